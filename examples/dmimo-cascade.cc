@@ -1,0 +1,316 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// UDP over a chain of cooperating relay clusters, with Rayleigh fading drawn afresh for each
+// packet. It measures how far the relays' carriers and start times stray, hop by hop, and plots
+// that against Gao, Chang and Ingram, "Synchronization for Cascaded Distributed MIMO
+// Communications".
+//
+//     source --- cluster 1 --- cluster 2 --- ... --- cluster `hops` --- destination
+
+#include "ns3/dmimo-module.h"
+
+#include "ns3/applications-module.h"
+#include "ns3/core-module.h"
+#include "ns3/internet-module.h"
+
+#include <cstdio>
+
+using namespace ns3;
+
+namespace
+{
+
+constexpr uint16_t PORT = 9;
+constexpr uint32_t UDP_IP_BYTES = 28;
+constexpr uint32_t MAX_RELAYS = 4096;
+constexpr uint32_t MAX_CAPTURED_RELAYS = 900; // each holds a file open
+
+/// The scenario's settings, and what its trials measure.
+struct Study
+{
+    uint32_t hops{10};
+    uint32_t relays{4};
+    double snrDb{12};
+    double firstHopSnrDb{25};
+    uint32_t packets{2000};
+    uint32_t packetSize{32};
+    bool cooperate{true};
+
+    uint32_t trial{0};
+    int64_t stream{0};
+    Ptr<const dmimo::Mode> mode;
+    uint64_t sent{0};
+    dmimo::RunningMean delayS;
+    dmimo::CascadeStats stats;
+    dmimo::Progress progress;
+};
+
+/// Send UDP from one end to the other, one flood at a time.
+void
+AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo::Results& results)
+{
+    const auto source = DynamicCast<dmimo::DmimoNetDevice>(ends.Get(0));
+    if (study.packetSize + UDP_IP_BYTES > source->GetMtu())
+    {
+        dmimo::Flags::Refuse("packetSize", "no more than the MTU less 28 bytes");
+    }
+    const NodeContainer hosts(source->GetNode(), ends.Get(1)->GetNode());
+    InternetStackHelper internet;
+    internet.SetIpv6StackInstall(false);
+    internet.Install(hosts);
+    const auto interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(ends);
+
+    // A lost ARP request would be counted as lost data.
+    const auto ip = hosts.Get(0)->GetObject<Ipv4L3Protocol>();
+    ArpCache::Entry* entry =
+        ip->GetInterface(interfaces.Get(0).second)->GetArpCache()->Add(interfaces.GetAddress(1));
+    entry->SetMacAddress(ends.Get(1)->GetAddress());
+    entry->MarkPermanent();
+
+    // Room for a flood and for the wait before it.
+    const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
+    const Time interval =
+        mac->GetAttemptTime(study.packetSize + UDP_IP_BYTES) + 32 * mac->GetHopTime(0);
+    UdpClientHelper client(interfaces.GetAddress(1), PORT);
+    client.SetAttribute("MaxPackets", UintegerValue(study.packets));
+    client.SetAttribute("PacketSize", UintegerValue(study.packetSize));
+    client.SetAttribute("Interval", TimeValue(interval));
+    client.Install(hosts.Get(0)).Start(interval);
+
+    const auto onSend = [&study, trials](const Ipv4Header&, Ptr<const Packet>, uint32_t) {
+        study.progress.Update(static_cast<double>(++study.sent) / study.packets / trials);
+    };
+    ip->TraceConnectWithoutContext(
+        "SendOutgoing",
+        Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t>(onSend));
+
+    const auto onReceive = [&study, &results](Ptr<const Packet> packet) {
+        SeqTsHeader header;
+        packet->PeekHeader(header);
+        const double delayS = (Simulator::Now() - header.GetTs()).GetSeconds();
+        study.delayS.Add(delayS);
+        results.AddRow(
+            "packets",
+            {1.0 * study.trial, 1.0 * header.GetSeq(), header.GetTs().GetSeconds(), delayS});
+    };
+    UdpServerHelper(PORT)
+        .Install(hosts.Get(1))
+        .Get(0)
+        ->TraceConnectWithoutContext("Rx", Callback<void, Ptr<const Packet>>(onReceive));
+}
+
+void
+RunTrial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results)
+{
+    dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
+    channel.SetFading("ns3::dmimo::BlockFading");
+    dmimo::CascadeHelper cascade;
+    cascade.SetChannel(channel.Create());
+    cascade.SetOscillator(common.GetOscillatorType());
+
+    std::vector<uint32_t> sizes(study.hops + 2, study.relays);
+    sizes.front() = sizes.back() = 1;
+    const auto clusters = cascade.InstallChain(sizes, study.firstHopSnrDb, study.snrDb);
+    if (!clusters)
+    {
+        dmimo::Flags::Refuse("snrDb", "an SNR that some distance gives, as does --firstHopSnrDb");
+    }
+    NetDeviceContainer devices;
+    for (const NetDeviceContainer& cluster : *clusters)
+    {
+        devices.Add(cluster);
+    }
+    study.stream += cascade.AssignStreams(devices, study.stream);
+
+    AddTraffic(study, {devices.Get(0), devices.Get(devices.GetN() - 1)}, common.trials, results);
+    if (common.pcap)
+    {
+        const std::string suffix = common.trials > 1 ? "-trial" + std::to_string(study.trial) : "";
+        cascade.EnablePcapAll(results.GetPath("cascade" + suffix), true);
+    }
+    study.mode = DynamicCast<dmimo::DmimoNetDevice>(devices.Get(0))->GetPhy()->GetMode(0);
+    study.stats.Watch(devices);
+    Simulator::Run();
+    study.stats.Flush();
+    Simulator::Destroy();
+}
+
+/// Time or frequency: how it is named, measured and shown.
+struct Quantity
+{
+    std::string key;
+    std::string unit;
+    double scale; ///< from s^2 or Hz^2 to `unit`
+    double branchVar;
+    dmimo::CascadeStats::Means dmimo::CascadeStats::Hop::*means;
+};
+
+/// Put one quantity into the summary, and its two panels into the plot.
+void
+Report(const Study& study, const Quantity& q, dmimo::Results& results, dmimo::Plot& plot)
+{
+    // The paper leaves the first cluster's variance free, so the theory starts from the measured.
+    const double firstVar = (study.stats.GetHop(1).*q.means).absoluteVar.GetMean();
+    const auto theory =
+        dmimo::theory::CascadeErrorsByCluster(study.hops, study.relays, q.branchVar, firstVar);
+    const dmimo::Series simulated{"simulated, ±2 standard errors", dmimo::Series::MARKERS, 0};
+    dmimo::Panel spread{"Spread of " + q.key + " within a cluster",
+                        "cluster",
+                        "sample variance (" + q.unit + ")",
+                        {simulated, {"theory (eq. 16)", dmimo::Series::LINE, 1}}};
+    dmimo::Panel absolute{"Error of " + q.key + " against the source",
+                          "cluster",
+                          "absolute variance (" + q.unit + ")",
+                          {simulated, {"theory (eq. 10, 13)", dmimo::Series::LINE, 1}}};
+    std::vector<double> spreadVars;
+    std::vector<double> absoluteVars;
+    for (uint32_t hop = 1; hop <= study.hops; ++hop)
+    {
+        const dmimo::CascadeStats::Means means = study.stats.GetHop(hop).*q.means;
+        const auto draw =
+            [&](dmimo::Panel& panel, const dmimo::RunningMean& mean, double expected) {
+                panel.series[0].points.push_back(
+                    {1.0 * hop, q.scale * mean.GetMean(), 2 * q.scale * mean.GetStandardError()});
+                panel.series[1].points.push_back({1.0 * hop, q.scale * expected});
+            };
+        draw(spread, means.spreadVar, theory[hop - 1].spreadVar);
+        draw(absolute, means.absoluteVar, theory[hop - 1].absoluteVar);
+        spreadVars.push_back(means.spreadVar.GetMean());
+        absoluteVars.push_back(means.absoluteVar.GetMean());
+    }
+    results.Set(q.key + "SpreadVar", spreadVars);
+    results.Set(q.key + "AbsoluteVar", absoluteVars);
+    results.Set(q.key + "BranchVar", q.branchVar);
+    plot.panels.push_back(spread);
+    plot.panels.push_back(absolute);
+}
+
+void
+PrintCell(double value)
+{
+    std::isfinite(value) ? std::printf(" %10.4f", value) : std::printf(" %10s", "-");
+}
+
+void
+PrintTable(const Study& study, const Quantity& frequency, const Quantity& time)
+{
+    std::printf("Variances over one branch's (frequency: %.1f Hz RMS; time: %.2f ns RMS)\n",
+                std::sqrt(frequency.branchVar),
+                std::sqrt(time.branchVar) * 1e9);
+    std::printf("%19s %21s %21s\n", "", "frequency", "time");
+    std::printf("cluster      relays     spread   absolute     spread   absolute\n");
+    for (uint32_t hop = 1; hop <= study.hops; ++hop)
+    {
+        const dmimo::CascadeStats::Hop measured = study.stats.GetHop(hop);
+        std::printf("%7u ", hop);
+        PrintCell(measured.senders.GetMean());
+        for (const Quantity& q : {frequency, time})
+        {
+            PrintCell((measured.*q.means).spreadVar.GetMean() / q.branchVar);
+            PrintCell((measured.*q.means).absoluteVar.GetMean() / q.branchVar);
+        }
+        std::printf("\n");
+    }
+    if (study.relays > 1)
+    {
+        std::printf("Theory, power weights: spread settles at %.4f; absolute grows %.4f a hop\n",
+                    dmimo::theory::SettledSpreadVar(study.relays, 1),
+                    dmimo::theory::AbsoluteVarGrowth(study.relays, 1));
+    }
+    const auto delivered = static_cast<double>(study.delayS.GetCount());
+    std::printf("Delivered %.0f of %.0f packets (%.2f%%)",
+                delivered,
+                1.0 * study.sent,
+                100 * delivered / study.sent);
+    delivered > 0 ? std::printf(", mean delay %.1f ms\n", study.delayS.GetMean() * 1e3)
+                  : std::printf("\n");
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    Study study;
+    dmimo::Flags flags(__FILE__, "UDP over a chain of cooperating relay clusters.");
+    flags.AddCount("hops", "Relay clusters", study.hops, 1, 200);
+    flags.AddCount("relays", "Relays in each cluster", study.relays, 1, 64);
+    flags.AddNumber("snrDb", "Mean SNR per symbol from one relay", study.snrDb, -30, 80);
+    flags.AddNumber("firstHopSnrDb", "The same from the source", study.firstHopSnrDb, -30, 80);
+    flags.AddCount("packets", "Packets in each trial", study.packets, 1, 1000000);
+    flags.AddCount("packetSize", "UDP payload in bytes", study.packetSize, 12, 1472);
+    flags.AddAttribute("combining",
+                       "Weights of the estimates",
+                       "ns3::dmimo::CascadeMac::Combining");
+    flags.AddBool("cooperate", "False leaves one relay in each cluster", study.cooperate);
+    dmimo::CommonFlags common(flags, "cascade");
+    flags.Parse(argc, argv);
+
+    const uint32_t most = common.pcap ? MAX_CAPTURED_RELAYS : MAX_RELAYS;
+    if (study.cooperate && study.hops * study.relays > most)
+    {
+        dmimo::Flags::Refuse("relays",
+                             "at most " + std::to_string(most / study.hops) + " with these --hops" +
+                                 (common.pcap ? " and --pcap" : ""));
+    }
+    // One source and no repeats, so that every packet is one flood, as in the paper.
+    flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
+    flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
+    flags.SetDefault("ns3::dmimo::BfskMode::DiversityChannels", UintegerValue(study.relays));
+
+    dmimo::Results results(common.out, flags);
+    study.relays = study.cooperate ? study.relays : 1;
+    results.AddTable("packets", {"trial", "packet", "sentS", "delayS"});
+    for (study.trial = 0; study.trial < common.trials; ++study.trial)
+    {
+        RunTrial(study, common, results);
+    }
+
+    using Hop = dmimo::CascadeStats::Hop;
+    const double snr = std::pow(10, study.snrDb / 10);
+    const Quantity frequency{"frequency",
+                             "Hz²",
+                             1,
+                             study.mode->GetFrequencyVar(snr),
+                             &Hop::frequency};
+    const Quantity time{"time", "ns²", 1e18, study.mode->GetTimeVar(snr), &Hop::time};
+    std::ostringstream title;
+    title << "Cascade of " << study.hops << " clusters of " << study.relays << " at " << study.snrDb
+          << " dB; the theory is for power weights";
+    dmimo::Plot plot{title.str()};
+    Report(study, frequency, results, plot);
+    Report(study, time, results, plot);
+    results.AddPlot("cascade", plot);
+
+    results.AddTable("clusters",
+                     {"cluster",
+                      "floods",
+                      "meanRelays",
+                      "frequencySpreadVar",
+                      "frequencySpreadVarError",
+                      "frequencyAbsoluteVar",
+                      "frequencyAbsoluteVarError",
+                      "timeSpreadVar",
+                      "timeSpreadVarError",
+                      "timeAbsoluteVar",
+                      "timeAbsoluteVarError"});
+    for (uint32_t hop = 1; hop <= study.hops; ++hop)
+    {
+        const Hop h = study.stats.GetHop(hop);
+        std::vector<double> row{1.0 * hop, 1.0 * h.senders.GetCount(), h.senders.GetMean()};
+        for (const dmimo::RunningMean& mean :
+             {h.frequency.spreadVar, h.frequency.absoluteVar, h.time.spreadVar, h.time.absoluteVar})
+        {
+            row.insert(row.end(), {mean.GetMean(), mean.GetStandardError()});
+        }
+        results.AddRow("clusters", row);
+    }
+    results.Set("sent", study.sent);
+    results.Set("delivered", study.delayS.GetCount());
+    results.Set("meanDelayS", study.delayS.GetMean());
+    results.Commit();
+
+    PrintTable(study, frequency, time);
+    std::printf("Results and plot: %s\n", common.out.c_str());
+    return 0;
+}

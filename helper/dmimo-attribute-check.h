@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_ATTRIBUTE_CHECK_H
+#define DMIMO_ATTRIBUTE_CHECK_H
+
+#include "ns3/type-id.h"
+
+#include <optional>
+#include <string>
+
+namespace ns3::dmimo::detail
+{
+
+/// @return the attribute with a name like "ns3::Class::Attribute", if there is one
+std::optional<TypeId::AttributeInformation> FindAttribute(const std::string& path);
+
+/// @return the checker of such an attribute or of a global value; null if there is none
+Ptr<const AttributeChecker> FindChecker(const std::string& name);
+
+/// @return the truth value that a text spells, if it does
+std::optional<bool> ParseBool(const std::string& text);
+
+/**
+ * ns-3 aborts on some bad texts and misreads others, such as "-1" for an unsigned value.
+ * @return whether it would read this one as meant, and accept it
+ */
+bool Accepts(const AttributeChecker& checker, const std::string& text);
+
+/// @return what a checker accepts, as the end of a sentence
+std::string Describe(const AttributeChecker& checker);
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_ATTRIBUTE_CHECK_H

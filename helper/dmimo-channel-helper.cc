@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-channel-helper.h"
+
+#include "ns3/dmimo-factory.h"
+#include "ns3/dmimo-net-device.h"
+#include "ns3/dmimo-phasor-phy.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/pointer.h"
+
+namespace ns3::dmimo
+{
+
+using detail::CreateChecked;
+
+ChannelHelper
+ChannelHelper::Default()
+{
+    ChannelHelper helper;
+    helper.AddPropagationLoss("ns3::LogDistancePropagationLossModel");
+    helper.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    return helper;
+}
+
+Ptr<CoherentChannel>
+ChannelHelper::Create() const
+{
+    auto channel = CreateObject<CoherentChannel>();
+    Ptr<PropagationLossModel> previous;
+    for (const ObjectFactory& factory : m_losses)
+    {
+        const auto loss = CreateChecked<PropagationLossModel>(factory);
+        if (previous)
+        {
+            previous->SetNext(loss);
+        }
+        else
+        {
+            channel->SetAttribute("PropagationLossModel", PointerValue(loss));
+        }
+        previous = loss;
+    }
+    if (const auto delay = CreateChecked<PropagationDelayModel>(m_delay))
+    {
+        channel->SetAttribute("PropagationDelayModel", PointerValue(delay));
+    }
+    if (const auto fading = CreateChecked<FadingModel>(m_fading))
+    {
+        channel->SetAttribute("FadingModel", PointerValue(fading));
+    }
+    return channel;
+}
+
+std::optional<double>
+FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
+{
+    const auto ours = DynamicCast<DmimoNetDevice>(device);
+    const auto phy = ours ? DynamicCast<PhasorPhy>(ours->GetPhy()) : nullptr;
+    NS_ABORT_MSG_UNLESS(phy, "FindDistanceForSnr needs a simulated dmimo device");
+    const auto loss = DynamicCast<CoherentChannel>(ours->GetChannel())->GetPropagationLossModel();
+    if (!loss)
+    {
+        return std::nullopt;
+    }
+
+    const auto from = CreateObject<ConstantPositionMobilityModel>();
+    const auto to = CreateObject<ConstantPositionMobilityModel>();
+    const auto excessDb = [&](double distanceM) {
+        to->SetPosition({distanceM, 0, 0});
+        return loss->CalcRxPower(phy->GetTxPowerDbm(), from, to) - phy->GetNoiseDbm(0) - snrDb;
+    };
+    double nearM = 1e-3;
+    double farM = 1e8;
+    for (int i = 0; i < 64; ++i)
+    {
+        const double middleM = std::sqrt(nearM * farM);
+        (excessDb(middleM) > 0 ? nearM : farM) = middleM;
+    }
+    return std::abs(excessDb(farM)) < 1e-6 ? std::optional(farM) : std::nullopt;
+}
+
+} // namespace ns3::dmimo

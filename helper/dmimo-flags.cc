@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-flags.h"
+
+#include "ns3/dmimo-attribute-check.h"
+#include "ns3/dmimo-text.h"
+
+#include "ns3/abort.h"
+#include "ns3/config.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/string.h"
+
+#include <algorithm>
+#include <exception>
+#include <set>
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+namespace
+{
+
+/// ns-3's generator aborts on a seed of 0, or from its second modulus up.
+constexpr double MAX_SEED = 4294944442;
+
+/// @return an argument's name without its dashes; empty if it has none
+std::string
+NameOf(const std::string& argument)
+{
+    const size_t first = argument.find_first_not_of('-');
+    return first == 1 || first == 2 ? argument.substr(first, argument.find('=') - first) : "";
+}
+
+} // namespace
+
+Flags::Flags(const std::string& sourceFile, const std::string& usage)
+    : m_commandLine(sourceFile)
+{
+    m_commandLine.Usage(usage);
+}
+
+void
+Flags::Add(Flag flag, const std::string& help)
+{
+    Flag& added = m_flags.emplace_back(std::move(flag));
+    m_commandLine.AddValue(added.name, help + " (" + added.accepts + ")", added.shown);
+}
+
+void
+Flags::AddCount(const std::string& name,
+                const std::string& help,
+                uint32_t& value,
+                uint32_t min,
+                uint32_t max)
+{
+    const auto set = [&value, min, max](const std::string& text) {
+        const double number = ParseNumber(text).value_or(-1);
+        const bool valid = number >= min && number <= max && number == std::floor(number);
+        value = valid ? static_cast<uint32_t>(number) : value;
+        return valid;
+    };
+    Add({name,
+         "a whole number from " + std::to_string(min) + " to " + std::to_string(max),
+         set,
+         [&value] { return std::to_string(value); },
+         std::to_string(value)},
+        help);
+}
+
+void
+Flags::AddNumber(const std::string& name,
+                 const std::string& help,
+                 double& value,
+                 double min,
+                 double max)
+{
+    const auto set = [&value, min, max](const std::string& text) {
+        const std::optional<double> number = ParseNumber(text);
+        value = number.value_or(value);
+        return number && value >= min && value <= max;
+    };
+    Add({name,
+         "a number from " + FormatNumber(min) + " to " + FormatNumber(max),
+         set,
+         [&value] { return ToJson(value); },
+         FormatNumber(value)},
+        help);
+}
+
+void
+Flags::AddBool(const std::string& name, const std::string& help, bool& value)
+{
+    const auto set = [&value](const std::string& text) {
+        const std::optional<bool> parsed = text.empty() ? true : ParseBool(text);
+        value = parsed.value_or(value);
+        return parsed.has_value();
+    };
+    const auto get = [&value] { return std::string(value ? "true" : "false"); };
+    Add({name, "true|false", set, get, get()}, help);
+}
+
+void
+Flags::AddChoice(const std::string& name,
+                 const std::string& help,
+                 std::string& value,
+                 const std::vector<std::string>& choices)
+{
+    std::string accepts;
+    for (const std::string& choice : choices)
+    {
+        accepts += (accepts.empty() ? "" : "|") + choice;
+    }
+    const auto set = [&value, choices](const std::string& text) {
+        value = text;
+        return std::find(choices.begin(), choices.end(), text) != choices.end();
+    };
+    Add({name, accepts, set, [&value] { return ToJson(value); }, value}, help);
+}
+
+void
+Flags::AddPath(const std::string& name, const std::string& help, std::string& value)
+{
+    const auto set = [&value](const std::string& text) {
+        value = text;
+        return !text.empty();
+    };
+    Add({name, "a path", set, {}, value}, help);
+}
+
+void
+Flags::AddAttribute(const std::string& name, const std::string& help, const std::string& path)
+{
+    const auto attribute = FindAttribute(path);
+    NS_ABORT_MSG_UNLESS(attribute, "There is no attribute " << path);
+    const auto get = [path] {
+        const auto now = FindAttribute(path);
+        return now->initialValue->SerializeToString(now->checker);
+    };
+    Add({name,
+         Describe(*attribute->checker),
+         [this, path](const std::string& text) { return SetAttribute(path, text); },
+         [get] { return ToJson(get()); },
+         get()},
+        help);
+}
+
+bool
+Flags::SetAttribute(const std::string& path, const std::string& text)
+{
+    if (!Accepts(*FindChecker(path), text))
+    {
+        return false;
+    }
+    m_commandLine.Parse({"", "--" + path + "=" + text});
+    m_attributes[path] = text;
+    return true;
+}
+
+void
+Flags::Parse(int argc, char* argv[])
+{
+    static const std::set<std::string> printers{"PrintHelp",
+                                                "help",
+                                                "PrintVersion",
+                                                "version",
+                                                "PrintGroups",
+                                                "PrintGroup",
+                                                "PrintTypeIds",
+                                                "PrintGlobals",
+                                                "PrintAttributes"};
+    // For the kinds of value that cannot be checked beforehand, ns-3 explains and then aborts.
+    static std::string parsing;
+    const std::terminate_handler usual =
+        std::set_terminate([] { ExitWithError("ns-3 cannot read " + parsing); });
+    for (int i = 1; i < argc; ++i)
+    {
+        parsing = argv[i];
+        if (printers.count(NameOf(parsing)) > 0)
+        {
+            m_commandLine.Parse({argv[0], parsing}); // prints, and exits
+        }
+    }
+    for (int i = 1; i < argc; ++i)
+    {
+        parsing = argv[i];
+        ParseOne(parsing);
+    }
+    std::set_terminate(usual);
+}
+
+void
+Flags::ParseOne(const std::string& argument)
+{
+    const std::string name = NameOf(argument);
+    const size_t equals = argument.find('=');
+    const std::string text = equals == std::string::npos ? "" : argument.substr(equals + 1);
+    const auto refuse = [&](const std::string& accepts) {
+        Refuse(name, accepts + ", not '" + text + "'");
+    };
+
+    std::string names;
+    for (const Flag& flag : m_flags)
+    {
+        if (flag.name == name)
+        {
+            if (!flag.set(text))
+            {
+                refuse(flag.accepts);
+            }
+            return;
+        }
+        names += "--" + flag.name + " ";
+    }
+    const Ptr<const AttributeChecker> checker = FindChecker(name);
+    if (!checker)
+    {
+        ExitWithError("unknown argument '" + argument + "'; the flags are " + names +
+                      "--RngRun --PrintHelp and --ns3::Class::Attribute, each as --flag=value");
+    }
+    const double number = ParseNumber(text).value_or(0);
+    if (name == "RngSeed" && (number < 1 || number > MAX_SEED))
+    {
+        refuse("a whole number from 1 to " + FormatNumber(MAX_SEED));
+    }
+    TypeId type;
+    if (name == "SimulatorImplementationType" && !TypeId::LookupByNameFailSafe(text, &type))
+    {
+        refuse("the name of a kind of ns3::SimulatorImpl");
+    }
+    if (!SetAttribute(name, text))
+    {
+        refuse(Describe(*checker));
+    }
+}
+
+void
+Flags::SetDefault(const std::string& path, const AttributeValue& value) const
+{
+    if (m_attributes.count(path) == 0)
+    {
+        Config::SetDefault(path, value);
+    }
+}
+
+void
+Flags::Refuse(const std::string& flag, const std::string& accepts)
+{
+    ExitWithError("--" + flag + " accepts " + accepts);
+}
+
+std::map<std::string, std::string>
+Flags::GetParameters() const
+{
+    std::map<std::string, std::string> parameters;
+    for (const auto& [path, text] : m_attributes)
+    {
+        parameters[path] = ToJson(text);
+    }
+    for (const Flag& flag : m_flags)
+    {
+        if (flag.getJson)
+        {
+            parameters[flag.name] = flag.getJson();
+        }
+    }
+    parameters["RngSeed"] = std::to_string(RngSeedManager::GetSeed());
+    parameters["RngRun"] = std::to_string(RngSeedManager::GetRun());
+    return parameters;
+}
+
+} // namespace ns3::dmimo

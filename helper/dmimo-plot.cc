@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-plot.h"
+
+#include "ns3/gnuplot.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+namespace ns3::dmimo
+{
+
+namespace
+{
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart.
+constexpr std::array<const char*, 7>
+    COLOURS{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
+
+/// @return a text that is inert between double quotes, where gnuplot would run `commands`
+std::string
+Escape(const std::string& text)
+{
+    std::ostringstream escaped;
+    escaped << std::oct << std::setfill('0');
+    for (const char c : text)
+    {
+        if (c == '"' || c == '\\' || c == '`' || static_cast<unsigned char>(c) < 0x20)
+        {
+            escaped << '\\' << std::setw(3) << static_cast<int>(c);
+        }
+        else
+        {
+            escaped << c;
+        }
+    }
+    return escaped.str();
+}
+
+/// Add a series to a plot. @return whether it had anything to draw
+bool
+AddSeries(Gnuplot& gnuplot, const Series& series)
+{
+    const bool markers = series.style == Series::MARKERS;
+    Gnuplot2dDataset data(Escape(series.title));
+    data.SetStyle(markers ? Gnuplot2dDataset::POINTS : Gnuplot2dDataset::LINES);
+    data.SetErrorBars(markers ? Gnuplot2dDataset::Y : Gnuplot2dDataset::NONE);
+    data.SetExtra(std::string(markers ? "pt 7" : "lw 2") +
+                  (series.style == Series::DASHES ? " dt 2" : "") + " lc rgb '" +
+                  COLOURS[static_cast<size_t>(series.colour) % COLOURS.size()] + "'" +
+                  (series.title.empty() ? " notitle" : ""));
+    bool any = false;
+    for (const auto& [x, y, error] : series.points)
+    {
+        if (!std::isfinite(x) || !std::isfinite(y))
+        {
+            continue;
+        }
+        any = true;
+        markers ? data.Add(x, y, std::isfinite(error) ? error : 0) : data.Add(x, y);
+    }
+    if (any)
+    {
+        gnuplot.AddDataset(data);
+    }
+    return any;
+}
+
+} // namespace
+
+void
+Plot::WriteScript(std::ostream& os, const std::string& pngName) const
+{
+    const size_t columns = std::clamp<size_t>(panels.size(), 1, 2);
+    const size_t rows = std::max<size_t>((panels.size() + 1) / 2, 1);
+    os << "set terminal pngcairo noenhanced font ',11' size " << 560 * columns << ','
+       << 360 * rows + 40 << "\nset output \"./" << Escape(pngName)
+       << "\"\nset grid lc rgb '#c0c0c0'\nset key below\nset multiplot layout " << rows << ','
+       << columns << " title \"" << Escape(title) << "\" font ',12'\n";
+    for (const Panel& panel : panels)
+    {
+        Gnuplot gnuplot;
+        bool any = false;
+        for (const Series& series : panel.series)
+        {
+            any = AddSeries(gnuplot, series) || any;
+        }
+        os << "set title \"" << Escape(panel.title) << "\"\nset xlabel \"" << Escape(panel.xLabel)
+           << "\"\nset ylabel \"" << Escape(panel.yLabel) << "\"\nset yrange [*<0:*]\n";
+        gnuplot.GenerateOutput(os);
+        if (!any)
+        {
+            os << "set label 1 'nothing was measured' at graph 0.5,0.5 center\n"
+                  "plot [0:1][0:1] NaN notitle\nunset label 1\n";
+        }
+    }
+    os << "unset multiplot\n";
+}
+
+} // namespace ns3::dmimo

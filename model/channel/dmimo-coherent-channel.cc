@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-coherent-channel.h"
+
+#include "ns3/dmimo-units.h"
+
+#include "ns3/abort.h"
+#include "ns3/pointer.h"
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+NS_OBJECT_ENSURE_REGISTERED(CoherentChannel);
+
+namespace
+{
+
+/// @return an antenna's gain toward a point. Radios in one place have no direction between them.
+double
+AntennaGainDb(const Ptr<AntennaModel>& antenna, const Vector& own, const Vector& other)
+{
+    return antenna && CalculateDistance(own, other) > 0 ? antenna->GetGainDb(Angles(other, own))
+                                                        : 0;
+}
+
+} // namespace
+
+TypeId
+CoherentChannel::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dmimo::CoherentChannel")
+            .SetParent<Channel>()
+            .SetGroupName("Dmimo")
+            .AddConstructor<CoherentChannel>()
+            .AddAttribute("PropagationLossModel",
+                          "The loss model, or the first of a chain; none means no loss",
+                          PointerValue(),
+                          MakePointerAccessor(&CoherentChannel::m_loss),
+                          MakePointerChecker<PropagationLossModel>())
+            .AddAttribute("PropagationDelayModel",
+                          "The delay model; none means the speed of light",
+                          PointerValue(),
+                          MakePointerAccessor(&CoherentChannel::m_delay),
+                          MakePointerChecker<PropagationDelayModel>())
+            .AddAttribute("FadingModel",
+                          "The fading model; none means no fading",
+                          PointerValue(),
+                          MakePointerAccessor(&CoherentChannel::m_fading),
+                          MakePointerChecker<FadingModel>());
+    return tid;
+}
+
+std::size_t
+CoherentChannel::GetNDevices() const
+{
+    return m_members.size();
+}
+
+Ptr<NetDevice>
+CoherentChannel::GetDevice(std::size_t i) const
+{
+    NS_ABORT_MSG_IF(i >= m_members.size(), "The channel has no device " << i);
+    return m_members[i].port ? m_members[i].port->GetDevice() : nullptr;
+}
+
+Ptr<PropagationLossModel>
+CoherentChannel::GetPropagationLossModel() const
+{
+    return m_loss;
+}
+
+int64_t
+CoherentChannel::AssignStreams(int64_t stream)
+{
+    int64_t used = m_fading ? m_fading->AssignStreams(stream) : 0;
+    used += m_loss ? m_loss->AssignStreams(stream + used) : 0;
+    used += m_delay ? m_delay->AssignStreams(stream + used) : 0;
+    return used;
+}
+
+void
+CoherentChannel::DoDispose()
+{
+    m_loss = nullptr;
+    m_delay = nullptr;
+    m_fading = nullptr;
+    Channel::DoDispose();
+}
+
+uint32_t
+CoherentChannel::Attach(ChannelPort* port)
+{
+    m_members.push_back({port, 0});
+    return m_members.size() - 1;
+}
+
+void
+CoherentChannel::Detach(uint32_t index)
+{
+    m_members[index].port = nullptr;
+}
+
+void
+CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
+{
+    ChannelPort& source = *m_members[sender].port;
+    const uint64_t frame = m_members[sender].framesSent++;
+    const Ptr<MobilityModel> from = source.GetMobility();
+    const Ptr<AntennaModel> antenna = source.GetAntenna();
+    const Vector origin = from->GetPosition();
+    const Vector velocity = from->GetVelocity();
+
+    // A constant speed gives the delay exactly, where GetDelay() would round it to a tick.
+    const auto constant = DynamicCast<ConstantSpeedPropagationDelayModel>(m_delay);
+    const double speedMps = constant ? constant->GetSpeed() : SPEED_OF_LIGHT_MPS;
+    const double cyclesPerM = emission->carrierHz / speedMps;
+
+    Arrival arrival;
+    arrival.emission = emission;
+    arrival.fading = m_fading && m_fading->GetDopplerHz() > 0 ? m_fading : nullptr;
+    for (uint32_t receiver = 0; receiver < m_members.size(); ++receiver)
+    {
+        ChannelPort* port = m_members[receiver].port;
+        if (receiver == sender || !port || !port->IsTunedTo(emission->slot))
+        {
+            continue;
+        }
+        const Ptr<MobilityModel> to = port->GetMobility();
+        const Vector position = to->GetPosition();
+        const Vector path = position - origin;
+        const double distanceM = path.GetLength();
+
+        double powerDbm = emission->powerDbm + AntennaGainDb(antenna, origin, position);
+        powerDbm = m_loss ? m_loss->CalcRxPower(powerDbm, from, to) : powerDbm;
+        powerDbm += AntennaGainDb(port->GetAntenna(), position, origin);
+        const double amplitude = FromDb((powerDbm - 30) / 2);
+        NS_ABORT_MSG_UNLESS(std::isfinite(amplitude),
+                            "The loss and antenna models give " << powerDbm << " dBm from "
+                                                                << origin << " to " << position);
+
+        const Vector motion = to->GetVelocity() - velocity;
+        const double recedingM2ps = motion.x * path.x + motion.y * path.y + motion.z * path.z;
+        arrival.dopplerHz = distanceM > 0 ? -cyclesPerM * recedingM2ps / distanceM : 0;
+        arrival.start = m_delay && !constant ? emission->start + m_delay->GetDelay(from, to)
+                                             : emission->start.PlusSeconds(distanceM / speedMps);
+        arrival.link = {sender, receiver, frame, emission->carrierHz};
+        arrival.gain =
+            emission->weight * std::polar(amplitude, CyclesToRad(-cyclesPerM * distanceM));
+
+        const std::complex<double> faded =
+            m_fading ? arrival.gain * m_fading->GetGain(arrival.link, arrival.start) : arrival.gain;
+        arrival.startPowerW = std::norm(faded);
+        if (!arrival.fading)
+        {
+            arrival.gain = faded;
+        }
+        port->Expect(arrival);
+    }
+}
+
+} // namespace ns3::dmimo

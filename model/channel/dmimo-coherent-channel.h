@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_COHERENT_CHANNEL_H
+#define DMIMO_COHERENT_CHANNEL_H
+
+#include "ns3/dmimo-emission.h"
+#include "ns3/dmimo-fading.h"
+
+#include "ns3/antenna-model.h"
+#include "ns3/channel.h"
+#include "ns3/mobility-model.h"
+#include "ns3/net-device.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/propagation-loss-model.h"
+
+#include <vector>
+
+namespace ns3::dmimo
+{
+
+namespace detail
+{
+
+/// What the channel knows of a radio.
+class ChannelPort
+{
+  public:
+    virtual ~ChannelPort() = default;
+    virtual Ptr<NetDevice> GetDevice() const = 0;
+    virtual Ptr<MobilityModel> GetMobility() = 0;
+    virtual Ptr<AntennaModel> GetAntenna() const = 0; ///< null is isotropic
+    virtual bool IsTunedTo(const FrequencySlot& slot) const = 0;
+
+    /// Called as the emission starts, which is before it arrives.
+    virtual void Expect(const Arrival& arrival) = 0;
+};
+
+} // namespace detail
+
+/**
+ * A radio channel that keeps each link's complex amplitude, so that receivers can add signals as
+ * amplitudes. It carries any number of bands, and no link is left out for being weak.
+ *
+ * A link's gain comes from ns-3's loss and antenna models and from the fading model, its carrier
+ * phase from the distance, and its Doppler shift from the two ends' velocities.
+ */
+class CoherentChannel : public Channel
+{
+  public:
+    static TypeId GetTypeId();
+
+    std::size_t GetNDevices() const override;
+    Ptr<NetDevice> GetDevice(std::size_t i) const override;
+
+    /// @return the loss model, or the first of a chain; null if there is no loss
+    Ptr<PropagationLossModel> GetPropagationLossModel() const;
+
+    /// Fix the streams of the loss, delay and fading models. @return the number used
+    int64_t AssignStreams(int64_t stream);
+
+  private:
+    friend class PhasorPhy;
+
+    /// A radio on this channel.
+    struct Member
+    {
+        detail::ChannelPort* port; ///< null once it has left
+        uint64_t framesSent;
+    };
+
+    void DoDispose() override;
+
+    /// @return the radio's index. It must call Detach() before it is destroyed.
+    uint32_t Attach(detail::ChannelPort* port);
+    void Detach(uint32_t index);
+
+    /// Carry an emission that starts within this nanosecond to every radio tuned to it.
+    void Radiate(uint32_t sender, Ptr<const detail::Emission> emission);
+
+    std::vector<Member> m_members;
+    Ptr<PropagationLossModel> m_loss;
+    Ptr<PropagationDelayModel> m_delay;
+    Ptr<FadingModel> m_fading;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_COHERENT_CHANNEL_H

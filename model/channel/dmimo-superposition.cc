@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-superposition.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// Carriers that start at one frequency still drift apart; this keeps them followed.
+constexpr double DRIFT_RATE_HZ = 10;
+
+bool
+AddsAsAmplitude(const Arrival& a, const Arrival& b)
+{
+    const Emission& first = *a.emission;
+    const Emission& second = *b.emission;
+    return first.diversityChannel == second.diversityChannel && first.waveform == second.waveform &&
+           std::abs(a.start.SecondsSince(b.start)) <= first.delayToleranceS &&
+           std::abs(a.GetOffsetHz() - b.GetOffsetHz()) <= first.frequencyToleranceHz;
+}
+
+} // namespace
+
+const Arrival&
+Signal::Lead() const
+{
+    return *parts.front();
+}
+
+std::complex<double>
+Signal::GetAmplitude(Instant time) const
+{
+    std::complex<double> sum;
+    for (const Arrival* part : parts)
+    {
+        if (part->IsActive(time))
+        {
+            sum += part->GetAmplitude(time);
+        }
+    }
+    return sum;
+}
+
+double
+Signal::GetPowerW(Instant time) const
+{
+    if (parts.size() == 1)
+    {
+        return Lead().IsActive(time) ? Lead().GetPowerW(time) : 0;
+    }
+    return std::norm(GetAmplitude(time));
+}
+
+double
+Signal::GetChangeRateHz() const
+{
+    const double fadingHz = Lead().fading ? 2 * Lead().fading->GetDopplerHz() : 0;
+    if (parts.size() == 1)
+    {
+        return fadingHz;
+    }
+    double lowHz = Lead().GetOffsetHz();
+    double highHz = lowHz;
+    for (const Arrival* part : parts)
+    {
+        const double offsetHz = part->GetOffsetHz();
+        lowHz = std::min(lowHz, offsetHz);
+        highHz = std::max(highHz, offsetHz);
+    }
+    return fadingHz + highHz - lowHz + DRIFT_RATE_HZ;
+}
+
+void
+Superposition::Add(const Arrival& arrival)
+{
+    m_firstEnd = m_arrivals.empty() ? arrival.GetEnd() : std::min(m_firstEnd, arrival.GetEnd());
+    m_arrivals.push_back(arrival);
+}
+
+void
+Superposition::Forget(Instant before)
+{
+    if (m_arrivals.empty() || !(m_firstEnd < before))
+    {
+        return;
+    }
+    const auto ended = [before](const Arrival& arrival) { return arrival.GetEnd() < before; };
+    m_arrivals.erase(std::remove_if(m_arrivals.begin(), m_arrivals.end(), ended), m_arrivals.end());
+    for (size_t i = 0; i < m_arrivals.size(); ++i)
+    {
+        m_firstEnd = i == 0 ? m_arrivals[i].GetEnd() : std::min(m_firstEnd, m_arrivals[i].GetEnd());
+    }
+}
+
+std::vector<Signal>
+Superposition::Resolve(Instant from, Instant to) const
+{
+    std::vector<const Arrival*> present;
+    present.reserve(m_arrivals.size());
+    for (const Arrival& arrival : m_arrivals)
+    {
+        if (!(to < arrival.start) && from.SecondsSince(arrival.start) < arrival.emission->durationS)
+        {
+            present.push_back(&arrival);
+        }
+    }
+    // Strongest first, so that a stray weak copy never splits two strong ones.
+    std::sort(present.begin(), present.end(), [](const Arrival* a, const Arrival* b) {
+        return a->startPowerW != b->startPowerW ? a->startPowerW > b->startPowerW : a < b;
+    });
+
+    std::vector<Signal> signals;
+    signals.reserve(present.size());
+    for (const Arrival* arrival : present)
+    {
+        const auto home = std::find_if(signals.begin(), signals.end(), [arrival](const Signal& s) {
+            return AddsAsAmplitude(s.Lead(), *arrival);
+        });
+        (home == signals.end() ? signals.emplace_back() : *home).parts.push_back(arrival);
+    }
+    return signals;
+}
+
+} // namespace ns3::dmimo::detail

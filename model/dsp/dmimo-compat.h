@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_COMPAT_H
+#define DMIMO_COMPAT_H
+
+// Every difference between the supported ns-3 versions. The build defines DMIMO_NS3_MINOR.
+
+#if DMIMO_NS3_MINOR >= 41
+#define DMIMO_ENUM_ACCESSOR(type, member) MakeEnumAccessor<type>(member)
+#else
+#define DMIMO_ENUM_ACCESSOR(type, member) MakeEnumAccessor(member)
+#endif
+
+#if DMIMO_NS3_MINOR >= 42
+#define DMIMO_TEST_QUICK TestCase::Duration::QUICK
+#else
+#define DMIMO_TEST_QUICK TestCase::QUICK
+#endif
+
+#endif // DMIMO_COMPAT_H

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_CASCADE_HEADER_H
+#define DMIMO_CASCADE_HEADER_H
+
+#include "ns3/header.h"
+#include "ns3/mac48-address.h"
+#include "ns3/packet.h"
+
+#include <optional>
+
+namespace ns3::dmimo
+{
+
+/**
+ * The header of a cascade frame. It names no relay: every radio that sends one hop of a flood
+ * sends the same bytes, which is what lets their signals combine.
+ *
+ * A data frame continues with an Ethernet frame; an acknowledgement ends here.
+ */
+class CascadeHeader : public Header
+{
+  public:
+    static constexpr uint8_t VERSION = 1;
+    static constexpr uint8_t MAX_ATTEMPT = 15;
+    static constexpr uint16_t NO_CLUSTER = 0xffff;
+
+    static TypeId GetTypeId();
+
+    /// @return a frame's header, or nothing if the frame is not a well-formed cascade frame
+    static std::optional<CascadeHeader> Peek(const Packet& frame);
+
+    TypeId GetInstanceTypeId() const override;
+    uint32_t GetSerializedSize() const override;
+    void Serialize(Buffer::Iterator start) const override;
+    uint32_t Deserialize(Buffer::Iterator start) override;
+    void Print(std::ostream& os) const override;
+
+    bool isAck{false};
+    bool wantsAck{false};
+    bool isReply{false};          ///< sent in a turn that an acknowledgement reserved
+    uint8_t attempt{0};           ///< 0 is the first
+    uint16_t hop{0};              ///< how often this flood has been relayed
+    uint16_t hopLimit{1};         ///< `hop` stays under this
+    uint16_t cluster{NO_CLUSTER}; ///< the assigned cluster in which this flood began
+    Mac48Address origin;          ///< the radio that sent the data first
+    uint16_t sequence{0};         ///< counts the origin's packets, and wraps
+    uint16_t replyBytes{0};       ///< acknowledgement only: the size of the frame that follows it
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_CASCADE_HEADER_H

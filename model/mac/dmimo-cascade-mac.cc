@@ -1,0 +1,341 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-cascade-mac.h"
+
+#include "ns3/dmimo-compat.h"
+#include "ns3/dmimo-flood-access.h"
+#include "ns3/dmimo-flood-history.h"
+#include "ns3/dmimo-weighted-mean.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/enum.h"
+#include "ns3/ethernet-header.h"
+#include "ns3/integer.h"
+#include "ns3/uinteger.h"
+
+#include <array>
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+NS_OBJECT_ENSURE_REGISTERED(CascadeMac);
+
+namespace
+{
+
+constexpr uint16_t DEFAULT_HOP_LIMIT = 16;
+
+/// Turnarounds allowed for an answer to wait for silence and get on the air, and for propagation.
+constexpr int ANSWER_TURNAROUNDS = 8;
+
+} // namespace
+
+TypeId
+CascadeMac::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dmimo::CascadeMac")
+            .SetParent<Mac>()
+            .SetGroupName("Dmimo")
+            .AddConstructor<CascadeMac>()
+            .AddAttribute("Combining",
+                          "The weights of the branches' time and frequency estimates",
+                          EnumValue(POWER),
+                          DMIMO_ENUM_ACCESSOR(Combining, &CascadeMac::m_combining),
+                          MakeEnumChecker(POWER, "power", EQUAL, "equal"))
+            .AddAttribute("Relay",
+                          "Whether this radio relays the frames of others",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&CascadeMac::m_relay),
+                          MakeBooleanChecker())
+            .AddAttribute("MaxHops",
+                          "The most links that this radio's floods cross; waits and backoffs grow "
+                          "with it. 0 means the length of the assigned chain, or else 16",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&CascadeMac::m_maxHops),
+                          MakeUintegerChecker<uint16_t>())
+            .AddAttribute("Acknowledge",
+                          "Whether this radio asks for its unicast packets to be acknowledged",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&CascadeMac::m_acknowledge),
+                          MakeBooleanChecker())
+            .AddAttribute("RetryLimit",
+                          "How often a packet is repeated when its acknowledgement does not come",
+                          UintegerValue(7),
+                          MakeUintegerAccessor(&CascadeMac::m_retryLimit),
+                          MakeUintegerChecker<uint8_t>(0, CascadeHeader::MAX_ATTEMPT))
+            .AddAttribute("BroadcastWindow",
+                          "A packet that will not be acknowledged first backs off for up to this "
+                          "many times its flood's length. 0 suits a network with one source",
+                          DoubleValue(8),
+                          MakeDoubleAccessor(&CascadeMac::m_broadcastWindow),
+                          MakeDoubleChecker<double>(0, 1024))
+            .AddAttribute("DiversityChannel",
+                          "The channel that this radio sends on, modulo the mode's number of "
+                          "them. -1 takes it from the address",
+                          IntegerValue(-1),
+                          MakeIntegerAccessor(&CascadeMac::m_diversityChannel),
+                          MakeIntegerChecker<int32_t>(-1))
+            .AddAttribute("Cluster",
+                          "This radio's place in an assigned chain, from 0. -1 leaves clusters to "
+                          "geometry",
+                          IntegerValue(-1),
+                          MakeIntegerAccessor(&CascadeMac::m_cluster),
+                          MakeIntegerChecker<int32_t>(-1, CascadeHeader::NO_CLUSTER - 1))
+            .AddAttribute("Clusters",
+                          "The number of clusters in the assigned chain, its ends included; 0 if "
+                          "there is none",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&CascadeMac::m_clusters),
+                          MakeUintegerChecker<uint16_t>())
+            .AddAttribute("TurnPeriod",
+                          "If not 0, an assigned cluster relays a flood again every so many hops: "
+                          "with 2, two clusters play ping-pong",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&CascadeMac::m_turnPeriod),
+                          MakeUintegerChecker<uint16_t>())
+            .AddAttribute("HistorySize",
+                          "How many sources are remembered to suppress duplicates, and how many "
+                          "bridged addresses to acknowledge for",
+                          UintegerValue(256),
+                          MakeUintegerAccessor(&CascadeMac::m_historySize),
+                          MakeUintegerChecker<uint32_t>(1, 65536));
+    return tid;
+}
+
+CascadeMac::CascadeMac() = default;
+
+CascadeMac::~CascadeMac() = default;
+
+void
+CascadeMac::DoDispose()
+{
+    m_exchangeEnd.Cancel();
+    m_access.reset();
+    m_packet = nullptr;
+    Mac::DoDispose();
+}
+
+int64_t
+CascadeMac::AssignStreams(int64_t stream)
+{
+    m_random.SetStream(stream);
+    return 1;
+}
+
+FloodAccess&
+CascadeMac::GetAccess()
+{
+    if (!m_access)
+    {
+        m_access = std::make_unique<FloodAccess>(GetPhy(), GetTurnaround(), m_random, [this] {
+            OnGrant();
+        });
+    }
+    return *m_access;
+}
+
+FloodHistory&
+CascadeMac::GetHistory()
+{
+    if (!m_history)
+    {
+        m_history = std::make_unique<FloodHistory>(m_historySize);
+    }
+    return *m_history;
+}
+
+uint16_t
+CascadeMac::GetHopLimit() const
+{
+    if (m_maxHops > 0)
+    {
+        return m_maxHops;
+    }
+    return m_clusters > 0 ? std::max(m_clusters - 1, 1) : DEFAULT_HOP_LIMIT;
+}
+
+Time
+CascadeMac::GetHopTime(uint32_t frameBytes) const
+{
+    return GetPhy()->GetMode(0)->GetDuration(frameBytes) + GetTurnaround();
+}
+
+Time
+CascadeMac::GetTimeLeft(const CascadeHeader& header, uint32_t frameBytes) const
+{
+    CascadeHeader ack;
+    ack.isAck = true;
+    const Time answerGap = ANSWER_TURNAROUNDS * GetTurnaround();
+    const Time ackTime = answerGap + header.hopLimit * GetHopTime(ack.GetSerializedSize());
+
+    Time left = (header.hopLimit - header.hop) * GetHopTime(frameBytes);
+    if (header.wantsAck)
+    {
+        left += ackTime;
+    }
+    if (header.replyBytes > 0)
+    {
+        left += answerGap + header.hopLimit * GetHopTime(header.replyBytes) + ackTime;
+    }
+    return left;
+}
+
+Time
+CascadeMac::GetAttemptTime(uint32_t payloadBytes) const
+{
+    CascadeHeader header;
+    header.hopLimit = GetHopLimit();
+    header.wantsAck = m_acknowledge;
+    const uint32_t headers = header.GetSerializedSize() + EthernetHeader(false).GetSerializedSize();
+    return GetTimeLeft(header, headers + payloadBytes);
+}
+
+void
+CascadeMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz)
+{
+    std::array<uint8_t, 6> address{};
+    GetAddress().CopyTo(address.data());
+    const uint32_t channel =
+        m_diversityChannel >= 0 ? m_diversityChannel : address[4] << 8 | address[5];
+    const Ptr<const Mode> mode = GetPhy()->GetMode(0);
+
+    TxRequest request;
+    request.frame = frame;
+    request.start = start;
+    request.correctionHz = correctionHz;
+    request.diversityChannel = channel % mode->GetShape().diversityChannels;
+    GetPhy()->Transmit(request);
+    GetAccess().SendingUntil(start + mode->GetDuration(frame->GetSize()));
+}
+
+CascadeMac::Sync
+CascadeMac::Combine(const RxReport& report) const
+{
+    const Instant reference = report.branches.front().arrival;
+    WeightedMean lagS;
+    WeightedMean offsetHz;
+    for (const BranchEstimate& branch : report.branches)
+    {
+        const double weight = m_combining == POWER ? branch.powerW : 1; // equation 4
+        lagS.Add(branch.arrival.SecondsSince(reference), weight);
+        offsetHz.Add(branch.offsetHz, weight);
+    }
+    return {reference.PlusSeconds(lagS.Get()), offsetHz.Get()};
+}
+
+std::optional<uint32_t>
+CascadeMac::GetTurn(const CascadeHeader& header) const
+{
+    if (m_cluster < 0 || header.cluster == CascadeHeader::NO_CLUSTER)
+    {
+        return std::nullopt;
+    }
+    return std::abs(m_cluster - header.cluster);
+}
+
+void
+CascadeMac::OnReceive(const RxReport& report)
+{
+    const std::optional<CascadeHeader> header = CascadeHeader::Peek(*report.frame);
+    if (!header)
+    {
+        Drop(report.frame, DropReason::MALFORMED);
+        return;
+    }
+    if (header->hop + 1U < GetTurn(*header).value_or(0))
+    {
+        Drop(report.frame, DropReason::SKIPPED);
+        return;
+    }
+
+    const FloodHistory::News news = GetHistory().Record(*header);
+    const Sync sync = Combine(report);
+    if (news.flood)
+    {
+        GetAccess().HoldUntil(sync.arrival + GetTimeLeft(*header, report.frame->GetSize()));
+    }
+
+    const bool ours = header->origin == GetAddress();
+    if (header->isAck && ours && news.flood)
+    {
+        OnAck(*header);
+        return;
+    }
+    Ptr<Packet> body;
+    bool forUs = false;
+    if (!header->isAck && !ours)
+    {
+        body = report.frame->Copy();
+        CascadeHeader removed;
+        body->RemoveHeader(removed);
+        EthernetHeader ethernet(false);
+        body->PeekHeader(ethernet);
+        GetHistory().SetBehindUs(ethernet.GetSource(), false);
+        forUs = ethernet.GetDestination() == GetAddress() ||
+                GetHistory().IsBehindUs(ethernet.GetDestination());
+    }
+
+    if (!ours && !forUs)
+    {
+        Relay(report, *header, sync, news.flood);
+    }
+    else if (ours || !news.packet)
+    {
+        Drop(report.frame, DropReason::DUPLICATE);
+    }
+    if (forUs && news.flood && header->wantsAck)
+    {
+        m_ackFor = header;
+        GetAccess().RequestAnswer();
+    }
+    // Last, because the layers above may send, or switch the radio off.
+    if (body && news.packet)
+    {
+        Deliver(body);
+    }
+}
+
+void
+CascadeMac::Relay(const RxReport& report, CascadeHeader header, const Sync& sync, bool isNew)
+{
+    const uint32_t hop = header.hop + 1U;
+    const std::optional<uint32_t> turn = GetTurn(header);
+    const bool again = turn && m_turnPeriod > 0 && hop > *turn && (hop - *turn) % m_turnPeriod == 0;
+    if (!isNew && !again)
+    {
+        Drop(report.frame, DropReason::DUPLICATE);
+        return;
+    }
+    if (!m_relay)
+    {
+        return;
+    }
+    if (turn && hop != *turn && !again)
+    {
+        Drop(report.frame, DropReason::OUT_OF_TURN);
+        return;
+    }
+    if (hop >= header.hopLimit)
+    {
+        Drop(report.frame, DropReason::HOP_LIMIT);
+        return;
+    }
+
+    const Ptr<Packet> frame = report.frame->Copy();
+    frame->RemoveHeader(header);
+    header.hop = hop;
+    frame->AddHeader(header);
+
+    // One oscillator drives the carrier and the clock, so the carrier offset also tells how fast
+    // the senders' clock runs against this one. Counting the wait on their clock keeps the relays'
+    // ppm errors out of their timing.
+    const double theirRate = 1 + sync.offsetHz / GetPhy()->GetCarrierHz(0);
+    const double waitS = GetHopTime(frame->GetSize()).GetSeconds() / theirRate;
+    Transmit(frame, sync.arrival.PlusSeconds(waitS), sync.offsetHz);
+}
+
+} // namespace ns3::dmimo

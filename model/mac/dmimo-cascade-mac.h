@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_CASCADE_MAC_H
+#define DMIMO_CASCADE_MAC_H
+
+#include "ns3/dmimo-cascade-header.h"
+#include "ns3/dmimo-mac.h"
+#include "ns3/dmimo-random.h"
+
+#include <memory>
+#include <optional>
+
+namespace ns3::dmimo
+{
+
+namespace detail
+{
+class FloodAccess;
+class FloodHistory;
+} // namespace detail
+
+/**
+ * Cooperative flooding, after Gao, Chang and Ingram, "Synchronization for Cascaded Distributed
+ * MIMO Communications".
+ *
+ * Whoever decodes a frame relays it. A relay combines its branches' estimates of time and
+ * frequency, moves its carrier onto the combined frequency, and sends a fixed time after the
+ * combined arrival. So the radios that heard one hop send the next together, with no leader.
+ *
+ * The paper has one source. To let many share the network, sources defer to floods they hear of,
+ * and a unicast packet is acknowledged by a flood back, and repeated after a random backoff.
+ */
+class CascadeMac : public Mac
+{
+  public:
+    /// How the branches' estimates are weighted.
+    enum Combining
+    {
+        POWER,
+        EQUAL,
+    };
+
+    static TypeId GetTypeId();
+
+    CascadeMac();
+    ~CascadeMac() override;
+
+    int64_t AssignStreams(int64_t stream) override;
+
+    /// @return the time from one hop's start to the next's, for a whole cascade frame of this size
+    Time GetHopTime(uint32_t frameBytes) const;
+
+    /// @return the longest that one attempt at a unicast payload of this size occupies the network
+    Time GetAttemptTime(uint32_t payloadBytes) const;
+
+  private:
+    /// What the branches' estimates say together.
+    struct Sync
+    {
+        Instant arrival;
+        double offsetHz;
+    };
+
+    void DoDispose() override;
+    void OnQueued() override;
+    void OnReceive(const RxReport& report) override;
+    void OnSwitchOff() override;
+
+    // As a relay and a destination.
+    Sync Combine(const RxReport& report) const;
+    void Relay(const RxReport& report, CascadeHeader header, const Sync& sync, bool isNew);
+
+    /// @return the hop at which this radio sends a flood; nothing if clusters are not assigned
+    std::optional<uint32_t> GetTurn(const CascadeHeader& header) const;
+
+    // As a source.
+    void Contend();
+    void OnGrant();
+    void SendAck();
+    void OnAck(const CascadeHeader& ack);
+    void OnExchangeEnd();
+    void Finish(std::optional<DropReason> failure);
+    uint32_t GetFrameBytes() const;
+
+    /// Start a flood. @return when its exchange ends at the latest
+    Instant Originate(CascadeHeader header, Ptr<Packet> frame);
+
+    void Transmit(Ptr<const Packet> frame, Instant start, double correctionHz);
+
+    /// @return how long after a frame's start its exchange may still be under way
+    Time GetTimeLeft(const CascadeHeader& header, uint32_t frameBytes) const;
+    uint16_t GetHopLimit() const;
+    detail::FloodAccess& GetAccess();
+    detail::FloodHistory& GetHistory();
+
+    Combining m_combining{POWER};
+    bool m_relay{true};
+    bool m_acknowledge{true};
+    uint16_t m_maxHops{0};
+    uint8_t m_retryLimit{0};
+    double m_broadcastWindow{0};
+    int32_t m_diversityChannel{-1};
+    int32_t m_cluster{-1};
+    uint16_t m_clusters{0};
+    uint16_t m_turnPeriod{0};
+    uint32_t m_historySize{0};
+
+    std::unique_ptr<detail::FloodAccess> m_access;
+    std::unique_ptr<detail::FloodHistory> m_history;
+    detail::RandomSource m_random;
+
+    Ptr<Packet> m_packet;                  ///< the Ethernet frame that this radio is the source of
+    CascadeHeader m_header;                ///< for m_packet
+    std::optional<uint16_t> m_sequence;    ///< the last one used
+    std::optional<CascadeHeader> m_ackFor; ///< data that this radio has yet to acknowledge
+    EventId m_exchangeEnd;                 ///< pending while m_packet's flood is under way
+    bool m_dequeuing{false};
+    double m_window{0}; ///< the backoff window, in floods
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_CASCADE_MAC_H

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The half of CascadeMac that starts floods: its own packets, their repeats, and acknowledgements.
+
+#include "dmimo-cascade-mac.h"
+
+#include "ns3/dmimo-flood-access.h"
+#include "ns3/dmimo-flood-history.h"
+
+#include "ns3/ethernet-header.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace ns3::dmimo
+{
+
+namespace
+{
+
+// The backoff window after an attempt fails, in floods. Rivals at opposite ends of the network
+// hear nothing of each other for a whole flood, so a shorter window would not part them.
+constexpr double MIN_WINDOW = 2;
+constexpr double MAX_WINDOW = 16;
+
+} // namespace
+
+void
+CascadeMac::OnQueued()
+{
+    // Dequeuing wakes the queue disc, which sends, which calls this again.
+    if (m_packet || m_dequeuing)
+    {
+        return;
+    }
+    m_dequeuing = true;
+    m_packet = Dequeue();
+    m_dequeuing = false;
+    if (!m_packet)
+    {
+        return;
+    }
+
+    EthernetHeader ethernet(false);
+    m_packet->PeekHeader(ethernet);
+    if (ethernet.GetSource() != GetAddress())
+    {
+        GetHistory().SetBehindUs(ethernet.GetSource(), true);
+    }
+    // A random first number keeps a restarted radio's packets from looking like echoes.
+    m_sequence = static_cast<uint16_t>(m_sequence ? *m_sequence + 1 : m_random.Next()());
+    m_header = CascadeHeader();
+    m_header.origin = GetAddress();
+    m_header.sequence = *m_sequence;
+    m_header.wantsAck = m_acknowledge && !ethernet.GetDestination().IsGroup();
+    Contend();
+}
+
+void
+CascadeMac::Contend()
+{
+    m_header.isReply = false;
+    if (m_ackFor)
+    {
+        return; // SendAck() asks for the next turn
+    }
+    const double window = m_header.wantsAck ? m_window : std::max(m_window, m_broadcastWindow);
+    const Time flood = GetHopLimit() * GetHopTime(GetFrameBytes());
+    GetAccess().Request(Seconds(flood.GetSeconds() * window * m_random.Next().Uniform()));
+}
+
+uint32_t
+CascadeMac::GetFrameBytes() const
+{
+    return m_header.GetSerializedSize() + m_packet->GetSize();
+}
+
+void
+CascadeMac::OnGrant()
+{
+    if (m_ackFor)
+    {
+        SendAck();
+        return;
+    }
+    m_header.hopLimit = GetHopLimit();
+    const Instant end = Originate(m_header, m_packet->Copy());
+    m_exchangeEnd = GetPhy()->ScheduleAt(end, [this] { OnExchangeEnd(); });
+}
+
+void
+CascadeMac::SendAck()
+{
+    CascadeHeader ack = *std::exchange(m_ackFor, std::nullopt);
+    // The acknowledgement may reserve the next turn, which keeps the two ends of a connection from
+    // colliding. A reply's own does not, so that the two cannot shut the others out.
+    const bool waiting = m_packet && m_exchangeEnd.IsExpired();
+    const bool reply = waiting && !ack.isReply;
+    ack.isAck = true;
+    ack.wantsAck = false;
+    ack.isReply = false;
+    ack.hop = 0;
+    ack.replyBytes = reply ? GetFrameBytes() : 0;
+    Originate(ack, Create<Packet>());
+    if (reply)
+    {
+        m_header.isReply = true;
+        GetAccess().RequestAnswer();
+    }
+    else if (waiting)
+    {
+        Contend();
+    }
+}
+
+Instant
+CascadeMac::Originate(CascadeHeader header, Ptr<Packet> frame)
+{
+    header.cluster = m_cluster < 0 ? CascadeHeader::NO_CLUSTER : m_cluster;
+    frame->AddHeader(header);
+    GetHistory().Record(header);
+    const Instant start = GetPhy()->Now() + GetTurnaround();
+    const Instant end = start + GetTimeLeft(header, frame->GetSize());
+    GetAccess().HoldUntil(end);
+    Transmit(frame, start, 0);
+    return end;
+}
+
+void
+CascadeMac::OnAck(const CascadeHeader& ack)
+{
+    if (m_packet && m_header.wantsAck && ack.sequence == m_header.sequence)
+    {
+        Finish(std::nullopt);
+    }
+}
+
+void
+CascadeMac::OnExchangeEnd()
+{
+    if (!m_header.wantsAck)
+    {
+        Finish(std::nullopt);
+        return;
+    }
+    m_window = std::clamp(2 * m_window, MIN_WINDOW, MAX_WINDOW);
+    if (m_header.attempt >= m_retryLimit)
+    {
+        Finish(DropReason::RETRY_LIMIT);
+        return;
+    }
+    ++m_header.attempt;
+    Contend();
+}
+
+void
+CascadeMac::Finish(std::optional<DropReason> failure)
+{
+    m_exchangeEnd.Cancel();
+    if (!m_ackFor)
+    {
+        GetAccess().Cancel();
+    }
+    const Ptr<Packet> packet = std::exchange(m_packet, nullptr);
+    if (failure)
+    {
+        Drop(packet, *failure);
+    }
+    else
+    {
+        m_window /= 2;
+    }
+    if (GetPhy()->IsOn())
+    {
+        OnQueued();
+    }
+}
+
+void
+CascadeMac::OnSwitchOff()
+{
+    m_ackFor.reset();
+    GetAccess().Cancel();
+    if (m_packet)
+    {
+        // A frame that wants no acknowledgement is the PHY's to account for once it has it.
+        const bool handedOver = !m_header.wantsAck && !m_exchangeEnd.IsExpired();
+        Finish(handedOver ? std::nullopt : std::optional(DropReason::RADIO_OFF));
+    }
+}
+
+} // namespace ns3::dmimo

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-flood-access.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// Neighbours are kept apart by a wait of fewer than this many turnarounds.
+constexpr uint64_t LOCAL_SLOTS = 16;
+
+} // namespace
+
+FloodAccess::FloodAccess(Ptr<Phy> phy,
+                         Time turnaround,
+                         RandomSource& random,
+                         std::function<void()> grant)
+    : m_phy(phy),
+      m_turnaround(turnaround),
+      m_random(random),
+      m_grant(std::move(grant))
+{
+}
+
+FloodAccess::~FloodAccess()
+{
+    Cancel();
+}
+
+void
+FloodAccess::Request(Time backoff)
+{
+    m_answer = false;
+    m_notBefore = m_phy->Now() + backoff;
+    Arm();
+}
+
+void
+FloodAccess::RequestAnswer()
+{
+    m_answer = true;
+    Arm();
+}
+
+void
+FloodAccess::Cancel()
+{
+    m_timer.Cancel();
+}
+
+void
+FloodAccess::HoldUntil(Instant end)
+{
+    m_holdEnd = end;
+    if (!m_timer.IsExpired() && !m_answer)
+    {
+        Arm();
+    }
+}
+
+void
+FloodAccess::SendingUntil(Instant end)
+{
+    m_sendingEnd = std::max(m_sendingEnd, end);
+}
+
+void
+FloodAccess::Arm()
+{
+    Instant at = m_phy->Now();
+    m_quiet = 2 * m_turnaround;
+    if (!m_answer)
+    {
+        // A slot is a little over a turnaround, so that a rival one slot ahead is sensed in time.
+        const Time wait = m_turnaround * (9 * (m_random.Next()() % LOCAL_SLOTS)) / 8;
+        m_quiet += m_turnaround + wait;
+        at = std::max({at, m_notBefore, m_holdEnd}) + wait;
+    }
+    m_timer.Cancel();
+    m_timer = m_phy->ScheduleAt(at, [this] { Check(); });
+}
+
+void
+FloodAccess::Check()
+{
+    const Instant now = m_phy->Now();
+    const Instant ready = std::max(m_sendingEnd + m_quiet, now + (m_quiet - m_phy->GetIdleTime(0)));
+    if (now < ready)
+    {
+        m_timer = m_phy->ScheduleAt(ready, [this] { Check(); });
+        return;
+    }
+    m_grant();
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_FLOOD_ACCESS_H
+#define DMIMO_FLOOD_ACCESS_H
+
+#include "ns3/dmimo-phy.h"
+#include "ns3/dmimo-random.h"
+
+#include <functional>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * Decides when a radio may start a flood. All times are on its own clock.
+ *
+ * Carrier sense reaches a hop or two, and a flood much further, so a radio also holds back for as
+ * long as the last header it heard says that an exchange may last. A pause between two hops is one
+ * turnaround; an answer waits for two of silence, and anything else for three and a random number
+ * more.
+ */
+class FloodAccess
+{
+  public:
+    /// `grant` is called one turnaround before the flood should start.
+    FloodAccess(Ptr<Phy> phy, Time turnaround, RandomSource& random, std::function<void()> grant);
+    ~FloodAccess();
+    FloodAccess(const FloodAccess&) = delete;
+    FloodAccess& operator=(const FloodAccess&) = delete;
+
+    /// Ask for an ordinary turn, after a backoff and any hold. It replaces an earlier request.
+    void Request(Time backoff);
+
+    /// Ask for the turn that the present exchange keeps for this radio, whatever the hold.
+    void RequestAnswer();
+
+    void Cancel();
+
+    /// Hold ordinary turns until a time, in place of the earlier hold.
+    void HoldUntil(Instant end);
+
+    /// This radio has a frame queued or on the air until a time.
+    void SendingUntil(Instant end);
+
+  private:
+    void Arm();
+    void Check();
+
+    Ptr<Phy> m_phy;
+    Time m_turnaround;
+    RandomSource& m_random;
+    std::function<void()> m_grant;
+
+    EventId m_timer;
+    bool m_answer{false};
+    Time m_quiet; ///< the silence that this request needs
+    Instant m_notBefore;
+    Instant m_holdEnd;
+    Instant m_sendingEnd;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_FLOOD_ACCESS_H

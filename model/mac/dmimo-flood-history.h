@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_FLOOD_HISTORY_H
+#define DMIMO_FLOOD_HISTORY_H
+
+#include "ns3/dmimo-cascade-header.h"
+
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * What a cascade radio remembers of past floods, in bounded memory.
+ *
+ * An origin has one packet in flight at a time, so one entry per origin is enough. The entry that
+ * was used longest ago makes room for a new one.
+ */
+class FloodHistory
+{
+  public:
+    /// What was new about a frame.
+    struct News
+    {
+        bool flood;  ///< this attempt, or its acknowledgement, was not heard before
+        bool packet; ///< it is data, and no attempt at this packet was heard before
+    };
+
+    explicit FloodHistory(uint32_t capacity);
+
+    News Record(const CascadeHeader& header);
+
+    /// Note whether an Ethernet address is behind this radio, as when it is a bridge's port.
+    void SetBehindUs(Mac48Address address, bool behindUs);
+    bool IsBehindUs(Mac48Address address) const;
+
+  private:
+    struct Origin
+    {
+        Mac48Address address;
+        uint16_t sequence;
+        uint16_t dataHeard; ///< a bit per attempt
+        uint16_t acksHeard;
+    };
+
+    uint32_t m_capacity;
+    std::vector<Origin> m_origins; ///< the most recently used last
+    std::vector<Mac48Address> m_behindUs;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_FLOOD_HISTORY_H

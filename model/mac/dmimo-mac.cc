@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mac.h"
+
+namespace ns3::dmimo
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Mac);
+
+TypeId
+Mac::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dmimo::Mac")
+            .SetParent<Object>()
+            .SetGroupName("Dmimo")
+            .AddAttribute("Turnaround",
+                          "The time from deciding to send, or from a received frame's end, until "
+                          "sending. A USRP host needs 10 to 30 ms. The same on every node",
+                          TimeValue(MicroSeconds(250)),
+                          MakeTimeAccessor(&Mac::m_turnaround),
+                          MakeTimeChecker(MicroSeconds(1), Seconds(10)));
+    return tid;
+}
+
+Ptr<Phy>
+Mac::GetPhy() const
+{
+    return m_phy;
+}
+
+Mac48Address
+Mac::GetAddress() const
+{
+    return m_address;
+}
+
+Time
+Mac::GetTurnaround() const
+{
+    return m_turnaround;
+}
+
+Ptr<Packet>
+Mac::Dequeue()
+{
+    return m_queue->Dequeue();
+}
+
+void
+Mac::Deliver(Ptr<Packet> frame)
+{
+    m_deliver(frame);
+}
+
+void
+Mac::Drop(Ptr<const Packet> packet, DropReason reason)
+{
+    m_drop(packet, reason);
+}
+
+void
+Mac::DoDispose()
+{
+    m_phy = nullptr;
+    m_queue = nullptr;
+    m_deliver.Nullify();
+    m_drop.Nullify();
+    Object::DoDispose();
+}
+
+} // namespace ns3::dmimo

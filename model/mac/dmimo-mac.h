@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_MAC_H
+#define DMIMO_MAC_H
+
+#include "ns3/dmimo-phy.h"
+
+#include "ns3/mac48-address.h"
+#include "ns3/queue.h"
+
+namespace ns3::dmimo
+{
+
+/**
+ * What every MAC shares. A MAC takes Ethernet frames (destination, source, type and payload) from
+ * its device's queue and delivers Ethernet frames to it.
+ *
+ * It knows its attributes, its address and its `Phy`, and nothing else: no node, channel,
+ * oscillator or simulator time. That is what lets one MAC run on every back end.
+ */
+class Mac : public Object
+{
+  public:
+    static TypeId GetTypeId();
+
+    Ptr<Phy> GetPhy() const;
+
+    /// @return the number of streams used
+    virtual int64_t AssignStreams(int64_t stream) = 0;
+
+  protected:
+    void DoDispose() override;
+
+    Mac48Address GetAddress() const;
+    Time GetTurnaround() const;
+
+    /// @return the next Ethernet frame to send, or null. Upper layers may queue more meanwhile.
+    Ptr<Packet> Dequeue();
+
+    /// Hand a received Ethernet frame to the device. Upper layers may queue frames meanwhile.
+    void Deliver(Ptr<Packet> frame);
+
+    void Drop(Ptr<const Packet> packet, DropReason reason);
+
+  private:
+    friend class DmimoNetDevice;
+
+    /// The queue has a new frame.
+    virtual void OnQueued() = 0;
+
+    virtual void OnReceive(const RxReport& report) = 0;
+
+    /// The radio was switched off: give up whatever is in progress.
+    virtual void OnSwitchOff() = 0;
+
+    Time m_turnaround;
+    Mac48Address m_address;
+    Ptr<Phy> m_phy;
+    Ptr<Queue<Packet>> m_queue;
+    Callback<void, Ptr<Packet>> m_deliver;
+    Callback<void, Ptr<const Packet>, DropReason> m_drop;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_MAC_H

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_NET_DEVICE_H
+#define DMIMO_NET_DEVICE_H
+
+#include "ns3/dmimo-mac.h"
+
+#include "ns3/channel.h"
+#include "ns3/net-device.h"
+#include "ns3/node.h"
+#include "ns3/traced-callback.h"
+
+namespace ns3::dmimo
+{
+
+/**
+ * The net device of every dmimo MAC. To the layers above it is an Ethernet: one broadcast segment
+ * with 48-bit addresses, however many radios and hops lie beneath. Its link is up while its radio
+ * is on.
+ */
+class DmimoNetDevice : public NetDevice
+{
+  public:
+    /// The largest MTU.
+    static constexpr uint16_t MAX_MTU = 9000;
+
+    static TypeId GetTypeId();
+
+    /// Wire the parts together, once. `channel` is what GetChannel() returns.
+    void Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<Queue<Packet>> queue, Ptr<Channel> channel);
+
+    Ptr<Phy> GetPhy() const;
+    Ptr<Mac> GetMac() const;
+    Ptr<Queue<Packet>> GetQueue() const;
+
+    void SetIfIndex(uint32_t index) override;
+    uint32_t GetIfIndex() const override;
+    Ptr<Channel> GetChannel() const override;
+    void SetAddress(Address address) override;
+    Address GetAddress() const override;
+    bool SetMtu(uint16_t mtu) override;
+    uint16_t GetMtu() const override;
+    bool IsLinkUp() const override;
+    void AddLinkChangeCallback(Callback<void> callback) override;
+    bool IsBroadcast() const override;
+    Address GetBroadcast() const override;
+    bool IsMulticast() const override;
+    Address GetMulticast(Ipv4Address group) const override;
+    Address GetMulticast(Ipv6Address group) const override;
+    bool IsBridge() const override;
+    bool IsPointToPoint() const override;
+    bool Send(Ptr<Packet> packet, const Address& destination, uint16_t protocol) override;
+    bool SendFrom(Ptr<Packet> packet,
+                  const Address& source,
+                  const Address& destination,
+                  uint16_t protocol) override;
+    Ptr<Node> GetNode() const override;
+    void SetNode(Ptr<Node> node) override;
+    bool NeedsArp() const override;
+    void SetReceiveCallback(ReceiveCallback callback) override;
+    void SetPromiscReceiveCallback(PromiscReceiveCallback callback) override;
+    bool SupportsSendFrom() const override;
+
+  private:
+    void DoDispose() override;
+    void Receive(Ptr<Packet> frame);
+    void Drop(Ptr<const Packet> packet, DropReason reason);
+    void OnSwitch(bool on);
+
+    Ptr<Node> m_node;
+    Ptr<Phy> m_phy;
+    Ptr<Mac> m_mac;
+    Ptr<Queue<Packet>> m_queue;
+    Ptr<Channel> m_channel;
+    Mac48Address m_address;
+    uint32_t m_ifIndex{0};
+    uint16_t m_mtu{0};
+    ReceiveCallback m_receive;
+    PromiscReceiveCallback m_promiscReceive;
+
+    TracedCallback<> m_linkChanged;
+    TracedCallback<Ptr<const Packet>> m_macTxTrace;
+    TracedCallback<Ptr<const Packet>> m_macRxTrace;
+    TracedCallback<Ptr<const Packet>> m_snifferTrace;
+    TracedCallback<Ptr<const Packet>> m_promiscSnifferTrace;
+    TracedCallback<Ptr<const Packet>, DropReason> m_dropTrace;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_NET_DEVICE_H

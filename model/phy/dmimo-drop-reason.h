@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_DROP_REASON_H
+#define DMIMO_DROP_REASON_H
+
+#include <ostream>
+
+namespace ns3::dmimo
+{
+
+/// Why a radio discarded a packet or frame. Later releases may add reasons.
+enum class DropReason
+{
+    TOO_LARGE,   ///< to send: over the MTU
+    BAD_ADDRESS, ///< to send: not a 48-bit address
+    QUEUE_FULL,  ///< to send: the device's queue refused it
+    RETRY_LIMIT, ///< to send: no attempt was acknowledged
+    LATE,        ///< to send: its start time had passed
+    TX_BUSY,     ///< to send: the radio was already sending in that band
+    RADIO_OFF,   ///< the radio was off, or was switched off meanwhile
+    HALF_DUPLEX, ///< received: the radio sent in that band meanwhile
+    RX_BUSY,     ///< received: the demodulator was following another frame
+    BIT_ERRORS,  ///< received: noise or interference corrupted it
+    MALFORMED,   ///< received: not a valid frame of this MAC
+    DUPLICATE,   ///< received: a copy of a frame already handled
+    SKIPPED,     ///< received: it skipped an assigned cluster
+    OUT_OF_TURN, ///< not relayed: this assigned cluster's turn had passed
+    HOP_LIMIT,   ///< not relayed: it had used up its hops
+};
+
+/// Writes the reason as in ASCII traces, for example "queue-full".
+std::ostream& operator<<(std::ostream& os, DropReason reason);
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_DROP_REASON_H

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_PHASOR_RECEIVER_H
+#define DMIMO_PHASOR_RECEIVER_H
+
+#include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-superposition.h"
+
+#include <optional>
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * One band's receiver in a PhasorPhy.
+ *
+ * Copies of one waveform that arrive within the mode's combining window form a candidate. At its
+ * preamble's end the receiver measures each diversity branch, and may lock on. At the frame's end
+ * it follows the SINR through the frame and draws whether it decodes. There is one demodulator.
+ */
+class PhasorReceiver
+{
+  public:
+    PhasorReceiver(PhasorPhy& phy, uint32_t band);
+    ~PhasorReceiver();
+    PhasorReceiver(const PhasorReceiver&) = delete;
+    PhasorReceiver& operator=(const PhasorReceiver&) = delete;
+
+    void Expect(const Arrival& arrival);
+
+    /// Lose the frame being received, and every frame that starts before a true time.
+    void Deafen(Instant until, DropReason reason);
+
+    /// @return how long the band has been quiet, in true seconds
+    double GetIdleS();
+
+  private:
+    /// Copies of one waveform whose preamble has not ended yet.
+    struct Candidate
+    {
+        uint64_t id;
+        Ptr<const Emission> first;
+        Instant start;
+        std::vector<double> amplitudes; ///< per diversity channel, as if all were in phase
+        bool scheduled;
+    };
+
+    /// The frame that the demodulator follows.
+    struct Lock
+    {
+        Ptr<const Packet> frame;
+        std::vector<Ptr<const Emission>> leads; ///< the strongest part of each branch
+        std::vector<BranchEstimate> estimates;
+        Instant start; ///< of the latest branch
+        double durationS;
+        double powerW;
+    };
+
+    static bool Belongs(const Arrival& arrival, const Candidate& candidate, const ModeShape& shape);
+
+    void CloseBursts(Instant now);
+    void Forget(Instant now, const ModeShape& shape);
+    void Detect(uint64_t id);
+    std::optional<Lock> Measure(const Candidate& candidate, const ModeShape& shape);
+    void Decode();
+
+    PhasorPhy& m_phy;
+    uint32_t m_band;
+    Superposition m_air;
+    std::vector<Candidate> m_candidates;
+    uint64_t m_candidatesSeen{0};
+    std::optional<Lock> m_lock;
+    EventId m_decodeEvent;
+    Instant m_deafUntil;
+    DropReason m_deafReason{DropReason::HALF_DUPLEX};
+    std::vector<Arrival> m_bursts; ///< those that trip carrier sense alone and have not ended
+    Instant m_busyUntil; ///< the last end of a frame that was noticed or of a strong burst
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_PHASOR_RECEIVER_H

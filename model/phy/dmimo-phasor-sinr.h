@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_PHASOR_SINR_H
+#define DMIMO_PHASOR_SINR_H
+
+#include "ns3/dmimo-mode.h"
+#include "ns3/dmimo-superposition.h"
+
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * One diversity branch of a wanted frame, and everything else that falls into its slot.
+ *
+ * A demodulator follows each branch's own timing, so times here are seconds into the frame.
+ */
+class BranchView
+{
+  public:
+    /// `wanted` is an element of `signals`, which must outlive this view.
+    BranchView(const Signal& wanted, const std::vector<Signal>& signals, double noiseW);
+
+    double GetWantedW(double intoS) const;
+
+    /// @return noise plus interference
+    double GetFloorW(double intoS) const;
+
+    double GetChangeRateHz() const;
+
+    /// Append the times at which any wanted or interfering part starts or ends.
+    void AppendEdges(std::vector<double>& edgesS) const;
+
+  private:
+    struct Interferer
+    {
+        const Signal* signal;
+        double share; ///< of its power, in the branch's slot
+    };
+
+    const Signal* m_wanted;
+    std::vector<Interferer> m_interferers;
+    double m_noiseW;
+};
+
+/// Mean powers over a preamble.
+struct PreamblePowers
+{
+    double wantedW;
+    double floorW;
+};
+
+PreamblePowers AveragePreamble(const BranchView& branch, const ModeShape& shape);
+
+/// @return the SINR from the preamble's end to `durationS`, summed over the branches
+std::vector<SinrSpan> FollowSinr(const std::vector<BranchView>& branches,
+                                 const ModeShape& shape,
+                                 double durationS);
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_PHASOR_SINR_H

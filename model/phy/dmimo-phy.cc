@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-phy.h"
+
+#include "ns3/abort.h"
+#include "ns3/double.h"
+#include "ns3/pointer.h"
+#include "ns3/string.h"
+
+namespace ns3::dmimo
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Phy);
+
+namespace
+{
+
+constexpr double MIN_CARRIER_HZ = 1e6;
+constexpr double MAX_CARRIER_HZ = 100e9;
+
+} // namespace
+
+TypeId
+Phy::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dmimo::Phy")
+            .SetParent<Object>()
+            .SetGroupName("Dmimo")
+            .AddAttribute("CarrierHz",
+                          "The carrier of band 0. Loss models take their own frequency",
+                          DoubleValue(915e6),
+                          MakeDoubleAccessor(&Phy::SetFirstCarrierHz, &Phy::GetFirstCarrierHz),
+                          MakeDoubleChecker<double>(MIN_CARRIER_HZ, MAX_CARRIER_HZ))
+            .AddAttribute("Mode",
+                          "The mode of band 0",
+                          StringValue("ns3::dmimo::BfskMode"),
+                          MakePointerAccessor(&Phy::SetFirstMode, &Phy::GetFirstMode),
+                          MakePointerChecker<Mode>())
+            .AddTraceSource("Rx",
+                            "A frame was received, with these estimates",
+                            MakeTraceSourceAccessor(&Phy::m_receiveTrace),
+                            "ns3::dmimo::Phy::RxTracedCallback")
+            .AddTraceSource("Drop",
+                            "A frame could not be sent, or was noticed but not received",
+                            MakeTraceSourceAccessor(&Phy::m_dropTrace),
+                            "ns3::dmimo::Phy::DropTracedCallback");
+    return tid;
+}
+
+uint32_t
+Phy::AddBand(double carrierHz, Ptr<Mode> mode)
+{
+    NS_ABORT_MSG_UNLESS(carrierHz >= MIN_CARRIER_HZ && carrierHz <= MAX_CARRIER_HZ,
+                        "A carrier must be from 1 MHz to 100 GHz, not " << carrierHz << " Hz");
+    NS_ABORT_MSG_UNLESS(mode, "A band needs a mode");
+    m_bands.push_back({carrierHz, mode});
+    return m_bands.size() - 1;
+}
+
+uint32_t
+Phy::GetBandCount() const
+{
+    return m_bands.size();
+}
+
+const Phy::Band&
+Phy::GetBand(uint32_t band) const
+{
+    NS_ABORT_MSG_IF(band >= m_bands.size(), "This radio has no band " << band);
+    return m_bands[band];
+}
+
+double
+Phy::GetCarrierHz(uint32_t band) const
+{
+    return GetBand(band).carrierHz;
+}
+
+Ptr<const Mode>
+Phy::GetMode(uint32_t band) const
+{
+    return GetBand(band).mode;
+}
+
+void
+Phy::SetFirstCarrierHz(double carrierHz)
+{
+    m_bands[0].carrierHz = carrierHz;
+}
+
+double
+Phy::GetFirstCarrierHz() const
+{
+    return m_bands[0].carrierHz;
+}
+
+void
+Phy::SetFirstMode(Ptr<Mode> mode)
+{
+    NS_ABORT_MSG_UNLESS(mode, "A band needs a mode");
+    m_bands[0].mode = mode;
+}
+
+Ptr<Mode>
+Phy::GetFirstMode() const
+{
+    return m_bands[0].mode;
+}
+
+void
+Phy::Transmit(const TxRequest& request)
+{
+    const uint32_t channels = GetMode(request.band)->GetShape().diversityChannels;
+    NS_ABORT_MSG_UNLESS(request.frame && request.frame->GetSize() <= MAX_FRAME_BYTES,
+                        "Transmit needs a frame of at most " << MAX_FRAME_BYTES << " bytes");
+    NS_ABORT_MSG_UNLESS(request.diversityChannel < channels,
+                        "Diversity channel " << request.diversityChannel
+                                             << " does not exist: the mode has " << channels);
+    NS_ABORT_MSG_UNLESS(std::norm(request.weight) <= 1 + 1e-9,
+                        "A weight's magnitude must be at most 1, not " << std::abs(request.weight));
+    NS_ABORT_MSG_UNLESS(std::isfinite(request.correctionHz),
+                        "A frequency correction must be finite");
+    DoTransmit(request);
+}
+
+void
+Phy::SetOn(bool on)
+{
+    if (on == m_on)
+    {
+        return;
+    }
+    m_on = on;
+    DoSwitch(on);
+    if (!m_switch.IsNull())
+    {
+        m_switch(on);
+    }
+}
+
+bool
+Phy::IsOn() const
+{
+    return m_on;
+}
+
+void
+Phy::SetReceiveCallback(Callback<void, const RxReport&> callback)
+{
+    m_receive = callback;
+}
+
+void
+Phy::SetDropCallback(Callback<void, Ptr<const Packet>, DropReason> callback)
+{
+    m_drop = callback;
+}
+
+void
+Phy::SetSwitchCallback(Callback<void, bool> callback)
+{
+    m_switch = callback;
+}
+
+void
+Phy::NotifyReceive(const RxReport& report)
+{
+    m_receiveTrace(report);
+    if (!m_receive.IsNull())
+    {
+        m_receive(report);
+    }
+}
+
+void
+Phy::NotifyDrop(Ptr<const Packet> frame, DropReason reason)
+{
+    m_dropTrace(frame, reason);
+    if (!m_drop.IsNull())
+    {
+        m_drop(frame, reason);
+    }
+}
+
+void
+Phy::DoDispose()
+{
+    m_receive.Nullify();
+    m_drop.Nullify();
+    m_switch.Nullify();
+    Object::DoDispose();
+}
+
+} // namespace ns3::dmimo

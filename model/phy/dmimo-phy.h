@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_PHY_H
+#define DMIMO_PHY_H
+
+#include "ns3/dmimo-drop-reason.h"
+#include "ns3/dmimo-instant.h"
+#include "ns3/dmimo-mode.h"
+
+#include "ns3/event-id.h"
+#include "ns3/object.h"
+#include "ns3/packet.h"
+#include "ns3/traced-callback.h"
+
+#include <complex>
+#include <functional>
+#include <vector>
+
+namespace ns3::dmimo
+{
+
+/// "This frame, at this time on my clock, with this weight and frequency correction."
+struct TxRequest
+{
+    Ptr<const Packet> frame;
+    Instant start;                  ///< local
+    std::complex<double> weight{1}; ///< multiplies the amplitude; magnitude at most 1
+    double correctionHz{0};         ///< added to the carrier, with zero phase at the start
+    uint32_t diversityChannel{0};
+    uint32_t band{0};
+};
+
+/// What a receiver measured on one diversity channel's preamble. All of it is noisy.
+struct BranchEstimate
+{
+    uint32_t diversityChannel;
+    Instant arrival; ///< local; the preamble's start
+    double offsetHz; ///< the received carrier less this radio's
+    double phaseRad; ///< likewise, wrapped, at the preamble's middle
+    double powerW;
+    double sinr; ///< per symbol; linear
+};
+
+/// A frame that was received without error.
+struct RxReport
+{
+    Ptr<const Packet> frame;
+    uint32_t band;
+    std::vector<BranchEstimate> branches; ///< never empty
+};
+
+/**
+ * All that a MAC can know of, and do with, its radio.
+ *
+ * A radio has one or more bands, each a carrier with a mode. It is half duplex within a band, and
+ * its clock and all its carriers follow one oscillator. Every `Instant` here is on that clock.
+ */
+class Phy : public Object
+{
+  public:
+    /// The largest frame, set by the PHY header's length field.
+    static constexpr uint32_t MAX_FRAME_BYTES = 65535;
+
+    using RxTracedCallback = void (*)(const RxReport& report);
+    using DropTracedCallback = void (*)(Ptr<const Packet> frame, DropReason reason);
+
+    static TypeId GetTypeId();
+
+    /// Add a band to band 0, which the attributes describe. @return its index
+    uint32_t AddBand(double carrierHz, Ptr<Mode> mode);
+    uint32_t GetBandCount() const;
+    double GetCarrierHz(uint32_t band) const;
+    Ptr<const Mode> GetMode(uint32_t band) const;
+
+    virtual Instant Now() const = 0;
+
+    /// Call a function once the clock has reached a time, and never before this call returns.
+    virtual EventId ScheduleAt(Instant time, std::function<void()> function) = 0;
+
+    /**
+     * Queue a frame for its start time. If it then cannot be sent whole, because it is late or the
+     * radio is busy or off, the drop callback says so; that is never before this call returns.
+     */
+    void Transmit(const TxRequest& request);
+
+    /// Carrier sense. @return how long the band has been quiet; zero while it is busy
+    virtual Time GetIdleTime(uint32_t band) = 0;
+
+    /// Switch the radio. Switching off cuts short what it sends and receives; its clock runs on.
+    void SetOn(bool on);
+    bool IsOn() const;
+
+    void SetReceiveCallback(Callback<void, const RxReport&> callback);
+    void SetDropCallback(Callback<void, Ptr<const Packet>, DropReason> callback);
+    void SetSwitchCallback(Callback<void, bool> callback);
+
+    /// @return the number of streams used
+    virtual int64_t AssignStreams(int64_t stream) = 0;
+
+  protected:
+    void DoDispose() override;
+    void NotifyReceive(const RxReport& report);
+    void NotifyDrop(Ptr<const Packet> frame, DropReason reason);
+
+  private:
+    struct Band
+    {
+        double carrierHz;
+        Ptr<Mode> mode;
+    };
+
+    /// Takes a request that Transmit() has found valid.
+    virtual void DoTransmit(const TxRequest& request) = 0;
+    virtual void DoSwitch(bool on) = 0;
+
+    const Band& GetBand(uint32_t band) const;
+    void SetFirstCarrierHz(double carrierHz);
+    double GetFirstCarrierHz() const;
+    void SetFirstMode(Ptr<Mode> mode);
+    Ptr<Mode> GetFirstMode() const;
+
+    std::vector<Band> m_bands{1};
+    bool m_on{true};
+    Callback<void, const RxReport&> m_receive;
+    Callback<void, Ptr<const Packet>, DropReason> m_drop;
+    Callback<void, bool> m_switch;
+    TracedCallback<const RxReport&> m_receiveTrace;
+    TracedCallback<Ptr<const Packet>, DropReason> m_dropTrace;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_PHY_H

@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# Set-up for a build as a module of an ns-3 source tree.
+
+get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+if(NOT folder STREQUAL "dmimo")
+  message(FATAL_ERROR "ns-3 names a module after its folder: rename "
+                      "${CMAKE_CURRENT_SOURCE_DIR} to dmimo")
+endif()
+
+if(NS3_VER MATCHES "^3\\.([0-9]+)")
+  set(dmimo_ns3_minor ${CMAKE_MATCH_1})
+else()
+  set(dmimo_ns3_minor 999) # ns-3-dev
+endif()
