@@ -34,6 +34,7 @@ set(private_headers
     model/mac/dmimo-flood-access.h
     model/mac/dmimo-flood-history.h
     helper/dmimo-attribute-check.h
+    helper/dmimo-exit.h
     helper/dmimo-factory.h
     helper/dmimo-text.h
 )

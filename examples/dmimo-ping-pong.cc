@@ -134,13 +134,16 @@ Report(const Study& study, std::vector<std::vector<double>>& spreadsS, dmimo::Re
             cdf.series.back().points.push_back(
                 {Quantile(sorted, percent / 100.0) * 1e9, percent / 100.0});
         }
-        std::printf("%8u %8zu %8.2f %8.2f %8.2f %8.2f\n",
-                    hop,
-                    sorted.size(),
-                    mediansS.back() * 1e9,
-                    Quantile(sorted, 0.9) * 1e9,
-                    std::sqrt(var.GetMean()) * 1e9,
-                    std::sqrt(theory[hop - 1].spreadVar) * 1e9);
+        std::printf("%8u %8zu", hop, sorted.size());
+        for (const double spreadS : {mediansS.back(),
+                                     Quantile(sorted, 0.9),
+                                     std::sqrt(var.GetMean()),
+                                     std::sqrt(theory[hop - 1].spreadVar)})
+        {
+            std::isfinite(spreadS) ? std::printf(" %8.2f", spreadS * 1e9)
+                                   : std::printf(" %8s", "-");
+        }
+        std::printf("\n");
     }
     results.Set("sent", study.sent);
     results.Set("delivered", study.stats.GetHop(study.exchanges).senders.GetCount());

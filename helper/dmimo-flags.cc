@@ -3,6 +3,7 @@
 #include "dmimo-flags.h"
 
 #include "ns3/dmimo-attribute-check.h"
+#include "ns3/dmimo-exit.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"

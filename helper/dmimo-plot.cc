@@ -78,8 +78,8 @@ Plot::WriteScript(std::ostream& os, const std::string& pngName) const
     const size_t rows = std::max<size_t>((panels.size() + 1) / 2, 1);
     os << "set terminal pngcairo noenhanced font ',11' size " << 560 * columns << ','
        << 360 * rows + 40 << "\nset output \"./" << Escape(pngName)
-       << "\"\nset grid lc rgb '#c0c0c0'\nset key below\nset multiplot layout " << rows << ','
-       << columns << " title \"" << Escape(title) << "\" font ',12'\n";
+       << "\"\nset grid lc rgb '#c0c0c0'\nset key inside bottom right\nset multiplot layout "
+       << rows << ',' << columns << " title \"" << Escape(title) << "\" font ',12'\n";
     for (const Panel& panel : panels)
     {
         Gnuplot gnuplot;

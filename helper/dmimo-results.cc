@@ -2,6 +2,7 @@
 
 #include "dmimo-results.h"
 
+#include "ns3/dmimo-exit.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"
@@ -43,6 +44,12 @@ ToCsv(const std::string& text)
     return field + '"';
 }
 
+[[noreturn]] void
+Fail(const std::string& path, const std::string& cause)
+{
+    Flags::Refuse("out", "a folder that can be written, but '" + path + "' cannot: " + cause);
+}
+
 } // namespace
 
 Results::Results(const std::string& folder, const Flags& flags)
@@ -56,16 +63,6 @@ Results::Results(const std::string& folder, const Flags& flags)
         Fail(folder, error.message());
     }
     Open(SUMMARY);
-}
-
-void
-Results::Fail(const std::string& path, const std::string& cause) const
-{
-    for (const auto& [name, file] : m_files)
-    {
-        unlink((GetPath(name) + UNFINISHED).c_str());
-    }
-    Flags::Refuse("out", "a folder that can be written, but '" + path + "' cannot: " + cause);
 }
 
 std::string
@@ -89,6 +86,7 @@ Results::Open(const std::string& name)
     {
         Fail(GetPath(name), std::strerror(errno));
     }
+    RemoveOnError(GetPath(name) + UNFINISHED);
     return file;
 }
 

@@ -51,7 +51,6 @@ class Results
   private:
     std::ofstream& Open(const std::string& name);
     void Draw(const std::string& name) const;
-    [[noreturn]] void Fail(const std::string& path, const std::string& cause) const;
 
     std::string m_folder;
     std::map<std::string, std::string> m_parameters;

@@ -2,37 +2,13 @@
 
 #include "dmimo-text.h"
 
-#include <algorithm>
 #include <cmath>
 #include <iomanip>
-#include <iostream>
 #include <locale>
 #include <sstream>
 
 namespace ns3::dmimo::detail
 {
-
-namespace
-{
-
-bool
-IsControl(char c)
-{
-    return static_cast<unsigned char>(c) < 0x20 || c == 0x7f;
-}
-
-} // namespace
-
-void
-ExitWithError(const std::string& message)
-{
-    std::string line = message;
-    std::replace_if(line.begin(), line.end(), IsControl, '?');
-    std::cout.flush();
-    std::cerr << "error: " << line << std::endl;
-    // A half-built simulation is not worth tearing down.
-    std::_Exit(2);
-}
 
 std::optional<double>
 ParseNumber(const std::string& text)
@@ -75,7 +51,7 @@ ToJson(const std::string& text)
     json << '"' << std::hex << std::setfill('0');
     for (const char c : text)
     {
-        if (IsControl(c) || c == '"' || c == '\\')
+        if (static_cast<unsigned char>(c) < 0x20 || c == '"' || c == '\\')
         {
             json << "\\u" << std::setw(4) << static_cast<int>(c);
         }

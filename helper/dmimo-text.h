@@ -9,9 +9,6 @@
 namespace ns3::dmimo::detail
 {
 
-/// Print a message as one line on standard error, and end the program with status 2.
-[[noreturn]] void ExitWithError(const std::string& message);
-
 /// @return the finite number that the whole text spells in decimal, if it does
 std::optional<double> ParseNumber(const std::string& text);
 

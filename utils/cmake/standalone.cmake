@@ -104,6 +104,8 @@ function(build_lib)
   set(include_dir ${CMAKE_CURRENT_BINARY_DIR}/include)
   dmimo_flatten_headers(${include_dir} "${ARG_HEADER_FILES}" "${ARG_PRIVATE_HEADER_FILES}")
   add_library(${ARG_LIBNAME} SHARED ${ARG_SOURCE_FILES})
+  # Lets calls inside the library be inlined, as ns-3's own build does.
+  target_compile_options(${ARG_LIBNAME} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   target_include_directories(${ARG_LIBNAME} PUBLIC ${include_dir})
   target_link_libraries(${ARG_LIBNAME} PUBLIC ${ARG_LIBRARIES_TO_LINK})
   add_subdirectory(examples)

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# Checks format, style and include order. Run ./dmimo test first: clang-tidy reads that build.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# shellcheck source=utils/packages.sh
+source utils/packages.sh
+require_packages "${LINT_PACKAGES[@]}"
+
+files() {
+    find model helper examples test utils hw-bridge -type f -name "$1" -print0
+}
+
+echo "clang-format"
+{ files '*.cc' && files '*.h'; } | xargs -0 clang-format --dry-run --Werror
+echo "shellcheck"
+files '*.sh' | xargs -0 shellcheck -x dmimo .ci/run
+echo "flake8"
+files '*.py' | xargs -0 flake8
+echo "mypy"
+mypy --strict --cache-dir .build/mypy utils/*.py
+echo "include order"
+python3 -B utils/check_includes.py .
+echo "clang-tidy"
+files '*.cc' | xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet \
+    -p "${DMIMO_BUILD_DIR:-.build/release}" --extra-arg=-fno-caret-diagnostics \
+    --extra-arg=-Wno-ignored-optimization-argument
