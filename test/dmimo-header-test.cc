@@ -57,6 +57,7 @@ DMIMO_TEST(ValidHeadersSurviveTheRoundTrip)
         in.isAck = random() % 2 == 0;
         in.wantsAck = !in.isAck && random() % 2 == 0;
         in.isReply = !in.isAck && random() % 2 == 0;
+        in.hasMore = random() % 2 == 0;
         in.attempt = random() % 16;
         in.hopLimit = 1 + random() % 65535;
         in.hop = random() % in.hopLimit;
@@ -72,6 +73,7 @@ DMIMO_TEST(ValidHeadersSurviveTheRoundTrip)
             return std::tie(h.isAck,
                             h.wantsAck,
                             h.isReply,
+                            h.hasMore,
                             h.attempt,
                             h.hop,
                             h.hopLimit,

@@ -199,8 +199,9 @@ DMIMO_TEST(TcpArrivesByteForByteWhenARelayIsSwitchedOff)
         EXPECT_TRUE(copy == file);
         EXPECT_BETWEEN(sentWhenOff, 50, 1e9);
         EXPECT_EQUAL(victim.sent.size(), sentWhenOff);
-        // One flood at a time over 11 links: the data alone takes 48 s.
-        EXPECT_BETWEEN(Simulator::Now().GetSeconds(), 0, 200);
+        // One flood at a time over 11 links: the data alone takes 48 s, and ends that collided
+        // instead of taking turns would need well over twice that.
+        EXPECT_BETWEEN(Simulator::Now().GetSeconds(), 0, 100);
     }
 }
 

@@ -153,7 +153,7 @@ DMIMO_TEST(StreamsFixTheResultAndTracesDoNotChangeIt)
         {
             stats.Watch(chain.devices);
             const auto oscillator = chain.stations[5].device->GetNode()->GetObject<Oscillator>();
-            for (int i = 0; i < 500; ++i)
+            for (uint64_t i = 0; i < 500; ++i)
             {
                 Simulator::Schedule(MilliSeconds(3 * i),
                                     [=] { oscillator->GetState(Instant(Seconds(i))); });

@@ -18,10 +18,11 @@ namespace
 constexpr uint32_t DATA_BYTES = 16;
 constexpr uint32_t ACK_BYTES = DATA_BYTES + 2;
 
-// The first byte: the version, then a spare bit, then these.
+// The first byte: the version in four bits, then these.
 constexpr uint8_t IS_ACK = 1;
 constexpr uint8_t WANTS_ACK = 2;
 constexpr uint8_t IS_REPLY = 4;
+constexpr uint8_t HAS_MORE = 8;
 
 } // namespace
 
@@ -46,7 +47,7 @@ CascadeHeader::Peek(const Packet& frame)
 {
     const uint32_t size = frame.GetSize();
     uint8_t first = 0;
-    if (size < ACK_BYTES || frame.CopyData(&first, 1) != 1 || first >> 3 != VERSION << 1)
+    if (size < ACK_BYTES || frame.CopyData(&first, 1) != 1 || first >> 4 != VERSION)
     {
         return std::nullopt;
     }
@@ -77,7 +78,7 @@ void
 CascadeHeader::Serialize(Buffer::Iterator start) const
 {
     start.WriteU8(VERSION << 4 | (isAck ? IS_ACK : 0) | (wantsAck ? WANTS_ACK : 0) |
-                  (isReply ? IS_REPLY : 0));
+                  (isReply ? IS_REPLY : 0) | (hasMore ? HAS_MORE : 0));
     start.WriteU8(attempt);
     start.WriteHtonU16(hop);
     start.WriteHtonU16(hopLimit);
@@ -97,6 +98,7 @@ CascadeHeader::Deserialize(Buffer::Iterator start)
     isAck = (first & IS_ACK) != 0;
     wantsAck = (first & WANTS_ACK) != 0;
     isReply = (first & IS_REPLY) != 0;
+    hasMore = (first & HAS_MORE) != 0;
     attempt = start.ReadU8();
     hop = start.ReadNtohU16();
     hopLimit = start.ReadNtohU16();
@@ -120,7 +122,7 @@ CascadeHeader::Print(std::ostream& os) const
     {
         os << " replyBytes=" << replyBytes;
     }
-    os << (wantsAck ? " wantsAck" : "") << (isReply ? " reply" : "");
+    os << (wantsAck ? " wantsAck" : "") << (isReply ? " reply" : "") << (hasMore ? " more" : "");
 }
 
 } // namespace ns3::dmimo

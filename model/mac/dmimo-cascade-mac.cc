@@ -254,14 +254,16 @@ CascadeMac::OnReceive(const RxReport& report)
 
     const FloodHistory::News news = GetHistory().Record(*header);
     const Sync sync = Combine(report);
+    const Instant end = sync.arrival + GetTimeLeft(*header, report.frame->GetSize());
     if (news.flood)
     {
-        GetAccess().HoldUntil(sync.arrival + GetTimeLeft(*header, report.frame->GetSize()));
+        GetAccess().HoldUntil(end);
     }
 
     const bool ours = header->origin == GetAddress();
     if (header->isAck && ours && news.flood)
     {
+        YieldIfMore(*header, end);
         OnAck(*header);
         return;
     }
@@ -290,6 +292,8 @@ CascadeMac::OnReceive(const RxReport& report)
     if (forUs && news.flood && header->wantsAck)
     {
         m_ackFor = header;
+        m_peerBytes = report.frame->GetSize();
+        YieldIfMore(*header, end);
         GetAccess().RequestAnswer();
     }
     // Last, because the layers above may send, or switch the radio off.

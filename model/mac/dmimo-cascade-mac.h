@@ -78,6 +78,7 @@ class CascadeMac : public Mac
     void OnGrant();
     void SendAck();
     void OnAck(const CascadeHeader& ack);
+    void YieldIfMore(const CascadeHeader& header, Instant end);
     void OnExchangeEnd();
     void Finish(std::optional<DropReason> failure);
     uint32_t GetFrameBytes() const;
@@ -114,6 +115,7 @@ class CascadeMac : public Mac
     std::optional<uint16_t> m_sequence;    ///< the last one used
     std::optional<CascadeHeader> m_ackFor; ///< data that this radio has yet to acknowledge
     EventId m_exchangeEnd;                 ///< pending while m_packet's flood is under way
+    uint32_t m_peerBytes{0}; ///< the size of the last frame that this radio acknowledged
     bool m_dequeuing{false};
     double m_window{0}; ///< the backoff window, in floods
 };

@@ -23,6 +23,14 @@ namespace
 constexpr double MIN_WINDOW = 2;
 constexpr double MAX_WINDOW = 16;
 
+EthernetHeader
+EthernetOf(const Packet& frame)
+{
+    EthernetHeader ethernet(false);
+    frame.PeekHeader(ethernet);
+    return ethernet;
+}
+
 } // namespace
 
 void
@@ -41,8 +49,7 @@ CascadeMac::OnQueued()
         return;
     }
 
-    EthernetHeader ethernet(false);
-    m_packet->PeekHeader(ethernet);
+    const EthernetHeader ethernet = EthernetOf(*m_packet);
     if (ethernet.GetSource() != GetAddress())
     {
         GetHistory().SetBehindUs(ethernet.GetSource(), true);
@@ -83,6 +90,9 @@ CascadeMac::OnGrant()
         SendAck();
         return;
     }
+    const Ptr<const Packet> next = Peek();
+    m_header.hasMore = m_header.wantsAck && !m_header.isReply && next &&
+                       EthernetOf(*next).GetDestination() == EthernetOf(*m_packet).GetDestination();
     m_header.hopLimit = GetHopLimit();
     const Instant end = Originate(m_header, m_packet->Copy());
     m_exchangeEnd = GetPhy()->ScheduleAt(end, [this] { OnExchangeEnd(); });
@@ -99,6 +109,7 @@ CascadeMac::SendAck()
     ack.isAck = true;
     ack.wantsAck = false;
     ack.isReply = false;
+    ack.hasMore = waiting && !reply && EthernetOf(*m_packet).GetDestination() == ack.origin;
     ack.hop = 0;
     ack.replyBytes = reply ? GetFrameBytes() : 0;
     Originate(ack, Create<Packet>());
@@ -133,6 +144,17 @@ CascadeMac::OnAck(const CascadeHeader& ack)
     {
         Finish(std::nullopt);
     }
+}
+
+void
+CascadeMac::YieldIfMore(const CascadeHeader& header, Instant end)
+{
+    // A flood started now would meet the peer's next one. Waiting for that costs nothing, since
+    // its acknowledgement can reserve a turn.
+    CascadeHeader next;
+    next.hopLimit = header.hopLimit;
+    next.wantsAck = true;
+    GetAccess().YieldUntil(header.hasMore ? end + GetTimeLeft(next, m_peerBytes) : Instant());
 }
 
 void

@@ -64,6 +64,13 @@ FloodAccess::HoldUntil(Instant end)
 }
 
 void
+FloodAccess::YieldUntil(Instant end)
+{
+    m_yieldEnd = end;
+    HoldUntil(m_holdEnd);
+}
+
+void
 FloodAccess::SendingUntil(Instant end)
 {
     m_sendingEnd = std::max(m_sendingEnd, end);
@@ -79,7 +86,7 @@ FloodAccess::Arm()
         // A slot is a little over a turnaround, so that a rival one slot ahead is sensed in time.
         const Time wait = m_turnaround * (9 * (m_random.Next()() % LOCAL_SLOTS)) / 8;
         m_quiet += m_turnaround + wait;
-        at = std::max({at, m_notBefore, m_holdEnd}) + wait;
+        at = std::max({at, m_notBefore, m_holdEnd, m_yieldEnd}) + wait;
     }
     m_timer.Cancel();
     m_timer = m_phy->ScheduleAt(at, [this] { Check(); });

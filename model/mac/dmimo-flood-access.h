@@ -39,6 +39,9 @@ class FloodAccess
     /// Hold ordinary turns until a time, in place of the earlier hold.
     void HoldUntil(Instant end);
 
+    /// Likewise, for a peer's next flood, which other floods do not replace.
+    void YieldUntil(Instant end);
+
     /// This radio has a frame queued or on the air until a time.
     void SendingUntil(Instant end);
 
@@ -56,6 +59,7 @@ class FloodAccess
     Time m_quiet; ///< the silence that this request needs
     Instant m_notBefore;
     Instant m_holdEnd;
+    Instant m_yieldEnd;
     Instant m_sendingEnd;
 };
 

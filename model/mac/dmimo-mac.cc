@@ -47,6 +47,12 @@ Mac::Dequeue()
     return m_queue->Dequeue();
 }
 
+Ptr<const Packet>
+Mac::Peek() const
+{
+    return m_queue->Peek();
+}
+
 void
 Mac::Deliver(Ptr<Packet> frame)
 {

@@ -37,6 +37,9 @@ class Mac : public Object
     /// @return the next Ethernet frame to send, or null. Upper layers may queue more meanwhile.
     Ptr<Packet> Dequeue();
 
+    /// @return the frame that Dequeue() would give
+    Ptr<const Packet> Peek() const;
+
     /// Hand a received Ethernet frame to the device. Upper layers may queue frames meanwhile.
     void Deliver(Ptr<Packet> frame);
 
