@@ -84,7 +84,8 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
         "SendOutgoing",
         Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t>(onSend));
 
-    const auto onReceive = [&study, &results](Ptr<const Packet> packet) {
+    const auto onReceive = [&study,
+                            &results](Ptr<const Packet> packet, const Address&, const Address&) {
         SeqTsHeader header;
         packet->PeekHeader(header);
         const double delayS = (Simulator::Now() - header.GetTs()).GetSeconds();
@@ -96,7 +97,9 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
     UdpServerHelper(PORT)
         .Install(hosts.Get(1))
         .Get(0)
-        ->TraceConnectWithoutContext("Rx", Callback<void, Ptr<const Packet>>(onReceive));
+        ->TraceConnectWithoutContext(
+            "RxWithAddresses",
+            Callback<void, Ptr<const Packet>, const Address&, const Address&>(onReceive));
 }
 
 void

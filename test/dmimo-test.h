@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-compat.h"
 
+#include "ns3/packet.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
 #include "ns3/test.h"
@@ -49,6 +50,7 @@ class Case : public TestCase
   private:
     void DoSetup() override
     {
+        Packet::EnablePrinting(); // ASCII traces need it from before the first packet on
         RngSeedManager::SetSeed(1);
         RngSeedManager::SetRun(1);
     }

@@ -4,5 +4,6 @@
 cpp_examples = [
     ("dmimo-cascade --packets=20", "True", "True"),
     ("dmimo-ping-pong --packets=20", "True", "True"),
+    ("dmimo-hello", "True", "True"),
 ]
 python_examples = []
