@@ -22,6 +22,7 @@ namespace
 
 constexpr uint16_t PORT = 9;
 constexpr uint32_t UDP_IP_BYTES = 28;
+constexpr uint32_t LINK_HEADER_BYTES = 30;
 constexpr uint32_t MAX_RELAYS = 4096;
 constexpr uint32_t MAX_CAPTURED_RELAYS = 900; // each holds a file open
 
@@ -39,6 +40,7 @@ struct Study
     uint32_t trial{0};
     int64_t stream{0};
     Ptr<const dmimo::Mode> mode;
+    double couplingSPerHz{0}; ///< how far a frequency error moves a relay's start
     uint64_t sent{0};
     dmimo::RunningMean delayS;
     dmimo::CascadeStats stats;
@@ -71,6 +73,11 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
     const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
     const Time interval =
         mac->GetAttemptTime(study.packetSize + UDP_IP_BYTES) + 32 * mac->GetHopTime(0);
+    BooleanValue correctsClock;
+    mac->GetAttribute("CorrectClock", correctsClock);
+    const Time hopTime = mac->GetHopTime(study.packetSize + UDP_IP_BYTES + LINK_HEADER_BYTES);
+    study.couplingSPerHz =
+        correctsClock.Get() ? hopTime.GetSeconds() / source->GetPhy()->GetCarrierHz(0) : 0;
     UdpClientHelper client(interfaces.GetAddress(1), PORT);
     client.SetAttribute("MaxPackets", UintegerValue(study.packets));
     client.SetAttribute("PacketSize", UintegerValue(study.packetSize));
@@ -148,14 +155,19 @@ struct Quantity
     dmimo::CascadeStats::Means dmimo::CascadeStats::Hop::*means;
 };
 
+/// The paper leaves the first cluster's variance free, so the theory starts from the measured one.
+std::vector<dmimo::theory::CascadeErrors>
+Theory(const Study& study, const Quantity& q)
+{
+    const double firstVar = (study.stats.GetHop(1).*q.means).absoluteVar.GetMean();
+    return dmimo::theory::CascadeErrorsByCluster(study.hops, study.relays, q.branchVar, firstVar);
+}
+
 /// Put one quantity into the summary, and its two panels into the plot.
 void
 Report(const Study& study, const Quantity& q, dmimo::Results& results, dmimo::Plot& plot)
 {
-    // The paper leaves the first cluster's variance free, so the theory starts from the measured.
-    const double firstVar = (study.stats.GetHop(1).*q.means).absoluteVar.GetMean();
-    const auto theory =
-        dmimo::theory::CascadeErrorsByCluster(study.hops, study.relays, q.branchVar, firstVar);
+    const auto theory = Theory(study, q);
     const dmimo::Series simulated{"simulated, ±2 standard errors", dmimo::Series::MARKERS, 0};
     dmimo::Panel spread{"Spread of " + q.key + " within a cluster",
                         "cluster",
@@ -164,7 +176,8 @@ Report(const Study& study, const Quantity& q, dmimo::Results& results, dmimo::Pl
     dmimo::Panel absolute{"Error of " + q.key + " against the source",
                           "cluster",
                           "absolute variance (" + q.unit + ")",
-                          {simulated, {"theory (eq. 10, 13)", dmimo::Series::LINE, 1}}};
+                          {simulated, {"theory (eq. 10, 13)", dmimo::Series::LINE, 1}},
+                          true};
     std::vector<double> spreadVars;
     std::vector<double> absoluteVars;
     for (uint32_t hop = 1; hop <= study.hops; ++hop)
@@ -186,6 +199,27 @@ Report(const Study& study, const Quantity& q, dmimo::Results& results, dmimo::Pl
     results.Set(q.key + "BranchVar", q.branchVar);
     plot.panels.push_back(spread);
     plot.panels.push_back(absolute);
+}
+
+/// Draw what the relays' clock correction, which the paper does not have, adds to the time panels.
+void
+AddCoupling(const Study& study, const Quantity& frequency, const Quantity& time, dmimo::Plot& plot)
+{
+    const auto coupled =
+        dmimo::theory::CoupledTimeErrorsByCluster(Theory(study, frequency),
+                                                  study.relays,
+                                                  time.branchVar,
+                                                  Theory(study, time)[0].absoluteVar,
+                                                  study.couplingSPerHz);
+    dmimo::Series spread{"with the clock correction", dmimo::Series::DASHES, 2};
+    dmimo::Series absolute = spread;
+    for (uint32_t j = 0; j < study.hops; ++j)
+    {
+        spread.points.push_back({j + 1.0, time.scale * coupled[j].spreadVar});
+        absolute.points.push_back({j + 1.0, time.scale * coupled[j].absoluteVar});
+    }
+    plot.panels[2].series.push_back(spread);
+    plot.panels[3].series.push_back(absolute);
 }
 
 void
@@ -256,6 +290,14 @@ main(int argc, char* argv[])
                              "at most " + std::to_string(most / study.hops) + " with these --hops" +
                                  (common.pcap ? " and --pcap" : ""));
     }
+    for (const char* prefix : {"Phy::Mode",
+                               "CoherentChannel::",
+                               "CascadeMac::Cluster",
+                               "CascadeMac::DiversityChannel",
+                               "CascadeMac::MaxHops"})
+    {
+        flags.Reserve(std::string("ns3::dmimo::") + prefix);
+    }
     // One source and no repeats, so that every packet is one flood, as in the paper.
     flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
     flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
@@ -283,6 +325,10 @@ main(int argc, char* argv[])
     dmimo::Plot plot{title.str()};
     Report(study, frequency, results, plot);
     Report(study, time, results, plot);
+    if (study.couplingSPerHz > 0)
+    {
+        AddCoupling(study, frequency, time, plot);
+    }
     results.AddPlot("cascade", plot);
 
     results.AddTable("clusters",

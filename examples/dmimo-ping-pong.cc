@@ -184,6 +184,15 @@ main(int argc, char* argv[])
                              "at most " + std::to_string(mostTrials) +
                                  " with these --packets and --exchanges");
     }
+    for (const char* prefix : {"Phy::Mode",
+                               "CoherentChannel::",
+                               "CascadeMac::Cluster",
+                               "CascadeMac::DiversityChannel",
+                               "CascadeMac::MaxHops",
+                               "CascadeMac::TurnPeriod"})
+    {
+        flags.Reserve(std::string("ns3::dmimo::") + prefix);
+    }
     flags.SetDefault("ns3::dmimo::CascadeMac::TurnPeriod", UintegerValue(2));
     flags.SetDefault("ns3::dmimo::CascadeMac::MaxHops", UintegerValue(study.exchanges + 1));
     flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));

@@ -84,10 +84,7 @@ IsWellFormed(const AttributeChecker& checker, const std::string& text)
     }
     if (const auto* pointer = dynamic_cast<const PointerChecker*>(&checker))
     {
-        TypeId type;
-        return TypeId::LookupByNameFailSafe(text.substr(0, text.find('[')), &type) &&
-               type.HasConstructor() &&
-               (type == pointer->GetPointeeTypeId() || type.IsChildOf(pointer->GetPointeeTypeId()));
+        return IsKindOf(text.substr(0, text.find('[')), pointer->GetPointeeTypeId());
     }
     return true;
 }
@@ -127,6 +124,14 @@ FindChecker(const std::string& name)
     }
     const auto attribute = FindAttribute(name);
     return attribute ? attribute->checker : nullptr;
+}
+
+bool
+IsKindOf(const std::string& name, TypeId kind)
+{
+    TypeId type;
+    return TypeId::LookupByNameFailSafe(name, &type) && type.HasConstructor() &&
+           (type == kind || type.IsChildOf(kind));
 }
 
 std::optional<bool>

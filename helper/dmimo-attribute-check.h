@@ -17,6 +17,9 @@ std::optional<TypeId::AttributeInformation> FindAttribute(const std::string& pat
 /// @return the checker of such an attribute or of a global value; null if there is none
 Ptr<const AttributeChecker> FindChecker(const std::string& name);
 
+/// @return whether a name is that of a type of this kind that can be created
+bool IsKindOf(const std::string& name, TypeId kind);
+
 /// @return the truth value that a text spells, if it does
 std::optional<bool> ParseBool(const std::string& text);
 

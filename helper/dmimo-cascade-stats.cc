@@ -2,8 +2,8 @@
 
 #include "dmimo-cascade-stats.h"
 
+#include "ns3/dmimo-coherent-channel.h"
 #include "ns3/dmimo-net-device.h"
-#include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
 
@@ -52,7 +52,7 @@ CascadeStats::Watch(const NetDeviceContainer& devices)
         NS_ABORT_MSG_UNLESS(mac, "CascadeStats: device " << i << " has no CascadeMac");
         const bool connected = device->GetPhy()->TraceConnectWithoutContext(
             "TxBegin",
-            MakeBoundCallback(&CascadeStats::OnTransmit, this, PeekPointer(mac)));
+            MakeBoundCallback(&CascadeStats::OnTransmit, this, PeekPointer(device)));
         NS_ABORT_MSG_UNLESS(connected, "CascadeStats: device " << i << " is not simulated");
     }
 }
@@ -64,7 +64,7 @@ CascadeStats::SetSampleCallback(std::function<void(const Sample&)> callback)
 }
 
 void
-CascadeStats::OnTransmit(CascadeStats* stats, const CascadeMac* mac, const TxTruth& truth)
+CascadeStats::OnTransmit(CascadeStats* stats, const DmimoNetDevice* device, const TxTruth& truth)
 {
     const std::optional<CascadeHeader> header = CascadeHeader::Peek(*truth.frame);
     if (!header || header->isAck)
@@ -75,8 +75,10 @@ CascadeStats::OnTransmit(CascadeStats* stats, const CascadeMac* mac, const TxTru
     if (header->hop == 0)
     {
         stats->Count(flood);
+        const auto mac = DynamicCast<CascadeMac>(device->GetMac());
+        const double speedMps = DynamicCast<CoherentChannel>(device->GetChannel())->GetSpeedMps();
         const double hopS = mac->GetHopTime(truth.frame->GetSize()).GetSeconds();
-        flood = {*header, hopS / (1 + truth.oscillatorError), {{truth}}};
+        flood = {*header, hopS / (1 + truth.oscillatorError), speedMps, {{truth}}};
     }
     else if (!flood.hops.empty() && header->sequence == flood.header.sequence &&
              header->attempt == flood.header.attempt)
@@ -95,7 +97,7 @@ CascadeStats::Count(const Flood& flood)
     {
         const TxTruth& source = flood.hops.front().front();
         pathM += CalculateDistance(Centre(flood.hops[hop - 1]), Centre(flood.hops[hop]));
-        const double dueS = hop * flood.hopS + pathM / detail::SPEED_OF_LIGHT_MPS;
+        const double dueS = hop * flood.hopS + pathM / flood.speedMps;
         RunningMean timeS;
         RunningMean frequencyHz;
         for (const TxTruth& relay : flood.hops[hop])

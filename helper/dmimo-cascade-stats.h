@@ -4,6 +4,7 @@
 #define DMIMO_CASCADE_STATS_H
 
 #include "ns3/dmimo-cascade-mac.h"
+#include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-running-mean.h"
 #include "ns3/dmimo-truth.h"
 
@@ -80,11 +81,12 @@ class CascadeStats
     struct Flood
     {
         CascadeHeader header;
-        double hopS;                            ///< in true time
+        double hopS; ///< in true time
+        double speedMps;
         std::vector<std::vector<TxTruth>> hops; ///< the source's first
     };
 
-    static void OnTransmit(CascadeStats* stats, const CascadeMac* mac, const TxTruth& truth);
+    static void OnTransmit(CascadeStats* stats, const DmimoNetDevice* device, const TxTruth& truth);
     void Count(const Flood& flood);
 
     std::map<Mac48Address, Flood> m_open; ///< by origin

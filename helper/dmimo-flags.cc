@@ -171,10 +171,17 @@ Flags::Parse(int argc, char* argv[])
                                                 "PrintTypeIds",
                                                 "PrintGlobals",
                                                 "PrintAttributes"};
-    // For the kinds of value that cannot be checked beforehand, ns-3 explains and then aborts.
+    // What cannot be checked beforehand, ns-3 or a model explains and then aborts on. That is bad
+    // input too, and should not end in a signal.
     static std::string parsing;
-    const std::terminate_handler usual =
-        std::set_terminate([] { ExitWithError("ns-3 cannot read " + parsing); });
+    static const std::terminate_handler usual = std::set_terminate([] {
+        if (parsing.empty() && std::current_exception())
+        {
+            usual();
+        }
+        ExitWithError(parsing.empty() ? "stopped for the reason above"
+                                      : "ns-3 cannot read " + parsing);
+    });
     for (int i = 1; i < argc; ++i)
     {
         parsing = argv[i];
@@ -188,7 +195,7 @@ Flags::Parse(int argc, char* argv[])
         parsing = argv[i];
         ParseOne(parsing);
     }
-    std::set_terminate(usual);
+    parsing.clear();
 }
 
 void
@@ -225,10 +232,14 @@ Flags::ParseOne(const std::string& argument)
     {
         refuse("a whole number from 1 to " + FormatNumber(MAX_SEED));
     }
-    TypeId type;
-    if (name == "SimulatorImplementationType" && !TypeId::LookupByNameFailSafe(text, &type))
+    for (const auto& [global, kind] :
+         {std::pair{"SimulatorImplementationType", "ns3::SimulatorImpl"},
+          {"SchedulerType", "ns3::Scheduler"}})
     {
-        refuse("the name of a kind of ns3::SimulatorImpl");
+        if (name == global && !IsKindOf(text, TypeId::LookupByName(kind)))
+        {
+            refuse(std::string("the name of a kind of ") + kind);
+        }
     }
     if (!SetAttribute(name, text))
     {
@@ -242,6 +253,18 @@ Flags::SetDefault(const std::string& path, const AttributeValue& value) const
     if (m_attributes.count(path) == 0)
     {
         Config::SetDefault(path, value);
+    }
+}
+
+void
+Flags::Reserve(const std::string& prefix) const
+{
+    for (const auto& [path, text] : m_attributes)
+    {
+        if (path.rfind(prefix, 0) == 0)
+        {
+            Refuse(path, "no value here: this program sets it itself");
+        }
     }
 }
 

@@ -56,6 +56,9 @@ class Flags
     /// Set an attribute's default, unless the parsed command line set it.
     void SetDefault(const std::string& path, const AttributeValue& value) const;
 
+    /// Refuse any given attribute whose path starts like this, since the program sets it itself.
+    void Reserve(const std::string& prefix) const;
+
     /// End the program with "--flag accepts ...", as for a combination that cannot work.
     [[noreturn]] static void Refuse(const std::string& flag, const std::string& accepts);
 

@@ -78,8 +78,8 @@ Plot::WriteScript(std::ostream& os, const std::string& pngName) const
     const size_t rows = std::max<size_t>((panels.size() + 1) / 2, 1);
     os << "set terminal pngcairo noenhanced font ',11' size " << 560 * columns << ','
        << 360 * rows + 40 << "\nset output \"./" << Escape(pngName)
-       << "\"\nset grid lc rgb '#c0c0c0'\nset key inside bottom right\nset multiplot layout "
-       << rows << ',' << columns << " title \"" << Escape(title) << "\" font ',12'\n";
+       << "\"\nset grid lc rgb '#c0c0c0'\nset multiplot layout " << rows << ',' << columns
+       << " title \"" << Escape(title) << "\" font ',12'\n";
     for (const Panel& panel : panels)
     {
         Gnuplot gnuplot;
@@ -90,6 +90,9 @@ Plot::WriteScript(std::ostream& os, const std::string& pngName) const
         }
         os << "set title \"" << Escape(panel.title) << "\"\nset xlabel \"" << Escape(panel.xLabel)
            << "\"\nset ylabel \"" << Escape(panel.yLabel) << "\"\nset yrange [*<0:*]\n";
+        os << "set key "
+           << (panel.legendOnTop ? "top left Left reverse" : "bottom right Right noreverse")
+           << '\n';
         gnuplot.GenerateOutput(os);
         if (!any)
         {

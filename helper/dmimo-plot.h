@@ -41,6 +41,7 @@ struct Panel
     std::string xLabel;
     std::string yLabel;
     std::vector<Series> series{};
+    bool legendOnTop{false}; ///< top left, instead of bottom right
 };
 
 /// Panels side by side, two to a row. All texts appear as they are, without markup.

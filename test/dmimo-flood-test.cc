@@ -154,6 +154,45 @@ DMIMO_TEST(ManySourcesShareTheChain)
     }
 }
 
+DMIMO_TEST(ASourceNextToTheSinkLeavesRoomForAFarOne)
+{
+    for (const bool assigned : {true, false})
+    {
+        Chain chain;
+        chain.helper.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("5000p"));
+        chain.Build(4, 4, 14, 14);
+        if (!assigned)
+        {
+            chain.Unassign();
+        }
+        chain.stations[16].SendAt(Seconds(0), chain.Destination().GetAddress(), 5000, 500);
+        chain.Source().SendAt(Seconds(5), chain.Destination().GetAddress(), 5000, 501);
+        Simulator::Stop(Seconds(120));
+        Simulator::Run();
+        const auto& received = chain.Destination().received;
+        const double far = std::count_if(received.begin(), received.end(), [](const auto& packet) {
+            return packet->GetSize() == 501;
+        });
+        EXPECT_BETWEEN(far / received.size(), 0.15, 0.85);
+    }
+}
+
+DMIMO_TEST(ATraceSinkMaySwitchTheRadioOff)
+{
+    Chain chain;
+    chain.Build(1, 1, 14, 14);
+    const Ptr<Phy> phy = chain.stations[1].device->GetPhy();
+    phy->TraceConnectWithoutContext(
+        "Rx",
+        Callback<void, const RxReport&>(
+            [raw = PeekPointer(phy)](const RxReport&) { raw->SetOn(false); }));
+    chain.Source().SendAt(Seconds(1), chain.stations[1].GetAddress());
+    Simulator::Stop(Seconds(100));
+    Simulator::Run();
+    EXPECT_EQUAL(chain.stations[1].received.size(), 0);
+    EXPECT_BETWEEN(Simulator::GetEventCount(), 1, 1000);
+}
+
 DMIMO_TEST(BackoffPartsSimultaneousBroadcasts)
 {
     const uint32_t rounds = 100;

@@ -67,6 +67,24 @@ DMIMO_TEST(ArpAndFragmentedUdpCrossTheChain)
     EXPECT_EQUAL(echoes, 10);
 }
 
+DMIMO_TEST(ArpSurvivesAHostsLongTurnaround)
+{
+    for (uint64_t run = 1; run <= 10; ++run)
+    {
+        RngSeedManager::SetRun(run);
+        Chain chain;
+        chain.helper.SetMacAttribute("Turnaround", TimeValue(MilliSeconds(30)));
+        chain.Build(3, 2, 14, 14);
+        chain.Unassign();
+        const NetDeviceContainer ends =
+            InstallHosts(chain.Source().device, chain.Destination().device);
+        uint32_t echoes = 0;
+        AddEcho(ends, AssignIpv4(ends), 100, echoes);
+        Simulator::Run();
+        EXPECT_EQUAL(echoes, 10);
+    }
+}
+
 DMIMO_TEST(FlowMonitorMeasuresTheHopTimes)
 {
     Chain chain;

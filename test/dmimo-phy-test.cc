@@ -222,12 +222,13 @@ DMIMO_TEST(SwitchingOffCutsFramesShort)
     };
     for (int i = 1; i <= 5; ++i)
     {
-        sender.Send(i);
+        Simulator::Schedule(Seconds(i - 0.1), [&sender, i] { sender.Send(i); });
     }
+    sender.Send(6); // queued before the outage
     outage(sender, 1.003, 2.5);
     outage(receiver, 3.003, 4.00005);
     Simulator::Run();
-    EXPECT_EQUAL(sender.drops[DropReason::RADIO_OFF], 2);
+    EXPECT_EQUAL(sender.drops[DropReason::RADIO_OFF], 3);
     EXPECT_EQUAL(receiver.drops[DropReason::BIT_ERRORS], 1);
     EXPECT_EQUAL(receiver.drops[DropReason::RADIO_OFF], 2);
     EXPECT_EQUAL(receiver.reports.size(), 1);

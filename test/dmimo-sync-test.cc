@@ -28,7 +28,7 @@ Measure(Chain& chain,
     stats.Watch(chain.devices);
     for (uint32_t i = 0; i < packets; ++i)
     {
-        chain.Source().SendAt(Seconds(0.2 * i), chain.Destination().GetAddress());
+        chain.Source().SendAt(Seconds(10 * i), chain.Destination().GetAddress());
     }
     Simulator::Run();
     stats.Flush();
@@ -61,6 +61,32 @@ DMIMO_TEST(RelaysFollowThePapersRecursions)
     }
 }
 
+DMIMO_TEST(ALongWaitTurnsFrequencyErrorsIntoTimeErrors)
+{
+    for (const bool correct : {true, false})
+    {
+        Chain chain;
+        CascadeStats stats;
+        chain.helper.SetMacAttribute("Turnaround", TimeValue(MilliSeconds(250)));
+        chain.helper.SetMacAttribute("CorrectClock", BooleanValue(correct));
+        chain.helper.SetOscillator("ns3::dmimo::StableOscillator", "TolerancePpm", DoubleValue(0));
+        Measure(chain, stats, 5, 4, 20, 800);
+        const auto mac = DynamicCast<CascadeMac>(chain.Source().device->GetMac());
+        const auto mode = mac->GetPhy()->GetMode(0);
+        const auto expected = theory::CoupledTimeErrorsByCluster(
+            theory::CascadeErrorsByCluster(5,
+                                           4,
+                                           mode->GetFrequencyVar(100),
+                                           stats.GetHop(1).frequency.absoluteVar.GetMean()),
+            4,
+            mode->GetTimeVar(100),
+            stats.GetHop(1).time.absoluteVar.GetMean(),
+            correct ? mac->GetHopTime(50).GetSeconds() / 915e6 : 0);
+        EXPECT_MEAN(stats.GetHop(5).time.absoluteVar, expected[4].absoluteVar);
+        EXPECT_MEAN(stats.GetHop(5).time.spreadVar, expected[4].spreadVar);
+    }
+}
+
 DMIMO_TEST(EqualWeightsAreClearlyWorse)
 {
     Chain chain;
@@ -81,6 +107,9 @@ DMIMO_TEST(PoorCrystalsAreCorrectedInCarrierAndInTime)
     Chain chain;
     chain.UseSingleFloods();
     chain.helper.SetOscillator("ns3::dmimo::StableOscillator", "TolerancePpm", DoubleValue(25));
+    chain.channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel",
+                                      "Speed",
+                                      DoubleValue(2e8));
     chain.Build(3, 4, 60, 60);
     CascadeStats stats;
     stats.Watch(chain.devices);

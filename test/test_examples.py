@@ -131,12 +131,21 @@ class Cascade(ExampleTest):
                      "--ns3::dmimo::Mac::Turnaround=soon", "--ns3::dmimo::Mac::Turnaround=-1ms",
                      "--ns3::dmimo::Tcxo::Q1Squared=nan", "--ns3::dmimo::Tcxo::Nothing=1",
                      "--ns3::dmimo::BfskMode::Coding=turbo", "--ns3::dmimo::Phy::Mode=ns3::Node",
-                     "--ns3::dmimo::CascadeMac::MaxHops=70000"):
+                     "--ns3::dmimo::CascadeMac::MaxHops=70000", "--SchedulerType=ns3::Node",
+                     "--ns3::dmimo::CascadeMac::MaxHops=3",
+                     "--SimulatorImplementationType=ns3::Node",
+                     "--ns3::dmimo::Phy::Mode=ns3::dmimo::BfskMode",
+                     "--ns3::dmimo::CoherentChannel::FadingModel=ns3::dmimo::DopplerFading"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0])
         self.assert_refused(["--hops=200", "--relays=64"], "--relays")
         self.assert_refused(["--ns3::dmimo::PhasorPhy::TxPowerDbm=-100"], "--snrDb")
         self.assertEqual([path for path in self.folder.rglob("*") if path.is_file()], [])
+
+    def test_a_models_refusal_is_no_signal(self):
+        done = self.start("--ns3::ConstantSpeedPropagationDelayModel::Speed=0")
+        self.assertEqual(done.returncode, 2)
+        self.assertIn("Speed must be", done.stderr)
 
     def test_a_refused_run_leaves_the_last_results(self):
         self.summary("--packets=2")

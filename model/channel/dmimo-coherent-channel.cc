@@ -72,6 +72,15 @@ CoherentChannel::GetPropagationLossModel() const
     return m_loss;
 }
 
+double
+CoherentChannel::GetSpeedMps() const
+{
+    const auto constant = DynamicCast<ConstantSpeedPropagationDelayModel>(m_delay);
+    const double speedMps = constant ? constant->GetSpeed() : SPEED_OF_LIGHT_MPS;
+    NS_ABORT_MSG_UNLESS(speedMps >= 1, "The delay model's Speed must be at least 1 m/s");
+    return speedMps;
+}
+
 int64_t
 CoherentChannel::AssignStreams(int64_t stream)
 {
@@ -115,7 +124,7 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
 
     // A constant speed gives the delay exactly, where GetDelay() would round it to a tick.
     const auto constant = DynamicCast<ConstantSpeedPropagationDelayModel>(m_delay);
-    const double speedMps = constant ? constant->GetSpeed() : SPEED_OF_LIGHT_MPS;
+    const double speedMps = GetSpeedMps();
     const double cyclesPerM = emission->carrierHz / speedMps;
 
     Arrival arrival;

@@ -55,6 +55,9 @@ class CoherentChannel : public Channel
     /// @return the loss model, or the first of a chain; null if there is no loss
     Ptr<PropagationLossModel> GetPropagationLossModel() const;
 
+    /// @return the delay model's speed if it has a constant one, or else the speed of light
+    double GetSpeedMps() const;
+
     /// Fix the streams of the loss, delay and fading models. @return the number used
     int64_t AssignStreams(int64_t stream);
 

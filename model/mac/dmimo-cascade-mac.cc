@@ -31,6 +31,9 @@ constexpr uint16_t DEFAULT_HOP_LIMIT = 16;
 /// Turnarounds allowed for an answer to wait for silence and get on the air, and for propagation.
 constexpr int ANSWER_TURNAROUNDS = 8;
 
+/// Another source counts as a rival for this many lengths of its last exchange.
+constexpr double RIVAL_MEMORY = 32;
+
 } // namespace
 
 TypeId
@@ -46,6 +49,13 @@ CascadeMac::GetTypeId()
                           EnumValue(POWER),
                           DMIMO_ENUM_ACCESSOR(Combining, &CascadeMac::m_combining),
                           MakeEnumChecker(POWER, "power", EQUAL, "equal"))
+            .AddAttribute("CorrectClock",
+                          "Whether a relay counts its wait on the senders' clock, as estimated "
+                          "from the carrier offset. False, the paper's rule, suits clocks that are "
+                          "better than that estimate",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&CascadeMac::m_correctClock),
+                          MakeBooleanChecker())
             .AddAttribute("Relay",
                           "Whether this radio relays the frames of others",
                           BooleanValue(true),
@@ -73,6 +83,11 @@ CascadeMac::GetTypeId()
                           DoubleValue(8),
                           MakeDoubleAccessor(&CascadeMac::m_broadcastWindow),
                           MakeDoubleChecker<double>(0, 1024))
+            .AddAttribute("MaxBroadcastBackoff",
+                          "A limit on that backoff, which keeps ARP and its like from timing out",
+                          TimeValue(Seconds(1)),
+                          MakeTimeAccessor(&CascadeMac::m_maxBroadcastBackoff),
+                          MakeTimeChecker(Seconds(0)))
             .AddAttribute("DiversityChannel",
                           "The channel that this radio sends on, modulo the mode's number of "
                           "them. -1 takes it from the address",
@@ -277,10 +292,19 @@ CascadeMac::OnReceive(const RxReport& report)
         EthernetHeader ethernet(false);
         body->PeekHeader(ethernet);
         GetHistory().SetBehindUs(ethernet.GetSource(), false);
+        if (news.packet && ethernet.GetDestination().IsGroup())
+        {
+            m_asker = ethernet.GetSource();
+            m_askerUntil = end;
+        }
         forUs = ethernet.GetDestination() == GetAddress() ||
                 GetHistory().IsBehindUs(ethernet.GetDestination());
     }
 
+    if (news.flood && header->wantsAck && !ours && !forUs)
+    {
+        m_rivalsUntil = end.PlusSeconds(RIVAL_MEMORY * end.SecondsSince(sync.arrival));
+    }
     if (!ours && !forUs)
     {
         Relay(report, *header, sync, news.flood);
@@ -337,7 +361,7 @@ CascadeMac::Relay(const RxReport& report, CascadeHeader header, const Sync& sync
     // One oscillator drives the carrier and the clock, so the carrier offset also tells how fast
     // the senders' clock runs against this one. Counting the wait on their clock keeps the relays'
     // ppm errors out of their timing.
-    const double theirRate = 1 + sync.offsetHz / GetPhy()->GetCarrierHz(0);
+    const double theirRate = m_correctClock ? 1 + sync.offsetHz / GetPhy()->GetCarrierHz(0) : 1;
     const double waitS = GetHopTime(frame->GetSize()).GetSeconds() / theirRate;
     Transmit(frame, sync.arrival.PlusSeconds(waitS), sync.offsetHz);
 }

@@ -100,6 +100,8 @@ class CascadeMac : public Mac
     uint16_t m_maxHops{0};
     uint8_t m_retryLimit{0};
     double m_broadcastWindow{0};
+    Time m_maxBroadcastBackoff;
+    bool m_correctClock{true};
     int32_t m_diversityChannel{-1};
     int32_t m_cluster{-1};
     uint16_t m_clusters{0};
@@ -116,6 +118,11 @@ class CascadeMac : public Mac
     std::optional<CascadeHeader> m_ackFor; ///< data that this radio has yet to acknowledge
     EventId m_exchangeEnd;                 ///< pending while m_packet's flood is under way
     uint32_t m_peerBytes{0}; ///< the size of the last frame that this radio acknowledged
+    Instant m_ownEnd;        ///< the end that this radio's last data flood announced
+    Instant m_runStart;      ///< since when it has sent without a pause
+    Instant m_rivalsUntil;   ///< until when it assumes that others want to send
+    Mac48Address m_asker;    ///< the source of the last broadcast delivered
+    Instant m_askerUntil;    ///< when that flood ends
     bool m_dequeuing{false};
     double m_window{0}; ///< the backoff window, in floods
 };

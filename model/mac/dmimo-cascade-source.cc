@@ -23,6 +23,10 @@ namespace
 constexpr double MIN_WINDOW = 2;
 constexpr double MAX_WINDOW = 16;
 
+/// A source that knows of no rival still pauses after it has had the network for this many
+/// attempts' time.
+constexpr double LONGEST_RUN = 12;
+
 EthernetHeader
 EthernetOf(const Packet& frame)
 {
@@ -37,7 +41,7 @@ void
 CascadeMac::OnQueued()
 {
     // Dequeuing wakes the queue disc, which sends, which calls this again.
-    if (m_packet || m_dequeuing)
+    if (m_packet || m_dequeuing || !GetPhy()->IsOn())
     {
         return;
     }
@@ -60,6 +64,14 @@ CascadeMac::OnQueued()
     m_header.origin = GetAddress();
     m_header.sequence = *m_sequence;
     m_header.wantsAck = m_acknowledge && !ethernet.GetDestination().IsGroup();
+
+    // An answer to a broadcast, such as ARP's, goes while everyone else still defers to that.
+    if (m_header.wantsAck && !m_ackFor && ethernet.GetDestination() == m_asker &&
+        GetPhy()->Now() < std::exchange(m_askerUntil, Instant()))
+    {
+        GetAccess().RequestAnswer();
+        return;
+    }
     Contend();
 }
 
@@ -71,9 +83,32 @@ CascadeMac::Contend()
     {
         return; // SendAck() asks for the next turn
     }
-    const double window = m_header.wantsAck ? m_window : std::max(m_window, m_broadcastWindow);
-    const Time flood = GetHopLimit() * GetHopTime(GetFrameBytes());
-    GetAccess().Request(Seconds(flood.GetSeconds() * window * m_random.Next().Uniform()));
+    const Instant now = GetPhy()->Now();
+    const double floodS = GetHopLimit() * GetHopTime(GetFrameBytes()).GetSeconds();
+    Instant from = now;
+    double windowS = m_window * floodS;
+    if (!m_header.wantsAck)
+    {
+        windowS =
+            std::max(windowS,
+                     std::min(m_broadcastWindow * floodS, m_maxBroadcastBackoff.GetSeconds()));
+    }
+
+    // An acknowledgement frees the network sooner than the data announced. Radios that missed it
+    // still hold back, and a source that always went on at once would never let them speak.
+    if (!(now < m_ownEnd))
+    {
+        m_runStart = now;
+    }
+    else if (now < m_rivalsUntil ||
+             now.SecondsSince(m_runStart) >
+                 LONGEST_RUN * GetAttemptTime(m_packet->GetSize()).GetSeconds())
+    {
+        from = m_ownEnd;
+        windowS = std::max(windowS, MIN_WINDOW * floodS);
+        m_runStart = from;
+    }
+    GetAccess().Request(from.PlusSeconds(windowS * m_random.Next().Uniform()));
 }
 
 uint32_t
@@ -94,8 +129,8 @@ CascadeMac::OnGrant()
     m_header.hasMore = m_header.wantsAck && !m_header.isReply && next &&
                        EthernetOf(*next).GetDestination() == EthernetOf(*m_packet).GetDestination();
     m_header.hopLimit = GetHopLimit();
-    const Instant end = Originate(m_header, m_packet->Copy());
-    m_exchangeEnd = GetPhy()->ScheduleAt(end, [this] { OnExchangeEnd(); });
+    m_ownEnd = Originate(m_header, m_packet->Copy());
+    m_exchangeEnd = GetPhy()->ScheduleAt(m_ownEnd, [this] { OnExchangeEnd(); });
 }
 
 void
@@ -192,10 +227,7 @@ CascadeMac::Finish(std::optional<DropReason> failure)
     {
         m_window /= 2;
     }
-    if (GetPhy()->IsOn())
-    {
-        OnQueued();
-    }
+    OnQueued();
 }
 
 void

@@ -33,10 +33,10 @@ FloodAccess::~FloodAccess()
 }
 
 void
-FloodAccess::Request(Time backoff)
+FloodAccess::Request(Instant notBefore)
 {
     m_answer = false;
-    m_notBefore = m_phy->Now() + backoff;
+    m_notBefore = notBefore;
     Arm();
 }
 
@@ -95,6 +95,10 @@ FloodAccess::Arm()
 void
 FloodAccess::Check()
 {
+    if (!m_phy->IsOn())
+    {
+        return;
+    }
     const Instant now = m_phy->Now();
     const Instant ready = std::max(m_sendingEnd + m_quiet, now + (m_quiet - m_phy->GetIdleTime(0)));
     if (now < ready)

@@ -28,8 +28,8 @@ class FloodAccess
     FloodAccess(const FloodAccess&) = delete;
     FloodAccess& operator=(const FloodAccess&) = delete;
 
-    /// Ask for an ordinary turn, after a backoff and any hold. It replaces an earlier request.
-    void Request(Time backoff);
+    /// Ask for an ordinary turn, from a time on and after any hold. It replaces an earlier request.
+    void Request(Instant notBefore);
 
     /// Ask for the turn that the present exchange keeps for this radio, whatever the hold.
     void RequestAnswer();

@@ -95,6 +95,16 @@ DmimoNetDevice::Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<Queue<Packet>> queue, Pt
 }
 
 void
+DmimoNetDevice::DoInitialize()
+{
+    NS_ABORT_MSG_UNLESS(m_phy, "A dmimo device needs Connect() before the simulation starts");
+    m_phy->Initialize();
+    m_mac->Initialize();
+    m_queue->Initialize();
+    NetDevice::DoInitialize();
+}
+
+void
 DmimoNetDevice::DoDispose()
 {
     if (m_phy)
@@ -138,10 +148,6 @@ DmimoNetDevice::SendFrom(Ptr<Packet> packet,
     {
         return refuse(DropReason::TOO_LARGE);
     }
-    if (!IsLinkUp())
-    {
-        return refuse(DropReason::RADIO_OFF);
-    }
 
     EthernetHeader header(false);
     header.SetSource(Mac48Address::ConvertFrom(source));
@@ -150,6 +156,10 @@ DmimoNetDevice::SendFrom(Ptr<Packet> packet,
     packet = packet->Copy();
     packet->AddHeader(header);
     m_macTxTrace(packet);
+    if (!IsLinkUp())
+    {
+        return refuse(DropReason::RADIO_OFF);
+    }
     if (!m_queue->Enqueue(packet))
     {
         return refuse(DropReason::QUEUE_FULL);

@@ -62,6 +62,7 @@ class DmimoNetDevice : public NetDevice
     bool SupportsSendFrom() const override;
 
   private:
+    void DoInitialize() override;
     void DoDispose() override;
     void Receive(Ptr<Packet> frame);
     void Drop(Ptr<const Packet> packet, DropReason reason);

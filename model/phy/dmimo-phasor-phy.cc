@@ -230,25 +230,30 @@ PhasorPhy::DoTransmit(const TxRequest& request)
     const Instant start = GetOscillator().ToTrue(request.start);
     // Reading the clock and inverting it may lose a trace of a tick, which is not lateness.
     const bool late = start.SecondsSince(Instant(Simulator::Now())) < -1e-12;
-    Simulator::ScheduleWithContext(GetContext(),
-                                   late ? Time()
-                                        : std::max(start.Floor() - Simulator::Now(), Time()),
-                                   [phy = Ptr<PhasorPhy>(this), request, start, late] {
-                                       if (phy->m_channel)
-                                       {
-                                           phy->StartSending(request, start, late);
-                                       }
-                                   });
+    Simulator::ScheduleWithContext(
+        GetContext(),
+        late ? Time() : std::max(start.Floor() - Simulator::Now(), Time()),
+        [phy = Ptr<PhasorPhy>(this), request, start, late, switches = m_switches] {
+            if (!phy->m_channel)
+            {
+                return;
+            }
+            if (!phy->IsOn() || phy->m_switches != switches)
+            {
+                phy->NotifyDrop(request.frame, DropReason::RADIO_OFF);
+                return;
+            }
+            phy->StartSending(request, start, late);
+        });
 }
 
 void
 PhasorPhy::StartSending(const TxRequest& request, Instant start, bool late)
 {
     const Ptr<const Emission> last = GetChain(request.band).lastSent;
-    if (!IsOn() || late || (last && start.SecondsSince(last->start) < last->durationS - 1e-9))
+    if (late || (last && start.SecondsSince(last->start) < last->durationS - 1e-9))
     {
-        const DropReason reason = late ? DropReason::LATE : DropReason::TX_BUSY;
-        NotifyDrop(request.frame, IsOn() ? reason : DropReason::RADIO_OFF);
+        NotifyDrop(request.frame, late ? DropReason::LATE : DropReason::TX_BUSY);
         return;
     }
 
@@ -290,8 +295,9 @@ PhasorPhy::StartSending(const TxRequest& request, Instant start, bool late)
 }
 
 void
-PhasorPhy::DoSwitch(bool /* on */)
+PhasorPhy::DoSwitch(bool on)
 {
+    m_switches += on ? 0 : 1;
     const Instant now(Simulator::Now());
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {

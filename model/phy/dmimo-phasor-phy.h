@@ -91,7 +91,8 @@ class PhasorPhy : public Phy, private detail::ChannelPort
     Ptr<MobilityModel> m_mobility;
     Ptr<Oscillator> m_oscillator;
     Ptr<CoherentChannel> m_channel;
-    uint32_t m_index{0}; ///< on the channel
+    uint32_t m_index{0};    ///< on the channel
+    uint32_t m_switches{0}; ///< counts switching off, which empties the transmit queue
     std::vector<Chain> m_chains;
     detail::RandomSource m_random;
 

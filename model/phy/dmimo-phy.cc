@@ -167,7 +167,11 @@ void
 Phy::NotifyReceive(const RxReport& report)
 {
     m_receiveTrace(report);
-    if (!m_receive.IsNull())
+    if (!m_on) // a trace sink may have switched it
+    {
+        NotifyDrop(report.frame, DropReason::RADIO_OFF);
+    }
+    else if (!m_receive.IsNull())
     {
         m_receive(report);
     }

@@ -86,7 +86,7 @@ class Phy : public Object
     /// Carrier sense. @return how long the band has been quiet; zero while it is busy
     virtual Time GetIdleTime(uint32_t band) = 0;
 
-    /// Switch the radio. Switching off cuts short what it sends and receives; its clock runs on.
+    /// Switch the radio. Off, it drops what it sends, receives and has queued; its clock runs on.
     void SetOn(bool on);
     bool IsOn() const;
 

@@ -41,6 +41,38 @@ CascadeErrorsByCluster(uint32_t clusters, uint32_t relays, double branchVar, dou
     return errors;
 }
 
+std::vector<CascadeErrors>
+CoupledTimeErrorsByCluster(const std::vector<CascadeErrors>& frequency,
+                           uint32_t relays,
+                           double timeBranchVar,
+                           double firstClusterTimeVar,
+                           double couplingSPerHz)
+{
+    const auto plus = [](const CascadeErrors& a, double factor, const CascadeErrors& b) {
+        return CascadeErrors{a.absoluteVar + factor * b.absoluteVar,
+                             a.covariance + factor * b.covariance,
+                             a.spreadVar + factor * b.spreadVar};
+    };
+    // A relay's time error is t - k e, where t is its combined time estimate and e its frequency
+    // error. Both use the same weights, so their cross moments follow the paper's recursion too,
+    // with no noise of their own.
+    const double k = couplingSPerHz;
+    auto time =
+        CascadeErrorsByCluster(frequency.size(), relays, timeBranchVar, firstClusterTimeVar);
+    CascadeErrors cross{0, 0, 0};
+    for (std::size_t j = 0; j < time.size(); ++j)
+    {
+        if (j > 0)
+        {
+            cross = NextCascadeErrors(cross, relays, 0);
+            time[j] = NextCascadeErrors(time[j - 1], relays, timeBranchVar);
+            time[j] = plus(plus(time[j], -2 * k, cross), k * k, frequency[j]);
+        }
+        cross = plus(cross, -k, frequency[j]);
+    }
+    return time;
+}
+
 double
 SettledSpreadVar(uint32_t relays, double branchVar)
 {

@@ -34,6 +34,19 @@ std::vector<CascadeErrors> CascadeErrorsByCluster(uint32_t clusters,
                                                   double branchVar,
                                                   double firstClusterVar);
 
+/**
+ * Beyond the paper: the time errors when each relay scales its wait by its frequency estimate, so
+ * that a frequency error of 1 Hz moves its start by `couplingSPerHz`, the hop time over the
+ * carrier.
+ *
+ * @param frequency the frequency errors of each cluster, from CascadeErrorsByCluster()
+ */
+std::vector<CascadeErrors> CoupledTimeErrorsByCluster(const std::vector<CascadeErrors>& frequency,
+                                                      uint32_t relays,
+                                                      double timeBranchVar,
+                                                      double firstClusterTimeVar,
+                                                      double couplingSPerHz);
+
 /// @return the value at which the spread settles (equation 17)
 double SettledSpreadVar(uint32_t relays, double branchVar);
 
