@@ -155,6 +155,11 @@ class Cascade(ExampleTest):
         self.assertEqual(self.files("out"), before)
 
 
+class Hello(ExampleTest):
+    def test_all_echoes_return(self):
+        self.assertEqual(self.start(name="hello").stdout.count("echo at"), 3)
+
+
 class PingPong(ExampleTest):
     def test_the_spread_settles(self):
         result = self.summary(name="ping-pong")

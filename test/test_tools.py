@@ -64,6 +64,13 @@ class Launcher(ToolTest):
             self.assertIn(hint, done.stderr)
 
 
+class Readme(unittest.TestCase):
+    def test_its_script_is_part_of_a_compiled_example(self):
+        snippet = (ROOT / "README.md").read_text().split("```cpp\n")[1].split("// Internet")[0]
+        example = (ROOT / "examples/dmimo-hello.cc").read_text()
+        self.assertIn(" ".join(snippet.split()), " ".join(example.split()))
+
+
 class IncludeCheck(ToolTest):
     def test_each_rule(self):
         self.write("CMakeLists.txt", "helper/dmimo-secret.h")
