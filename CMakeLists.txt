@@ -17,28 +17,64 @@ if(NOT DMIMO_BOOST_INCLUDE_DIR)
 endif()
 include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR})
 add_compile_definitions(DMIMO_NS3_MINOR=${dmimo_ns3_minor})
-message(STATUS "dmimo: phasor back end on (ns-3.${dmimo_ns3_minor})")
+
+option(DMIMO_WAVEFORM "Build dmimo's waveform back end if FFTW and libfec are found" ON)
+find_path(DMIMO_FFTW_INCLUDE_DIR fftw3.h)
+find_library(DMIMO_FFTW_LIBRARY fftw3f)
+find_path(DMIMO_FEC_INCLUDE_DIR fec.h)
+find_library(DMIMO_FEC_LIBRARY fec)
+set(dmimo_waveform OFF)
+set(dmimo_waveform_libraries)
+if(DMIMO_WAVEFORM AND DMIMO_FFTW_INCLUDE_DIR AND DMIMO_FFTW_LIBRARY AND DMIMO_FEC_INCLUDE_DIR
+   AND DMIMO_FEC_LIBRARY)
+  set(dmimo_waveform ON)
+  set(dmimo_waveform_libraries ${DMIMO_FFTW_LIBRARY} ${DMIMO_FEC_LIBRARY})
+  include_directories(SYSTEM ${DMIMO_FFTW_INCLUDE_DIR} ${DMIMO_FEC_INCLUDE_DIR})
+endif()
+message(STATUS "dmimo: ns-3.${dmimo_ns3_minor}; phasor back end ON; waveform back end "
+               "${dmimo_waveform} (it needs FFTW and libfec)")
 
 set(here RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS)
 file(GLOB_RECURSE sources ${here} model/*.cc helper/*.cc)
 file(GLOB_RECURSE headers ${here} model/*.h helper/*.h)
-file(GLOB tests ${here} test/*.cc)
+file(GLOB_RECURSE tests ${here} test/*.cc)
 
 # Headers that no public header includes; they stay out of dmimo-module.h.
 set(private_headers
-    model/dsp/dmimo-compat.h
-    model/channel/dmimo-superposition.h
-    model/phy/dmimo-bfsk-errors.h
-    model/phy/dmimo-phasor-receiver.h
-    model/phy/dmimo-phasor-sinr.h
-    model/mac/dmimo-flood-access.h
-    model/mac/dmimo-flood-history.h
     helper/dmimo-attribute-check.h
     helper/dmimo-exit.h
     helper/dmimo-factory.h
+    helper/dmimo-find-radio.h
     helper/dmimo-text.h
+    model/channel/dmimo-sample-mixer.h
+    model/channel/dmimo-superposition.h
+    model/dsp/dmimo-calibration-tables.h
+    model/dsp/dmimo-calibration.h
+    model/dsp/dmimo-compat.h
+    model/dsp/dmimo-square-law.h
+    model/dsp/waveform/dmimo-bfsk-modem.h
+    model/dsp/waveform/dmimo-fft.h
+    model/dsp/waveform/dmimo-frame-codec.h
+    model/dsp/waveform/dmimo-frame-receiver.h
+    model/dsp/waveform/dmimo-gmsk-modem.h
+    model/dsp/waveform/dmimo-gmsk-pulse.h
+    model/dsp/waveform/dmimo-input-stage.h
+    model/dsp/waveform/dmimo-modem.h
+    model/mac/dmimo-flood-access.h
+    model/mac/dmimo-flood-history.h
+    model/phy/dmimo-phasor-estimates.h
+    model/phy/dmimo-phasor-receiver.h
+    model/phy/dmimo-phasor-sinr.h
+    model/phy/waveform/dmimo-branch-estimates.h
 )
 list(REMOVE_ITEM headers ${private_headers})
+
+# What needs the waveform back end's libraries lies in folders of that name.
+if(NOT dmimo_waveform)
+  foreach(files sources headers private_headers tests)
+    list(FILTER ${files} EXCLUDE REGEX "/waveform/")
+  endforeach()
+endif()
 
 # ns-3 finds a module's dependencies by searching this file for these variables.
 set(dmimo_scenario_libraries ${libinternet} ${libapplications})
@@ -50,7 +86,7 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libstats}
+                    ${libstats} ${dmimo_waveform_libraries}
   TEST_SOURCES ${tests}
 )
 

@@ -3,6 +3,9 @@
 # Every dmimo-NAME.cc in this folder is a program, so a copy of an example needs no entry here.
 
 file(GLOB examples RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS dmimo-*.cc)
+if(NOT dmimo_waveform)
+  list(REMOVE_ITEM examples dmimo-decode.cc)
+endif()
 foreach(source ${examples})
   get_filename_component(name ${source} NAME_WLE)
   build_lib_example(

@@ -116,7 +116,7 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results
     channel.SetFading("ns3::dmimo::BlockFading");
     dmimo::CascadeHelper cascade;
     cascade.SetChannel(channel.Create());
-    cascade.SetOscillator(common.GetOscillatorType());
+    common.Configure(cascade);
 
     std::vector<uint32_t> sizes(study.hops + 2, study.relays);
     sizes.front() = sizes.back() = 1;
@@ -133,11 +133,7 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results
     study.stream += cascade.AssignStreams(devices, study.stream);
 
     AddTraffic(study, {devices.Get(0), devices.Get(devices.GetN() - 1)}, common.trials, results);
-    if (common.pcap)
-    {
-        const std::string suffix = common.trials > 1 ? "-trial" + std::to_string(study.trial) : "";
-        cascade.EnablePcapAll(results.GetPath("cascade" + suffix), true);
-    }
+    common.StartTraces(cascade, devices.Get(devices.GetN() - 1), study.trial);
     study.mode = DynamicCast<dmimo::DmimoNetDevice>(devices.Get(0))->GetPhy()->GetMode(0);
     study.stats.Watch(devices);
     Simulator::Run();
@@ -281,7 +277,11 @@ main(int argc, char* argv[])
                        "ns3::dmimo::CascadeMac::Combining");
     flags.AddBool("cooperate", "False leaves one relay in each cluster", study.cooperate);
     dmimo::CommonFlags common(flags, "cascade");
-    flags.Parse(argc, argv);
+    common.Parse(argc, argv);
+    if (common.phy == "waveform" && !flags.IsGiven("packets"))
+    {
+        study.packets = 200;
+    }
 
     const uint32_t most = common.pcap ? MAX_CAPTURED_RELAYS : MAX_RELAYS;
     if (study.cooperate && study.hops * study.relays > most)
@@ -291,6 +291,7 @@ main(int argc, char* argv[])
                                  (common.pcap ? " and --pcap" : ""));
     }
     for (const char* prefix : {"Phy::Mode",
+                               "GmskMode::",
                                "CoherentChannel::",
                                "CascadeMac::Cluster",
                                "CascadeMac::DiversityChannel",
@@ -312,13 +313,9 @@ main(int argc, char* argv[])
     }
 
     using Hop = dmimo::CascadeStats::Hop;
-    const double snr = std::pow(10, study.snrDb / 10);
-    const Quantity frequency{"frequency",
-                             "Hz²",
-                             1,
-                             study.mode->GetFrequencyVar(snr),
-                             &Hop::frequency};
-    const Quantity time{"time", "ns²", 1e18, study.mode->GetTimeVar(snr), &Hop::time};
+    const dmimo::Accuracy branch = study.mode->GetAccuracy(std::pow(10, study.snrDb / 10), 0);
+    const Quantity frequency{"frequency", "Hz²", 1, branch.frequencyVar, &Hop::frequency};
+    const Quantity time{"time", "ns²", 1e18, branch.timeVar, &Hop::time};
     std::ostringstream title;
     title << "Cascade of " << study.hops << " clusters of " << study.relays << " at " << study.snrDb
           << " dB; the theory is for power weights";

@@ -40,13 +40,13 @@ struct Study
 };
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common, const dmimo::Results& results)
+RunTrial(Study& study, const dmimo::CommonFlags& common)
 {
     dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
     channel.SetFading("ns3::dmimo::BlockFading");
     dmimo::CascadeHelper cascade;
     cascade.SetChannel(channel.Create());
-    cascade.SetOscillator(common.GetOscillatorType());
+    common.Configure(cascade);
 
     const auto clusters =
         cascade.InstallChain({1, study.relays, study.relays}, study.firstHopSnrDb, study.snrDb);
@@ -74,12 +74,9 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, const dmimo::Results& r
     };
     Simulator::Schedule(interval, [&] { send(study.packets); });
 
-    if (common.pcap)
-    {
-        const std::string suffix = common.trials > 1 ? "-trial" + std::to_string(study.trial) : "";
-        cascade.EnablePcapAll(results.GetPath("ping-pong" + suffix), true);
-    }
-    study.timeBranchVar = source->GetPhy()->GetMode(0)->GetTimeVar(std::pow(10, study.snrDb / 10));
+    common.StartTraces(cascade, devices.Get(devices.GetN() - 1), study.trial);
+    study.timeBranchVar =
+        source->GetPhy()->GetMode(0)->GetAccuracy(std::pow(10, study.snrDb / 10), 0).timeVar;
     study.stats.Watch(devices);
     Simulator::Run();
     study.stats.Flush();
@@ -175,7 +172,11 @@ main(int argc, char* argv[])
                        "Weights of the estimates",
                        "ns3::dmimo::CascadeMac::Combining");
     dmimo::CommonFlags common(flags, "ping-pong");
-    flags.Parse(argc, argv);
+    common.Parse(argc, argv);
+    if (common.phy == "waveform" && !flags.IsGiven("packets"))
+    {
+        study.packets = 200;
+    }
 
     const uint32_t mostTrials = MAX_SAMPLES / (study.packets * study.exchanges);
     if (common.trials > mostTrials)
@@ -185,6 +186,7 @@ main(int argc, char* argv[])
                                  " with these --packets and --exchanges");
     }
     for (const char* prefix : {"Phy::Mode",
+                               "GmskMode::",
                                "CoherentChannel::",
                                "CascadeMac::Cluster",
                                "CascadeMac::DiversityChannel",
@@ -213,7 +215,7 @@ main(int argc, char* argv[])
     });
     for (study.trial = 0; study.trial < common.trials; ++study.trial)
     {
-        RunTrial(study, common, results);
+        RunTrial(study, common);
     }
     Report(study, spreadsS, results);
     results.Commit();

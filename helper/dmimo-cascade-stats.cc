@@ -3,7 +3,7 @@
 #include "dmimo-cascade-stats.h"
 
 #include "ns3/dmimo-coherent-channel.h"
-#include "ns3/dmimo-net-device.h"
+#include "ns3/dmimo-find-radio.h"
 
 #include "ns3/abort.h"
 
@@ -50,7 +50,7 @@ CascadeStats::Watch(const NetDeviceContainer& devices)
         const auto device = DynamicCast<DmimoNetDevice>(devices.Get(i));
         const auto mac = device ? DynamicCast<CascadeMac>(device->GetMac()) : nullptr;
         NS_ABORT_MSG_UNLESS(mac, "CascadeStats: device " << i << " has no CascadeMac");
-        const bool connected = device->GetPhy()->TraceConnectWithoutContext(
+        const bool connected = detail::FindRadio(*device)->TraceConnectWithoutContext(
             "TxBegin",
             MakeBoundCallback(&CascadeStats::OnTransmit, this, PeekPointer(device)));
         NS_ABORT_MSG_UNLESS(connected, "CascadeStats: device " << i << " is not simulated");

@@ -3,8 +3,9 @@
 #include "dmimo-channel-helper.h"
 
 #include "ns3/dmimo-factory.h"
-#include "ns3/dmimo-net-device.h"
-#include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-simulated-port.h"
+#include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/pointer.h"
@@ -21,6 +22,12 @@ ChannelHelper::Default()
     helper.AddPropagationLoss("ns3::LogDistancePropagationLossModel");
     helper.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
     return helper;
+}
+
+void
+ChannelHelper::AddEcho(Time delay, double gainDb)
+{
+    m_echoes.emplace_back(delay, gainDb);
 }
 
 Ptr<CoherentChannel>
@@ -49,6 +56,10 @@ ChannelHelper::Create() const
     {
         channel->SetAttribute("FadingModel", PointerValue(fading));
     }
+    for (const auto& [delay, gainDb] : m_echoes)
+    {
+        channel->AddEcho(delay, gainDb);
+    }
     return channel;
 }
 
@@ -56,8 +67,12 @@ std::optional<double>
 FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
 {
     const auto ours = DynamicCast<DmimoNetDevice>(device);
-    const auto phy = ours ? DynamicCast<PhasorPhy>(ours->GetPhy()) : nullptr;
-    NS_ABORT_MSG_UNLESS(phy, "FindDistanceForSnr needs a simulated dmimo device");
+    const auto* port =
+        ours ? dynamic_cast<detail::SimulatedPort*>(PeekPointer(detail::FindRadio(*ours)))
+             : nullptr;
+    NS_ABORT_MSG_UNLESS(port, "FindDistanceForSnr needs a simulated dmimo device");
+    const double noiseDbm =
+        30 + detail::ToDb(port->GetNoiseW(ours->GetPhy()->GetMode(0)->GetShape().symbolRateHz));
     const auto loss = DynamicCast<CoherentChannel>(ours->GetChannel())->GetPropagationLossModel();
     if (!loss)
     {
@@ -68,7 +83,7 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
     const auto to = CreateObject<ConstantPositionMobilityModel>();
     const auto excessDb = [&](double distanceM) {
         to->SetPosition({distanceM, 0, 0});
-        return loss->CalcRxPower(phy->GetTxPowerDbm(), from, to) - phy->GetNoiseDbm(0) - snrDb;
+        return loss->CalcRxPower(port->GetTxPowerDbm(), from, to) - noiseDbm - snrDb;
     };
     double nearM = 1e-3;
     double farM = 1e8;

@@ -40,12 +40,16 @@ class ChannelHelper
         m_fading = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
+    /// Add multipath; see CoherentChannel::AddEcho().
+    void AddEcho(Time delay, double gainDb);
+
     Ptr<CoherentChannel> Create() const;
 
   private:
     std::vector<ObjectFactory> m_losses;
     ObjectFactory m_delay;
     ObjectFactory m_fading;
+    std::vector<std::pair<Time, double>> m_echoes;
 };
 
 /**

@@ -3,8 +3,10 @@
 #include "dmimo-device-helper.h"
 
 #include "ns3/dmimo-factory.h"
+#include "ns3/dmimo-find-radio.h"
 #include "ns3/dmimo-net-device.h"
-#include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-sigmf-writer.h"
+#include "ns3/dmimo-simulated-radio.h"
 
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/pointer.h"
@@ -59,9 +61,20 @@ DeviceHelper::SetChannel(Ptr<CoherentChannel> channel)
 }
 
 void
+DeviceHelper::SetPhy(const std::string& type)
+{
+    TypeId found;
+    NS_ABORT_MSG_UNLESS(
+        TypeId::LookupByNameFailSafe(type, &found),
+        "There is no " << type
+                       << ". The waveform back end is built only if FFTW and libfec are found");
+    m_phy = ObjectFactory(type);
+}
+
+void
 DeviceHelper::SetPhyAttribute(const std::string& name, const AttributeValue& value)
 {
-    m_phy.Set(name, value);
+    m_phyAttributes[name] = value.Copy();
 }
 
 void
@@ -88,6 +101,56 @@ DeviceHelper::Install(const NodeContainer& nodes) const
     return devices;
 }
 
+Ptr<Phy>
+DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
+{
+    const auto phy = CreateChecked<Phy>(m_phy);
+    Ptr<Object> radio = phy;
+    if (!dynamic_cast<detail::SimulatedPort*>(PeekPointer(phy)))
+    {
+        radio = CreateObject<SimulatedRadio>();
+        phy->SetAttribute("Radio", PointerValue(radio));
+    }
+    for (const auto& [name, value] : m_phyAttributes)
+    {
+        TypeId::AttributeInformation found;
+        const Ptr<Object> owner =
+            phy->GetInstanceTypeId().LookupAttributeByName(name, &found) ? Ptr<Object>(phy) : radio;
+        owner->SetAttribute(name, *value);
+    }
+    if (const auto mode = CreateChecked<Mode>(m_mode))
+    {
+        phy->SetAttribute("Mode", PointerValue(mode));
+    }
+    if (const auto antenna = CreateChecked<AntennaModel>(m_antenna))
+    {
+        radio->SetAttribute("Antenna", PointerValue(antenna));
+    }
+    dynamic_cast<detail::SimulatedPort&>(*radio).Attach(device,
+                                                        m_channel,
+                                                        device->GetNode()->GetObject<Oscillator>());
+    return phy;
+}
+
+void
+DeviceHelper::EnableSigmf(const std::string& name, Ptr<NetDevice> device, uint32_t band)
+{
+    const auto ours = DynamicCast<DmimoNetDevice>(device);
+    const auto radio = ours ? DynamicCast<SampleRadio>(detail::FindRadio(*ours)) : nullptr;
+    const auto mode = radio ? DynamicCast<const ModemMode>(ours->GetPhy()->GetMode(band)) : nullptr;
+    NS_ABORT_MSG_UNLESS(mode, "Only a device on the waveform back end has samples to record");
+    // The trace holds the writer, which closes its files when the radio is disposed of.
+    const auto writer = Create<SigmfWriter>(name, ours->GetPhy()->GetCarrierHz(band), mode);
+    radio->TraceConnectWithoutContext(
+        "Samples",
+        Callback<void, const SampleBlock&>([writer, band](const SampleBlock& block) {
+            if (block.stream == band)
+            {
+                writer->Write(block);
+            }
+        }));
+}
+
 Ptr<NetDevice>
 DeviceHelper::InstallOne(Ptr<Node> node) const
 {
@@ -99,19 +162,8 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
     device->SetAddress(Mac48Address::Allocate());
     device->SetNode(node);
 
-    const auto phy = m_phy.Create<PhasorPhy>();
-    if (const auto mode = CreateChecked<Mode>(m_mode))
-    {
-        phy->SetAttribute("Mode", PointerValue(mode));
-    }
-    if (const auto antenna = CreateChecked<AntennaModel>(m_antenna))
-    {
-        phy->SetAttribute("Antenna", PointerValue(antenna));
-    }
-    phy->Attach(device, m_channel, node->GetObject<Oscillator>());
-
     const auto queue = CreateChecked<Queue<Packet>>(m_queue);
-    device->Connect(phy, m_mac.Create<Mac>(), queue, m_channel);
+    device->Connect(CreatePhy(device), m_mac.Create<Mac>(), queue, m_channel);
     const auto flowControl = CreateObject<NetDeviceQueueInterface>();
     flowControl->GetTxQueue(0)->ConnectQueueTraces(queue);
     device->AggregateObject(flowControl);

@@ -4,6 +4,7 @@
 #define DMIMO_DEVICE_HELPER_H
 
 #include "ns3/dmimo-coherent-channel.h"
+#include "ns3/dmimo-phy.h"
 
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
@@ -11,6 +12,7 @@
 #include "ns3/queue.h"
 #include "ns3/trace-helper.h"
 
+#include <map>
 #include <string>
 
 namespace ns3::dmimo
@@ -60,6 +62,10 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
         m_queue = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
+    /// Choose the back end: "ns3::dmimo::PhasorPhy", the default, or "ns3::dmimo::WaveformPhy".
+    void SetPhy(const std::string& type);
+
+    /// Set an attribute of the PHY or, on the waveform back end, of its SimulatedRadio.
     void SetPhyAttribute(const std::string& name, const AttributeValue& value);
     void SetMacAttribute(const std::string& name, const AttributeValue& value);
     void SetDeviceAttribute(const std::string& name, const AttributeValue& value);
@@ -73,11 +79,15 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
      */
     int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream) const;
 
+    /// Record what a waveform device receives in one band, as `name`.sigmf-meta and .sigmf-data.
+    static void EnableSigmf(const std::string& name, Ptr<NetDevice> device, uint32_t band = 0);
+
   protected:
     explicit DeviceHelper(const std::string& macType);
 
   private:
     Ptr<NetDevice> InstallOne(Ptr<Node> node) const;
+    Ptr<Phy> CreatePhy(Ptr<NetDevice> device) const;
 
     void EnablePcapInternal(std::string prefix,
                             Ptr<NetDevice> device,
@@ -94,6 +104,7 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
     ObjectFactory m_antenna;
     ObjectFactory m_queue{"ns3::DropTailQueue<Packet>"};
     ObjectFactory m_phy{"ns3::dmimo::PhasorPhy"};
+    std::map<std::string, Ptr<const AttributeValue>> m_phyAttributes;
     ObjectFactory m_device{"ns3::dmimo::DmimoNetDevice"};
     ObjectFactory m_mac;
 };

@@ -209,10 +209,11 @@ Flags::ParseOne(const std::string& argument)
     };
 
     std::string names;
-    for (const Flag& flag : m_flags)
+    for (Flag& flag : m_flags)
     {
         if (flag.name == name)
         {
+            flag.given = true;
             if (!flag.set(text))
             {
                 refuse(flag.accepts);
@@ -247,6 +248,14 @@ Flags::ParseOne(const std::string& argument)
     }
 }
 
+bool
+Flags::IsGiven(const std::string& name) const
+{
+    return std::any_of(m_flags.begin(), m_flags.end(), [&name](const Flag& flag) {
+        return flag.name == name && flag.given;
+    });
+}
+
 void
 Flags::SetDefault(const std::string& path, const AttributeValue& value) const
 {
@@ -263,7 +272,7 @@ Flags::Reserve(const std::string& prefix) const
     {
         if (path.rfind(prefix, 0) == 0)
         {
-            Refuse(path, "no value here: this program sets it itself");
+            Refuse(path, "no value here: this run sets it itself, or does not use it");
         }
     }
 }

@@ -53,10 +53,13 @@ class Flags
 
     void Parse(int argc, char* argv[]);
 
+    /// @return whether the parsed command line had this flag
+    bool IsGiven(const std::string& name) const;
+
     /// Set an attribute's default, unless the parsed command line set it.
     void SetDefault(const std::string& path, const AttributeValue& value) const;
 
-    /// Refuse any given attribute whose path starts like this, since the program sets it itself.
+    /// Refuse any given attribute whose path starts like this, since it would have no effect.
     void Reserve(const std::string& prefix) const;
 
     /// End the program with "--flag accepts ...", as for a combination that cannot work.
@@ -73,6 +76,7 @@ class Flags
         std::function<bool(const std::string&)> set;
         std::function<std::string()> getJson; ///< empty for a flag that is not recorded
         std::string shown;                    ///< the default, for --PrintHelp
+        bool given{false};
     };
 
     void Add(Flag flag, const std::string& help);

@@ -2,9 +2,9 @@
 
 #include "dmimo-test.h"
 
-#include "ns3/dmimo-bfsk-errors.h"
-#include "ns3/dmimo-bfsk-mode.h"
+#include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-running-mean.h"
+#include "ns3/dmimo-square-law.h"
 
 #include "ns3/object-factory.h"
 #include "ns3/string.h"
@@ -122,10 +122,10 @@ DMIMO_TEST(SuccessDoesNotDependOnHowAFrameIsCut)
 DMIMO_TEST(DurationCountsEverySymbol)
 {
     EXPECT_NEAR(CreateObject<BfskMode>()->GetDuration(100).GetSeconds(),
-                (32 + 2 * (107 * 8 + 6)) * 4e-6,
+                (32 + 2 * (108 * 8 + 12)) * 4e-6,
                 1e-9);
     const auto uncoded = CreateObjectWithAttributes<BfskMode>("Coding", StringValue("none"));
-    EXPECT_NEAR(uncoded->GetDuration(100).GetSeconds(), (32 + 107 * 8) * 4e-6, 1e-9);
+    EXPECT_NEAR(uncoded->GetDuration(100).GetSeconds(), (32 + 108 * 8) * 4e-6, 1e-9);
     EXPECT_TRUE(uncoded->GetSignature() != CreateObject<BfskMode>()->GetSignature());
 }
 
@@ -172,8 +172,8 @@ DMIMO_TEST(VariancesAreThoseOfACorrelatorOnASampledPreamble)
         timeVar.Add(std::pow(1e-7 * peak(1e-7, 0), 2));
         frequencyVar.Add(std::pow(100 * peak(0, 100), 2));
     }
-    EXPECT_MEAN(timeVar, mode->GetTimeVar(sinr));
-    EXPECT_MEAN(frequencyVar, mode->GetFrequencyVar(sinr));
+    EXPECT_MEAN(timeVar, mode->GetAccuracy(sinr, 0).timeVar);
+    EXPECT_MEAN(frequencyVar, mode->GetAccuracy(sinr, 0).frequencyVar);
 }
 
 } // namespace

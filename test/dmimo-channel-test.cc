@@ -64,7 +64,7 @@ DMIMO_TEST(DifferentFrequenciesBeat)
         Simulator::Run();
         REQUIRE(receiver.heard.size() == 1);
         const double beatHz = 915 * ppm + correctionHz;
-        EXPECT_BETWEEN(receiver.heard[0].sinr.size(), 32 * beatHz * FRAME_S, 1724);
+        EXPECT_BETWEEN(receiver.heard[0].sinr.size(), 32 * beatHz * FRAME_S, 1752);
         double symbols = 32;
         for (const SinrSpan& span : receiver.heard[0].sinr)
         {

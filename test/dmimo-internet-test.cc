@@ -100,10 +100,10 @@ DMIMO_TEST(FlowMonitorMeasuresTheHopTimes)
     {
         EXPECT_EQUAL(flow.txPackets, 10);
         EXPECT_EQUAL(flow.rxPackets, 10);
-        // Five links, each of which carries 1,500 bytes and 37 of headers at 125 kb/s.
+        // Five links, each of which carries 1,500 bytes and 38 of headers at 125 kb/s.
         EXPECT_BETWEEN(flow.lastDelay.GetSeconds(),
-                       5 * 1537 * 8 / 125e3,
-                       5 * 1537 * 8 / 125e3 + 0.025);
+                       5 * 1538 * 8 / 125e3,
+                       5 * 1538 * 8 / 125e3 + 0.025);
     }
 }
 

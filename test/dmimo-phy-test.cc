@@ -174,8 +174,8 @@ DMIMO_TEST(EachBranchsErrorsFollowItsOwnSnr)
     }
     for (uint32_t b = 0; b < 2; ++b)
     {
-        EXPECT_MEAN(errors[b][0], bench.mode->GetTimeVar(snrs[b]));
-        EXPECT_MEAN(errors[b][1], bench.mode->GetFrequencyVar(snrs[b]));
+        EXPECT_MEAN(errors[b][0], bench.mode->GetAccuracy(snrs[b], 0).timeVar);
+        EXPECT_MEAN(errors[b][1], bench.mode->GetAccuracy(snrs[b], 0).frequencyVar);
         EXPECT_MEAN(errors[b][2], 1 / (2 * 32 * snrs[b]));
         EXPECT_MEAN(errors[b][3], snrs[b] + 1.0 / 32); // the correlator's own noise adds to it
     }

@@ -45,8 +45,8 @@ DMIMO_TEST(RelaysFollowThePapersRecursions)
         const auto mode = chain.Source().device->GetPhy()->GetMode(0);
         const double snr = std::pow(10, snrDb / 10);
         for (const auto& [means, branchVar] :
-             {std::pair{&CascadeStats::Hop::time, mode->GetTimeVar(snr)},
-              {&CascadeStats::Hop::frequency, mode->GetFrequencyVar(snr)}})
+             {std::pair{&CascadeStats::Hop::time, mode->GetAccuracy(snr, 0).timeVar},
+              {&CascadeStats::Hop::frequency, mode->GetAccuracy(snr, 0).frequencyVar}})
         {
             const double firstVar = (stats.GetHop(1).*means).absoluteVar.GetMean();
             const auto expected = theory::CascadeErrorsByCluster(hops, relays, branchVar, firstVar);
@@ -76,10 +76,10 @@ DMIMO_TEST(ALongWaitTurnsFrequencyErrorsIntoTimeErrors)
         const auto expected = theory::CoupledTimeErrorsByCluster(
             theory::CascadeErrorsByCluster(5,
                                            4,
-                                           mode->GetFrequencyVar(100),
+                                           mode->GetAccuracy(100, 0).frequencyVar,
                                            stats.GetHop(1).frequency.absoluteVar.GetMean()),
             4,
-            mode->GetTimeVar(100),
+            mode->GetAccuracy(100, 0).timeVar,
             stats.GetHop(1).time.absoluteVar.GetMean(),
             correct ? mac->GetHopTime(50).GetSeconds() / 915e6 : 0);
         EXPECT_MEAN(stats.GetHop(5).time.absoluteVar, expected[4].absoluteVar);
@@ -94,7 +94,7 @@ DMIMO_TEST(EqualWeightsAreClearlyWorse)
     chain.helper.SetMacAttribute("Combining", StringValue("equal"));
     Measure(chain, stats, 3, 4, 12, 1500);
     const double branchVar =
-        chain.Source().device->GetPhy()->GetMode(0)->GetFrequencyVar(std::pow(10, 1.2));
+        chain.Source().device->GetPhy()->GetMode(0)->GetAccuracy(std::pow(10, 1.2), 0).frequencyVar;
     EXPECT_BETWEEN(stats.GetHop(3).frequency.spreadVar.GetMean() /
                        theory::SettledSpreadVar(4, branchVar),
                    2,

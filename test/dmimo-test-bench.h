@@ -5,8 +5,8 @@
 
 #include "dmimo-test.h"
 
-#include "ns3/dmimo-bfsk-mode.h"
 #include "ns3/dmimo-channel-helper.h"
+#include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-phy.h"
 
 #include "ns3/constant-velocity-mobility-model.h"
@@ -43,7 +43,7 @@ struct Radio
 };
 
 /// The length of a Radio's frame in the default mode.
-constexpr double FRAME_S = (32 + 2 * (107 * 8 + 6)) * 4e-6;
+constexpr double FRAME_S = (32 + 2 * (108 * 8 + 12)) * 4e-6;
 
 inline TxRequest
 Weighted(std::complex<double> weight, double correctionHz = 0)

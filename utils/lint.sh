@@ -19,7 +19,7 @@ files '*.sh' | xargs -0 shellcheck -x dmimo .ci/run
 echo "flake8"
 files '*.py' | xargs -0 flake8
 echo "mypy"
-mypy --strict --cache-dir .build/mypy utils/*.py
+mypy --strict --ignore-missing-imports --no-site-packages --cache-dir .build/mypy utils/*.py
 echo "include order"
 python3 -B utils/check_includes.py .
 echo "clang-tidy"

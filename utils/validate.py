@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Runs the cascade example at length, and compares it with the paper's equations 17 and 19.
+"""Long runs against theory, against the other back end and against GNU Radio.
 
-usage: validate.py FOLDER_OF_EXAMPLES
+usage: validate.py BUILD_FOLDER [cascade] [waveform]
 
-Each case is several independent runs, whose scatter gives the confidence interval. The equations
-are written out again here, so that they do not depend on the code under test.
+Each case is several independent runs, whose scatter gives the confidence interval. The paper's
+equations 17 and 19 are written out again here, so that they do not depend on the code under test.
 """
 
 import json
@@ -14,7 +14,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -22,16 +22,16 @@ from typing import Any
 Summary = dict[str, Any]
 
 RUNS = 8
-STUDENT_T_95 = 2.365  # for RUNS - 1 degrees of freedom
+STUDENT_T_95 = {5: 2.776, 8: 2.365}  # by the number of runs
 SETTLED = 3  # the index of the fourth cluster
 TOLERANCE = 0.1
 
 
-def run_case(examples: Path, *flags: str) -> list[Summary]:
+def run_case(build: Path, *flags: str) -> list[Summary]:
     def run(number: int) -> Summary:
         with tempfile.TemporaryDirectory() as out:
-            subprocess.run([examples / "dmimo-cascade", f"--RngRun={number}", f"--out={out}",
-                            *flags], check=True, capture_output=True)
+            subprocess.run([build / "examples/dmimo-cascade", f"--RngRun={number}",
+                            f"--out={out}", *flags], check=True, capture_output=True)
             summary: Summary = json.loads(Path(out, "summary.json").read_text())
             return summary
 
@@ -55,39 +55,69 @@ def delivery(summary: Summary) -> float:
     return float(summary["delivered"] / summary["sent"])
 
 
-def report(case: str, name: str, values: list[float], low: float, high: float) -> bool:
+def report(case: str, name: str, low: float, high: float, mean: float, error: float) -> bool:
     """Prints a row. It is a miss if the whole confidence interval lies outside the range."""
-    mean = statistics.mean(values)
-    error = STUDENT_T_95 * statistics.stdev(values) / math.sqrt(len(values))
-    missed = mean + error < low or mean - error > high
+    missed = not (mean + error >= low and mean - error <= high)
     verdict = "MISS" if missed else "ok" if low <= mean <= high else "unsure"
-    print(f"{case:24} {name:17} {f'{low:.4g} to {high:.4g}':22} {mean:9.5f} ± {error:.5f}"
+    print(f"{case:36} {name:24} {f'{low:.4g} to {high:.4g}':20} {mean:9.5f} ± {error:.5f}"
           f"  {verdict}", flush=True)
     return not missed
 
 
-def main(examples: Path) -> int:
-    print(f"{'case':24} {'result':17} {'accepted':22} simulated (95%)      verdict", flush=True)
-    passed = []
+def interval(values: list[float]) -> tuple[float, float]:
+    return statistics.mean(values), STUDENT_T_95[RUNS] * statistics.stdev(values) / math.sqrt(RUNS)
+
+
+def check_cascade(build: Path) -> Iterator[bool]:
     for relays, snr_db, packets in [(4, 10, 2000), (4, 20, 2000), (8, 10, 1000), (8, 20, 1000),
                                     (16, 10, 500), (16, 20, 500)]:
-        runs = run_case(examples, f"--relays={relays}", f"--snrDb={snr_db}",
+        runs = run_case(build, f"--relays={relays}", f"--snrDb={snr_db}",
                         f"--firstHopSnrDb={snr_db + 15}", f"--packets={packets}")
         settled = relays * (relays + 1) / ((relays - 1) * (relays**2 + 1))
         for quantity in ("frequency", "time"):
             for name, measure, theory in (("spread", spread, settled),
                                           ("growth", growth, settled / relays)):
-                passed.append(report(f"{relays} relays, {snr_db} dB", f"{quantity} {name}",
-                                     [measure(quantity)(run) for run in runs],
-                                     theory * (1 - TOLERANCE), theory * (1 + TOLERANCE)))
+                yield report(f"{relays} relays, {snr_db} dB", f"{quantity} {name}",
+                             theory * (1 - TOLERANCE), theory * (1 + TOLERANCE),
+                             *interval([measure(quantity)(run) for run in runs]))
     for flag, name, result, low, high in [
             ("--cooperate=true", "delivered", delivery, 0.99, 1),
             ("--cooperate=false", "delivered", delivery, 0, 0.5),
             ("--combining=equal", "frequency spread", spread("frequency"), 2 * 20 / 51, math.inf)]:
-        values = [result(run) for run in run_case(examples, flag)]
-        passed.append(report(flag, name, values, low, high))
+        yield report(flag, name, low, high, *interval(list(map(result, run_case(build, flag)))))
+
+
+def check_waveform(build: Path) -> Iterator[bool]:
+    phasor = run_case(build, "--packets=1000")
+    waveform = run_case(build, "--phy=waveform", "--packets=150")
+    for quantity in ("frequency", "time"):
+        expected = statistics.mean(map(spread(quantity), phasor))
+        yield report("cascade --phy=waveform", f"{quantity} spread", 0.8 * expected, 1.2 * expected,
+                     *interval(list(map(spread(quantity), waveform))))
+    yield report("cascade --phy=waveform", "delivered", 0.99, 1,
+                 *interval(list(map(delivery, waveform))))
+
+    with subprocess.Popen([build / "dmimo-compare"], stdout=subprocess.PIPE, text=True) as compare:
+        for line in compare.stdout or []:
+            case, name, *numbers = line.split(";")
+            low, high, mean, error = map(float, numbers)
+            yield report(case, name, low, high, mean, STUDENT_T_95[5] * error)
+    yield compare.returncode == 0
+
+    import gnu_radio  # only this part needs it
+    yield report("GNU Radio demodulates dmimo's GMSK", "frames without error", 0.99, 1,
+                 gnu_radio.share_that_gnu_radio_demodulates(build), 0)
+    for coded in (False, True):
+        yield report("dmimo decodes GNU Radio's" + (", coded" if coded else ""), "frames", 1, 1,
+                     gnu_radio.share_that_dmimo_decodes(build, coded), 0)
+
+
+def main(build: Path, parts: list[str]) -> int:
+    checks = {"cascade": check_cascade, "waveform": check_waveform}
+    print(f"{'case':36} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
+    passed = [row for part in parts or checks for row in checks[part](build)]
     return 0 if all(passed) else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])))
+    sys.exit(main(Path(sys.argv[1]), sys.argv[2:]))

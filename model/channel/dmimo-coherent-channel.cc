@@ -81,6 +81,16 @@ CoherentChannel::GetSpeedMps() const
     return speedMps;
 }
 
+void
+CoherentChannel::AddEcho(Time delay, double gainDb)
+{
+    NS_ABORT_MSG_UNLESS(
+        delay.IsStrictlyPositive() && std::abs(gainDb) <= 100 && m_paths.size() <= 64,
+        "A channel takes up to 64 echoes, each with a positive delay and a gain within 100 dB");
+    m_paths.push_back({delay.GetSeconds(), FromDb(gainDb)});
+    m_pathsPower += m_paths.back().power;
+}
+
 int64_t
 CoherentChannel::AssignStreams(int64_t stream)
 {
@@ -102,6 +112,9 @@ CoherentChannel::DoDispose()
 uint32_t
 CoherentChannel::Attach(ChannelPort* port)
 {
+    NS_ABORT_MSG_IF(!m_members.empty() && port->UsesSamples() != m_usesSamples,
+                    "Phasor and waveform radios cannot share a channel");
+    m_usesSamples = port->UsesSamples();
     m_members.push_back({port, 0});
     return m_members.size() - 1;
 }
@@ -126,6 +139,9 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     const auto constant = DynamicCast<ConstantSpeedPropagationDelayModel>(m_delay);
     const double speedMps = GetSpeedMps();
     const double cyclesPerM = emission->carrierHz / speedMps;
+
+    // Delayed samples turn by their own frequency; a phasor has to be turned by it here.
+    const double echoHz = m_usesSamples ? emission->carrierHz : emission->slot.centreHz;
 
     Arrival arrival;
     arrival.emission = emission;
@@ -153,20 +169,24 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
         const Vector motion = to->GetVelocity() - velocity;
         const double recedingM2ps = motion.x * path.x + motion.y * path.y + motion.z * path.z;
         arrival.dopplerHz = distanceM > 0 ? -cyclesPerM * recedingM2ps / distanceM : 0;
-        arrival.start = m_delay && !constant ? emission->start + m_delay->GetDelay(from, to)
-                                             : emission->start.PlusSeconds(distanceM / speedMps);
-        arrival.link = {sender, receiver, frame, emission->carrierHz};
-        arrival.gain =
-            emission->weight * std::polar(amplitude, CyclesToRad(-cyclesPerM * distanceM));
-
-        const std::complex<double> faded =
-            m_fading ? arrival.gain * m_fading->GetGain(arrival.link, arrival.start) : arrival.gain;
-        arrival.startPowerW = std::norm(faded);
-        if (!arrival.fading)
+        const Instant start = m_delay && !constant
+                                  ? emission->start + m_delay->GetDelay(from, to)
+                                  : emission->start.PlusSeconds(distanceM / speedMps);
+        for (uint32_t index = 0; index < m_paths.size(); ++index)
         {
-            arrival.gain = faded;
+            const Path& echo = m_paths[index];
+            arrival.start = start.PlusSeconds(echo.delayS);
+            arrival.link = {sender, receiver, frame, emission->carrierHz, index};
+            arrival.gain = emission->weight *
+                           std::polar(amplitude * std::sqrt(echo.power / m_pathsPower),
+                                      CyclesToRad(-cyclesPerM * distanceM - echoHz * echo.delayS));
+            const std::complex<double> faded =
+                m_fading ? arrival.gain * m_fading->GetGain(arrival.link, arrival.start)
+                         : arrival.gain;
+            arrival.startPowerW = std::norm(faded);
+            arrival.gain = arrival.fading ? arrival.gain : faded;
+            port->Expect(arrival);
         }
-        port->Expect(arrival);
     }
 }
 

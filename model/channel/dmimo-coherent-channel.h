@@ -21,6 +21,8 @@ namespace ns3::dmimo
 namespace detail
 {
 
+class SimulatedPort;
+
 /// What the channel knows of a radio.
 class ChannelPort
 {
@@ -29,6 +31,7 @@ class ChannelPort
     virtual Ptr<NetDevice> GetDevice() const = 0;
     virtual Ptr<MobilityModel> GetMobility() = 0;
     virtual Ptr<AntennaModel> GetAntenna() const = 0; ///< null is isotropic
+    virtual bool UsesSamples() const = 0;
     virtual bool IsTunedTo(const FrequencySlot& slot) const = 0;
 
     /// Called as the emission starts, which is before it arrives.
@@ -58,11 +61,24 @@ class CoherentChannel : public Channel
     /// @return the delay model's speed if it has a constant one, or else the speed of light
     double GetSpeedMps() const;
 
+    /**
+     * Give every link an echo, this much later and stronger than its direct path. The paths fade
+     * independently, and share the power that the loss model gives. There may be 64.
+     */
+    void AddEcho(Time delay, double gainDb);
+
     /// Fix the streams of the loss, delay and fading models. @return the number used
     int64_t AssignStreams(int64_t stream);
 
   private:
-    friend class PhasorPhy;
+    friend class detail::SimulatedPort;
+
+    /// One of the paths of every link.
+    struct Path
+    {
+        double delayS;
+        double power;
+    };
 
     /// A radio on this channel.
     struct Member
@@ -81,6 +97,9 @@ class CoherentChannel : public Channel
     void Radiate(uint32_t sender, Ptr<const detail::Emission> emission);
 
     std::vector<Member> m_members;
+    bool m_usesSamples{false};
+    std::vector<Path> m_paths{{0, 1}};
+    double m_pathsPower{1};
     Ptr<PropagationLossModel> m_loss;
     Ptr<PropagationDelayModel> m_delay;
     Ptr<FadingModel> m_fading;

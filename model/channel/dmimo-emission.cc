@@ -36,13 +36,18 @@ Emission::GetKnot(size_t index) const
 }
 
 double
-Emission::GetCycles(double sinceStartS) const
+Emission::GetTimeErrorS(double sinceStartS) const
 {
     const double position = sinceStartS / knotS;
     const auto index = static_cast<size_t>(std::max(position, 0.0));
     const double before = GetKnot(index);
-    const double timeErrorS = before + (GetKnot(index + 1) - before) * (position - index);
-    return carrierHz * timeErrorS + correctionHz * sinceStartS;
+    return before + (GetKnot(index + 1) - before) * (position - index);
+}
+
+double
+Emission::GetCycles(double sinceStartS) const
+{
+    return carrierHz * GetTimeErrorS(sinceStartS) + correctionHz * sinceStartS;
 }
 
 double

@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-fading.h"
 #include "ns3/dmimo-oscillator.h"
+#include "ns3/dmimo-samples.h"
 
 #include "ns3/packet.h"
 
@@ -46,6 +47,15 @@ struct Emission : SimpleRefCount<Emission>
 
     Ptr<const Oscillator> oscillator;
     double knotS{0}; ///< the oscillator is read at multiples of this, and interpolated between
+
+    // Only on the waveform back end.
+    std::vector<Sample> samples; ///< with zeros at both ends
+    double sampleRateHz{0};
+    double firstPlace{0}; ///< where `start` falls among the samples
+    double meanSquare{0};
+
+    /// @return the sender's clock less the true time
+    double GetTimeErrorS(double sinceStartS) const;
 
     /// @return the carrier's phase against a perfect one: oscillator error plus correction
     double GetCycles(double sinceStartS) const;

@@ -37,6 +37,10 @@ std::complex<double>
 FadingModel::GetGain(const FadingLink& link, Instant time) const
 {
     const uint64_t key = MixKey(m_random.GetKey(), std::llround(link.carrierHz));
+    if (link.path > 0)
+    {
+        return Scatter(MixKey(key, link.path), link, time);
+    }
     return (std::sqrt(m_ricianK) + Scatter(key, link, time)) / std::sqrt(m_ricianK + 1);
 }
 

@@ -20,11 +20,13 @@ struct FadingLink
     uint32_t receiver; ///< the radio's index on its channel
     uint64_t frame;    ///< how many frames the sender sent before this one
     double carrierHz;
+    uint32_t path{0}; ///< 0 is the direct one
 };
 
 /**
  * Flat Rayleigh or Rician fading of mean power 1, which multiplies the path loss and the phase
- * that geometry gives. The direct ray keeps that phase. Links and bands fade independently.
+ * that geometry gives. The direct ray keeps that phase. Links, bands and paths fade independently,
+ * and only the direct path has a direct ray.
  */
 class FadingModel : public Object
 {

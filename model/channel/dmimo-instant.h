@@ -77,6 +77,7 @@ class Instant
 
   private:
     friend class Oscillator;
+    friend class SampleClock;
 
     int64_t m_ns{0};
     double m_fractionNs{0}; ///< from 0 to 1

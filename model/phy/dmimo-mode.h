@@ -35,6 +35,15 @@ struct SinrSpan
     double sinr; ///< per symbol, summed over the diversity branches; linear
 };
 
+/// The variances of one branch's estimates.
+struct Accuracy
+{
+    double observedS;    ///< how much of the frame they come from
+    double timeVar;      ///< s^2
+    double frequencyVar; ///< Hz^2
+    double phaseVar;     ///< rad^2
+};
+
 /// A modulation and code: its timing, its error curve and the quality of its estimators.
 class Mode : public Object
 {
@@ -53,11 +62,14 @@ class Mode : public Object
     virtual double GetSuccessProbability(const std::vector<SinrSpan>& spans,
                                          uint32_t branches) const = 0;
 
-    /// @return the variance of one branch's arrival time estimate in s^2, at a linear SINR
-    virtual double GetTimeVar(double sinr) const = 0;
+    /**
+     * @return the noise that does as much harm as `noiseW` together with one frame of this mode. A
+     * signal of constant envelope does less harm than noise of its power.
+     */
+    virtual double GetFloorW(double noiseW, double interfererW) const = 0;
 
-    /// @return the variance of one branch's frequency estimate in Hz^2, at a linear SINR
-    virtual double GetFrequencyVar(double sinr) const = 0;
+    /// @return how good one branch's estimates are at a linear SINR
+    virtual Accuracy GetAccuracy(double sinr, uint32_t frameBytes) const = 0;
 };
 
 } // namespace ns3::dmimo

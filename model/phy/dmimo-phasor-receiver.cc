@@ -2,11 +2,9 @@
 
 #include "dmimo-phasor-receiver.h"
 
-#include "ns3/dmimo-phasor-sinr.h"
+#include "ns3/dmimo-phasor-estimates.h"
 #include "ns3/dmimo-units.h"
-#include "ns3/dmimo-weighted-mean.h"
 
-#include "ns3/node.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -21,12 +19,7 @@ namespace
 /// A candidate this far under the detection threshold, even in phase, costs no event.
 constexpr double HOPELESS_SHARE = 0.25;
 
-/// @return a Gaussian error, wrapped into the range that the estimator searches
-double
-DrawError(FastRandom& random, double variance, double range)
-{
-    return std::remainder(std::sqrt(variance) * random.Normal(), 2 * range);
-}
+constexpr size_t DEMODULATORS = 4;
 
 } // namespace
 
@@ -36,9 +29,16 @@ PhasorReceiver::PhasorReceiver(PhasorPhy& phy, uint32_t band)
 {
 }
 
-PhasorReceiver::~PhasorReceiver()
+double
+PhasorReceiver::GetNoiseW(const ModeShape& shape) const
 {
-    m_decodeEvent.Cancel();
+    return m_phy.GetNoiseW(shape.symbolRateHz);
+}
+
+double
+PhasorReceiver::GetCarrierSenseW(const ModeShape& shape) const
+{
+    return GetNoiseW(shape) * FromDb(m_phy.m_carrierSenseDb);
 }
 
 bool
@@ -62,7 +62,11 @@ PhasorReceiver::CloseBursts(Instant now)
 void
 PhasorReceiver::Forget(Instant now, const ModeShape& shape)
 {
-    const Instant oldest = m_lock ? std::min(now, m_lock->start) : now;
+    Instant oldest = now;
+    for (const Lock& lock : m_locks)
+    {
+        oldest = std::min(oldest, lock.start);
+    }
     const Instant before = oldest.PlusSeconds(-shape.GetPreambleS() - 3 * shape.combiningWindowS);
     m_air.Forget(before);
     CloseBursts(now);
@@ -82,7 +86,7 @@ PhasorReceiver::Expect(const Arrival& arrival)
 
     // Carrier sense also remembers strong bursts that came and went between two queries.
     const double share = std::min(1.0, shape.channelWidthHz / emission.slot.widthHz);
-    if (share * arrival.startPowerW >= m_phy.GetCarrierSenseW(m_band))
+    if (share * arrival.startPowerW >= GetCarrierSenseW(shape))
     {
         m_bursts.push_back(arrival);
     }
@@ -115,21 +119,13 @@ PhasorReceiver::Expect(const Arrival& arrival)
         peakW += amplitude * amplitude;
     }
     if (peakW * shape.preambleSymbols <
-        HOPELESS_SHARE * FromDb(m_phy.m_detectionThresholdDb) * m_phy.GetNoiseW(m_band))
+        HOPELESS_SHARE * FromDb(m_phy.m_detectionThresholdDb) * GetNoiseW(shape))
     {
         return;
     }
     candidate->scheduled = true;
     const Instant due = candidate->start.PlusSeconds(shape.GetPreambleS() + shape.combiningWindowS);
-    // Such an event cannot be cancelled, so it holds the PHY, which owns this receiver.
-    Simulator::ScheduleWithContext(m_phy.GetContext(),
-                                   due.Ceil() - Simulator::Now(),
-                                   [this, id = candidate->id, phy = Ptr<PhasorPhy>(&m_phy)] {
-                                       if (phy->m_channel)
-                                       {
-                                           Detect(id);
-                                       }
-                                   });
+    m_phy.Post(due.Ceil(), [this, id = candidate->id] { Detect(id); });
 }
 
 void
@@ -156,46 +152,36 @@ PhasorReceiver::Detect(uint64_t id)
     {
         return;
     }
-    const Instant end = lock->start.PlusSeconds(lock->durationS);
+    const Instant end = lock->start.PlusSeconds(lock->first->plannedS);
     m_busyUntil = std::max(m_busyUntil, end);
-    if (m_lock && lock->powerW < m_lock->powerW * FromDb(m_phy.m_captureMarginDb))
+    m_phy.Post(end.Ceil(), [this, id] { Decode(id); });
+    m_locks.push_back(std::move(*lock));
+    if (m_locks.size() > DEMODULATORS)
     {
-        m_phy.NotifyDrop(lock->frame, DropReason::RX_BUSY);
-        return;
-    }
-    m_decodeEvent.Cancel();
-    m_decodeEvent = Simulator::Schedule(std::max(end.Ceil() - Simulator::Now(), Time()),
-                                        &PhasorReceiver::Decode,
-                                        this);
-    if (const std::optional<Lock> lost = std::exchange(m_lock, std::move(lock)))
-    {
-        m_phy.NotifyDrop(lost->frame, DropReason::RX_BUSY);
+        const auto weakest =
+            std::min_element(m_locks.begin(), m_locks.end(), [](const Lock& a, const Lock& b) {
+                return a.powerW < b.powerW;
+            });
+        const Ptr<const Packet> lost = weakest->first->frame;
+        m_locks.erase(weakest);
+        m_phy.NotifyDrop(lost, DropReason::RX_BUSY);
     }
 }
 
 std::optional<PhasorReceiver::Lock>
 PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
 {
-    const Ptr<const Mode> mode = m_phy.GetMode(m_band);
     const double preambleS = shape.GetPreambleS();
-    const double carrierHz = candidate.first->carrierHz;
     const std::vector<Signal> signals =
         m_air.Resolve(candidate.start.PlusSeconds(-shape.combiningWindowS),
                       candidate.start.PlusSeconds(preambleS + shape.combiningWindowS));
-
-    // This radio's clock and carrier over the preamble.
-    const double clockS = m_phy.m_oscillator->GetState(candidate.start).timeErrorS;
-    const double clockRate =
-        (m_phy.m_oscillator->GetState(candidate.start.PlusSeconds(preambleS)).timeErrorS - clockS) /
-        preambleS;
-    const auto clockAt = [&](Instant t) {
-        return clockS + clockRate * t.SecondsSince(candidate.start);
-    };
+    const double ownHz =
+        candidate.first->carrierHz * m_phy.GetOscillator().GetState(candidate.start).frequencyError;
 
     FastRandom random = m_phy.m_random.Next();
-    Lock lock{candidate.first->frame, {}, {}, {}, 0, 0};
+    Lock lock{candidate.id, candidate.first, {}, {}, 0};
     std::vector<bool> taken(shape.diversityChannels);
-    const double noiseW = m_phy.GetNoiseW(m_band);
+    const double noiseW = GetNoiseW(shape);
     const double branchThreshold = FromDb(m_phy.m_branchThresholdDb);
     double energy = 0;
     for (const Signal& signal : signals)
@@ -203,89 +189,81 @@ PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
         const Arrival& lead = signal.Lead();
         const uint32_t channel = lead.emission->diversityChannel;
         if (!Belongs(lead, candidate, shape) || taken[channel] ||
-            std::abs(lead.GetOffsetHz() - carrierHz * clockRate) > shape.frequencyToleranceHz)
+            std::abs(lead.GetOffsetHz() - ownHz) > shape.frequencyToleranceHz)
         {
             continue;
         }
         taken[channel] = true;
 
         // The preamble correlator's output, scaled so that its noise has power 1.
-        const PreamblePowers powers = AveragePreamble({signal, signals, noiseW}, shape);
-        const double sinr = std::max(powers.wantedW / powers.floorW, 1e-30);
-        const Instant middle = lead.start.PlusSeconds(preambleS / 2);
-        const double phaseRad =
-            std::arg(signal.GetAmplitude(middle)) - CyclesToRad(carrierHz * clockAt(middle));
-        const std::complex<double> output =
-            std::polar(std::sqrt(sinr * shape.preambleSymbols), phaseRad) + random.ComplexNormal();
-        if (std::norm(output) < branchThreshold)
+        const MeanPowers powers = Average({signal, signals, noiseW}, preambleS, shape.symbolRateHz);
+        const double output =
+            std::norm(std::sqrt(powers.GetSinr() * shape.preambleSymbols) + random.ComplexNormal());
+        if (output < branchThreshold)
         {
             continue;
         }
-        energy += std::norm(output);
-
-        // The parts of one branch cannot be told apart; the estimate follows the strong ones.
-        WeightedMean lagS;
-        WeightedMean offsetHz;
-        for (const Arrival* part : signal.parts)
-        {
-            lagS.Add(part->start.SecondsSince(lead.start), part->startPowerW);
-            offsetHz.Add(part->GetOffsetHz(), part->startPowerW);
-        }
-        const Instant arrival = lead.start.PlusSeconds(
-            lagS.Get() + DrawError(random, mode->GetTimeVar(sinr), shape.combiningWindowS));
-        const double errorHz =
-            DrawError(random, mode->GetFrequencyVar(sinr), shape.frequencyToleranceHz);
-        const double measuredSinr = std::norm(output) / shape.preambleSymbols;
-        lock.estimates.push_back(
-            {channel,
-             arrival.PlusSeconds(clockAt(arrival)),
-             (offsetHz.Get() - carrierHz * clockRate) / (1 + clockRate) + errorHz,
-             std::arg(output),
-             measuredSinr * powers.floorW,
-             measuredSinr});
-        lock.start = lock.leads.empty() ? lead.start : std::max(lock.start, lead.start);
-        lock.leads.push_back(lead.emission);
-        lock.powerW += lock.estimates.back().powerW;
+        energy += output;
+        const double sinr = output / shape.preambleSymbols;
+        lock.start = lock.branches.empty() ? lead.start : std::max(lock.start, lead.start);
+        lock.branches.push_back({lead.emission, lead.link.path, sinr * powers.floorW, sinr});
+        lock.powerW += sinr * powers.floorW;
     }
-    if (lock.leads.empty() || energy < FromDb(m_phy.m_detectionThresholdDb))
-    {
-        return std::nullopt;
-    }
-    lock.durationS = candidate.first->plannedS;
-    return lock;
+    const bool noticed = !lock.branches.empty() && energy >= FromDb(m_phy.m_detectionThresholdDb);
+    return noticed ? std::optional(std::move(lock)) : std::nullopt;
 }
 
 void
-PhasorReceiver::Decode()
+PhasorReceiver::Decode(uint64_t id)
 {
-    Lock lock = *std::exchange(m_lock, std::nullopt);
+    const auto found =
+        std::find_if(m_locks.begin(), m_locks.end(), [id](const Lock& l) { return l.id == id; });
+    if (found == m_locks.end())
+    {
+        return;
+    }
+    const Lock lock = std::move(*found);
+    m_locks.erase(found);
+
     const Ptr<const Mode> mode = m_phy.GetMode(m_band);
     const ModeShape shape = mode->GetShape();
+    const Ptr<const Packet> frame = lock.first->frame;
     const std::vector<Signal> signals =
         m_air.Resolve(lock.start.PlusSeconds(-2 * shape.combiningWindowS),
-                      lock.start.PlusSeconds(lock.durationS));
-    std::vector<BranchView> branches;
-    for (const Signal& signal : signals)
+                      lock.start.PlusSeconds(lock.first->plannedS));
+    const double noiseW = GetNoiseW(shape);
+    std::vector<BranchView> views;
+    std::vector<BranchEstimate> estimates;
+    for (const Branch& branch : lock.branches)
     {
-        if (std::find(lock.leads.begin(), lock.leads.end(), signal.Lead().emission) !=
-            lock.leads.end())
+        for (const Signal& signal : signals)
         {
-            branches.emplace_back(signal, signals, m_phy.GetNoiseW(m_band));
+            if (signal.Lead().emission == branch.emission && signal.Lead().link.path == branch.path)
+            {
+                views.emplace_back(signal, signals, noiseW);
+                estimates.push_back(
+                    {branch.emission->diversityChannel, {}, 0, 0, {}, branch.powerW, branch.sinr});
+            }
         }
     }
 
-    RxTruth truth{lock.frame, m_band, static_cast<uint32_t>(lock.leads.size()), {}, false};
-    truth.sinr = FollowSinr(branches, shape, lock.durationS);
-    truth.decoded =
-        m_phy.m_random.Next().Uniform() < mode->GetSuccessProbability(truth.sinr, truth.branches);
+    FastRandom random = m_phy.m_random.Next();
+    RxTruth truth{frame, m_band, static_cast<uint32_t>(views.size()), {}, false};
+    truth.sinr = FollowSinr(views, *mode, lock.first->plannedS);
+    truth.decoded = !views.empty() &&
+                    random.Uniform() < mode->GetSuccessProbability(truth.sinr, truth.branches);
+    if (truth.decoded)
+    {
+        DrawEstimates(views, *mode, m_phy.GetOscillator(), random, estimates);
+    }
     m_phy.m_rxEndTrace(truth);
     if (truth.decoded)
     {
-        m_phy.NotifyReceive({lock.frame, m_band, std::move(lock.estimates)});
+        m_phy.NotifyReceive({frame, m_band, std::move(estimates)});
     }
     else
     {
-        m_phy.NotifyDrop(lock.frame, DropReason::BIT_ERRORS);
+        m_phy.NotifyDrop(frame, DropReason::BIT_ERRORS);
     }
 }
 
@@ -294,10 +272,9 @@ PhasorReceiver::Deafen(Instant until, DropReason reason)
 {
     m_deafUntil = until;
     m_deafReason = reason;
-    m_decodeEvent.Cancel();
-    if (const std::optional<Lock> lost = std::exchange(m_lock, std::nullopt))
+    for (const Lock& lost : std::exchange(m_locks, {}))
     {
-        m_phy.NotifyDrop(lost->frame, reason);
+        m_phy.NotifyDrop(lost.first->frame, reason);
     }
 }
 
@@ -307,7 +284,7 @@ PhasorReceiver::GetIdleS()
     const Instant now(Simulator::Now());
     const ModeShape shape = m_phy.GetMode(m_band)->GetShape();
     CloseBursts(now);
-    const double thresholdW = m_phy.GetCarrierSenseW(m_band);
+    const double thresholdW = GetCarrierSenseW(shape);
     const std::vector<Signal> signals = m_air.Resolve(now, now);
     for (uint32_t channel = 0; channel < shape.diversityChannels && !signals.empty(); ++channel)
     {

@@ -17,19 +17,20 @@ namespace ns3::dmimo::detail
  *
  * Copies of one waveform that arrive within the mode's combining window form a candidate. At its
  * preamble's end the receiver measures each diversity branch, and may lock on. At the frame's end
- * it follows the SINR through the frame and draws whether it decodes. There is one demodulator.
+ * it follows the SINR through the frame and draws whether it decodes. Like the waveform receiver,
+ * it follows several frames at once.
  */
 class PhasorReceiver
 {
   public:
     PhasorReceiver(PhasorPhy& phy, uint32_t band);
-    ~PhasorReceiver();
+
     PhasorReceiver(const PhasorReceiver&) = delete;
     PhasorReceiver& operator=(const PhasorReceiver&) = delete;
 
     void Expect(const Arrival& arrival);
 
-    /// Lose the frame being received, and every frame that starts before a true time.
+    /// Lose the frames being received, and every frame that starts before a true time.
     void Deafen(Instant until, DropReason reason);
 
     /// @return how long the band has been quiet, in true seconds
@@ -46,14 +47,22 @@ class PhasorReceiver
         bool scheduled;
     };
 
-    /// The frame that the demodulator follows.
+    /// A branch that was noticed, named by its strongest part.
+    struct Branch
+    {
+        Ptr<const Emission> emission;
+        uint32_t path;
+        double powerW; ///< as measured
+        double sinr;   ///< as measured
+    };
+
+    /// A frame that a demodulator follows.
     struct Lock
     {
-        Ptr<const Packet> frame;
-        std::vector<Ptr<const Emission>> leads; ///< the strongest part of each branch
-        std::vector<BranchEstimate> estimates;
+        uint64_t id;
+        Ptr<const Emission> first;
+        std::vector<Branch> branches;
         Instant start; ///< of the latest branch
-        double durationS;
         double powerW;
     };
 
@@ -63,15 +72,16 @@ class PhasorReceiver
     void Forget(Instant now, const ModeShape& shape);
     void Detect(uint64_t id);
     std::optional<Lock> Measure(const Candidate& candidate, const ModeShape& shape);
-    void Decode();
+    void Decode(uint64_t id);
+    double GetNoiseW(const ModeShape& shape) const;
+    double GetCarrierSenseW(const ModeShape& shape) const;
 
     PhasorPhy& m_phy;
     uint32_t m_band;
     Superposition m_air;
     std::vector<Candidate> m_candidates;
     uint64_t m_candidatesSeen{0};
-    std::optional<Lock> m_lock;
-    EventId m_decodeEvent;
+    std::vector<Lock> m_locks;
     Instant m_deafUntil;
     DropReason m_deafReason{DropReason::HALF_DUPLEX};
     std::vector<Arrival> m_bursts; ///< those that trip carrier sense alone and have not ended

@@ -75,9 +75,17 @@ BranchView::BranchView(const Signal& wanted, const std::vector<Signal>& signals,
         const double share = signal.Lead().emission->slot.ShareIn(slot);
         if (&signal != &wanted && share > 0)
         {
-            m_interferers.push_back({&signal, share});
+            const bool alike = share > 0.99 && signal.Lead().emission->modeSignature ==
+                                                   wanted.Lead().emission->modeSignature;
+            m_interferers.push_back({&signal, alike, share});
         }
     }
+}
+
+const Signal&
+BranchView::GetWanted() const
+{
+    return *m_wanted;
 }
 
 double
@@ -96,6 +104,25 @@ BranchView::GetFloorW(double intoS) const
         floorW += interferer.share * interferer.signal->GetPowerW(time);
     }
     return floorW;
+}
+
+double
+BranchView::GetHarmW(double intoS, const Mode& mode) const
+{
+    // The strongest frame of the same mode counts as measured; the rest is close to noise.
+    const Instant time = m_wanted->Lead().start.PlusSeconds(intoS);
+    double noiseW = m_noiseW;
+    double strongestW = 0;
+    for (const Interferer& interferer : m_interferers)
+    {
+        double powerW = interferer.share * interferer.signal->GetPowerW(time);
+        if (interferer.alike && powerW > strongestW)
+        {
+            std::swap(powerW, strongestW);
+        }
+        noiseW += powerW;
+    }
+    return strongestW > 0 ? mode.GetFloorW(noiseW, strongestW) : noiseW;
 }
 
 double
@@ -130,28 +157,34 @@ BranchView::AppendEdges(std::vector<double>& edgesS) const
     }
 }
 
-PreamblePowers
-AveragePreamble(const BranchView& branch, const ModeShape& shape)
+double
+MeanPowers::GetSinr() const
+{
+    return std::max(wantedW / floorW, 1e-30);
+}
+
+MeanPowers
+Average(const BranchView& branch, double totalS, double symbolRateHz)
 {
     std::vector<double> edgesS;
     branch.AppendEdges(edgesS);
-    const double preambleS = shape.GetPreambleS();
-    PreamblePowers powers{0, 0};
+    MeanPowers powers{0, 0};
     ForEachStep(std::move(edgesS),
                 branch.GetChangeRateHz(),
                 0,
-                preambleS,
-                shape.symbolRateHz,
+                totalS,
+                symbolRateHz,
                 [&](double middleS, double lengthS) {
-                    powers.wantedW += branch.GetWantedW(middleS) * lengthS / preambleS;
-                    powers.floorW += branch.GetFloorW(middleS) * lengthS / preambleS;
+                    powers.wantedW += branch.GetWantedW(middleS) * lengthS / totalS;
+                    powers.floorW += branch.GetFloorW(middleS) * lengthS / totalS;
                 });
     return powers;
 }
 
 std::vector<SinrSpan>
-FollowSinr(const std::vector<BranchView>& branches, const ModeShape& shape, double durationS)
+FollowSinr(const std::vector<BranchView>& branches, const Mode& mode, double durationS)
 {
+    const ModeShape shape = mode.GetShape();
     std::vector<double> edgesS;
     double changeRateHz = 0;
     for (const BranchView& branch : branches)
@@ -169,7 +202,7 @@ FollowSinr(const std::vector<BranchView>& branches, const ModeShape& shape, doub
                     double sinr = 0;
                     for (const BranchView& branch : branches)
                     {
-                        sinr += branch.GetWantedW(middleS) / branch.GetFloorW(middleS);
+                        sinr += branch.GetWantedW(middleS) / branch.GetHarmW(middleS, mode);
                     }
                     spans.push_back({lengthS * shape.symbolRateHz, sinr});
                 });

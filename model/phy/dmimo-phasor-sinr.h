@@ -22,10 +22,14 @@ class BranchView
     /// `wanted` is an element of `signals`, which must outlive this view.
     BranchView(const Signal& wanted, const std::vector<Signal>& signals, double noiseW);
 
+    const Signal& GetWanted() const;
     double GetWantedW(double intoS) const;
 
     /// @return noise plus interference
     double GetFloorW(double intoS) const;
+
+    /// @return the noise that would cause as many bit errors as those do
+    double GetHarmW(double intoS, const Mode& mode) const;
 
     double GetChangeRateHz() const;
 
@@ -36,6 +40,7 @@ class BranchView
     struct Interferer
     {
         const Signal* signal;
+        bool alike;   ///< in the same mode and channel
         double share; ///< of its power, in the branch's slot
     };
 
@@ -44,18 +49,20 @@ class BranchView
     double m_noiseW;
 };
 
-/// Mean powers over a preamble.
-struct PreamblePowers
+/// Mean powers over a frame's beginning.
+struct MeanPowers
 {
     double wantedW;
     double floorW;
+
+    double GetSinr() const;
 };
 
-PreamblePowers AveragePreamble(const BranchView& branch, const ModeShape& shape);
+MeanPowers Average(const BranchView& branch, double totalS, double symbolRateHz);
 
-/// @return the SINR from the preamble's end to `durationS`, summed over the branches
+/// @return the SINR that decides bit errors, from the preamble's end on, summed over the branches
 std::vector<SinrSpan> FollowSinr(const std::vector<BranchView>& branches,
-                                 const ModeShape& shape,
+                                 const Mode& mode,
                                  double durationS);
 
 } // namespace ns3::dmimo::detail

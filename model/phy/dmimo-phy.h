@@ -6,6 +6,7 @@
 #include "ns3/dmimo-drop-reason.h"
 #include "ns3/dmimo-instant.h"
 #include "ns3/dmimo-mode.h"
+#include "ns3/dmimo-modem-settings.h"
 
 #include "ns3/event-id.h"
 #include "ns3/object.h"
@@ -30,13 +31,14 @@ struct TxRequest
     uint32_t band{0};
 };
 
-/// What a receiver measured on one diversity channel's preamble. All of it is noisy.
+/// What a receiver measured on one diversity channel. All of it is noisy.
 struct BranchEstimate
 {
     uint32_t diversityChannel;
-    Instant arrival; ///< local; the preamble's start
-    double offsetHz; ///< the received carrier less this radio's
-    double phaseRad; ///< likewise, wrapped, at the preamble's middle
+    Instant arrival;   ///< local; the preamble's start
+    double offsetHz;   ///< the received carrier less this radio's
+    double phaseRad;   ///< likewise, wrapped
+    Instant phaseTime; ///< local; when it had that phase: the middle of what was measured
     double powerW;
     double sinr; ///< per symbol; linear
 };
@@ -58,8 +60,8 @@ struct RxReport
 class Phy : public Object
 {
   public:
-    /// The largest frame, set by the PHY header's length field.
-    static constexpr uint32_t MAX_FRAME_BYTES = 65535;
+    /// The largest frame.
+    static constexpr uint32_t MAX_FRAME_BYTES = detail::ModemSettings::MAX_FRAME_BYTES;
 
     using RxTracedCallback = void (*)(const RxReport& report);
     using DropTracedCallback = void (*)(Ptr<const Packet> frame, DropReason reason);

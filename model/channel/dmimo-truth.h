@@ -4,12 +4,9 @@
 #define DMIMO_TRUTH_H
 
 #include "ns3/dmimo-instant.h"
-#include "ns3/dmimo-mode.h"
 
 #include "ns3/packet.h"
 #include "ns3/vector.h"
-
-#include <vector>
 
 namespace ns3::dmimo
 {
@@ -24,16 +21,6 @@ struct TxTruth
     double oscillatorError; ///< fractional frequency error at the start, before any correction
     double offsetHz;        ///< the carrier less its nominal frequency, with the correction
     Vector position;
-};
-
-/// What a demodulator really faced. Only trace sources carry this; no node knows it.
-struct RxTruth
-{
-    Ptr<const Packet> frame;
-    uint32_t band;
-    uint32_t branches;          ///< how many were combined
-    std::vector<SinrSpan> sinr; ///< from the preamble's end to the frame's
-    bool decoded;
 };
 
 } // namespace ns3::dmimo

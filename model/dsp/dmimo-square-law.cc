@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#include "dmimo-bfsk-errors.h"
+#include "dmimo-square-law.h"
 
-#include <algorithm>
-#include <array>
 #include <cmath>
-#include <utility>
 
 namespace ns3::dmimo::detail
 {
@@ -36,32 +33,6 @@ SquareLawBitErrorRate(double sinr, uint32_t branches)
         binomial *= static_cast<double>(k) / (bins - k + 1);
     }
     return rate;
-}
-
-double
-ViterbiEventRate(double channelBitErrorRate)
-{
-    // Hamming distances of the (133, 171) code's nearest wrong paths, and how many there are.
-    constexpr std::array<std::pair<int, double>, 5> SPECTRUM{
-        {{10, 11}, {12, 38}, {14, 193}, {16, 1331}, {18, 7275}}};
-    const double p = channelBitErrorRate;
-    if (p < 1e-9)
-    {
-        return 0;
-    }
-    double rate = 0;
-    for (const auto& [distance, paths] : SPECTRUM)
-    {
-        // With ties split evenly, an even distance d loses as often as d - 1.
-        const int bits = distance - 1;
-        double term = std::pow(p, bits);
-        for (int errors = bits; errors >= distance / 2; --errors)
-        {
-            rate += paths * term;
-            term *= (1 - p) / p * errors / (bits - errors + 1);
-        }
-    }
-    return std::min(rate, 1.0);
 }
 
 } // namespace ns3::dmimo::detail

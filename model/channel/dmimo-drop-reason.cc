@@ -30,6 +30,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "rx-busy";
     case DropReason::BIT_ERRORS:
         return os << "bit-errors";
+    case DropReason::CUT_OFF:
+        return os << "cut-off";
     case DropReason::MALFORMED:
         return os << "malformed";
     case DropReason::DUPLICATE:

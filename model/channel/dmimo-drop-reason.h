@@ -19,8 +19,9 @@ enum class DropReason
     TX_BUSY,     ///< to send: the radio was already sending in that band
     RADIO_OFF,   ///< the radio was off, or was switched off meanwhile
     HALF_DUPLEX, ///< received: the radio sent in that band meanwhile
-    RX_BUSY,     ///< received: the demodulator was following another frame
+    RX_BUSY,     ///< received: all demodulators were following other frames
     BIT_ERRORS,  ///< received: noise or interference corrupted it
+    CUT_OFF,     ///< received: the samples had a gap meanwhile
     MALFORMED,   ///< received: not a valid frame of this MAC
     DUPLICATE,   ///< received: a copy of a frame already handled
     SKIPPED,     ///< received: it skipped an assigned cluster

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_FIND_RADIO_H
+#define DMIMO_FIND_RADIO_H
+
+#include "ns3/dmimo-net-device.h"
+#include "ns3/dmimo-sample-radio.h"
+
+#include "ns3/pointer.h"
+
+namespace ns3::dmimo::detail
+{
+
+/// @return the part of a device that is its radio: a waveform PHY's SampleRadio, or else the PHY
+inline Ptr<Object>
+FindRadio(const DmimoNetDevice& device)
+{
+    PointerValue radio;
+    if (device.GetPhy()->GetAttributeFailSafe("Radio", radio))
+    {
+        return radio.GetObject();
+    }
+    return device.GetPhy();
+}
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_FIND_RADIO_H

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-sample-mixer.h"
+
+#include "ns3/dmimo-units.h"
+
+#include <algorithm>
+#include <array>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr size_t TAPS = 2 * SampleMixer::REACH;
+using Taps = std::array<float, TAPS>;
+
+/// Fading is held for at most this share of a Doppler cycle.
+constexpr double FADING_CYCLES = 0.005;
+
+double
+BesselI0(double x)
+{
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; k < 30; ++k)
+    {
+        term *= x * x / (4.0 * k * k);
+        sum += term;
+    }
+    return sum;
+}
+
+/**
+ * @return the weights of samples 1 - REACH to REACH that give the signal at `fraction`. They are a
+ * Kaiser-windowed sinc, good to 70 dB for signals within 0.3 of the sample rate from the carrier.
+ */
+Taps
+Interpolator(double fraction)
+{
+    constexpr size_t PHASES = 256;
+    constexpr double BETA = 7.5;
+    static const auto table = [] {
+        std::vector<Taps> rows(PHASES + 2);
+        for (size_t i = 0; i < rows.size() * TAPS; ++i)
+        {
+            const size_t phase = i / TAPS;
+            const double x = 1.0 * (i % TAPS) + 1 - SampleMixer::REACH - 1.0 * phase / PHASES;
+            const double edge = std::min(1.0, std::abs(x) / SampleMixer::REACH);
+            const double sinc = x == 0 ? 1 : std::sin(TWO_PI / 2 * x) / (TWO_PI / 2 * x);
+            rows[phase][i % TAPS] =
+                sinc * BesselI0(BETA * std::sqrt(1 - edge * edge)) / BesselI0(BETA);
+        }
+        return rows;
+    }();
+    const auto row = static_cast<size_t>(fraction * PHASES);
+    const auto share = static_cast<float>(fraction * PHASES - row);
+    Taps taps{};
+    for (size_t k = 0; k < TAPS; ++k)
+    {
+        taps[k] = table[row][k] + share * (table[row + 1][k] - table[row][k]);
+    }
+    return taps;
+}
+
+} // namespace
+
+SampleMixer::SampleMixer(double carrierHz, double rateHz, double scale)
+    : m_carrierHz(carrierHz),
+      m_rateHz(rateHz),
+      m_scale(scale)
+{
+}
+
+void
+SampleMixer::Add(const Arrival& arrival)
+{
+    m_arrivals.push_back(arrival);
+}
+
+void
+SampleMixer::Forget(Instant before)
+{
+    const auto ended = [before](const Arrival& arrival) { return arrival.GetEnd() < before; };
+    m_arrivals.erase(std::remove_if(m_arrivals.begin(), m_arrivals.end(), ended), m_arrivals.end());
+}
+
+const std::vector<Arrival>&
+SampleMixer::GetArrivals() const
+{
+    return m_arrivals;
+}
+
+bool
+SampleMixer::Fits(const Emission& emission) const
+{
+    return emission.sampleRateHz == m_rateHz &&
+           emission.slot.ShareIn({m_carrierHz, m_rateHz}) > 0.999;
+}
+
+void
+SampleMixer::Render(const Oscillator& oscillator,
+                    int64_t index,
+                    size_t count,
+                    double noiseW,
+                    FastRandom random,
+                    Sample* out) const
+{
+    double dopplerHz = 0;
+    for (const Arrival& arrival : m_arrivals)
+    {
+        dopplerHz = std::max(dopplerHz, arrival.fading ? arrival.fading->GetDopplerHz() : 0);
+    }
+    const auto chunk = static_cast<size_t>(
+        std::clamp(FADING_CYCLES * m_rateHz / (dopplerHz + 1e-9), 1.0, 1.0 * CHUNK_SAMPLES));
+
+    const SampleClock clock(m_rateHz);
+    Edge from{oscillator.ToTrue(clock.ToInstant(index)), 0};
+    from.clockS = clock.ToInstant(index).SecondsSince(from.time);
+    double frequencyError = oscillator.GetState(from.time).frequencyError;
+    for (size_t done = 0; done < count;)
+    {
+        const size_t size = std::min(chunk, count - done);
+        const Oscillator::State state =
+            oscillator.GetState(from.time.PlusSeconds(size / m_rateHz / (1 + frequencyError)));
+        const Edge to{clock.ToInstant(index + done + size).PlusSeconds(-state.timeErrorS),
+                      state.timeErrorS};
+
+        // What cannot be laid on as samples still interferes, as noise of the same power.
+        const Instant middle = from.time.PlusSeconds(size / m_rateHz / 2);
+        double floorW = noiseW;
+        for (const Arrival& arrival : m_arrivals)
+        {
+            if (!Fits(*arrival.emission) && arrival.IsActive(middle))
+            {
+                floorW += arrival.emission->slot.ShareIn({m_carrierHz, m_rateHz}) *
+                          arrival.emission->meanSquare * arrival.GetPowerW(middle);
+            }
+        }
+        FillNoise(random(), floorW * m_scale * m_scale, size, out + done);
+        for (const Arrival& arrival : m_arrivals)
+        {
+            if (Fits(*arrival.emission))
+            {
+                Mix(arrival, from, to, size, out + done);
+            }
+        }
+        done += size;
+        from = to;
+        frequencyError = state.frequencyError;
+    }
+}
+
+void
+SampleMixer::Mix(const Arrival& arrival,
+                 const Edge& from,
+                 const Edge& to,
+                 size_t count,
+                 Sample* out) const
+{
+    const Emission& emission = *arrival.emission;
+    const double fromS = from.time.SecondsSince(arrival.start);
+    const double toS = to.time.SecondsSince(arrival.start);
+    if (toS * m_rateHz < -REACH || (fromS - emission.durationS) * m_rateHz > REACH + 1)
+    {
+        return;
+    }
+
+    // Where each edge falls among the sender's samples, and the carriers' difference there.
+    const auto locate = [&](const Edge& edge, double sinceS) {
+        const double senderS =
+            emission.GetTimeErrorS(sinceS) + arrival.dopplerHz / emission.carrierHz * sinceS;
+        return std::pair(emission.firstPlace +
+                             (sinceS + senderS - emission.GetTimeErrorS(0)) * m_rateHz,
+                         emission.carrierHz * senderS - m_carrierHz * edge.clockS +
+                             (emission.carrierHz - m_carrierHz) * edge.time.SecondsSince({}));
+    };
+    const auto [fromPlace, fromCycles] = locate(from, fromS);
+    const auto [toPlace, toCycles] = locate(to, toS);
+    const double place = (fromPlace + toPlace - count) / 2;
+    const auto whole = static_cast<int64_t>(std::floor(place));
+
+    int64_t last = static_cast<int64_t>(emission.samples.size()) - REACH;
+    if (emission.durationS < emission.plannedS)
+    {
+        last = std::min<int64_t>(last, emission.firstPlace + emission.durationS * m_rateHz);
+    }
+    const int64_t skipped = std::max<int64_t>(0, REACH - 1 - whole);
+    const int64_t size = std::min<int64_t>(count, last - whole) - skipped;
+    if (size <= 0)
+    {
+        return;
+    }
+
+    std::array<float, 2 * CHUNK_SAMPLES> delayed; // not Samples, which would be zeroed first
+    Fir(AsFloats(&emission.samples[whole + skipped + 1 - REACH]),
+        Interpolator(place - whole).data(),
+        TAPS,
+        2,
+        2 * size,
+        delayed.data());
+    const double cyclesPerSample = (toCycles - fromCycles) / count;
+    std::complex<double> gain =
+        arrival.gain * std::polar(m_scale, CyclesToRad(fromCycles + skipped * cyclesPerSample));
+    if (arrival.fading)
+    {
+        gain *= arrival.fading->GetGain(arrival.link, from.time.PlusSeconds((toS - fromS) / 2));
+    }
+    MixAdd(reinterpret_cast<const Sample*>(delayed.data()),
+           size,
+           gain,
+           TWO_PI * cyclesPerSample,
+           out + skipped);
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_SAMPLE_MIXER_H
+#define DMIMO_SAMPLE_MIXER_H
+
+#include "ns3/dmimo-emission.h"
+#include "ns3/dmimo-sample-clock.h"
+
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * Sums the samples of everything that reaches one antenna in one band, as that radio's converter
+ * would take them: on its own clock, and mixed down with its own carrier.
+ */
+class SampleMixer
+{
+  public:
+    /// Delay, phase slope and fading are held for this many samples at most.
+    static constexpr size_t CHUNK_SAMPLES = 256;
+
+    /// The interpolator reads this far to each side. An emission needs twice as many zeros there.
+    static constexpr int64_t REACH = 6;
+
+    /// Samples have the power `scale` squared for a signal of 1 W.
+    SampleMixer(double carrierHz, double rateHz, double scale);
+
+    void Add(const Arrival& arrival);
+
+    /// Drop the arrivals that ended before a true time.
+    void Forget(Instant before);
+
+    const std::vector<Arrival>& GetArrivals() const;
+
+    /// Write the samples from `index` on, with white noise of `noiseW`, which `random` decides.
+    void Render(const Oscillator& oscillator,
+                int64_t index,
+                size_t count,
+                double noiseW,
+                FastRandom random,
+                Sample* out) const;
+
+  private:
+    /// A sample's true time, and the receiver's time error then.
+    struct Edge
+    {
+        Instant time;
+        double clockS;
+    };
+
+    /// @return whether an emission's samples can be laid onto this band's without aliasing
+    bool Fits(const Emission& emission) const;
+
+    void Mix(const Arrival& arrival,
+             const Edge& from,
+             const Edge& to,
+             size_t count,
+             Sample* out) const;
+
+    double m_carrierHz;
+    double m_rateHz;
+    double m_scale;
+    std::vector<Arrival> m_arrivals;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_SAMPLE_MIXER_H

@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-simulated-port.h"
+
+#include "ns3/dmimo-units.h"
+
+#include "ns3/abort.h"
+#include "ns3/double.h"
+#include "ns3/node.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+
+#include <utility>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr double THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290;
+
+} // namespace
+
+TypeId
+SimulatedPort::AddAttributes(TypeId tid)
+{
+    return tid
+        .AddAttribute("TxPowerDbm",
+                      "Transmit power at a weight of 1",
+                      DoubleValue(16),
+                      MakeDoubleAccessor(&SimulatedPort::m_txPowerDbm),
+                      MakeDoubleChecker<double>(-200, 100))
+        .AddAttribute("NoiseFigureDb",
+                      "Receiver noise over thermal noise at 290 K",
+                      DoubleValue(7),
+                      MakeDoubleAccessor(&SimulatedPort::m_noiseFigureDb),
+                      MakeDoubleChecker<double>(0, 100))
+        .AddAttribute("Antenna",
+                      "The antenna; none is isotropic",
+                      PointerValue(),
+                      MakePointerAccessor(&SimulatedPort::m_antenna),
+                      MakePointerChecker<AntennaModel>())
+        .AddTraceSource("TxBegin",
+                        "A frame starts to leave the antenna; gives its true time and carrier",
+                        MakeTraceSourceAccessor(&SimulatedPort::m_txBeginTrace),
+                        "ns3::dmimo::PhasorPhy::TxTruthTracedCallback");
+}
+
+SimulatedPort::~SimulatedPort()
+{
+    Leave();
+}
+
+void
+SimulatedPort::Attach(Ptr<NetDevice> device,
+                      Ptr<CoherentChannel> channel,
+                      Ptr<Oscillator> oscillator)
+{
+    NS_ABORT_MSG_IF(m_channel, "This radio is already attached");
+    NS_ABORT_MSG_UNLESS(device && device->GetNode() && channel && oscillator,
+                        "A radio needs a device on a node, a channel and an oscillator");
+    m_index = channel->Attach(this);
+    m_device = device;
+    m_channel = channel;
+    m_oscillator = oscillator;
+}
+
+void
+SimulatedPort::Leave()
+{
+    if (m_channel)
+    {
+        m_channel->Detach(m_index);
+    }
+    m_channel = nullptr;
+    m_device = nullptr;
+    m_mobility = nullptr;
+    m_oscillator = nullptr;
+    m_antenna = nullptr;
+    m_lastSent.clear();
+}
+
+double
+SimulatedPort::GetTxPowerDbm() const
+{
+    return m_txPowerDbm;
+}
+
+double
+SimulatedPort::GetNoiseW(double bandwidthHz) const
+{
+    return THERMAL_NOISE_W_PER_HZ * bandwidthHz * FromDb(m_noiseFigureDb);
+}
+
+const Oscillator&
+SimulatedPort::GetOscillator() const
+{
+    NS_ABORT_MSG_UNLESS(m_oscillator, "This radio is not attached to a channel");
+    return *m_oscillator;
+}
+
+Instant
+SimulatedPort::ReadClock() const
+{
+    return GetOscillator().ToLocal(Instant(Simulator::Now()));
+}
+
+EventId
+SimulatedPort::ScheduleOnClock(Instant time, std::function<void()> function) const
+{
+    const Time delay = GetOscillator().ToTrue(time).Ceil() - Simulator::Now();
+    return Simulator::Schedule(std::max(delay, TimeStep(1)), std::move(function));
+}
+
+void
+SimulatedPort::Post(Time when, std::function<void()> function)
+{
+    // Such an event cannot be cancelled, so it keeps the radio alive.
+    Simulator::ScheduleWithContext(m_device->GetNode()->GetId(),
+                                   std::max(when - Simulator::Now(), Time()),
+                                   [this, owner = GetOwner(), function = std::move(function)] {
+                                       if (m_channel)
+                                       {
+                                           function();
+                                       }
+                                   });
+}
+
+void
+SimulatedPort::Launch(uint32_t band, Instant localStart, Ptr<Emission> emission, double appliedHz)
+{
+    emission->start = GetOscillator().ToTrue(localStart);
+    // Reading the clock and inverting it may lose a trace of a tick, which is not lateness.
+    const double firstS = emission->start.SecondsSince(Instant(Simulator::Now()));
+    const bool late = firstS < -1e-12;
+    Post(emission->start.Floor(), [this, band, emission, appliedHz, late, switches = m_switches] {
+        m_lastSent.resize(std::max<size_t>(m_lastSent.size(), band + 1));
+        const Ptr<const Emission> last = m_lastSent[band];
+        if (!m_transmitterOn || m_switches != switches)
+        {
+            OnFailure(emission->frame, DropReason::RADIO_OFF);
+        }
+        else if (late)
+        {
+            OnFailure(emission->frame, DropReason::LATE);
+        }
+        else if (last && emission->start.SecondsSince(last->start) < last->durationS - 1e-9)
+        {
+            OnFailure(emission->frame, DropReason::TX_BUSY);
+        }
+        else
+        {
+            Start(band, emission, appliedHz);
+        }
+    });
+}
+
+void
+SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
+{
+    const double frequencyError = m_oscillator->GetState(emission->start).frequencyError;
+    emission->plannedS /= 1 + frequencyError;
+    emission->durationS = emission->plannedS;
+    emission->correctionHz *= 1 + frequencyError;
+    emission->powerDbm = m_txPowerDbm;
+    emission->oscillator = m_oscillator;
+    m_lastSent[band] = emission;
+    m_channel->Radiate(m_index, emission);
+    OnSending(band, emission->start.PlusSeconds(emission->plannedS));
+    if (emission->frame)
+    {
+        m_txBeginTrace({emission->frame,
+                        band,
+                        emission->diversityChannel,
+                        emission->start,
+                        frequencyError,
+                        emission->carrierHz * frequencyError + emission->correctionHz +
+                            appliedHz * (1 + frequencyError),
+                        GetMobility()->GetPosition()});
+    }
+}
+
+void
+SimulatedPort::SwitchTransmitter(bool on)
+{
+    m_transmitterOn = on;
+    m_switches += on ? 0 : 1;
+    const Instant now(Simulator::Now());
+    for (const Ptr<Emission>& sent : std::exchange(m_lastSent, {}))
+    {
+        if (sent && now.SecondsSince(sent->start) < sent->durationS)
+        {
+            sent->durationS = std::max(0.0, now.SecondsSince(sent->start));
+            OnFailure(sent->frame, DropReason::RADIO_OFF);
+        }
+    }
+}
+
+Ptr<NetDevice>
+SimulatedPort::GetDevice() const
+{
+    return m_device;
+}
+
+Ptr<MobilityModel>
+SimulatedPort::GetMobility()
+{
+    if (!m_mobility)
+    {
+        m_mobility = m_device->GetNode()->GetObject<MobilityModel>();
+        NS_ABORT_MSG_UNLESS(m_mobility,
+                            "Node " << m_device->GetNode()->GetId()
+                                    << " has a dmimo radio but no position: "
+                                    << "install a mobility model on it");
+    }
+    return m_mobility;
+}
+
+Ptr<AntennaModel>
+SimulatedPort::GetAntenna() const
+{
+    return m_antenna;
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_SIMULATED_PORT_H
+#define DMIMO_SIMULATED_PORT_H
+
+#include "ns3/dmimo-coherent-channel.h"
+#include "ns3/dmimo-drop-reason.h"
+#include "ns3/dmimo-truth.h"
+
+#include "ns3/event-id.h"
+#include "ns3/traced-callback.h"
+
+#include <functional>
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/// What every simulated radio has: a place on a channel, an oscillator, and a transmitter.
+class SimulatedPort : public ChannelPort
+{
+  public:
+    using TxTruthTracedCallback = void (*)(const TxTruth& truth);
+
+    ~SimulatedPort() override;
+
+    /// Join a channel, at the position of the device's node and driven by an oscillator.
+    void Attach(Ptr<NetDevice> device, Ptr<CoherentChannel> channel, Ptr<Oscillator> oscillator);
+
+    double GetTxPowerDbm() const;
+
+    /// @return the receiver's noise power in a bandwidth
+    double GetNoiseW(double bandwidthHz) const;
+
+  protected:
+    /// @return a radio's TypeId, with the attributes and the trace source of this class added
+    static TypeId AddAttributes(TypeId tid);
+
+    void Leave();
+    const Oscillator& GetOscillator() const;
+    Instant ReadClock() const;
+    EventId ScheduleOnClock(Instant time, std::function<void()> function) const;
+
+    /// Call a function at a true time, in the node's context, unless the radio has left by then.
+    void Post(Time when, std::function<void()> function);
+
+    /**
+     * Queue an emission for a time on this radio's clock. Its `plannedS` and `correctionHz` are on
+     * that clock too. `appliedHz` is a correction that its samples already hold.
+     */
+    void Launch(uint32_t band, Instant localStart, Ptr<Emission> emission, double appliedHz);
+
+    /// Switching off cuts short what is being sent, and drops what is queued.
+    void SwitchTransmitter(bool on);
+
+  private:
+    /// @return the object that this is a part of
+    virtual Ptr<Object> GetOwner() = 0;
+
+    virtual void OnSending(uint32_t band, Instant trueEnd) = 0;
+    virtual void OnFailure(Ptr<const Packet> frame, DropReason reason) = 0;
+
+    Ptr<NetDevice> GetDevice() const override;
+    Ptr<MobilityModel> GetMobility() override;
+    Ptr<AntennaModel> GetAntenna() const override;
+
+    void Start(uint32_t band, Ptr<Emission> emission, double appliedHz);
+
+    double m_txPowerDbm{0};
+    double m_noiseFigureDb{0};
+    Ptr<AntennaModel> m_antenna;
+
+    Ptr<NetDevice> m_device;
+    Ptr<MobilityModel> m_mobility;
+    Ptr<Oscillator> m_oscillator;
+    Ptr<CoherentChannel> m_channel;
+    uint32_t m_index{0}; ///< on the channel
+    bool m_transmitterOn{true};
+    uint32_t m_switches{0};                ///< counts switching off
+    std::vector<Ptr<Emission>> m_lastSent; ///< by band
+    TracedCallback<const TxTruth&> m_txBeginTrace;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_SIMULATED_PORT_H

@@ -1,0 +1,372 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-gmsk-modem.h"
+
+#include "ns3/dmimo-fft.h"
+#include "ns3/dmimo-gmsk-pulse.h"
+#include "ns3/dmimo-units.h"
+
+#include <algorithm>
+#include <array>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr double SCORE_THRESHOLD = 8; ///< noise scores about 1
+constexpr double FOUND_SNR = 20;      ///< over the whole preamble
+
+/// Pulses are sampled anew this often, to follow a sender's symbol clock.
+constexpr size_t BLOCK_SYMBOLS = 256;
+
+/// The carrier's phase is read over this many symbols at a time.
+constexpr size_t SEGMENT_SYMBOLS = 16;
+
+/// On fewer symbols, the squared signal tells the frequency no better than the preamble does.
+constexpr size_t MIN_BLIND_SYMBOLS = 512;
+
+constexpr float NEIGHBOUR = 0.5F; ///< a symbol's share in the next one's matched filter output
+constexpr float TRACKING = 0.1F;  ///< the carrier tracker's gain
+
+const std::array<Sample, 4> QUARTER_TURNS{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+
+/**
+ * Equations 14 to 18: squaring leaves a tone at twice the offset, found by a DFT and interpolated.
+ * @return the offset in radians per symbol, if it is within `reachRad`
+ */
+double
+EstimateBlindly(const std::vector<Sample>& symbols, double reachRad)
+{
+    size_t size = MIN_BLIND_SYMBOLS;
+    while (2 * size <= std::min<size_t>(symbols.size(), ModemSettings::MAX_ESTIMATION_SYMBOLS))
+    {
+        size *= 2;
+    }
+    std::vector<Sample> tone(size);
+    std::transform(&symbols[0], &symbols[0] + size, tone.begin(), [](Sample y) {
+        return Times(y, y);
+    });
+    tone = Fft(std::move(tone), size);
+    const auto height = [&](int bin) {
+        return std::abs(std::complex<double>(tone[(size + bin) % size]));
+    };
+    const int peak = FindPeak(size, std::ceil(2 * reachRad / TWO_PI * size), height);
+    const int side = height(peak + 1) > height(peak - 1) ? 1 : -1;
+    const double bin =
+        peak + side * height(peak + side) / (height(peak + side) + height(peak) + 1e-300);
+    return TWO_PI * bin / size / 2;
+}
+
+/// Decide the running products b of the symbols, following the carrier's phase from both sides.
+Bits
+Decide(const std::vector<Sample>& y, const Bits& preamble)
+{
+    // y[k] is the carrier times b[k] + j NEIGHBOUR (b[k+1] - b[k-1]). Here b[k] is at k + 1.
+    std::vector<float> b(y.size() + 2, 1);
+    std::vector<Sample> seen(y.size());
+    std::vector<Sample> before(y.size());
+    const auto agreement = [&y](size_t k, Sample carrier) {
+        return y[k].real() * carrier.real() + y[k].imag() * carrier.imag();
+    };
+    Sample carrier;
+    for (size_t k = 0; k < y.size(); ++k)
+    {
+        before[k] = carrier;
+        b[k + 1] = k < preamble.size() ? b[k] * (2.0F * preamble[k] - 1)
+                                       : std::copysign(1.0F, agreement(k, carrier));
+        if (k > 0)
+        {
+            seen[k - 1] = Times(y[k - 1], {b[k], NEIGHBOUR * (b[k - 1] - b[k + 1])});
+            carrier += TRACKING * (seen[k - 1] - carrier);
+        }
+    }
+    carrier = 0;
+    for (size_t k = y.size(); k-- > preamble.size();)
+    {
+        b[k + 1] = std::copysign(1.0F, agreement(k, before[k] + carrier));
+        carrier += TRACKING * (seen[std::min(k + 1, y.size() - 1)] - carrier);
+    }
+    // Symbols are differences, so a slip of the carrier by half a turn costs only one.
+    Bits bits(y.size());
+    for (size_t k = 0; k < y.size(); ++k)
+    {
+        bits[k] = b[k + 1] == b[k];
+    }
+    return bits;
+}
+
+} // namespace
+
+GmskModem::GmskModem(const ModemSettings& settings)
+    : Modem(settings)
+{
+}
+
+void
+GmskModem::Synthesize(const Bits& bits,
+                      size_t symbols,
+                      Timing timing,
+                      std::vector<Sample>& signal,
+                      std::vector<Sample>* turning) const
+{
+    const size_t period = m_settings.samplesPerSymbol;
+    const double symbol = period * timing.stretch;
+    const size_t size = std::ceil(timing.start + symbols * symbol);
+    signal.assign(size + period + 2, {});
+    if (turning)
+    {
+        turning->assign(signal.size(), {});
+    }
+
+    // A symbol's samples depend on it, its two neighbours, and the quarter turns before. They are
+    // made one too long, in case the next block starts a sample later.
+    const size_t length = period + 1;
+    std::vector<Sample> shapes(32 * length);
+    std::vector<float> rates(8 * length);
+    unsigned pattern = 2 | bits[0]; // as if a 1 went before
+    unsigned quarters = 3;
+    for (size_t first = 0; first < symbols; first += BLOCK_SYMBOLS)
+    {
+        const double start = timing.start + first * symbol;
+        size_t n = std::ceil(start);
+        for (size_t i = 0; i < 8 * length; ++i)
+        {
+            const auto phaseRad = [p = i / length](double t) {
+                return TWO_PI / 4 *
+                       ((p & 4 ? 1 : -1) * GmskPhasePulse(t + 0.5) +
+                        (p & 2 ? 1 : -1) * GmskPhasePulse(t - 0.5) +
+                        (p & 1 ? 1 : -1) * GmskPhasePulse(t - 1.5));
+            };
+            const double t = (i % length + n - start) / period;
+            const Sample shape = std::polar(1.0F, static_cast<float>(phaseRad(t)));
+            for (size_t q = 0; q < 4; ++q)
+            {
+                shapes[8 * length * q + i] = Times(shape, QUARTER_TURNS[q]);
+            }
+            rates[i] = turning ? (phaseRad(t + 0.01) - phaseRad(t - 0.01)) / (0.02 * period) : 0;
+        }
+        for (size_t k = first; k < std::min(symbols, first + BLOCK_SYMBOLS); ++k, n += period)
+        {
+            pattern = (pattern << 1 | (k + 1 < bits.size() ? bits[k + 1] : 0)) & 7;
+            const Sample* shape = &shapes[(8 * quarters + pattern) * length];
+            for (size_t i = 0; i < length; ++i)
+            {
+                signal[n + i] = shape[i];
+                if (turning)
+                {
+                    (*turning)[n + i] = shape[i] * rates[pattern * length + i];
+                }
+            }
+            quarters = (quarters + (pattern & 4 ? 1 : 3)) % 4;
+        }
+    }
+    signal.resize(size);
+}
+
+std::vector<Sample>
+GmskModem::Modulate(const Bits& bits,
+                    uint32_t /* channel */,
+                    int64_t /* index */,
+                    Timing timing) const
+{
+    std::vector<Sample> burst;
+    Synthesize(bits, bits.size(), timing, burst, nullptr);
+    return burst;
+}
+
+void
+GmskModem::Score(const Sample* samples, size_t count, float* scores) const
+{
+    // The turn over one symbol follows the data, and an offset only rotates all of them alike.
+    const size_t half = m_settings.samplesPerSymbol / 2;
+    const size_t places = count + 2 * m_preamble.size();
+    std::vector<Sample> halves(places + 3);
+    const Sample* x = samples - half;
+    for (Sample& sum : halves)
+    {
+        for (size_t i = 0; i < half; ++i)
+        {
+            sum += *x++;
+        }
+    }
+    std::vector<float> features(2 * places);
+    for (size_t m = 0; m < places; ++m)
+    {
+        const Sample turn =
+            Times(halves[m + 2] + halves[m + 3], std::conj(halves[m] + halves[m + 1]));
+        features[2 * m] = turn.real();
+        features[2 * m + 1] = turn.imag();
+    }
+    std::vector<float> sums;
+    std::vector<float> energies;
+    Correlate(std::move(features), 2, count, sums, energies);
+    const auto threshold = static_cast<float>(std::min(SCORE_THRESHOLD, 0.25 * m_preamble.size()));
+    for (size_t m = 0; m < count; ++m)
+    {
+        scores[m] = (sums[2 * m] * sums[2 * m] + sums[2 * m + 1] * sums[2 * m + 1]) /
+                    (threshold * (energies[2 * m] + energies[2 * m + 1]) + 1e-36F);
+    }
+}
+
+void
+GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFit& fit) const
+{
+    const double first = std::floor(fit.timing.start);
+    std::vector<Sample> signal;
+    std::vector<Sample> turning;
+    Synthesize(bits, symbols, {fit.timing.start - first, fit.timing.stretch}, signal, &turning);
+    const size_t count = signal.size() - 1; // the first sample may be before the start
+    const double middle = (count + 1) / 2.0;
+    std::vector<Sample> received(signal.size());
+    MixAdd(samples + static_cast<int64_t>(first),
+           received.size(),
+           std::polar(1.0, fit.radPerSample * middle),
+           -fit.radPerSample,
+           received.data());
+
+    // A weighted line through the segments' phases; and a delay d multiplies the signal by
+    // 1 - j d (its rate of turn).
+    const size_t segments = (symbols + SEGMENT_SYMBOLS / 2) / SEGMENT_SYMBOLS;
+    std::array<double, 5> line{}; // sums of w, w t, w t^2, w phase, w t phase
+    double delayTop = 0;
+    double delayBottom = 0;
+    double coherent = 0;
+    double phaseRad = 0;
+    for (size_t s = 0; s < segments; ++s)
+    {
+        const size_t from = 1 + count * s / segments;
+        const size_t size = 1 + count * (s + 1) / segments - from;
+        const std::complex<double> gain =
+            std::complex<double>(DotConj(&received[from], &signal[from], size)) /
+            static_cast<double>(size);
+        const std::complex<double> slope = DotConj(&received[from], &turning[from], size);
+        const double rateSum = DotConj(&turning[from], &signal[from], size).real();
+        const double rateSquares = DotConj(&turning[from], &turning[from], size).real();
+        delayTop -= (slope * std::conj(gain)).imag();
+        delayBottom += std::norm(gain) * (rateSquares - rateSum * rateSum / size);
+
+        const double stepRad = std::arg(gain) - phaseRad;
+        phaseRad += CyclesToRad(stepRad / TWO_PI);
+        const double w = std::norm(gain) * size;
+        const double t = from + (size - 1) / 2.0 - middle;
+        line = {line[0] + w,
+                line[1] + w * t,
+                line[2] + w * t * t,
+                line[3] + w * phaseRad,
+                line[4] + w * t * phaseRad};
+        coherent += w;
+    }
+    const double determinant = line[0] * line[2] - line[1] * line[1];
+    const double total = DotConj(&received[1], &received[1], count).real();
+    fit.noise = std::max(total - coherent, 1e-7 * total) / (count - segments);
+    fit.power = std::max(coherent - segments * fit.noise, 0.0) / count;
+    if (!(delayBottom > 0 && line[0] > 0))
+    {
+        return;
+    }
+    const double slopeRad =
+        determinant > 0 ? (line[0] * line[4] - line[1] * line[3]) / determinant : 0;
+    const double period = m_settings.samplesPerSymbol;
+    fit.radPerSample += slopeRad;
+    fit.phaseRad = CyclesToRad((line[3] - slopeRad * line[1]) / line[0] / TWO_PI);
+    fit.phaseAt = first + middle;
+    fit.timing.start += std::clamp(delayTop / delayBottom, -period / 2, period / 2);
+}
+
+std::vector<BranchFit>
+GmskModem::Acquire(const Sample* samples, int64_t /* index */) const
+{
+    // The last symbol's shape depends on the unknown one after it.
+    const size_t known = m_preamble.size() - 1;
+    const size_t period = m_settings.samplesPerSymbol;
+    std::vector<Sample> signal;
+    Synthesize(m_preamble, known, {}, signal, nullptr);
+    std::vector<Sample> symbols(known);
+    double total = 0;
+    for (size_t k = 0; k < known; ++k)
+    {
+        symbols[k] = DotConj(samples + k * period, &signal[k * period], period);
+        total += std::norm(symbols[k]);
+    }
+    const size_t size = 4 * m_preamble.size();
+    symbols = Fft(std::move(symbols), size);
+    const int bin = FindPeak(size, size / 4, [&](size_t i) { return std::norm(symbols[i]); });
+    if (!(std::norm(symbols[(size + bin) % size]) > std::min(FOUND_SNR, 0.4 * known) * total))
+    {
+        return {};
+    }
+    BranchFit fit;
+    fit.radPerSample = TWO_PI * bin / size / period;
+    Fit(samples, m_preamble, known, fit);
+    Fit(samples, m_preamble, known, fit);
+    return {fit};
+}
+
+std::vector<Sample>
+GmskModem::MatchedFilter(const Sample* samples, const BranchFit& fit, size_t symbols) const
+{
+    const size_t period = m_settings.samplesPerSymbol;
+    std::vector<Sample> y(symbols);
+    std::vector<float> taps(4 * period);
+    std::vector<Sample> turned;
+    std::vector<Sample> filtered(BLOCK_SYMBOLS * period);
+    for (size_t first = 0; first < symbols; first += BLOCK_SYMBOLS)
+    {
+        const size_t count = std::min(BLOCK_SYMBOLS, symbols - first);
+        const double peak = fit.timing.start + (first + 1) * period * fit.timing.stretch;
+        const auto from = static_cast<int64_t>(std::ceil(peak - 2.0 * period));
+        for (size_t i = 0; i < taps.size(); ++i)
+        {
+            taps[i] = GmskAmplitudePulse((from - peak + i) / period) / period;
+        }
+        const size_t outputs = (count - 1) * period + 1;
+        turned.assign(outputs + taps.size() - 1, {});
+        MixAdd(samples + from,
+               turned.size(),
+               std::polar(1.0, -fit.radPerSample * from),
+               -fit.radPerSample,
+               turned.data());
+        Fir(AsFloats(turned.data()),
+            taps.data(),
+            taps.size(),
+            2,
+            2 * outputs,
+            AsFloats(filtered.data()));
+        for (size_t k = 0; k < count; ++k)
+        {
+            y[first + k] = Times(filtered[k * period], QUARTER_TURNS[3 - (first + k) % 4]);
+        }
+    }
+    return y;
+}
+
+Bits
+GmskModem::Demodulate(const Sample* samples,
+                      std::vector<BranchFit>& branches,
+                      uint32_t symbols) const
+{
+    BranchFit& fit = branches.front();
+    std::vector<Sample> y = MatchedFilter(samples, fit, symbols);
+    if (symbols >= MIN_BLIND_SYMBOLS)
+    {
+        const double offsetRad = EstimateBlindly(y, 1.0 / m_preamble.size());
+        fit.radPerSample += offsetRad / m_settings.samplesPerSymbol;
+        std::vector<Sample> turned(y.size());
+        MixAdd(y.data(), y.size(), 1, -offsetRad, turned.data());
+        y = std::move(turned);
+    }
+    return Decide(y, m_preamble);
+}
+
+void
+GmskModem::Refine(const Sample* samples, const Bits& bits, std::vector<BranchFit>& branches) const
+{
+    Fit(samples,
+        bits,
+        std::min<size_t>(bits.size(), ModemSettings::MAX_ESTIMATION_SYMBOLS),
+        branches.front());
+}
+
+} // namespace ns3::dmimo::detail

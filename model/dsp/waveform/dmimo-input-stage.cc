@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-input-stage.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr size_t BLOCK_SYMBOLS = 16;
+
+/// Larger values would overflow the detectors, which work with fourth powers.
+constexpr float LARGEST = 1e5F;
+
+constexpr double DC_MEMORY = 0.998;    ///< per block
+constexpr double NOISE_GAIN = 0.05;    ///< per quiet block
+constexpr double NOISE_CREEP = 1.0002; ///< per loud block, so that a lasting rise is learned
+
+} // namespace
+
+InputStage::InputStage(uint32_t samplesPerSymbol)
+    : m_block(BLOCK_SYMBOLS * samplesPerSymbol),
+      m_loudRatio(1 + 6 / std::sqrt(m_block.size()))
+{
+}
+
+void
+InputStage::Clean(int64_t index, const Sample* in, size_t count, Sample* out)
+{
+    for (size_t done = 0; done < count;)
+    {
+        const size_t run = std::min(count - done, m_block.size() - m_filled);
+        const float* from = AsFloats(in + done);
+        float* to = AsFloats(out + done);
+        const float dcRe = m_dc.real();
+        const float dcIm = m_dc.imag();
+        for (size_t i = 0; i < 2 * run; i += 2)
+        {
+            const float re = from[i] - dcRe;
+            const float im = from[i + 1] - dcIm;
+            to[i] = std::isless(std::abs(re), LARGEST) ? re : 0;
+            to[i + 1] = std::isless(std::abs(im), LARGEST) ? im : 0;
+        }
+        std::copy_n(out + done, run, &m_block[m_filled]);
+        done += run;
+        m_filled += run;
+        if (m_filled == m_block.size())
+        {
+            EndBlock(index + done);
+        }
+    }
+}
+
+void
+InputStage::EndBlock(int64_t end)
+{
+    m_filled = 0;
+    const auto size = static_cast<float>(m_block.size());
+    const Sample mean = std::accumulate(m_block.begin(), m_block.end(), Sample()) / size;
+    const double power = DotConj(m_block.data(), m_block.data(), m_block.size()).real() / size;
+    if (!(power > 0))
+    {
+        return; // zeros stand for samples that are missing
+    }
+    const double variance = std::max(power - std::norm(mean), 1e-5 * power);
+
+    // Quiet blocks count most, so that a strong frame leaves no false offset under a weak one.
+    m_dcWeight = DC_MEMORY * m_dcWeight + 1 / variance;
+    m_dc += mean * static_cast<float>(1 / variance / m_dcWeight);
+
+    if (!m_noise || variance < *m_noise / (m_loudRatio * m_loudRatio))
+    {
+        m_noise = variance;
+    }
+    else if (variance > *m_noise * m_loudRatio)
+    {
+        m_lastLoud = end;
+        *m_noise *= NOISE_CREEP;
+    }
+    else
+    {
+        *m_noise += NOISE_GAIN * (variance - *m_noise);
+    }
+}
+
+void
+InputStage::Restart()
+{
+    m_filled = 0;
+}
+
+std::optional<int64_t>
+InputStage::GetLastLoud() const
+{
+    return m_lastLoud;
+}
+
+} // namespace ns3::dmimo::detail

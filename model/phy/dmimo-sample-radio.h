@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_SAMPLE_RADIO_H
+#define DMIMO_SAMPLE_RADIO_H
+
+#include "ns3/dmimo-drop-reason.h"
+#include "ns3/dmimo-sample-clock.h"
+#include "ns3/dmimo-samples.h"
+
+#include "ns3/event-id.h"
+#include "ns3/object.h"
+#include "ns3/packet.h"
+#include "ns3/traced-callback.h"
+
+#include <functional>
+#include <vector>
+
+namespace ns3::dmimo
+{
+
+/// How one band is sampled, in both directions.
+struct StreamSettings
+{
+    double carrierHz;
+    double sampleRateHz;
+    double
+        symbolRateHz; ///< tells a radio how soon samples are wanted, and how faint a signal matters
+};
+
+/// Samples to send.
+struct Burst
+{
+    uint32_t stream{0};
+    int64_t index{0}; ///< the first sample's, on the stream's SampleClock
+    std::vector<Sample> samples;
+
+    // What the samples hold. A radio needs none of it to send them.
+    Ptr<const Packet> frame;
+    double start{0}; ///< where the frame starts, in samples after the first
+    uint32_t diversityChannel{0};
+    double correctionHz{0};
+    double centreHz{0}; ///< of the spectrum that it occupies, from the carrier
+    double widthHz{0};  ///< 0 means all of it
+};
+
+/// Samples that were received one after the other. They are valid during the call only.
+struct SampleBlock
+{
+    uint32_t stream;
+    int64_t index; ///< the first sample's, on the stream's SampleClock
+    const Sample* samples;
+    size_t count;
+};
+
+namespace detail
+{
+
+inline Ptr<Packet>
+ToPacket(const std::vector<uint8_t>& bytes)
+{
+    return bytes.empty() ? Create<Packet>() : Create<Packet>(bytes.data(), bytes.size());
+}
+
+} // namespace detail
+
+/**
+ * A radio that sends and receives timestamped IQ samples, and knows nothing of frames.
+ *
+ * Blocks come in order, in any size, and with gaps; they may hold the radio's own bursts. All times
+ * are on its own clock, which one oscillator drives together with its carriers.
+ */
+class SampleRadio : public Object
+{
+  public:
+    using BlockTracedCallback = void (*)(const SampleBlock& block);
+
+    static TypeId GetTypeId();
+
+    /// Start receiving a band. @return the stream's number; they count from 0
+    virtual uint32_t Open(const StreamSettings& settings) = 0;
+
+    /// Queue a burst. If it cannot be sent whole, the failure callback says so, never at once.
+    virtual void Transmit(Burst burst) = 0;
+
+    /// Hand over what has been received so far.
+    virtual void Poll(uint32_t stream) = 0;
+
+    virtual void SetOn(bool on) = 0;
+    virtual Instant Now() const = 0;
+
+    /// Call a function once the clock has reached a time, and never before this call returns.
+    virtual EventId ScheduleAt(Instant time, std::function<void()> function) = 0;
+
+    /// Call a function after the present one, as an event of this radio's node.
+    virtual void Defer(std::function<void()> function) = 0;
+
+    /// @return the received power that gives samples of magnitude 1
+    virtual double GetFullScaleW() const = 0;
+
+    /// @return decoded bytes as a packet, which has the sender's tags if a simulation knows them
+    virtual Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const;
+
+    /// @return the number of streams used
+    virtual int64_t AssignStreams(int64_t stream) = 0;
+
+    void SetReceiveCallback(Callback<void, const SampleBlock&> callback);
+    void SetFailureCallback(Callback<void, Ptr<const Packet>, DropReason> callback);
+
+  protected:
+    void DoDispose() override;
+    void NotifyReceive(const SampleBlock& block);
+    void NotifyFailure(Ptr<const Packet> frame, DropReason reason);
+
+  private:
+    Callback<void, const SampleBlock&> m_receive;
+    Callback<void, Ptr<const Packet>, DropReason> m_failure;
+    TracedCallback<const SampleBlock&> m_samplesTrace;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_SAMPLE_RADIO_H

@@ -1,0 +1,378 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-simulated-radio.h"
+
+#include "ns3/dmimo-sample-mixer.h"
+#include "ns3/dmimo-units.h"
+
+#include "ns3/abort.h"
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <map>
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+NS_OBJECT_ENSURE_REGISTERED(SimulatedRadio);
+
+namespace
+{
+
+/// Noise is received for this long before a signal, as a running radio would have.
+constexpr double LEAD_SYMBOLS = 40;
+
+/// A signal's last samples are handed over with this much more.
+constexpr double TRAIL_SYMBOLS = 8;
+
+/// A sample is made only this long after its time, when all that reaches it has been sent.
+constexpr int64_t LAG_SAMPLES = SampleMixer::REACH + 2;
+
+constexpr size_t BLOCK_SAMPLES = 4096;
+
+/// Fading that changes is taken to rise at most this far over its mean power.
+constexpr double FADING_PEAK = 8;
+
+} // namespace
+
+/// One band. Samples from `next` up to `stop` are owed to the receiver.
+struct SimulatedRadio::Stream
+{
+    StreamSettings settings;
+    SampleClock clock;
+    SampleMixer mixer;
+    int64_t next{INT64_MIN / 2};
+    int64_t stop{INT64_MIN / 2};
+    int64_t lastWake{INT64_MIN / 2};
+
+    int64_t ToSamples(double symbols) const
+    {
+        return std::ceil(symbols * settings.sampleRateHz / settings.symbolRateHz);
+    }
+
+    bool Covers(const FrequencySlot& slot) const
+    {
+        return slot.ShareIn({settings.carrierHz, settings.sampleRateHz}) > 0;
+    }
+};
+
+TypeId
+SimulatedRadio::GetTypeId()
+{
+    static TypeId tid =
+        AddAttributes(TypeId("ns3::dmimo::SimulatedRadio")
+                          .SetParent<SampleRadio>()
+                          .SetGroupName("Dmimo")
+                          .AddConstructor<SimulatedRadio>())
+            .AddAttribute("FullScaleDbm",
+                          "The received power that gives samples of magnitude 1",
+                          DoubleValue(-30),
+                          MakeDoubleAccessor(&SimulatedRadio::m_fullScaleDbm),
+                          MakeDoubleChecker<double>(-130, 0))
+            .AddAttribute("DcOffsetI",
+                          "Added to every received I, in units of full scale",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&SimulatedRadio::m_dcOffsetI),
+                          MakeDoubleChecker<double>(-1, 1))
+            .AddAttribute("DcOffsetQ",
+                          "Added to every received Q, in units of full scale",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&SimulatedRadio::m_dcOffsetQ),
+                          MakeDoubleChecker<double>(-1, 1))
+            .AddAttribute("Clip",
+                          "Whether I and Q are cut off at full scale, in both directions",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&SimulatedRadio::m_clip),
+                          MakeBooleanChecker())
+            .AddAttribute("SquelchDb",
+                          "Samples are made where all signals, if they were in phase, would reach "
+                          "this SNR per symbol",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&SimulatedRadio::m_squelchDb),
+                          MakeDoubleChecker<double>(-300, 100));
+    return tid;
+}
+
+SimulatedRadio::SimulatedRadio() = default;
+
+SimulatedRadio::~SimulatedRadio() = default;
+
+void
+SimulatedRadio::DoDispose()
+{
+    Leave();
+    m_streams.clear();
+    SampleRadio::DoDispose();
+}
+
+uint32_t
+SimulatedRadio::Open(const StreamSettings& settings)
+{
+    NS_ABORT_MSG_UNLESS(settings.carrierHz > 0 && settings.symbolRateHz > 0 &&
+                            settings.sampleRateHz >= settings.symbolRateHz,
+                        "A stream needs a carrier, a symbol rate, and a sample rate no lower");
+    m_streams.push_back(std::make_unique<Stream>(Stream{
+        settings,
+        SampleClock(settings.sampleRateHz),
+        SampleMixer(settings.carrierHz, settings.sampleRateHz, 1 / std::sqrt(GetFullScaleW()))}));
+    return m_streams.size() - 1;
+}
+
+SimulatedRadio::Stream&
+SimulatedRadio::GetStream(uint32_t stream) const
+{
+    NS_ABORT_MSG_IF(stream >= m_streams.size(), "This radio has no stream " << stream);
+    return *m_streams[stream];
+}
+
+int64_t
+SimulatedRadio::ToIndex(const Stream& stream, Instant trueTime) const
+{
+    return stream.clock.ToPlace(GetOscillator().ToLocal(trueTime)).index;
+}
+
+void
+SimulatedRadio::Transmit(Burst burst)
+{
+    const Stream& stream = GetStream(burst.stream);
+    const StreamSettings& settings = stream.settings;
+    const size_t count = burst.samples.size();
+    const size_t padding = 2 * SampleMixer::REACH;
+    auto emission = Create<Emission>();
+    emission->frame = burst.frame;
+    emission->carrierHz = settings.carrierHz;
+    emission->diversityChannel = burst.diversityChannel;
+    emission->slot = {settings.carrierHz + burst.centreHz,
+                      burst.widthHz > 0 ? burst.widthHz : settings.sampleRateHz};
+    emission->plannedS = std::max(count - burst.start - 1, 0.0) / settings.sampleRateHz;
+    emission->knotS = SampleMixer::CHUNK_SAMPLES / settings.sampleRateHz;
+    emission->sampleRateHz = settings.sampleRateHz;
+    emission->firstPlace = padding + burst.start;
+    emission->samples.resize(count + 2 * padding);
+    Sample* samples = &emission->samples[padding];
+    std::copy_n(burst.samples.data(), count, samples);
+    for (float* value = AsFloats(samples); m_clip && value < AsFloats(samples + count); ++value)
+    {
+        *value = std::clamp(*value, -1.0F, 1.0F);
+    }
+    emission->meanSquare = DotConj(samples, samples, count).real() / std::max<size_t>(count, 1);
+    NS_ABORT_MSG_UNLESS(std::isfinite(emission->meanSquare), "A burst's samples must be finite");
+    Launch(burst.stream,
+           stream.clock.ToInstant(burst.index, burst.start),
+           emission,
+           burst.correctionHz);
+}
+
+bool
+SimulatedRadio::IsAudible(const Stream& stream, Instant from) const
+{
+    // Signals on one centre frequency may add as amplitudes.
+    std::map<double, double> amplitudes;
+    for (const Arrival& arrival : stream.mixer.GetArrivals())
+    {
+        if (from < arrival.GetEnd())
+        {
+            const double peakW =
+                arrival.fading ? FADING_PEAK * std::norm(arrival.gain) : arrival.startPowerW;
+            amplitudes[arrival.emission->slot.centreHz] +=
+                std::sqrt(peakW * arrival.emission->meanSquare);
+        }
+    }
+    double powerW = 0;
+    for (const auto& [centreHz, amplitude] : amplitudes)
+    {
+        powerW += amplitude * amplitude;
+    }
+    return powerW >= FromDb(m_squelchDb) * GetNoiseW(stream.settings.symbolRateHz);
+}
+
+void
+SimulatedRadio::Expect(const Arrival& arrival)
+{
+    for (uint32_t number = 0; number < m_streams.size(); ++number)
+    {
+        if (m_streams[number]->Covers(arrival.emission->slot))
+        {
+            Listen(number, arrival);
+        }
+    }
+}
+
+void
+SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
+{
+    Stream& stream = *m_streams[number];
+    const int64_t trail = stream.ToSamples(TRAIL_SYMBOLS);
+    const bool idle = stream.next >= stream.stop - trail / 4;
+    if (idle)
+    {
+        stream.mixer.Forget(
+            arrival.emission->start.PlusSeconds(-2 * LEAD_SYMBOLS / stream.settings.symbolRateHz));
+    }
+    stream.mixer.Add(arrival);
+    if (!IsAudible(stream, arrival.emission->start))
+    {
+        return;
+    }
+
+    const int64_t first = ToIndex(stream, arrival.emission->start) - stream.ToSamples(LEAD_SYMBOLS);
+    const int64_t last = ToIndex(stream, arrival.GetEnd()) + trail;
+    stream.next = idle ? std::max(stream.next, first) : stream.next;
+    stream.stop = std::max(stream.stop, last);
+    // A cluster's signals end together, and need one event.
+    if (std::abs(last - stream.lastWake) > trail / 4)
+    {
+        stream.lastWake = last;
+        const Instant wake = GetOscillator().ToTrue(stream.clock.ToInstant(last + LAG_SAMPLES + 1));
+        Post(wake.Ceil(), [this, number] { Poll(number); });
+    }
+}
+
+void
+SimulatedRadio::Poll(uint32_t number)
+{
+    Stream& stream = GetStream(number);
+    if (m_polling || stream.next >= stream.stop)
+    {
+        return;
+    }
+    m_polling = true;
+    const int64_t until = std::min(stream.stop, stream.clock.ToPlace(Now()).index - LAG_SAMPLES);
+    const double noiseW = GetNoiseW(stream.settings.sampleRateHz);
+    std::vector<Sample> samples(std::clamp<int64_t>(until - stream.next, 0, BLOCK_SAMPLES));
+    while (m_on && stream.next < until)
+    {
+        const SampleBlock block{number,
+                                stream.next,
+                                samples.data(),
+                                std::min<size_t>(until - stream.next, BLOCK_SAMPLES)};
+        stream.mixer.Render(GetOscillator(),
+                            block.index,
+                            block.count,
+                            noiseW,
+                            m_random.Next(),
+                            samples.data());
+        Impair(samples.data(), block.count);
+        stream.next += block.count;
+        NotifyReceive(block);
+    }
+    stream.next = std::max(stream.next, until);
+    const Instant done = GetOscillator().ToTrue(stream.clock.ToInstant(until));
+    stream.mixer.Forget(done.PlusSeconds(-LEAD_SYMBOLS / stream.settings.symbolRateHz));
+    m_polling = false;
+}
+
+void
+SimulatedRadio::Impair(Sample* samples, size_t count) const
+{
+    if (!m_clip && m_dcOffsetI == 0 && m_dcOffsetQ == 0)
+    {
+        return;
+    }
+    const float limit = m_clip ? 1 : INFINITY;
+    for (size_t i = 0; i < count; ++i)
+    {
+        samples[i] = {std::clamp<float>(samples[i].real() + m_dcOffsetI, -limit, limit),
+                      std::clamp<float>(samples[i].imag() + m_dcOffsetQ, -limit, limit)};
+    }
+}
+
+void
+SimulatedRadio::OnSending(uint32_t band, Instant trueEnd)
+{
+    // A real radio would receive its own burst and nothing else.
+    Poll(band);
+    Stream& stream = GetStream(band);
+    stream.next = std::max(stream.next, ToIndex(stream, trueEnd));
+}
+
+void
+SimulatedRadio::SetOn(bool on)
+{
+    for (uint32_t number = 0; number < m_streams.size(); ++number)
+    {
+        Poll(number);
+        m_streams[number]->next = ToIndex(*m_streams[number], Instant(Simulator::Now()));
+    }
+    m_on = on;
+    SwitchTransmitter(on);
+}
+
+Ptr<const Packet>
+SimulatedRadio::MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const
+{
+    std::vector<uint8_t> sent(bytes.size());
+    for (const Arrival& arrival : GetStream(stream).mixer.GetArrivals())
+    {
+        const Ptr<const Packet>& frame = arrival.emission->frame;
+        if (frame && frame->GetSize() == sent.size() &&
+            frame->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes)
+        {
+            return frame;
+        }
+    }
+    return SampleRadio::MakePacket(stream, bytes);
+}
+
+Instant
+SimulatedRadio::Now() const
+{
+    return ReadClock();
+}
+
+EventId
+SimulatedRadio::ScheduleAt(Instant time, std::function<void()> function)
+{
+    return ScheduleOnClock(time, std::move(function));
+}
+
+void
+SimulatedRadio::Defer(std::function<void()> function)
+{
+    Post(Simulator::Now(), std::move(function));
+}
+
+double
+SimulatedRadio::GetFullScaleW() const
+{
+    return FromDb(m_fullScaleDbm - 30);
+}
+
+int64_t
+SimulatedRadio::AssignStreams(int64_t stream)
+{
+    m_random.SetStream(stream);
+    return 1;
+}
+
+Ptr<Object>
+SimulatedRadio::GetOwner()
+{
+    return this;
+}
+
+void
+SimulatedRadio::OnFailure(Ptr<const Packet> frame, DropReason reason)
+{
+    NotifyFailure(frame, reason);
+}
+
+bool
+SimulatedRadio::UsesSamples() const
+{
+    return true;
+}
+
+bool
+SimulatedRadio::IsTunedTo(const FrequencySlot& slot) const
+{
+    return std::any_of(m_streams.begin(), m_streams.end(), [&slot](const auto& stream) {
+        return stream->Covers(slot);
+    });
+}
+
+} // namespace ns3::dmimo

@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-waveform-phy.h"
+
+#include "ns3/dmimo-branch-estimates.h"
+#include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-units.h"
+
+#include "ns3/abort.h"
+#include "ns3/pointer.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+NS_OBJECT_ENSURE_REGISTERED(WaveformPhy);
+
+/// The state of one band.
+struct WaveformPhy::Chain
+{
+    /// The samples during which this radio sends a frame.
+    struct Sending
+    {
+        int64_t first;
+        int64_t end;
+        Ptr<const Packet> frame;
+    };
+
+    StreamSettings stream;
+    FrameReceiver receiver;
+    std::vector<Sending> sendings{}; ///< in order of time, until the received samples pass them
+    int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
+};
+
+TypeId
+WaveformPhy::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dmimo::WaveformPhy")
+                            .SetParent<Phy>()
+                            .SetGroupName("Dmimo")
+                            .AddConstructor<WaveformPhy>()
+                            .AddAttribute("Radio",
+                                          "The radio that sends and receives the samples",
+                                          PointerValue(),
+                                          MakePointerAccessor(&WaveformPhy::m_radio),
+                                          MakePointerChecker<SampleRadio>());
+    return tid;
+}
+
+WaveformPhy::WaveformPhy() = default;
+
+WaveformPhy::~WaveformPhy() = default;
+
+void
+WaveformPhy::DoInitialize()
+{
+    GetChain(0);
+    Phy::DoInitialize();
+}
+
+void
+WaveformPhy::DoDispose()
+{
+    if (m_radio)
+    {
+        m_radio->Dispose();
+    }
+    m_radio = nullptr;
+    m_chains.clear();
+    Phy::DoDispose();
+}
+
+SampleRadio&
+WaveformPhy::GetRadio() const
+{
+    NS_ABORT_MSG_UNLESS(m_radio, "A WaveformPhy needs a Radio");
+    return *m_radio;
+}
+
+WaveformPhy::Chain&
+WaveformPhy::GetChain(uint32_t band)
+{
+    if (m_chains.empty())
+    {
+        GetRadio().SetReceiveCallback(MakeCallback(&WaveformPhy::OnSamples, this));
+        GetRadio().SetFailureCallback(MakeCallback(&WaveformPhy::OnFailure, this));
+    }
+    for (uint32_t next = m_chains.size(); next < GetBandCount(); ++next)
+    {
+        const auto mode = DynamicCast<const ModemMode>(GetMode(next));
+        NS_ABORT_MSG_UNLESS(mode, "The mode of band " << next << " has no modem");
+        const StreamSettings stream{GetCarrierHz(next),
+                                    mode->GetSampleRateHz(),
+                                    mode->GetShape().symbolRateHz};
+        NS_ABORT_MSG_IF(GetRadio().Open(stream) != next, "A WaveformPhy needs a radio of its own");
+        m_chains.push_back(std::make_unique<Chain>(Chain{
+            stream,
+            FrameReceiver(mode->GetModemSettings(), stream.carrierHz / stream.sampleRateHz)}));
+    }
+    NS_ABORT_MSG_IF(m_chains.at(band)->stream.carrierHz != GetCarrierHz(band),
+                    "A WaveformPhy cannot be retuned once it runs");
+    return *m_chains[band];
+}
+
+Instant
+WaveformPhy::Now() const
+{
+    return GetRadio().Now();
+}
+
+EventId
+WaveformPhy::ScheduleAt(Instant time, std::function<void()> function)
+{
+    return GetRadio().ScheduleAt(time, std::move(function));
+}
+
+int64_t
+WaveformPhy::AssignStreams(int64_t stream)
+{
+    return GetRadio().AssignStreams(stream);
+}
+
+void
+WaveformPhy::DoTransmit(const TxRequest& request)
+{
+    Chain& chain = GetChain(request.band);
+    const StreamSettings& stream = chain.stream;
+    const Modem& modem = chain.receiver.GetModem();
+    const ModemSettings& settings = modem.GetSettings();
+    Bytes bytes(request.frame->GetSize());
+    request.frame->CopyData(bytes.data(), bytes.size());
+
+    // A correction stands for another oscillator's rate, so it moves the symbol clock as well.
+    const SampleClock::Place place = SampleClock(stream.sampleRateHz).ToPlace(request.start);
+    const Timing timing{place.fraction, StretchFor(request.correctionHz / stream.carrierHz)};
+    const std::vector<Sample> plain =
+        modem.Modulate(EncodeFrame(settings, bytes), request.diversityChannel, place.index, timing);
+    const double radPerSample = TWO_PI * request.correctionHz / stream.sampleRateHz *
+                                GetCentreRatio(settings, stream, request.diversityChannel);
+
+    Burst burst;
+    burst.stream = request.band;
+    burst.index = place.index;
+    burst.samples.resize(plain.size());
+    MixAdd(plain.data(),
+           plain.size(),
+           request.weight * std::polar(1.0, -radPerSample * place.fraction),
+           radPerSample,
+           burst.samples.data());
+    burst.frame = request.frame;
+    burst.start = place.fraction;
+    burst.diversityChannel = request.diversityChannel;
+    burst.correctionHz = request.correctionHz;
+    burst.centreHz = settings.GetCentre(request.diversityChannel) * stream.symbolRateHz;
+    burst.widthHz = GetMode(request.band)->GetShape().channelWidthHz;
+
+    // In silence no samples come to pass the earlier ones.
+    Poll(request.band);
+    const auto later = std::find_if(chain.sendings.begin(),
+                                    chain.sendings.end(),
+                                    [&](const auto& s) { return s.first > place.index; });
+    chain.sendings.insert(
+        later,
+        {place.index, place.index + static_cast<int64_t>(plain.size()), request.frame});
+    GetRadio().Transmit(std::move(burst));
+}
+
+int64_t
+WaveformPhy::Poll(uint32_t band)
+{
+    Chain& chain = GetChain(band);
+    GetRadio().Poll(band);
+    const int64_t now = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+    // A second is longer than any radio holds samples back.
+    const auto old = static_cast<int64_t>(now - chain.stream.sampleRateHz);
+    while (!chain.sendings.empty() && chain.sendings.front().end < old)
+    {
+        Report(band, chain.receiver.Interrupt(), DropReason::HALF_DUPLEX);
+        chain.busyUntil = std::max(chain.busyUntil, chain.sendings.front().end);
+        chain.sendings.erase(chain.sendings.begin());
+    }
+    return now;
+}
+
+void
+WaveformPhy::OnSamples(const SampleBlock& block)
+{
+    if (!IsOn())
+    {
+        return;
+    }
+    Chain& chain = *m_chains.at(block.stream);
+    const int64_t end = block.index + static_cast<int64_t>(block.count);
+    int64_t from = block.index;
+    const auto push = [&](int64_t until) {
+        if (from < until)
+        {
+            Report(block.stream,
+                   chain.receiver.Push(from, block.samples + (from - block.index), until - from),
+                   DropReason::CUT_OFF);
+        }
+    };
+    // The radio's own frames are cut out of the stream.
+    while (!chain.sendings.empty() && chain.sendings.front().first < end)
+    {
+        const Chain::Sending& sending = chain.sendings.front();
+        push(sending.first);
+        Report(block.stream, chain.receiver.Interrupt(), DropReason::HALF_DUPLEX);
+        from = std::max(from, sending.end);
+        if (sending.end > end)
+        {
+            break;
+        }
+        chain.busyUntil = std::max(chain.busyUntil, sending.end);
+        chain.sendings.erase(chain.sendings.begin());
+    }
+    push(end);
+}
+
+void
+WaveformPhy::OnFailure(Ptr<const Packet> frame, DropReason reason)
+{
+    for (const auto& chain : m_chains)
+    {
+        // Of equal frames it is the last one begun that failed.
+        const int64_t now = SampleClock(chain->stream.sampleRateHz).ToPlace(Now()).index;
+        const auto failed =
+            std::find_if(chain->sendings.rbegin(), chain->sendings.rend(), [&](const auto& s) {
+                return s.frame == frame && s.first <= now + 1;
+            });
+        if (failed != chain->sendings.rend())
+        {
+            chain->sendings.erase(failed.base() - 1);
+            break;
+        }
+    }
+    NotifyDrop(frame, reason);
+}
+
+void
+WaveformPhy::Report(uint32_t band, const std::vector<Reception>& frames, DropReason cutBy)
+{
+    const Chain& chain = *m_chains[band];
+    for (const Reception& frame : frames)
+    {
+        // Deferred, because samples also come in while the MAC asks about the carrier.
+        if (frame.outcome == Reception::DECODED)
+        {
+            RxReport report{GetRadio().MakePacket(band, frame.bytes),
+                            band,
+                            ToEstimates(frame,
+                                        chain.receiver.GetModem().GetSettings(),
+                                        chain.stream,
+                                        GetRadio().GetFullScaleW())};
+            GetRadio().Defer([this, report = std::move(report)] { NotifyReceive(report); });
+            continue;
+        }
+        const DropReason reason = frame.outcome == Reception::CORRUPT     ? DropReason::BIT_ERRORS
+                                  : frame.outcome == Reception::DISPLACED ? DropReason::RX_BUSY
+                                                                          : cutBy;
+        GetRadio().Defer(
+            [this, length = frame.length, reason] { NotifyDrop(Create<Packet>(length), reason); });
+    }
+}
+
+Time
+WaveformPhy::GetIdleTime(uint32_t band)
+{
+    const int64_t now = Poll(band);
+    const Chain& chain = GetChain(band);
+    int64_t busyUntil = std::max(chain.busyUntil, chain.receiver.GetBusyUntil().value_or(0));
+    for (const Chain::Sending& sending : chain.sendings)
+    {
+        busyUntil = sending.first <= now ? std::max(busyUntil, sending.end) : busyUntil;
+    }
+    return IsOn() ? Seconds(std::max<int64_t>(now - busyUntil, 0) / chain.stream.sampleRateHz)
+                  : Time();
+}
+
+void
+WaveformPhy::DoSwitch(bool on)
+{
+    GetRadio().SetOn(on);
+    for (uint32_t band = 0; band < GetBandCount(); ++band)
+    {
+        Chain& chain = GetChain(band);
+        Report(band, chain.receiver.Interrupt(), DropReason::RADIO_OFF);
+        chain.busyUntil = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+    }
+}
+
+} // namespace ns3::dmimo

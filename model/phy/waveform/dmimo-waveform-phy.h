@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_WAVEFORM_PHY_H
+#define DMIMO_WAVEFORM_PHY_H
+
+#include "ns3/dmimo-phy.h"
+#include "ns3/dmimo-sample-radio.h"
+
+#include <memory>
+#include <vector>
+
+namespace ns3::dmimo
+{
+
+namespace detail
+{
+struct Reception;
+}
+
+/**
+ * The sample-level back end: real modems and estimators, on any SampleRadio.
+ *
+ * It is never told that a frame is coming. It knows only the samples that its radio hands over.
+ * Its bands need a ModemMode, and are fixed once the simulation starts.
+ */
+class WaveformPhy : public Phy
+{
+  public:
+    static TypeId GetTypeId();
+
+    WaveformPhy();
+    ~WaveformPhy() override;
+
+    Instant Now() const override;
+    EventId ScheduleAt(Instant time, std::function<void()> function) override;
+    Time GetIdleTime(uint32_t band) override;
+    int64_t AssignStreams(int64_t stream) override;
+
+  private:
+    struct Chain;
+
+    void DoInitialize() override;
+    void DoDispose() override;
+    void DoTransmit(const TxRequest& request) override;
+    void DoSwitch(bool on) override;
+
+    SampleRadio& GetRadio() const;
+    Chain& GetChain(uint32_t band);
+
+    /// Take in what the radio has. @return the present sample
+    int64_t Poll(uint32_t band);
+
+    void OnSamples(const SampleBlock& block);
+    void OnFailure(Ptr<const Packet> frame, DropReason reason);
+
+    /// Pass on what the receiver settled. `cutBy` is the reason for a frame that was cut off.
+    void Report(uint32_t band, const std::vector<detail::Reception>& frames, DropReason cutBy);
+
+    Ptr<SampleRadio> m_radio;
+    std::vector<std::unique_ptr<Chain>> m_chains;
+};
+
+} // namespace ns3::dmimo
+
+#endif // DMIMO_WAVEFORM_PHY_H

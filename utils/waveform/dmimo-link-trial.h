@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_LINK_TRIAL_H
+#define DMIMO_LINK_TRIAL_H
+
+#include "dmimo-modem-trial.h"
+
+#include "ns3/dmimo-channel-helper.h"
+#include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-running-mean.h"
+#include "ns3/dmimo-simulated-radio.h"
+#include "ns3/dmimo-units.h"
+#include "ns3/dmimo-waveform-phy.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
+#include "ns3/node.h"
+#include "ns3/pointer.h"
+#include "ns3/simple-net-device.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+
+namespace ns3::dmimo::detail
+{
+
+/// A situation in which the two back ends are compared.
+struct LinkCase
+{
+    /// A sender beside the first.
+    struct Other
+    {
+        double db; ///< a copy's power over the first's, or an interferer's over the noise
+        bool interferes;
+        double offset; ///< its carrier's from the first's, in symbol rates
+        uint32_t channel;
+    };
+
+    std::string name;
+    double toleranceDb;
+    uint32_t bytes;
+    std::vector<Other> others;
+};
+
+/// @return the cases for a mode. The modems were calibrated at other sizes and powers.
+inline std::vector<LinkCase>
+GetLinkCases(const Mode& mode)
+{
+    std::vector<LinkCase> cases{{"one sender, 20 bytes", 0.5, 20, {}},
+                                {"one sender, 300 bytes", 0.5, 300, {}},
+                                {"beat, -6 dB, Rs/1000", 1, 150, {{-6, false, 0.001, 0}}},
+                                {"beat, -3 dB, Rs/250", 1, 150, {{-3, false, 0.004, 0}}},
+                                {"interferer, 3 dB", 1, 60, {{3, true, 0.011, 0}}},
+                                {"interferer, 17 dB", 1, 60, {{17, true, 0.011, 0}}}};
+    if (mode.GetShape().diversityChannels >= 4)
+    {
+        cases.push_back(
+            {"four branches", 0.5, 60, {{-2, false, 0, 1}, {-5, false, 0, 2}, {-10, false, 0, 3}}});
+    }
+    return cases;
+}
+
+/// @return both modulations, each with and without the code, by name
+inline std::vector<std::pair<std::string, Ptr<ModemMode>>>
+GetComparedModes()
+{
+    return {{"BFSK", CreateObjectWithAttributes<BfskMode>("Coding", StringValue("none"))},
+            {"BFSK coded", CreateObject<BfskMode>()},
+            {"GMSK", CreateObjectWithAttributes<GmskMode>("Coding", StringValue("none"))},
+            {"GMSK coded", CreateObject<GmskMode>()}};
+}
+
+/// Sends frames between PHYs over a channel without loss. It owns the simulation while it lives.
+class LinkTrial
+{
+  public:
+    LinkTrial(bool waveform, Ptr<ModemMode> mode, LinkCase situation)
+        : m_case(std::move(situation)),
+          m_symbolS(1 / mode->GetShape().symbolRateHz)
+    {
+        const auto channel = ChannelHelper().Create();
+        for (size_t i = 0; i < 2 + m_case.others.size(); ++i)
+        {
+            const auto node = CreateObject<Node>();
+            const auto device = CreateObject<SimpleNetDevice>();
+            node->AddDevice(device);
+            node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+            Ptr<Phy> phy = CreateObject<PhasorPhy>();
+            Ptr<Object> radio = phy;
+            if (waveform)
+            {
+                radio = CreateObject<SimulatedRadio>();
+                phy = CreateObjectWithAttributes<WaveformPhy>("Radio", PointerValue(radio));
+            }
+            // Only the receiver's clock is off, so that the senders need not synchronize.
+            auto& port = dynamic_cast<SimulatedPort&>(*radio);
+            port.Attach(device,
+                        channel,
+                        CreateObjectWithAttributes<StableOscillator>("OffsetPpm",
+                                                                     DoubleValue(i == 0 ? 1.3 : 0),
+                                                                     "TolerancePpm",
+                                                                     DoubleValue(0),
+                                                                     "ClockSpread",
+                                                                     TimeValue(Time())));
+            phy->SetAttribute("Mode", PointerValue(mode));
+            phy->AssignStreams(i);
+            phy->Initialize();
+            m_noiseDbm = 30 + ToDb(port.GetNoiseW(1 / m_symbolS));
+            m_phys.push_back(phy);
+            m_radios.push_back(radio);
+        }
+        m_phys[0]->SetReceiveCallback(
+            Callback<void, const RxReport&>([this](const RxReport& report) {
+                m_received = m_received || report.frame->GetSize() == m_case.bytes;
+            }));
+    }
+
+    ~LinkTrial()
+    {
+        for (const Ptr<Phy>& phy : m_phys)
+        {
+            phy->Dispose();
+        }
+        Simulator::Destroy();
+    }
+
+    LinkTrial(const LinkTrial&) = delete;
+    LinkTrial& operator=(const LinkTrial&) = delete;
+
+    /// @return whether one frame arrives, when the first sender has this SNR per symbol
+    bool Send(double snrDb)
+    {
+        TxRequest wanted;
+        wanted.frame = MakeFrame(m_case.bytes);
+        wanted.start = m_phys[1]->Now().PlusSeconds((500 + m_random.Uniform()) * m_symbolS);
+        Transmit(1, snrDb, wanted);
+        for (size_t i = 0; i < m_case.others.size(); ++i)
+        {
+            const LinkCase::Other& other = m_case.others[i];
+            TxRequest request = wanted;
+            request.weight = std::polar(1.0, TWO_PI * m_random.Uniform());
+            request.correctionHz = other.offset / m_symbolS;
+            request.diversityChannel = other.channel;
+            if (other.interferes)
+            {
+                request.frame = MakeFrame(m_case.bytes + 30);
+                request.start =
+                    wanted.start.PlusSeconds(-(150 + 50 * m_random.Uniform()) * m_symbolS);
+            }
+            Transmit(2 + i, other.db + (other.interferes ? 0 : snrDb), request);
+        }
+        m_received = false;
+        Simulator::Run();
+        return m_received;
+    }
+
+    double FindThresholdDb(uint32_t frames)
+    {
+        return FindTenPercentLoss(20, frames, [this](double snrDb) { return Send(snrDb); });
+    }
+
+  private:
+    Ptr<Packet> MakeFrame(uint32_t size)
+    {
+        std::vector<uint8_t> bytes(size);
+        for (uint8_t& byte : bytes)
+        {
+            byte = m_random();
+        }
+        return ToPacket(bytes);
+    }
+
+    void Transmit(size_t sender, double snrDb, const TxRequest& request)
+    {
+        m_radios[sender]->SetAttribute("TxPowerDbm", DoubleValue(m_noiseDbm + snrDb));
+        m_phys[sender]->Transmit(request);
+    }
+
+    LinkCase m_case;
+    double m_symbolS;
+    double m_noiseDbm{0};
+    std::vector<Ptr<Phy>> m_phys; ///< the receiver's first
+    std::vector<Ptr<Object>> m_radios;
+    FastRandom m_random{1};
+    bool m_received{false};
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_LINK_TRIAL_H
