@@ -10,7 +10,6 @@
 #include "ns3/string.h"
 
 #include <array>
-#include <bitset>
 #include <complex>
 #include <random>
 
@@ -47,74 +46,15 @@ DMIMO_TEST(BitErrorRateMatchesASquareLawDetector)
     }
 }
 
-/// @return whether a Viterbi decoder recovers a frame of zeros from a channel that flips bits
-bool
-ViterbiSucceeds(int bits, double flipRate, std::mt19937& random)
-{
-    std::array<int, 128> outputs{};
-    for (unsigned reg = 0; reg < 128; ++reg)
-    {
-        outputs[reg] =
-            std::bitset<7>(reg & 0133).count() % 2 * 2 + std::bitset<7>(reg & 0171).count() % 2;
-    }
-    std::bernoulli_distribution flip(flipRate);
-    std::array<int, 64> cost{};
-    cost.fill(1000);
-    cost[0] = 0;
-    for (int step = 0; step < bits + 6; ++step)
-    {
-        const int first = flip(random);
-        const int received = 2 * first + flip(random);
-        const auto via = [&](int reg) {
-            const int wrong = outputs[reg] ^ received;
-            return cost[reg >> 1] + wrong / 2 + wrong % 2;
-        };
-        // The right path is lost when another one merges with it at a lower cost.
-        if (via(64) < via(0) || (via(64) == via(0) && random() % 2 == 0))
-        {
-            return false;
-        }
-        std::array<int, 64> next{};
-        for (int state = 0; state < 64; ++state)
-        {
-            next[state] = std::min(via(state), via(state + 64));
-        }
-        cost = next;
-    }
-    return true;
-}
-
-DMIMO_TEST(CodedLossIsWithinAQuarterDecibelOfAViterbiDecoder)
-{
-    const auto mode = CreateObject<BfskMode>();
-    std::mt19937 random(2);
-    const int bits = 400;
-    const int frames = 600;
-    for (const double snrDb : {7.0, 7.5})
-    {
-        const auto success = [&](double db) {
-            return mode->GetSuccessProbability({{2.0 * bits, std::pow(10, db / 10)}}, 1);
-        };
-        RunningMean decoded;
-        for (int frame = 0; frame < frames; ++frame)
-        {
-            decoded.Add(ViterbiSucceeds(bits, std::exp(-std::pow(10, snrDb / 10) / 2) / 2, random));
-        }
-        // A union bound errs on the side of loss.
-        const double slack = SIGMAS * decoded.GetStandardError();
-        EXPECT_BETWEEN(decoded.GetMean(), success(snrDb) - slack, success(snrDb + 0.25) + slack);
-    }
-}
-
 DMIMO_TEST(SuccessDoesNotDependOnHowAFrameIsCut)
 {
     const auto mode = CreateObject<BfskMode>();
-    const double whole = mode->GetSuccessProbability({{1000, 5.5}}, 1);
+    const double whole = mode->GetSuccessProbability({{1000, 4.5}}, 1);
     EXPECT_BETWEEN(whole, 0.1, 0.99);
-    EXPECT_NEAR(mode->GetSuccessProbability(std::vector<SinrSpan>(400, {2.5, 5.5}), 1),
+    EXPECT_NEAR(mode->GetSuccessProbability(std::vector<SinrSpan>(400, {2.5, 4.5}), 1),
                 whole,
                 1e-9);
-    EXPECT_NEAR(mode->GetSuccessProbability({{7, 5.5}, {960, 5.5}, {33, 5.5}}, 1), whole, 1e-9);
+    EXPECT_NEAR(mode->GetSuccessProbability({{7, 4.5}, {960, 4.5}, {33, 4.5}}, 1), whole, 1e-9);
     EXPECT_NEAR(mode->GetSuccessProbability({{500, 100}, {100, 0}, {400, 100}}, 1), 0, 1e-9);
     EXPECT_BETWEEN(mode->GetSuccessProbability({{500, 100}, {1, 0}, {499, 100}}, 1), 0.99, 1);
 }

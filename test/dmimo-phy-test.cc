@@ -5,6 +5,7 @@
 #include "ns3/dmimo-running-mean.h"
 
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 #include <array>
 
@@ -99,24 +100,32 @@ DMIMO_TEST(CarrierSenseHearsFramesAndForeignEnergy)
 
 DMIMO_TEST(LossFollowsTheSinrThroughTheFrame)
 {
+    // Half of an interferer from a neighbouring carrier falls into the channel, as noise.
     const int frames = 3000;
-    const auto bitSuccess = [](double sinr) { return 1 - std::exp(-sinr / 2) / 2; };
     for (const double hitSymbols : {0.0, 100.0})
     {
         Bench bench;
         bench.mode->SetAttribute("Coding", StringValue("none"));
         Radio& receiver = bench.Add();
         const Radio& sender = bench.Add(10 * std::log10(15));
-        const Radio& interferer = bench.Add(10 * std::log10(0.5));
+        const Radio& interferer = bench.Add(0);
+        interferer.phy->SetAttribute("CarrierHz", DoubleValue(915.25e6));
         for (int i = 1; i <= frames; ++i)
         {
             sender.Send(i, 1);
-            interferer.Send(i + (32 + 856 - hitSymbols) * 4e-6, 2);
+            interferer.Send(i + (32 + 864 - hitSymbols) * 4e-6, 2);
         }
         Simulator::Run();
-        const double success =
-            std::pow(bitSuccess(15), 856 - hitSymbols) * std::pow(bitSuccess(10), hitSymbols);
+        const double success = bench.mode->GetSuccessProbability({{864 - hitSymbols, 15}}, 1) *
+                               bench.mode->GetSuccessProbability({{hitSymbols, 10}}, 1);
         EXPECT_BINOMIAL(receiver.reports.size(), frames, success);
+
+        // The modem is within half a decibel of an ideal one, whose bits fail at exp(-snr / 2) / 2.
+        const auto ideal = [hitSymbols](double factor) {
+            return std::pow(1 - std::exp(-7.5 * factor) / 2, 864 - hitSymbols) *
+                   std::pow(1 - std::exp(-5 * factor) / 2, hitSymbols);
+        };
+        EXPECT_BETWEEN(success, ideal(0.89), ideal(1.02));
     }
 }
 
@@ -181,20 +190,22 @@ DMIMO_TEST(EachBranchsErrorsFollowItsOwnSnr)
     }
 }
 
-DMIMO_TEST(AStrongerFrameTakesTheDemodulator)
+DMIMO_TEST(FourDemodulatorsFollowTheStrongestFrames)
 {
     Bench bench;
+    bench.mode->SetAttribute("DiversityChannels", UintegerValue(8));
     Radio& receiver = bench.Add();
-    const Radio& weak = bench.Add(15);
-    const Radio& strong = bench.Add(40);
-    weak.Send(1, 1, OnChannel(1));
-    strong.Send(1.002, 2);
-    strong.Send(2, 2);
-    weak.Send(2.002, 1, OnChannel(1));
+    for (uint32_t channel = 0; channel < 6; ++channel)
+    {
+        bench.Add(channel % 3 == 1 ? 15 : 30)
+            .Send(1 + 0.0005 * channel, channel, OnChannel(channel));
+    }
     Simulator::Run();
-    REQUIRE(receiver.reports.size() == 2);
-    EXPECT_EQUAL(receiver.reports[0].branches[0].diversityChannel, 0);
-    EXPECT_EQUAL(receiver.reports[1].branches[0].diversityChannel, 0);
+    EXPECT_EQUAL(receiver.reports.size(), 4);
+    for (const RxReport& report : receiver.reports)
+    {
+        EXPECT_TRUE(report.branches[0].diversityChannel % 3 != 1);
+    }
     EXPECT_EQUAL(receiver.drops[DropReason::RX_BUSY], 2);
 }
 

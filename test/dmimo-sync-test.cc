@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-cascade-stats.h"
 #include "ns3/dmimo-cascade-theory.h"
+#include "ns3/dmimo-phasor-phy.h"
 
 namespace ns3::dmimo::test
 {

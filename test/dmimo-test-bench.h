@@ -8,6 +8,7 @@
 #include "ns3/dmimo-channel-helper.h"
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-simulated-radio.h"
 
 #include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/double.h"
@@ -24,7 +25,8 @@ namespace ns3::dmimo::test
 /// A bare PHY with no MAC, and all that its traces said.
 struct Radio
 {
-    Ptr<PhasorPhy> phy;
+    Ptr<Phy> phy;
+    Ptr<Object> port; ///< the PHY, or a waveform PHY's radio
     Ptr<Oscillator> oscillator;
     Ptr<ConstantVelocityMobilityModel> mobility;
     std::vector<RxReport> reports;
@@ -67,8 +69,9 @@ OnChannel(uint32_t diversityChannel, uint32_t band = 0)
 class Bench
 {
   public:
-    explicit Bench(const ChannelHelper& helper = {})
-        : m_channel(helper.Create())
+    explicit Bench(const ChannelHelper& helper = {}, bool waveform = false)
+        : m_channel(helper.Create()),
+          m_waveform(waveform)
     {
         m_channel->AssignStreams(0);
     }
@@ -100,32 +103,45 @@ class Bench
                                                                         DoubleValue(0),
                                                                         "ClockSpread",
                                                                         TimeValue(Time()));
-        radio.phy = CreateObjectWithAttributes<PhasorPhy>("Mode", PointerValue(mode));
-        radio.phy->SetAttribute("TxPowerDbm", DoubleValue(radio.phy->GetNoiseDbm(0) + snrDb));
-        radio.phy->Attach(device, m_channel, radio.oscillator);
+        radio.phy = ObjectFactory(m_waveform ? "ns3::dmimo::WaveformPhy" : "ns3::dmimo::PhasorPhy",
+                                  "Mode",
+                                  PointerValue(mode))
+                        .Create<Phy>();
+        radio.port = radio.phy;
+        if (m_waveform)
+        {
+            radio.port = CreateObject<SimulatedRadio>();
+            radio.phy->SetAttribute("Radio", PointerValue(radio.port));
+        }
+        auto& port = dynamic_cast<detail::SimulatedPort&>(*radio.port);
+        const double noiseDbm = 30 + 10 * std::log10(port.GetNoiseW(mode->GetShape().symbolRateHz));
+        radio.port->SetAttribute("TxPowerDbm", DoubleValue(noiseDbm + snrDb));
+        port.Attach(device, m_channel, radio.oscillator);
+        Simulator::ScheduleNow(&Object::Initialize, radio.phy);
         radio.phy->AssignStreams(100 + m_radios.size());
         radio.oscillator->AssignStreams(10000 + m_radios.size());
 
-        Collect(radio, "Rx", radio.reports);
-        Collect(radio, "RxEnd", radio.heard);
-        Collect(radio, "TxBegin", radio.sent);
+        Collect(radio.phy, "Rx", radio.reports);
+        Collect(radio.phy, "RxEnd", radio.heard);
+        Collect(radio.port, "TxBegin", radio.sent);
         radio.phy->SetDropCallback(Callback<void, Ptr<const Packet>, DropReason>(
             [&radio](Ptr<const Packet>, DropReason reason) { ++radio.drops[reason]; }));
         return radio;
     }
 
-    Ptr<BfskMode> mode{CreateObject<BfskMode>()};
+    Ptr<ModemMode> mode{CreateObject<BfskMode>()};
 
   private:
     template <typename T>
-    static void Collect(Radio& radio, const std::string& trace, std::vector<T>& into)
+    static void Collect(Ptr<Object> source, const std::string& trace, std::vector<T>& into)
     {
-        radio.phy->TraceConnectWithoutContext(
-            trace,
-            Callback<void, const T&>([&into](const T& item) { into.push_back(item); }));
+        source->TraceConnectWithoutContext(trace, Callback<void, const T&>([&into](const T& item) {
+                                               into.push_back(item);
+                                           }));
     }
 
     Ptr<CoherentChannel> m_channel;
+    bool m_waveform;
     std::deque<Radio> m_radios;
 };
 

@@ -8,6 +8,7 @@
 #include "ns3/dmimo-cascade-helper.h"
 #include "ns3/dmimo-cascade-mac.h"
 #include "ns3/dmimo-channel-helper.h"
+#include "ns3/dmimo-find-radio.h"
 #include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-truth.h"
 
@@ -140,10 +141,11 @@ struct Chain
             "Drop",
             Callback<void, Ptr<const Packet>, DropReason>(
                 [&station](Ptr<const Packet>, DropReason reason) { ++station.drops[reason]; }));
-        station.device->GetPhy()->TraceConnectWithoutContext(
-            "TxBegin",
-            Callback<void, const TxTruth&>(
-                [&station](const TxTruth& truth) { station.sent.push_back(truth); }));
+        detail::FindRadio(*station.device)
+            ->TraceConnectWithoutContext(
+                "TxBegin",
+                Callback<void, const TxTruth&>(
+                    [&station](const TxTruth& truth) { station.sent.push_back(truth); }));
     }
 };
 

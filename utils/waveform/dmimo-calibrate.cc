@@ -10,7 +10,9 @@
 #include "ns3/object-factory.h"
 #include "ns3/string.h"
 
+#include <array>
 #include <cstdio>
+#include <future>
 
 using namespace ns3;
 using namespace ns3::dmimo::detail;
@@ -21,13 +23,25 @@ namespace
 constexpr uint32_t FRAME_BYTES = 100;
 constexpr uint32_t LONG_FRAME_BYTES = 1000;
 
+template <typename... Values>
+void
+Print(std::string& text, const char* format, Values... values)
+{
+    std::array<char, 100> line{};
+    std::snprintf(line.data(), line.size(), format, values...);
+    text += line.data();
+}
+
 /// From the SNR at which nine frames in ten are lost, to that at which few long ones are.
 void
-PrintHazards(ModemTrial& trial, const ModemSettings& settings, double thresholdDb)
+PrintHazards(std::string& text,
+             ModemTrial& trial,
+             const ModemSettings& settings,
+             double thresholdDb)
 {
     const double stepDb = settings.coded ? 0.5 : 1;
     uint32_t bytes = FRAME_BYTES;
-    std::printf("         {\n");
+    text += "         {\n";
     for (int step = std::floor(thresholdDb / stepDb) - 6;; ++step)
     {
         double frames = 0;
@@ -43,31 +57,33 @@ PrintHazards(ModemTrial& trial, const ModemSettings& settings, double thresholdD
         if (lost < 0.95 * frames)
         {
             const double symbols = settings.GetFrameSymbols(bytes) - settings.preambleSymbols;
-            std::printf("             {%.1f, %.3e},\n",
-                        step * stepDb,
-                        -std::log1p(-lost / frames) / symbols);
+            Print(text,
+                  "             {%.1f, %.3e},\n",
+                  step * stepDb,
+                  -std::log1p(-lost / frames) / symbols);
         }
         bytes = lost < 0.15 * frames ? LONG_FRAME_BYTES : bytes;
     }
-    std::printf("         },\n");
+    text += "         },\n";
 }
 
 void
-PrintPenalties(ModemTrial& trial, double thresholdDb)
+PrintPenalties(std::string& text, ModemTrial& trial, double thresholdDb)
 {
-    std::printf("         {\n");
+    text += "         {\n";
     for (int inrDb = -5; inrDb <= 30; inrDb += 5)
     {
-        std::printf("             {%d, %.2f},\n",
-                    inrDb,
-                    trial.FindThresholdDb(FRAME_BYTES, FromDb(inrDb), 4000) - thresholdDb);
+        Print(text,
+              "             {%d, %.2f},\n",
+              inrDb,
+              trial.FindThresholdDb(FRAME_BYTES, FromDb(inrDb), 4000) - thresholdDb);
     }
-    std::printf("         },\n");
+    text += "         },\n";
 }
 
 /// The ratios to the bounds hardly depend on the SNR, so they are pooled.
 void
-PrintRatios(ModemTrial& trial, const ModemSettings& settings)
+PrintRatios(std::string& text, ModemTrial& trial, const ModemSettings& settings)
 {
     dmimo::RunningMean time;
     dmimo::RunningMean frequency;
@@ -84,10 +100,27 @@ PrintRatios(ModemTrial& trial, const ModemSettings& settings)
         frequency.Add(trial.errors.frequency.GetMean() / bounds.frequency);
         phase.Add(trial.errors.phase.GetMean() / bounds.phase);
     }
-    std::printf("         %.3f, %.3f, %.3f},\n",
-                time.GetMean(),
-                frequency.GetMean(),
-                phase.GetMean());
+    Print(text,
+          "         %.3f, %.3f, %.3f},\n",
+          time.GetMean(),
+          frequency.GetMean(),
+          phase.GetMean());
+}
+
+std::string
+Measure(const ModemSettings& settings, uint64_t seed)
+{
+    ModemTrial trial(settings, seed);
+    const double thresholdDb = trial.FindThresholdDb(FRAME_BYTES, 0, 8000);
+    std::string text;
+    Print(text,
+          "        {ModemSettings::%s, // %s\n",
+          settings.kind == ModemSettings::BFSK ? "BFSK" : "GMSK",
+          settings.coded ? "coded" : "uncoded");
+    PrintHazards(text, trial, settings, thresholdDb);
+    PrintPenalties(text, trial, thresholdDb);
+    PrintRatios(text, trial, settings);
+    return text;
 }
 
 } // namespace
@@ -113,24 +146,23 @@ MakeCalibrationTables()
     // clang-format off
     return {
 )");
-    uint64_t seed = 0;
+    std::fprintf(stderr, "measuring the modems; this takes some minutes\n");
+    std::vector<std::future<std::string>> tables;
     for (const char* type : {"ns3::dmimo::BfskMode", "ns3::dmimo::GmskMode"})
     {
         for (const char* coding : {"none", "convolutional"})
         {
-            std::fprintf(stderr, "measuring %s, coding %s\n", type, coding);
-            const ModemSettings settings = ObjectFactory(type, "Coding", StringValue(coding))
-                                               .Create<dmimo::ModemMode>()
-                                               ->GetModemSettings();
-            ModemTrial trial(settings, ++seed);
-            const double thresholdDb = trial.FindThresholdDb(FRAME_BYTES, 0, 8000);
-            std::printf("        {ModemSettings::%s, // coding: %s\n",
-                        settings.kind == ModemSettings::BFSK ? "BFSK" : "GMSK",
-                        coding);
-            PrintHazards(trial, settings, thresholdDb);
-            PrintPenalties(trial, thresholdDb);
-            PrintRatios(trial, settings);
+            const auto mode =
+                ObjectFactory(type, "Coding", StringValue(coding)).Create<dmimo::ModemMode>();
+            tables.push_back(std::async(std::launch::async,
+                                        Measure,
+                                        mode->GetModemSettings(),
+                                        tables.size() + 1));
         }
+    }
+    for (auto& table : tables)
+    {
+        std::fputs(table.get().c_str(), stdout);
     }
     std::printf(R"(    };
     // clang-format on

@@ -11,7 +11,7 @@
 namespace ns3::dmimo::detail
 {
 
-/// @return the SNR in dB at which `send` fails once in ten, by stochastic approximation
+/// @return the SNR in dB at which `send` fails once in ten, up to 80, by stochastic approximation
 template <typename Send>
 double
 FindTenPercentLoss(double snrDb, uint32_t frames, Send send)
@@ -20,7 +20,7 @@ FindTenPercentLoss(double snrDb, uint32_t frames, Send send)
     for (uint32_t i = 0; i < frames; ++i)
     {
         const double stepDb = i < frames / 8 ? 1 : i < frames / 4 ? 0.3 : 0.1;
-        snrDb += stepDb * (send(snrDb) ? -0.1 : 0.9);
+        snrDb = std::min(snrDb + stepDb * (send(snrDb) ? -0.1 : 0.9), 80.0);
         if (i >= frames / 4)
         {
             settled.Add(snrDb);
@@ -57,16 +57,16 @@ class ModemTrial
     {
         const ModemSettings& settings = m_receiver.GetModem().GetSettings();
         const double period = settings.samplesPerSymbol;
-        std::vector<Sample> air((settings.GetFrameSymbols(bytes) + 2 * LEAD_SYMBOLS) * period);
-        FillNoise(m_random(), period, air.size(), air.data());
+        m_air.resize((settings.GetFrameSymbols(bytes) + 2 * LEAD_SYMBOLS) * period);
+        FillNoise(m_random(), period, m_air.size(), m_air.data());
         if (inr > 0)
         {
-            Add(bytes + 8, inr, period * (1 + 8 * m_random.Uniform()), air);
+            Add(bytes + 8, inr, period * (1 + 8 * m_random.Uniform()));
         }
-        const Sent sent = Add(bytes, snr, period * (LEAD_SYMBOLS - 10 * m_random.Uniform()), air);
+        const Sent sent = Add(bytes, snr, period * (LEAD_SYMBOLS - 10 * m_random.Uniform()));
 
         bool received = false;
-        for (const Reception& frame : m_receiver.Push(m_index, air.data(), air.size()))
+        for (const Reception& frame : m_receiver.Push(m_index, m_air.data(), m_air.size()))
         {
             if (frame.outcome == Reception::DECODED && frame.bytes == sent.bytes)
             {
@@ -80,7 +80,7 @@ class ModemTrial
                 errors.phase.Add(std::pow(std::remainder(fit.phaseRad - phaseRad, TWO_PI), 2));
             }
         }
-        m_index += static_cast<int64_t>(air.size()) + 1;
+        m_index += static_cast<int64_t>(m_air.size()) + 1;
         return received;
     }
 
@@ -105,7 +105,7 @@ class ModemTrial
         double radPerSample;
     };
 
-    Sent Add(uint32_t size, double snr, double start, std::vector<Sample>& air)
+    Sent Add(uint32_t size, double snr, double start)
     {
         const Modem& modem = m_receiver.GetModem();
         Sent sent{Bytes(size), start, TWO_PI * m_random.Uniform(), 0};
@@ -118,15 +118,16 @@ class ModemTrial
         const std::vector<Sample> burst =
             modem.Modulate(EncodeFrame(modem.GetSettings(), sent.bytes), 0, m_index, {start, 1});
         MixAdd(burst.data(),
-               std::min(burst.size(), air.size()),
+               std::min(burst.size(), m_air.size()),
                std::polar(std::sqrt(snr), sent.phaseRad),
                sent.radPerSample,
-               air.data());
+               m_air.data());
         return sent;
     }
 
     FrameReceiver m_receiver;
     FastRandom m_random;
+    std::vector<Sample> m_air;
     int64_t m_index{0};
 };
 

@@ -199,12 +199,12 @@ BfskModem::SearchFrequency(const Sample* samples, int64_t index, BranchFit& fit)
 }
 
 double
-BfskModem::Fit(const Sample* samples, int64_t index, BranchFit& fit) const
+BfskModem::Fit(const Sample* samples, int64_t index, BranchFit& fit, int rounds) const
 {
     const double period = m_settings.samplesPerSymbol;
     const double count = m_preamble.size();
     const BranchFit initial = fit;
-    for (int round = 0; round < 3; ++round)
+    for (int round = 0; round < rounds; ++round)
     {
         const std::vector<Sample> symbols = Despread(samples, index, fit);
         std::array<std::complex<double>, 2> sums{};
@@ -262,7 +262,7 @@ BfskModem::Acquire(const Sample* samples, int64_t index) const
                                return std::max(sums[(i + reach) % lags * width + channel], 0.0F);
                            });
         SearchFrequency(samples, index, fit);
-        fit.power = Fit(samples, index, fit) > FOUND_SNR ? fit.power : 0;
+        fit.power = Fit(samples, index, fit, 3) > FOUND_SNR ? fit.power : 0;
         strongest = fit.power > strongest.power ? fit : strongest;
     }
 
@@ -277,7 +277,7 @@ BfskModem::Acquire(const Sample* samples, int64_t index) const
         {
             found.push_back(fits[channel]);
         }
-        else if (Fit(samples, index, fit) > NEARBY_SNR &&
+        else if (Fit(samples, index, fit, 1) > NEARBY_SNR &&
                  fit.power > ALIGNED_LEAKAGE * strongest.power)
         {
             found.push_back(fit);

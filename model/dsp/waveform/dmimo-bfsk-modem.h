@@ -51,8 +51,9 @@ class BfskModem : public Modem
 
     void SearchFrequency(const Sample* samples, int64_t index, BranchFit& fit) const;
 
-    /// Climb to the nearest maximum of the likelihood. @return the SNR over the whole preamble
-    double Fit(const Sample* samples, int64_t index, BranchFit& fit) const;
+    /// Climb toward the likelihood's nearest maximum. @return the last round's SNR over the
+    /// preamble
+    double Fit(const Sample* samples, int64_t index, BranchFit& fit, int rounds) const;
 
     size_t m_bankWidth;
     std::vector<float> m_bank;     ///< every tone over half a symbol, for MultiplyBlocks()

@@ -111,6 +111,12 @@ ReadBlock(const ModemSettings& settings, const Bits& frame, uint32_t place, uint
     {
         bit += 127;
     }
+    // libfec would fill its table on first use, which two threads could both try.
+    [[maybe_unused]] static const bool ready = [] {
+        std::array<int, 2> polynomials{V27POLYA, V27POLYB};
+        set_viterbi27_polynomial_port(polynomials.data());
+        return true;
+    }();
     const std::unique_ptr<void, void (*)(void*)> decoder(create_viterbi27_port(8 * size),
                                                          delete_viterbi27_port);
     if (!decoder)

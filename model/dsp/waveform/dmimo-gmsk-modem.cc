@@ -27,8 +27,15 @@ constexpr size_t SEGMENT_SYMBOLS = 16;
 /// On fewer symbols, the squared signal tells the frequency no better than the preamble does.
 constexpr size_t MIN_BLIND_SYMBOLS = 512;
 
+/// Per symbol. A beat or an interferer can throw the preamble's estimate this far off.
+constexpr double BLIND_REACH_RAD = 0.03;
+
 constexpr float NEIGHBOUR = 0.5F; ///< a symbol's share in the next one's matched filter output
-constexpr float TRACKING = 0.1F;  ///< the carrier tracker's gain
+
+// Per symbol, in the estimates of the level and of the carrier.
+constexpr float LEVEL_MEMORY = 0.8F;
+constexpr float SQUARE_MEMORY = 0.8F;
+constexpr float DECISION_MEMORY = 0.82F;
 
 const std::array<Sample, 4> QUARTER_TURNS{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
 
@@ -59,35 +66,78 @@ EstimateBlindly(const std::vector<Sample>& symbols, double reachRad)
     return TWO_PI * bin / size / 2;
 }
 
-/// Decide the running products b of the symbols, following the carrier's phase from both sides.
-Bits
-Decide(const std::vector<Sample>& y, const Bits& preamble)
+/// @return for each value, a mean of the others that fades with their distance
+template <typename T>
+std::vector<T>
+Smooth(const std::vector<T>& values, float memory)
 {
-    // y[k] is the carrier times b[k] + j NEIGHBOUR (b[k+1] - b[k-1]). Here b[k] is at k + 1.
-    std::vector<float> b(y.size() + 2, 1);
-    std::vector<Sample> seen(y.size());
-    std::vector<Sample> before(y.size());
-    const auto agreement = [&y](size_t k, Sample carrier) {
-        return y[k].real() * carrier.real() + y[k].imag() * carrier.imag();
-    };
-    Sample carrier;
+    std::vector<T> means(values.size());
+    T forward{};
+    T backward{};
+    for (size_t k = 0, back = values.size() - 1; k < values.size(); ++k, --back)
+    {
+        means[k] += forward;
+        means[back] += backward;
+        forward = memory * forward + values[k];
+        backward = memory * backward + values[back];
+    }
+    return means;
+}
+
+/**
+ * Decide the symbols from y[k], which is the carrier times b[k] + j NEIGHBOUR (b[k+1] - b[k-1]),
+ * with b their running product. The carrier is taken from both sides, so that a beat does not
+ * outrun it.
+ */
+Bits
+Decide(std::vector<Sample> y)
+{
+    // Level the signal, or its strong stretches would decide the carrier in the weak ones.
+    std::vector<float> powers(y.size());
+    std::transform(y.begin(), y.end(), powers.begin(), [](Sample value) {
+        return Times(value, std::conj(value)).real();
+    });
+    powers = Smooth(powers, LEVEL_MEMORY);
     for (size_t k = 0; k < y.size(); ++k)
     {
-        before[k] = carrier;
-        b[k + 1] = k < preamble.size() ? b[k] * (2.0F * preamble[k] - 1)
-                                       : std::copysign(1.0F, agreement(k, carrier));
-        if (k > 0)
-        {
-            seen[k - 1] = Times(y[k - 1], {b[k], NEIGHBOUR * (b[k - 1] - b[k + 1])});
-            carrier += TRACKING * (seen[k - 1] - carrier);
-        }
+        y[k] *= 1 / std::sqrt(powers[k] + 1e-30F);
     }
-    carrier = 0;
-    for (size_t k = y.size(); k-- > preamble.size();)
+
+    std::vector<float> b(y.size() + 2, 1); // b[k] is at k + 1
+    const auto decide = [&](size_t k, Sample carrier) {
+        b[k + 1] = std::copysign(1.0F, y[k].real() * carrier.real() + y[k].imag() * carrier.imag());
+    };
+
+    // First from the squares, which need no decisions, and so cannot be misled by wrong ones.
+    std::vector<Sample> seen(y.size());
+    std::transform(y.begin(), y.end(), seen.begin(), [](Sample value) {
+        return Times(value, value);
+    });
+    std::vector<Sample> carriers = Smooth(seen, SQUARE_MEMORY);
+    Sample last;
+    float sign = 1;
+    for (size_t k = 0; k < y.size(); ++k)
     {
-        b[k + 1] = std::copysign(1.0F, agreement(k, before[k] + carrier));
-        carrier += TRACKING * (seen[std::min(k + 1, y.size() - 1)] - carrier);
+        // A square root but for its length, on the side of the one before.
+        const Sample z = carriers[k];
+        const float length = std::sqrt(z.real() * z.real() + z.imag() * z.imag());
+        const Sample root = z.real() > 0 ? z + length : Sample(z.imag(), length - z.real());
+        sign *= std::copysign(1.0F, root.real() * last.real() + root.imag() * last.imag());
+        decide(k, sign * root);
+        last = root;
     }
+
+    // Then, with less noise, from those decisions.
+    for (size_t k = 0; k < y.size(); ++k)
+    {
+        seen[k] = Times(y[k], {b[k + 1], NEIGHBOUR * (b[k] - b[k + 2])});
+    }
+    carriers = Smooth(seen, DECISION_MEMORY);
+    for (size_t k = 0; k < y.size(); ++k)
+    {
+        decide(k, carriers[k]);
+    }
+
     // Symbols are differences, so a slip of the carrier by half a turn costs only one.
     Bits bits(y.size());
     for (size_t k = 0; k < y.size(); ++k)
@@ -217,7 +267,9 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
     std::vector<Sample> signal;
     std::vector<Sample> turning;
     Synthesize(bits, symbols, {fit.timing.start - first, fit.timing.stretch}, signal, &turning);
-    const size_t count = signal.size() - 1; // the first sample may be before the start
+    const size_t period = m_settings.samplesPerSymbol;
+    const size_t blocks = (signal.size() - 1) / period; // the first sample may be before the start
+    const size_t count = blocks * period;
     const double middle = (count + 1) / 2.0;
     std::vector<Sample> received(signal.size());
     MixAdd(samples + static_cast<int64_t>(first),
@@ -232,15 +284,22 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
     std::array<double, 5> line{}; // sums of w, w t, w t^2, w phase, w t phase
     double delayTop = 0;
     double delayBottom = 0;
+    double total = 0;
     double coherent = 0;
     double phaseRad = 0;
     for (size_t s = 0; s < segments; ++s)
     {
-        const size_t from = 1 + count * s / segments;
-        const size_t size = 1 + count * (s + 1) / segments - from;
-        const std::complex<double> gain =
-            std::complex<double>(DotConj(&received[from], &signal[from], size)) /
-            static_cast<double>(size);
+        const size_t from = 1 + blocks * s / segments * period;
+        const size_t size = 1 + blocks * (s + 1) / segments * period - from;
+        // Symbol by symbol, so that only noise and interference within the signal's band count.
+        std::complex<double> gain;
+        for (size_t n = from; n < from + size; n += period)
+        {
+            const std::complex<double> sum = DotConj(&received[n], &signal[n], period);
+            gain += sum;
+            total += std::norm(sum) / period;
+        }
+        gain /= static_cast<double>(size);
         const std::complex<double> slope = DotConj(&received[from], &turning[from], size);
         const double rateSum = DotConj(&turning[from], &signal[from], size).real();
         const double rateSquares = DotConj(&turning[from], &turning[from], size).real();
@@ -259,8 +318,8 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
         coherent += w;
     }
     const double determinant = line[0] * line[2] - line[1] * line[1];
-    const double total = DotConj(&received[1], &received[1], count).real();
-    fit.noise = std::max(total - coherent, 1e-7 * total) / (count - segments);
+
+    fit.noise = std::max(total - coherent, 1e-7 * total) / (blocks - segments);
     fit.power = std::max(coherent - segments * fit.noise, 0.0) / count;
     if (!(delayBottom > 0 && line[0] > 0))
     {
@@ -268,11 +327,10 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
     }
     const double slopeRad =
         determinant > 0 ? (line[0] * line[4] - line[1] * line[3]) / determinant : 0;
-    const double period = m_settings.samplesPerSymbol;
     fit.radPerSample += slopeRad;
     fit.phaseRad = CyclesToRad((line[3] - slopeRad * line[1]) / line[0] / TWO_PI);
     fit.phaseAt = first + middle;
-    fit.timing.start += std::clamp(delayTop / delayBottom, -period / 2, period / 2);
+    fit.timing.start += std::clamp(delayTop / delayBottom, -0.5 * period, 0.5 * period);
 }
 
 std::vector<BranchFit>
@@ -351,13 +409,13 @@ GmskModem::Demodulate(const Sample* samples,
     std::vector<Sample> y = MatchedFilter(samples, fit, symbols);
     if (symbols >= MIN_BLIND_SYMBOLS)
     {
-        const double offsetRad = EstimateBlindly(y, 1.0 / m_preamble.size());
+        const double offsetRad = EstimateBlindly(y, BLIND_REACH_RAD);
         fit.radPerSample += offsetRad / m_settings.samplesPerSymbol;
         std::vector<Sample> turned(y.size());
         MixAdd(y.data(), y.size(), 1, -offsetRad, turned.data());
         y = std::move(turned);
     }
-    return Decide(y, m_preamble);
+    return Decide(std::move(y));
 }
 
 void

@@ -16,9 +16,11 @@ constexpr size_t BLOCK_SYMBOLS = 16;
 /// Larger values would overflow the detectors, which work with fourth powers.
 constexpr float LARGEST = 1e5F;
 
-constexpr double DC_MEMORY = 0.998;    ///< per block
-constexpr double NOISE_GAIN = 0.05;    ///< per quiet block
-constexpr double NOISE_CREEP = 1.0002; ///< per loud block, so that a lasting rise is learned
+constexpr double STEP_RATIO = 10;
+constexpr uint32_t STEP_BLOCKS = 3;
+constexpr double DC_MEMORY = 0.998;   ///< per block
+constexpr double NOISE_GAIN = 0.05;   ///< per quiet block
+constexpr double NOISE_CREEP = 1.002; ///< per loud block, so that a lasting rise is learned
 
 } // namespace
 
@@ -62,11 +64,20 @@ InputStage::EndBlock(int64_t end)
     const auto size = static_cast<float>(m_block.size());
     const Sample mean = std::accumulate(m_block.begin(), m_block.end(), Sample()) / size;
     const double power = DotConj(m_block.data(), m_block.data(), m_block.size()).real() / size;
-    if (!(power > 0))
+    const double variance = power - std::norm(mean);
+
+    // No frame holds still for this long, so the offset itself has jumped.
+    m_offBlocks = std::norm(mean) > STEP_RATIO * variance ? m_offBlocks + 1 : 0;
+    if (m_offBlocks >= STEP_BLOCKS || (m_offBlocks > 0 && m_dcWeight == 0))
     {
-        return; // zeros stand for samples that are missing
+        m_dc += mean;
+        m_dcWeight = 0;
+        return;
     }
-    const double variance = std::max(power - std::norm(mean), 1e-5 * power);
+    if (!(variance > 1e-5 * power + 1e-30))
+    {
+        return; // samples that are missing or stuck say nothing of the radio
+    }
 
     // Quiet blocks count most, so that a strong frame leaves no false offset under a weak one.
     m_dcWeight = DC_MEMORY * m_dcWeight + 1 / variance;

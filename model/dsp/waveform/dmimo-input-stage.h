@@ -37,6 +37,7 @@ class InputStage
     size_t m_filled{0};
     Sample m_dc;
     double m_dcWeight{0};
+    uint32_t m_offBlocks{0}; ///< in a row, with a mean far from m_dc
     std::optional<double> m_noise;
     std::optional<int64_t> m_lastLoud;
 };

@@ -188,10 +188,6 @@ WaveformPhy::Poll(uint32_t band)
 void
 WaveformPhy::OnSamples(const SampleBlock& block)
 {
-    if (!IsOn())
-    {
-        return;
-    }
     Chain& chain = *m_chains.at(block.stream);
     const int64_t end = block.index + static_cast<int64_t>(block.count);
     int64_t from = block.index;
