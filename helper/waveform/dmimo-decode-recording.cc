@@ -33,7 +33,9 @@ GetRecordedMode(const SigmfReader& recording)
                                          {"dmimo:preamble_symbols", "PreambleSymbols"},
                                          {"dmimo:diversity_channels", "DiversityChannels"}})
     {
-        const std::string text = recording.GetGlobal(key);
+        // In JSON, 32.0 is a whole number too.
+        const std::optional<double> number = ParseNumber(recording.GetGlobal(key));
+        const std::string text = number ? FormatNumber(*number) : recording.GetGlobal(key);
         const auto checker = FindChecker(type + "::" + attribute);
         if (!checker || text.empty())
         {

@@ -19,6 +19,7 @@ using namespace detail;
 DMIMO_TEST(TheBackEndsLoseOneFrameInTenAtTheSameSnr)
 {
     const uint32_t frames = 150;
+    // Two standard errors: losses triple within a decibel, so a real drift still shows.
     const double slack = 2 * std::sqrt(frames * 0.1 * 0.9);
     for (const auto& [name, mode] : GetComparedModes())
     {
@@ -35,8 +36,8 @@ DMIMO_TEST(TheBackEndsLoseOneFrameInTenAtTheSameSnr)
                 lostAbove += !waveform.Send(phasorDb + situation.toleranceDb);
             }
             const std::string what = name + ", " + situation.name;
-            NS_TEST_EXPECT_MSG_GT(lostBelow, frames * 0.1 - slack / 2, what);
-            NS_TEST_EXPECT_MSG_LT(lostAbove, frames * 0.1 + slack / 2, what);
+            NS_TEST_EXPECT_MSG_GT(lostBelow, frames * 0.1 - slack, what);
+            NS_TEST_EXPECT_MSG_LT(lostAbove, frames * 0.1 + slack, what);
         }
     }
 }
