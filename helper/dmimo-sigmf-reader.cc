@@ -187,8 +187,12 @@ SigmfReader::Parse(const std::string& text)
         {
             Fail("core:header_bytes is not supported: the data must be samples only");
         }
-        m_carrierHz =
-            m_captures.empty() ? number(capture, "core:frequency", 0, false) : m_carrierHz;
+        const double carrierHz = number(capture, "core:frequency", m_carrierHz, false);
+        if (m_carrierHz > 0 && carrierHz != m_carrierHz)
+        {
+            Fail("core:frequency changes between captures; split the recording there");
+        }
+        m_carrierHz = carrierHz;
         m_captures.push_back({start - offset, index});
     }
     if (m_captures.empty() || m_captures.front().start > 0)

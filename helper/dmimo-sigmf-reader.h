@@ -33,7 +33,7 @@ class SigmfReader
 
     double GetSampleRateHz() const;
 
-    /// @return the first capture's carrier; 0 if it has none
+    /// @return the carrier; 0 if no capture gives it
     double GetCarrierHz() const;
 
     /// @return a plain value of the "global" object, such as "dmimo:mode"; empty if there is none

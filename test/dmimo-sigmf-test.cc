@@ -112,6 +112,10 @@ DMIMO_TEST(RefusalsNameTheirCause)
         {Metadata(CI16, "{}"), "core:sample_start"},
         {Metadata(CI16, R"({"core:sample_start": 3})"), "only 2"},
         {Metadata(CI16, R"({"core:sample_start": 1}, {"core:sample_start": 0})"), "order"},
+        {Metadata(
+             CI16,
+             R"({"core:sample_start": 0, "core:frequency": 1}, {"core:sample_start": 1, "core:frequency": 2})"),
+         "changes"},
         {Metadata(CI16, R"({"core:sample_start": 0, "core:global_index": 1e300})"),
          "core:global_index"},
         {Metadata(CI16, R"({"core:sample_start": 0, "core:global_index": 1e15})"), "century"},

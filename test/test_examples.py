@@ -53,8 +53,8 @@ class Cascade(ExampleTest):
         self.assertEqual((result["format"], result["sent"]), (1, 500))
         self.assertGreaterEqual(result["delivered"], 495)
         self.assertEqual(len(self.table("packets.csv")), result["delivered"])
-        # 11 links of 98 coded bytes and a turnaround each, after a wait of up to 5 ms.
-        self.assertAlmostEqual(result["meanDelayS"], 11 * (1624 * 4e-6 + 250e-6) + 0.0025,
+        # 11 links of 98 coded bytes and a turnaround each, after a wait of up to 6 ms.
+        self.assertAlmostEqual(result["meanDelayS"], 11 * (1624 * 4e-6 + 250e-6) + 0.003,
                                delta=0.001)
         for quantity in ("frequency", "time"):
             self.assertEqual(len(result[quantity + "AbsoluteVar"]), 10)

@@ -57,7 +57,8 @@ DecodeRecording(SigmfReader& recording,
 {
     const StreamSettings stream{recording.GetCarrierHz(),
                                 recording.GetSampleRateHz(),
-                                mode->GetShape().symbolRateHz};
+                                mode->GetShape().symbolRateHz,
+                                mode->GetShape().GetWidthHz()};
     ModemSettings settings = mode->GetModemSettings();
     const double ratio = stream.sampleRateHz / stream.symbolRateHz;
     const double even = 2 * std::round(ratio / 2);

@@ -64,12 +64,58 @@ Interpolator(double fraction)
     return taps;
 }
 
+/// The part of a chunk that an emission reaches. Only that part is written.
+struct Reached
+{
+    int64_t skipped;
+    int64_t size;
+};
+
+/// Read `count` of an emission's samples, from a place between two on.
+Reached
+Delay(const Emission& emission, double place, int64_t count, float* out)
+{
+    constexpr int64_t REACH = SampleMixer::REACH;
+    int64_t last = static_cast<int64_t>(emission.samples.size()) - REACH;
+    if (emission.durationS < emission.plannedS)
+    {
+        last = std::min<int64_t>(last,
+                                 emission.firstPlace + emission.durationS * emission.sampleRateHz);
+    }
+    const auto whole = static_cast<int64_t>(std::floor(place));
+    const int64_t skipped = std::max<int64_t>(0, REACH - 1 - whole);
+    const int64_t size = std::min(count, last - whole) - skipped;
+    if (size <= 0)
+    {
+        return {0, 0};
+    }
+    Fir(AsFloats(&emission.samples[whole + skipped + 1 - REACH]),
+        Interpolator(place - whole).data(),
+        TAPS,
+        2,
+        2 * size,
+        out);
+    return {skipped, size};
+}
+
+/// Read `count` samples that are evenly spaced between two places: slowly, but at any rate.
+Reached
+Resample(const Emission& emission, double from, double to, int64_t count, float* out)
+{
+    std::fill_n(out, 2 * count, 0.0F);
+    for (int64_t i = 0; i < count; ++i)
+    {
+        Delay(emission, from + (to - from) * i / count, 1, out + 2 * i);
+    }
+    return {0, count};
+}
+
 } // namespace
 
-SampleMixer::SampleMixer(double carrierHz, double rateHz, double scale)
-    : m_carrierHz(carrierHz),
+SampleMixer::SampleMixer(FrequencySlot wanted, double rateHz)
+    : m_carrierHz(wanted.centreHz),
       m_rateHz(rateHz),
-      m_scale(scale)
+      m_wantedHz(wanted.widthHz)
 {
 }
 
@@ -95,8 +141,7 @@ SampleMixer::GetArrivals() const
 bool
 SampleMixer::Fits(const Emission& emission) const
 {
-    return emission.sampleRateHz == m_rateHz &&
-           emission.slot.ShareIn({m_carrierHz, m_rateHz}) > 0.999;
+    return emission.slot.ShareIn({m_carrierHz, m_rateHz}) > 0.999;
 }
 
 void
@@ -104,6 +149,7 @@ SampleMixer::Render(const Oscillator& oscillator,
                     int64_t index,
                     size_t count,
                     double noiseW,
+                    double fullScaleW,
                     FastRandom random,
                     Sample* out) const
 {
@@ -127,23 +173,24 @@ SampleMixer::Render(const Oscillator& oscillator,
         const Edge to{clock.ToInstant(index + done + size).PlusSeconds(-state.timeErrorS),
                       state.timeErrorS};
 
-        // What cannot be laid on as samples still interferes, as noise of the same power.
+        // What cannot be laid on as samples still interferes, as noise of the density that it has
+        // in the wanted part of the band.
         const Instant middle = from.time.PlusSeconds(size / m_rateHz / 2);
         double floorW = noiseW;
         for (const Arrival& arrival : m_arrivals)
         {
             if (!Fits(*arrival.emission) && arrival.IsActive(middle))
             {
-                floorW += arrival.emission->slot.ShareIn({m_carrierHz, m_rateHz}) *
-                          arrival.emission->meanSquare * arrival.GetPowerW(middle);
+                floorW += arrival.emission->slot.ShareIn({m_carrierHz, m_wantedHz}) * m_rateHz /
+                          m_wantedHz * arrival.emission->meanSquare * arrival.GetPowerW(middle);
             }
         }
-        FillNoise(random(), floorW * m_scale * m_scale, size, out + done);
+        FillNoise(random(), floorW / fullScaleW, size, out + done);
         for (const Arrival& arrival : m_arrivals)
         {
             if (Fits(*arrival.emission))
             {
-                Mix(arrival, from, to, size, out + done);
+                Mix(arrival, from, to, size, 1 / std::sqrt(fullScaleW), out + done);
             }
         }
         done += size;
@@ -157,12 +204,14 @@ SampleMixer::Mix(const Arrival& arrival,
                  const Edge& from,
                  const Edge& to,
                  size_t count,
+                 double scale,
                  Sample* out) const
 {
     const Emission& emission = *arrival.emission;
     const double fromS = from.time.SecondsSince(arrival.start);
     const double toS = to.time.SecondsSince(arrival.start);
-    if (toS * m_rateHz < -REACH || (fromS - emission.durationS) * m_rateHz > REACH + 1)
+    const double rateHz = emission.sampleRateHz;
+    if (toS * rateHz < -REACH || (fromS - emission.durationS) * rateHz > REACH + 1)
     {
         return;
     }
@@ -172,37 +221,20 @@ SampleMixer::Mix(const Arrival& arrival,
         const double senderS =
             emission.GetTimeErrorS(sinceS) + arrival.dopplerHz / emission.carrierHz * sinceS;
         return std::pair(emission.firstPlace +
-                             (sinceS + senderS - emission.GetTimeErrorS(0)) * m_rateHz,
+                             (sinceS + senderS - emission.GetTimeErrorS(0)) * rateHz,
                          emission.carrierHz * senderS - m_carrierHz * edge.clockS +
                              (emission.carrierHz - m_carrierHz) * edge.time.SecondsSince({}));
     };
     const auto [fromPlace, fromCycles] = locate(from, fromS);
     const auto [toPlace, toCycles] = locate(to, toS);
-    const double place = (fromPlace + toPlace - count) / 2;
-    const auto whole = static_cast<int64_t>(std::floor(place));
-
-    int64_t last = static_cast<int64_t>(emission.samples.size()) - REACH;
-    if (emission.durationS < emission.plannedS)
-    {
-        last = std::min<int64_t>(last, emission.firstPlace + emission.durationS * m_rateHz);
-    }
-    const int64_t skipped = std::max<int64_t>(0, REACH - 1 - whole);
-    const int64_t size = std::min<int64_t>(count, last - whole) - skipped;
-    if (size <= 0)
-    {
-        return;
-    }
-
     std::array<float, 2 * CHUNK_SAMPLES> delayed; // not Samples, which would be zeroed first
-    Fir(AsFloats(&emission.samples[whole + skipped + 1 - REACH]),
-        Interpolator(place - whole).data(),
-        TAPS,
-        2,
-        2 * size,
-        delayed.data());
+    const auto [skipped, size] =
+        rateHz == m_rateHz
+            ? Delay(emission, (fromPlace + toPlace - count) / 2, count, delayed.data())
+            : Resample(emission, fromPlace, toPlace, count, delayed.data());
     const double cyclesPerSample = (toCycles - fromCycles) / count;
     std::complex<double> gain =
-        arrival.gain * std::polar(m_scale, CyclesToRad(fromCycles + skipped * cyclesPerSample));
+        arrival.gain * std::polar(scale, CyclesToRad(fromCycles + skipped * cyclesPerSample));
     if (arrival.fading)
     {
         gain *= arrival.fading->GetGain(arrival.link, from.time.PlusSeconds((toS - fromS) / 2));

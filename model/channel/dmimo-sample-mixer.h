@@ -24,8 +24,8 @@ class SampleMixer
     /// The interpolator reads this far to each side. An emission needs twice as many zeros there.
     static constexpr int64_t REACH = 6;
 
-    /// Samples have the power `scale` squared for a signal of 1 W.
-    SampleMixer(double carrierHz, double rateHz, double scale);
+    /// `wanted` is the carrier, and the part of the band around it that the receiver listens to.
+    SampleMixer(FrequencySlot wanted, double rateHz);
 
     void Add(const Arrival& arrival);
 
@@ -35,10 +35,12 @@ class SampleMixer
     const std::vector<Arrival>& GetArrivals() const;
 
     /// Write the samples from `index` on, with white noise of `noiseW`, which `random` decides.
+    /// A signal of `fullScaleW` has magnitude 1.
     void Render(const Oscillator& oscillator,
                 int64_t index,
                 size_t count,
                 double noiseW,
+                double fullScaleW,
                 FastRandom random,
                 Sample* out) const;
 
@@ -57,11 +59,12 @@ class SampleMixer
              const Edge& from,
              const Edge& to,
              size_t count,
+             double scale,
              Sample* out) const;
 
     double m_carrierHz;
     double m_rateHz;
-    double m_scale;
+    double m_wantedHz;
     std::vector<Arrival> m_arrivals;
 };
 

@@ -139,15 +139,15 @@ SimulatedPort::Launch(uint32_t band, Instant localStart, Ptr<Emission> emission,
         const Ptr<const Emission> last = m_lastSent[band];
         if (!m_transmitterOn || m_switches != switches)
         {
-            OnFailure(emission->frame, DropReason::RADIO_OFF);
+            OnFailure(band, emission->frame, DropReason::RADIO_OFF);
         }
         else if (late)
         {
-            OnFailure(emission->frame, DropReason::LATE);
+            OnFailure(band, emission->frame, DropReason::LATE);
         }
         else if (last && emission->start.SecondsSince(last->start) < last->durationS - 1e-9)
         {
-            OnFailure(emission->frame, DropReason::TX_BUSY);
+            OnFailure(band, emission->frame, DropReason::TX_BUSY);
         }
         else
         {
@@ -187,12 +187,13 @@ SimulatedPort::SwitchTransmitter(bool on)
     m_transmitterOn = on;
     m_switches += on ? 0 : 1;
     const Instant now(Simulator::Now());
-    for (const Ptr<Emission>& sent : std::exchange(m_lastSent, {}))
+    for (uint32_t band = 0; band < m_lastSent.size(); ++band)
     {
+        const Ptr<Emission> sent = std::exchange(m_lastSent[band], nullptr);
         if (sent && now.SecondsSince(sent->start) < sent->durationS)
         {
             sent->durationS = std::max(0.0, now.SecondsSince(sent->start));
-            OnFailure(sent->frame, DropReason::RADIO_OFF);
+            OnFailure(band, sent->frame, DropReason::RADIO_OFF);
         }
     }
 }

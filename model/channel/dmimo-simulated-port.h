@@ -58,7 +58,7 @@ class SimulatedPort : public ChannelPort
     virtual Ptr<Object> GetOwner() = 0;
 
     virtual void OnSending(uint32_t band, Instant trueEnd) = 0;
-    virtual void OnFailure(Ptr<const Packet> frame, DropReason reason) = 0;
+    virtual void OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason) = 0;
 
     Ptr<NetDevice> GetDevice() const override;
     Ptr<MobilityModel> GetMobility() override;

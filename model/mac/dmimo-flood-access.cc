@@ -11,7 +11,7 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// Neighbours are kept apart by a wait of fewer than this many turnarounds.
+/// Neighbours are kept apart by a wait of fewer than this many slots.
 constexpr uint64_t LOCAL_SLOTS = 16;
 
 } // namespace
@@ -83,8 +83,9 @@ FloodAccess::Arm()
     m_quiet = 2 * m_turnaround;
     if (!m_answer)
     {
-        // A slot is a little over a turnaround, so that a rival one slot ahead is sensed in time.
-        const Time wait = m_turnaround * (9 * (m_random.Next()() % LOCAL_SLOTS)) / 8;
+        // A rival one slot ahead has sent its preamble by then, so it is sensed in time.
+        const Time slot = m_turnaround + Seconds(m_phy->GetMode(0)->GetShape().GetPreambleS());
+        const Time wait = slot * (m_random.Next()() % LOCAL_SLOTS);
         m_quiet += m_turnaround + wait;
         at = std::max({at, m_notBefore, m_holdEnd, m_yieldEnd}) + wait;
     }

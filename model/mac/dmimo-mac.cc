@@ -2,6 +2,8 @@
 
 #include "dmimo-mac.h"
 
+#include "ns3/abort.h"
+
 namespace ns3::dmimo
 {
 
@@ -63,6 +65,19 @@ void
 Mac::Drop(Ptr<const Packet> packet, DropReason reason)
 {
     m_drop(packet, reason);
+}
+
+void
+Mac::DoInitialize()
+{
+    for (uint32_t band = 0; m_phy && band < m_phy->GetBandCount(); ++band)
+    {
+        NS_ABORT_MSG_IF(m_turnaround < m_phy->GetLatency(band),
+                        "ns3::dmimo::Mac::Turnaround must be at least "
+                            << m_phy->GetLatency(band).As(Time::US)
+                            << ", which this radio takes to report a frame");
+    }
+    Object::DoInitialize();
 }
 
 void

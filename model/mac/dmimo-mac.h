@@ -29,6 +29,7 @@ class Mac : public Object
     virtual int64_t AssignStreams(int64_t stream) = 0;
 
   protected:
+    void DoInitialize() override;
     void DoDispose() override;
 
     Mac48Address GetAddress() const;

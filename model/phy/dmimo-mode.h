@@ -22,6 +22,11 @@ struct ModeShape
     double combiningWindowS;     ///< copies in different channels are combined within this
     double frequencyToleranceHz; ///< the largest carrier offset that a receiver acquires
 
+    double GetWidthHz() const
+    {
+        return diversityChannels * channelWidthHz;
+    }
+
     double GetPreambleS() const
     {
         return preambleSymbols / symbolRateHz;

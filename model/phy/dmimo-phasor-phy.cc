@@ -86,8 +86,7 @@ PhasorPhy::AssignStreams(int64_t stream)
 FrequencySlot
 PhasorPhy::GetBandSlot(uint32_t band) const
 {
-    const ModeShape shape = GetMode(band)->GetShape();
-    return {GetCarrierHz(band), shape.diversityChannels * shape.channelWidthHz};
+    return {GetCarrierHz(band), GetMode(band)->GetShape().GetWidthHz()};
 }
 
 FrequencySlot
@@ -172,7 +171,7 @@ PhasorPhy::OnSending(uint32_t band, Instant trueEnd)
 }
 
 void
-PhasorPhy::OnFailure(Ptr<const Packet> frame, DropReason reason)
+PhasorPhy::OnFailure(uint32_t /* band */, Ptr<const Packet> frame, DropReason reason)
 {
     NotifyDrop(frame, reason);
 }

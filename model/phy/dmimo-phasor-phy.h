@@ -57,7 +57,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
 
     Ptr<Object> GetOwner() override;
     void OnSending(uint32_t band, Instant trueEnd) override;
-    void OnFailure(Ptr<const Packet> frame, DropReason reason) override;
+    void OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason) override;
     bool UsesSamples() const override;
     bool IsTunedTo(const detail::FrequencySlot& slot) const override;
     void Expect(const detail::Arrival& arrival) override;

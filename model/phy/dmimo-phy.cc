@@ -124,6 +124,12 @@ Phy::Transmit(const TxRequest& request)
     DoTransmit(request);
 }
 
+Time
+Phy::GetLatency(uint32_t /* band */)
+{
+    return {};
+}
+
 void
 Phy::SetOn(bool on)
 {

@@ -88,6 +88,9 @@ class Phy : public Object
     /// Carrier sense. @return how long the band has been quiet; zero while it is busy
     virtual Time GetIdleTime(uint32_t band) = 0;
 
+    /// @return how long after a frame's end its report may come
+    virtual Time GetLatency(uint32_t band);
+
     /// Switch the radio. Off, it drops what it sends, receives and has queued; its clock runs on.
     void SetOn(bool on);
     bool IsOn() const;

@@ -33,7 +33,7 @@ SampleRadio::SetReceiveCallback(Callback<void, const SampleBlock&> callback)
 }
 
 void
-SampleRadio::SetFailureCallback(Callback<void, Ptr<const Packet>, DropReason> callback)
+SampleRadio::SetFailureCallback(Callback<void, uint32_t, Ptr<const Packet>, DropReason> callback)
 {
     m_failure = callback;
 }
@@ -49,11 +49,11 @@ SampleRadio::NotifyReceive(const SampleBlock& block)
 }
 
 void
-SampleRadio::NotifyFailure(Ptr<const Packet> frame, DropReason reason)
+SampleRadio::NotifyFailure(uint32_t stream, Ptr<const Packet> frame, DropReason reason)
 {
     if (!m_failure.IsNull())
     {
-        m_failure(frame, reason);
+        m_failure(stream, frame, reason);
     }
 }
 

@@ -25,6 +25,7 @@ struct StreamSettings
     double sampleRateHz;
     double
         symbolRateHz; ///< tells a radio how soon samples are wanted, and how faint a signal matters
+    double occupiedHz; ///< the width, around the carrier, that the mode uses
 };
 
 /// Samples to send.
@@ -85,6 +86,9 @@ class SampleRadio : public Object
     /// Hand over what has been received so far.
     virtual void Poll(uint32_t stream) = 0;
 
+    /// @return how long after a frame's end the samples that complete it may come
+    virtual Time GetLatency(uint32_t stream) const = 0;
+
     virtual void SetOn(bool on) = 0;
     virtual Instant Now() const = 0;
 
@@ -104,16 +108,18 @@ class SampleRadio : public Object
     virtual int64_t AssignStreams(int64_t stream) = 0;
 
     void SetReceiveCallback(Callback<void, const SampleBlock&> callback);
-    void SetFailureCallback(Callback<void, Ptr<const Packet>, DropReason> callback);
+
+    /// The callback gets the stream, the burst's frame and the reason.
+    void SetFailureCallback(Callback<void, uint32_t, Ptr<const Packet>, DropReason> callback);
 
   protected:
     void DoDispose() override;
     void NotifyReceive(const SampleBlock& block);
-    void NotifyFailure(Ptr<const Packet> frame, DropReason reason);
+    void NotifyFailure(uint32_t stream, Ptr<const Packet> frame, DropReason reason);
 
   private:
     Callback<void, const SampleBlock&> m_receive;
-    Callback<void, Ptr<const Packet>, DropReason> m_failure;
+    Callback<void, uint32_t, Ptr<const Packet>, DropReason> m_failure;
     TracedCallback<const SampleBlock&> m_samplesTrace;
 };
 

@@ -27,7 +27,7 @@ namespace
 constexpr double LEAD_SYMBOLS = 40;
 
 /// A signal's last samples are handed over with this much more.
-constexpr double TRAIL_SYMBOLS = 8;
+constexpr double TRAIL_SYMBOLS = 6;
 
 /// A sample is made only this long after its time, when all that reaches it has been sent.
 constexpr int64_t LAG_SAMPLES = SampleMixer::REACH + 2;
@@ -112,13 +112,14 @@ SimulatedRadio::DoDispose()
 uint32_t
 SimulatedRadio::Open(const StreamSettings& settings)
 {
-    NS_ABORT_MSG_UNLESS(settings.carrierHz > 0 && settings.symbolRateHz > 0 &&
-                            settings.sampleRateHz >= settings.symbolRateHz,
-                        "A stream needs a carrier, a symbol rate, and a sample rate no lower");
-    m_streams.push_back(std::make_unique<Stream>(Stream{
-        settings,
-        SampleClock(settings.sampleRateHz),
-        SampleMixer(settings.carrierHz, settings.sampleRateHz, 1 / std::sqrt(GetFullScaleW()))}));
+    NS_ABORT_MSG_UNLESS(
+        settings.carrierHz > 0 && settings.occupiedHz > 0 && settings.symbolRateHz > 0 &&
+            settings.sampleRateHz >= settings.symbolRateHz,
+        "A stream needs a carrier, a width, a symbol rate, and a sample rate no lower");
+    m_streams.push_back(std::make_unique<Stream>(
+        Stream{settings,
+               SampleClock(settings.sampleRateHz),
+               SampleMixer({settings.carrierHz, settings.occupiedHz}, settings.sampleRateHz)}));
     return m_streams.size() - 1;
 }
 
@@ -233,7 +234,20 @@ SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
 }
 
 void
-SimulatedRadio::Poll(uint32_t number)
+SimulatedRadio::Poll(uint32_t stream)
+{
+    HandOver(stream, LAG_SAMPLES);
+}
+
+Time
+SimulatedRadio::GetLatency(uint32_t stream) const
+{
+    const Stream& band = GetStream(stream);
+    return Seconds((band.ToSamples(TRAIL_SYMBOLS) + LAG_SAMPLES + 2) / band.settings.sampleRateHz);
+}
+
+void
+SimulatedRadio::HandOver(uint32_t number, int64_t lag)
 {
     Stream& stream = GetStream(number);
     if (m_polling || stream.next >= stream.stop)
@@ -241,7 +255,7 @@ SimulatedRadio::Poll(uint32_t number)
         return;
     }
     m_polling = true;
-    const int64_t until = std::min(stream.stop, stream.clock.ToPlace(Now()).index - LAG_SAMPLES);
+    const int64_t until = std::min(stream.stop, stream.clock.ToPlace(Now()).index - lag);
     const double noiseW = GetNoiseW(stream.settings.sampleRateHz);
     std::vector<Sample> samples(std::clamp<int64_t>(until - stream.next, 0, BLOCK_SAMPLES));
     while (m_on && stream.next < until)
@@ -254,6 +268,7 @@ SimulatedRadio::Poll(uint32_t number)
                             block.index,
                             block.count,
                             noiseW,
+                            GetFullScaleW(),
                             m_random.Next(),
                             samples.data());
         Impair(samples.data(), block.count);
@@ -284,8 +299,9 @@ SimulatedRadio::Impair(Sample* samples, size_t count) const
 void
 SimulatedRadio::OnSending(uint32_t band, Instant trueEnd)
 {
-    // A real radio would receive its own burst and nothing else.
-    Poll(band);
+    // A real radio would receive its own burst and nothing else. Its first sample tells the
+    // receiver that what came before is complete.
+    HandOver(band, -2);
     Stream& stream = GetStream(band);
     stream.next = std::max(stream.next, ToIndex(stream, trueEnd));
 }
@@ -356,9 +372,9 @@ SimulatedRadio::GetOwner()
 }
 
 void
-SimulatedRadio::OnFailure(Ptr<const Packet> frame, DropReason reason)
+SimulatedRadio::OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason)
 {
-    NotifyFailure(frame, reason);
+    NotifyFailure(band, frame, reason);
 }
 
 bool

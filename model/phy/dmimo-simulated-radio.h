@@ -29,6 +29,7 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     uint32_t Open(const StreamSettings& settings) override;
     void Transmit(Burst burst) override;
     void Poll(uint32_t stream) override;
+    Time GetLatency(uint32_t stream) const override;
     void SetOn(bool on) override;
     Instant Now() const override;
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
@@ -43,7 +44,7 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     void DoDispose() override;
     Ptr<Object> GetOwner() override;
     void OnSending(uint32_t band, Instant trueEnd) override;
-    void OnFailure(Ptr<const Packet> frame, DropReason reason) override;
+    void OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason) override;
     bool UsesSamples() const override;
     bool IsTunedTo(const detail::FrequencySlot& slot) const override;
     void Expect(const detail::Arrival& arrival) override;
@@ -52,6 +53,10 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     int64_t ToIndex(const Stream& stream, Instant trueTime) const;
     bool IsAudible(const Stream& stream, Instant from) const;
     void Listen(uint32_t number, const detail::Arrival& arrival);
+
+    /// Make the samples that are owed, up to `lag` samples before the present.
+    void HandOver(uint32_t number, int64_t lag);
+
     void Impair(Sample* samples, size_t count) const;
 
     double m_fullScaleDbm{0};

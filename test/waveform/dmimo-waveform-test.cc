@@ -139,6 +139,109 @@ DMIMO_TEST(BothBackEndsReportTheSameEstimates)
     }
 }
 
+DMIMO_TEST(AWeakBranchKeepsItsOwnEstimates)
+{
+    for (const auto& [lateS, offsetHz] : {std::pair{0.0, 6000.0}, {2.4e-6, 0.0}, {8e-6, -3000.0}})
+    {
+        Bench bench({}, true);
+        const Radio& receiver = bench.Add();
+        const Radio& strong = bench.Add(40);
+        const Radio& weak = bench.Add(18);
+        TxRequest request = OnChannel(2);
+        request.correctionHz = offsetHz;
+        for (int i = 1; i <= 30; ++i)
+        {
+            strong.Send(i * 0.0100001, 1, OnChannel(1));
+            weak.Send(i * 0.0100001 + lateS, 1, request);
+        }
+        Simulator::Run();
+        REQUIRE(receiver.reports.size() == 30);
+        RunningMean timeVar;
+        RunningMean frequencyVar;
+        for (size_t i = 0; i < 30; ++i)
+        {
+            const BranchEstimate& estimate = receiver.reports[i].branches.at(1);
+            EXPECT_EQUAL(estimate.diversityChannel, 2);
+            timeVar.Add(std::pow(estimate.arrival.SecondsSince(weak.sent[i].start), 2));
+            frequencyVar.Add(std::pow(estimate.offsetHz - offsetHz, 2));
+        }
+        const Accuracy accuracy = bench.mode->GetAccuracy(63, 100);
+        EXPECT_BETWEEN(timeVar.GetMean() / accuracy.timeVar, 0.3, 4);
+        EXPECT_BETWEEN(frequencyVar.GetMean() / accuracy.frequencyVar, 0.3, 4);
+    }
+}
+
+DMIMO_TEST(AClockOffsetDoesNotBiasGmsksArrivalTime)
+{
+    Bench bench({}, true);
+    bench.mode = CreateObject<GmskMode>();
+    const Radio& receiver = bench.Add();
+    const Radio& sender = bench.Add(30, 12);
+    for (int i = 1; i <= 30; ++i)
+    {
+        sender.Send(i * 0.100001);
+    }
+    Simulator::Run();
+    REQUIRE(receiver.reports.size() == 30);
+    RunningMean errorS;
+    for (size_t i = 0; i < 30; ++i)
+    {
+        errorS.Add(receiver.reports[i].branches[0].arrival.SecondsSince(sender.sent[i].start));
+    }
+    EXPECT_MEAN(errorS, 0);
+}
+
+DMIMO_TEST(SampleRatesAreNoPartOfThePhysics)
+{
+    for (const uint32_t samples : {12, 48})
+    {
+        Bench bench({}, true);
+        bench.mode =
+            CreateObjectWithAttributes<BfskMode>("SamplesPerSymbol", UintegerValue(samples));
+        const Radio& receiver = bench.Add();
+        bench.mode = CreateObjectWithAttributes<BfskMode>("SamplesPerSymbol", UintegerValue(20));
+        const Radio& sender = bench.Add(25);
+        bench.mode = CreateObject<GmskMode>();
+        const Radio& interferer = bench.Add(42);
+        sender.Send(1);
+        sender.Send(2);
+        // On one of the sender's tones, and 10 dB stronger.
+        interferer.phy->SetAttribute("CarrierHz", DoubleValue(915e6 - 875e3));
+        interferer.Send(1.99);
+        Simulator::Schedule(Seconds(0.5),
+                            [&] { receiver.port->SetAttribute("FullScaleDbm", DoubleValue(-50)); });
+        Simulator::Run();
+        REQUIRE(receiver.reports.size() == 1);
+        EXPECT_NEAR(receiver.reports[0].branches[0].arrival.SecondsSince({}), 1, 5e-8);
+        EXPECT_NEAR(
+            10 * std::log10(receiver.reports[0].branches[0].powerW / (1.380649e-23 * 290 * 250e3)),
+            25 + 7,
+            0.3);
+    }
+
+    // A strong neighbour across the edge of the sampled band is still outside the channel.
+    Bench bench({}, true);
+    bench.mode = CreateObject<GmskMode>();
+    const Radio& receiver = bench.Add();
+    bench.Add(15).Send(1);
+    const Radio& neighbour = bench.Add(30);
+    neighbour.phy->SetAttribute("CarrierHz", DoubleValue(915.11e6));
+    neighbour.Send(1);
+    Simulator::Run();
+    EXPECT_EQUAL(receiver.reports.size(), 1);
+}
+
+DMIMO_TEST(AFrameThatEndsJustBeforeOurOwnIsDeliveredAtOnce)
+{
+    Bench bench({}, true);
+    const Radio& radio = bench.Add();
+    bench.Add().Send(1);
+    radio.Send(1 + FRAME_S + 2e-6);
+    Simulator::Stop(Seconds(1 + FRAME_S + 1e-5));
+    Simulator::Run();
+    EXPECT_EQUAL(radio.reports.size(), 1);
+}
+
 DMIMO_TEST(SamplesAddToSixDecibelsOrANull)
 {
     Bench bench({}, true);
@@ -179,9 +282,9 @@ DMIMO_TEST(LongFramesFollowAPoorClock)
     for (const char* type : {"ns3::dmimo::BfskMode", "ns3::dmimo::GmskMode"})
     {
         Bench bench({}, true);
-        bench.mode = ObjectFactory(type, "SymbolRateHz", DoubleValue(250e3)).Create<ModemMode>();
+        bench.mode = ObjectFactory(type, "SymbolRateHz", DoubleValue(4e6)).Create<ModemMode>();
         const Radio& receiver = bench.Add(0, -20);
-        const Radio& sender = bench.Add(14, 20);
+        const Radio& sender = bench.Add(20, 20);
         TxRequest request;
         request.frame = Create<Packet>(1500);
         for (const double correctionHz : {0.0, -915 * 40.0})

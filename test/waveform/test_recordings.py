@@ -73,6 +73,11 @@ class Waveform(ExampleTest):
         self.assert_refused(["--file=missing"], "missing.sigmf-meta", name="decode")
         self.assert_refused([], "--file", name="decode")
 
+    def test_a_turnaround_under_the_receivers_latency_is_refused(self):
+        done = self.start("--phy=waveform", "--ns3::dmimo::BfskMode::SymbolRateHz=20000")
+        self.assertEqual(done.returncode, 2)
+        self.assertIn("Turnaround must be at least", done.stderr)
+
     def test_settings_of_the_other_back_end_are_refused(self):
         self.assert_refused(["--record"], "--phy=waveform")
         self.assert_refused(["--phy=waveform", "--ns3::dmimo::PhasorPhy::TxPowerDbm=3"], "TxPower")

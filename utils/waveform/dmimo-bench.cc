@@ -92,7 +92,7 @@ TimeChannel(const std::vector<Sample>& samples)
         emission->oscillator = CreateObject<Tcxo>();
     }
     // Each run gets fresh copies, so that none finds the oscillators already read.
-    std::vector<SampleMixer> mixers(5, {CARRIER_HZ, RATE_HZ, 1});
+    std::vector<SampleMixer> mixers(5, {{CARRIER_HZ, RATE_HZ / 4}, RATE_HZ});
     for (SampleMixer& mixer : mixers)
     {
         for (const Ptr<Emission>& emission : emissions)
@@ -114,7 +114,7 @@ TimeChannel(const std::vector<Sample>& samples)
         for (size_t done = 0; done < samples.size(); done += out.size())
         {
             mixers[run]
-                .Render(*receiver, first + done, out.size(), 0.01, FastRandom(done), out.data());
+                .Render(*receiver, first + done, out.size(), 0.01, 1, FastRandom(done), out.data());
         }
         ++run;
     });

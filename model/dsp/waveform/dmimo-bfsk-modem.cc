@@ -6,6 +6,7 @@
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ns3::dmimo::detail
 {
@@ -21,9 +22,10 @@ constexpr double SCORE_THRESHOLD = 14;
 constexpr double FOUND_SNR = 30;
 constexpr double NEARBY_SNR = 7;
 
-// A branch this far under the strongest may be no more than its leakage.
-constexpr double UNALIGNED_LEAKAGE = 0.02;
-constexpr double ALIGNED_LEAKAGE = 1e-3;
+// What seems a branch this far under another may be only its leakage: before, and after, that one
+// is taken out.
+constexpr double LEAKAGE = 0.02;
+constexpr double RESIDUE = 1e-4;
 
 } // namespace
 
@@ -238,7 +240,7 @@ BfskModem::Fit(const Sample* samples, int64_t index, BranchFit& fit, int rounds)
 }
 
 std::vector<BranchFit>
-BfskModem::Acquire(const Sample* samples, int64_t index) const
+BfskModem::Search(const Sample* samples, int64_t index, const std::vector<uint32_t>& channels) const
 {
     const size_t width = m_settings.diversityChannels + 1;
     const int64_t half = m_settings.samplesPerSymbol / 2;
@@ -252,33 +254,84 @@ BfskModem::Acquire(const Sample* samples, int64_t index) const
               sums,
               energies);
 
-    std::vector<BranchFit> fits(m_settings.diversityChannels);
-    BranchFit strongest;
-    for (uint32_t channel = 0; channel < fits.size(); ++channel)
+    std::vector<BranchFit> found;
+    for (const uint32_t channel : channels)
     {
-        BranchFit& fit = fits[channel];
+        BranchFit fit;
         fit.channel = channel;
         fit.timing.start = half * FindPeak(lags, reach, [&](size_t i) {
                                return std::max(sums[(i + reach) % lags * width + channel], 0.0F);
                            });
         SearchFrequency(samples, index, fit);
-        fit.power = Fit(samples, index, fit, 3) > FOUND_SNR ? fit.power : 0;
-        strongest = fit.power > strongest.power ? fit : strongest;
+        if (Fit(samples, index, fit, 3) > FOUND_SNR)
+        {
+            found.push_back(fit);
+        }
+    }
+    std::stable_sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
+        return a.power > b.power;
+    });
+    return found;
+}
+
+std::vector<BranchFit>
+BfskModem::Acquire(const Sample* samples, int64_t index) const
+{
+    std::vector<uint32_t> missing(m_settings.diversityChannels);
+    std::iota(missing.begin(), missing.end(), 0);
+    std::vector<BranchFit> latest = Search(samples, index, missing);
+    if (latest.empty())
+    {
+        return {};
     }
 
-    // Cooperating senders are nearly aligned, so a faded branch lies next to the strongest. That is
-    // also the one timing at which the strongest does not leak into other channels.
+    // A branch leaks into other channels at any timing but its own, so the strong ones are taken
+    // out before the weak ones are looked for.
+    const BranchFit strongest = latest.front();
+    const int64_t margin = int64_t{MARGIN_SYMBOLS} * m_settings.samplesPerSymbol;
+    std::vector<Sample> copy(samples - margin,
+                             samples + m_preamble.size() * m_settings.samplesPerSymbol + margin);
+    const Sample* rest = copy.data() + margin;
     std::vector<BranchFit> found;
-    for (uint32_t channel = 0; channel < fits.size() && strongest.power > 0; ++channel)
+    while (!latest.empty() && latest.front().power > RESIDUE * strongest.power)
+    {
+        for (const BranchFit& fit : latest)
+        {
+            if (fit.power > LEAKAGE * latest.front().power)
+            {
+                found.push_back(fit);
+                missing.erase(std::find(missing.begin(), missing.end(), fit.channel));
+            }
+        }
+        if (missing.empty())
+        {
+            return found;
+        }
+        copy.assign(samples - margin, samples - margin + copy.size());
+        for (const BranchFit& fit : found)
+        {
+            const std::vector<Sample> own =
+                Modulate(m_preamble, fit.channel, index - margin, {fit.timing.start + margin, 1});
+            const double phaseRad = fit.phaseRad - fit.radPerSample * (fit.phaseAt + margin);
+            MixAdd(own.data(),
+                   own.size(),
+                   -std::polar(std::sqrt(fit.power), phaseRad),
+                   fit.radPerSample,
+                   copy.data());
+        }
+        // What follows the strongest preamble is unknown, so it cannot be taken out, only left out.
+        const double end =
+            margin + strongest.timing.start + m_preamble.size() * m_settings.samplesPerSymbol;
+        std::fill(copy.begin() + static_cast<int64_t>(std::ceil(end)), copy.end(), Sample());
+        latest = Search(rest, index, missing);
+    }
+
+    // Cooperating senders are nearly aligned, so a faded branch lies next to the strongest.
+    for (const uint32_t channel : missing)
     {
         BranchFit fit = strongest;
         fit.channel = channel;
-        if (fits[channel].power > UNALIGNED_LEAKAGE * strongest.power)
-        {
-            found.push_back(fits[channel]);
-        }
-        else if (Fit(samples, index, fit, 1) > NEARBY_SNR &&
-                 fit.power > ALIGNED_LEAKAGE * strongest.power)
+        if (Fit(rest, index, fit, 1) > NEARBY_SNR && fit.power > RESIDUE * strongest.power)
         {
             found.push_back(fit);
         }

@@ -55,6 +55,11 @@ class BfskModem : public Modem
     /// preamble
     double Fit(const Sample* samples, int64_t index, BranchFit& fit, int rounds) const;
 
+    /// @return the branches that stand out on these channels, the strongest first
+    std::vector<BranchFit> Search(const Sample* samples,
+                                  int64_t index,
+                                  const std::vector<uint32_t>& channels) const;
+
     size_t m_bankWidth;
     std::vector<float> m_bank;     ///< every tone over half a symbol, for MultiplyBlocks()
     std::vector<float> m_halfTurn; ///< one more row: each tone's turn over half a symbol

@@ -22,8 +22,8 @@ constexpr int64_t BATCH = 64;
 /// Longer blocks are taken in pieces, which stay in the cache.
 constexpr size_t PIECE_SAMPLES = 8192;
 
-/// Under this many symbol rates, a carrier's offset says less about the clock than its tolerance.
-constexpr double LOWEST_CARRIER = 300;
+/// A typical clock error, against which the uncertainty of a measured one is weighed.
+constexpr double CLOCK_ERROR = 10e-6;
 
 double
 PowerOf(const Reception& frame)
@@ -179,10 +179,13 @@ FrameReceiver::Look(int64_t origin)
     const ModemSettings& settings = m_modem->GetSettings();
     for (BranchFit& branch : frame.branches)
     {
-        if (m_carrier * m_period >= LOWEST_CARRIER)
+        if (m_carrier > 1)
         {
             const double centre = m_carrier + 1.0 * settings.GetCentre(branch.channel) / m_period;
-            branch.timing.stretch = StretchFor(branch.radPerSample / TWO_PI / centre);
+            const double offsetVar = 6 * branch.noise / (branch.power + 1e-300) /
+                                     std::pow(settings.preambleSymbols * m_period, 3);
+            const double trust = 1 / (1 + offsetVar / std::pow(TWO_PI * centre * CLOCK_ERROR, 2));
+            branch.timing.stretch = StretchFor(trust * branch.radPerSample / TWO_PI / centre);
         }
     }
     const uint32_t symbols =

@@ -179,7 +179,9 @@ GmskModem::Synthesize(const Bits& bits,
     unsigned quarters = 3;
     for (size_t first = 0; first < symbols; first += BLOCK_SYMBOLS)
     {
-        const double start = timing.start + first * symbol;
+        // A block's symbols have their nominal length, so it is its middle that is put right.
+        const size_t end = std::min(symbols, first + BLOCK_SYMBOLS);
+        const double start = timing.start + first * symbol + (end - first) * (symbol - period) / 2;
         size_t n = std::ceil(start);
         for (size_t i = 0; i < 8 * length; ++i)
         {
@@ -197,7 +199,7 @@ GmskModem::Synthesize(const Bits& bits,
             }
             rates[i] = turning ? (phaseRad(t + 0.01) - phaseRad(t - 0.01)) / (0.02 * period) : 0;
         }
-        for (size_t k = first; k < std::min(symbols, first + BLOCK_SYMBOLS); ++k, n += period)
+        for (size_t k = first; k < end; ++k, n += period)
         {
             pattern = (pattern << 1 | (k + 1 < bits.size() ? bits[k + 1] : 0)) & 7;
             const Sample* shape = &shapes[(8 * quarters + pattern) * length];

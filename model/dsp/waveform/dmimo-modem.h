@@ -20,11 +20,11 @@ struct Timing
     double stretch{1}; ///< how much longer than nominal its symbols are
 };
 
-/// @return the stretch of symbols from a clock that is this much fast, within what modems follow
+/// @return the stretch of symbols from a clock that is this much fast; none if no clock would be
 inline double
 StretchFor(double fast)
 {
-    return 1 / (1 + std::clamp(fast, -2e-4, 2e-4));
+    return std::abs(fast) <= 2e-4 ? 1 / (1 + fast) : 1;
 }
 
 /// What was measured of one branch. Times are in samples from a reference sample.

@@ -92,9 +92,11 @@ WaveformPhy::GetChain(uint32_t band)
     {
         const auto mode = DynamicCast<const ModemMode>(GetMode(next));
         NS_ABORT_MSG_UNLESS(mode, "The mode of band " << next << " has no modem");
+        const ModeShape shape = mode->GetShape();
         const StreamSettings stream{GetCarrierHz(next),
                                     mode->GetSampleRateHz(),
-                                    mode->GetShape().symbolRateHz};
+                                    shape.symbolRateHz,
+                                    shape.GetWidthHz()};
         NS_ABORT_MSG_IF(GetRadio().Open(stream) != next, "A WaveformPhy needs a radio of its own");
         m_chains.push_back(std::make_unique<Chain>(Chain{
             stream,
@@ -217,21 +219,18 @@ WaveformPhy::OnSamples(const SampleBlock& block)
 }
 
 void
-WaveformPhy::OnFailure(Ptr<const Packet> frame, DropReason reason)
+WaveformPhy::OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason)
 {
-    for (const auto& chain : m_chains)
+    // Of equal frames it is the last one begun that failed.
+    Chain& chain = *m_chains.at(band);
+    const int64_t now = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+    const auto failed =
+        std::find_if(chain.sendings.rbegin(), chain.sendings.rend(), [&](const auto& s) {
+            return s.frame == frame && s.first <= now + 1;
+        });
+    if (failed != chain.sendings.rend())
     {
-        // Of equal frames it is the last one begun that failed.
-        const int64_t now = SampleClock(chain->stream.sampleRateHz).ToPlace(Now()).index;
-        const auto failed =
-            std::find_if(chain->sendings.rbegin(), chain->sendings.rend(), [&](const auto& s) {
-                return s.frame == frame && s.first <= now + 1;
-            });
-        if (failed != chain->sendings.rend())
-        {
-            chain->sendings.erase(failed.base() - 1);
-            break;
-        }
+        chain.sendings.erase(failed.base() - 1);
     }
     NotifyDrop(frame, reason);
 }
@@ -260,6 +259,13 @@ WaveformPhy::Report(uint32_t band, const std::vector<Reception>& frames, DropRea
         GetRadio().Defer(
             [this, length = frame.length, reason] { NotifyDrop(Create<Packet>(length), reason); });
     }
+}
+
+Time
+WaveformPhy::GetLatency(uint32_t band)
+{
+    GetChain(band);
+    return GetRadio().GetLatency(band);
 }
 
 Time

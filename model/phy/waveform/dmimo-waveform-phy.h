@@ -34,6 +34,7 @@ class WaveformPhy : public Phy
     Instant Now() const override;
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     Time GetIdleTime(uint32_t band) override;
+    Time GetLatency(uint32_t band) override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
@@ -51,7 +52,7 @@ class WaveformPhy : public Phy
     int64_t Poll(uint32_t band);
 
     void OnSamples(const SampleBlock& block);
-    void OnFailure(Ptr<const Packet> frame, DropReason reason);
+    void OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason);
 
     /// Pass on what the receiver settled. `cutBy` is the reason for a frame that was cut off.
     void Report(uint32_t band, const std::vector<detail::Reception>& frames, DropReason cutBy);
