@@ -52,7 +52,10 @@ CascadeStats::Watch(const NetDeviceContainer& devices)
         NS_ABORT_MSG_UNLESS(mac, "CascadeStats: device " << i << " has no CascadeMac");
         const bool connected = detail::FindRadio(*device)->TraceConnectWithoutContext(
             "TxBegin",
-            MakeBoundCallback(&CascadeStats::OnTransmit, this, PeekPointer(device)));
+            Callback<void, const TxTruth&>(
+                [this, sender = PeekPointer(device)](const TxTruth& truth) {
+                    OnTransmit(sender, truth);
+                }));
         NS_ABORT_MSG_UNLESS(connected, "CascadeStats: device " << i << " is not simulated");
     }
 }
@@ -64,17 +67,17 @@ CascadeStats::SetSampleCallback(std::function<void(const Sample&)> callback)
 }
 
 void
-CascadeStats::OnTransmit(CascadeStats* stats, const DmimoNetDevice* device, const TxTruth& truth)
+CascadeStats::OnTransmit(const DmimoNetDevice* device, const TxTruth& truth)
 {
     const std::optional<CascadeHeader> header = CascadeHeader::Peek(*truth.frame);
     if (!header || header->isAck)
     {
         return;
     }
-    Flood& flood = stats->m_open[header->origin];
+    Flood& flood = m_open[header->origin];
     if (header->hop == 0)
     {
-        stats->Count(flood);
+        Count(flood);
         const auto mac = DynamicCast<CascadeMac>(device->GetMac());
         const double speedMps = DynamicCast<CoherentChannel>(device->GetChannel())->GetSpeedMps();
         const double hopS = mac->GetHopTime(truth.frame->GetSize()).GetSeconds();

@@ -86,7 +86,7 @@ class CascadeStats
         std::vector<std::vector<TxTruth>> hops; ///< the source's first
     };
 
-    static void OnTransmit(CascadeStats* stats, const DmimoNetDevice* device, const TxTruth& truth);
+    void OnTransmit(const DmimoNetDevice* device, const TxTruth& truth);
     void Count(const Flood& flood);
 
     std::map<Mac48Address, Flood> m_open; ///< by origin

@@ -29,22 +29,22 @@ StartLine(const Ptr<OutputStreamWrapper>& stream, char event, const std::string&
     return *stream->GetStream() << event << ' ' << Simulator::Now().GetSeconds() << ' ' << path;
 }
 
-void
-WritePacket(Ptr<OutputStreamWrapper> stream,
-            char event,
-            const std::string& path,
-            Ptr<const Packet> packet)
+// Lambdas, because binding several arguments is undefined behaviour in ns-3.37.
+
+Callback<void, Ptr<const Packet>>
+PacketWriter(Ptr<OutputStreamWrapper> stream, char event, const std::string& path)
 {
-    StartLine(stream, event, path) << *packet << std::endl;
+    return Callback<void, Ptr<const Packet>>(
+        [=](Ptr<const Packet> packet) { StartLine(stream, event, path) << *packet << std::endl; });
 }
 
-void
-WriteDrop(Ptr<OutputStreamWrapper> stream,
-          const std::string& path,
-          Ptr<const Packet> packet,
-          DropReason reason)
+Callback<void, Ptr<const Packet>, DropReason>
+DropWriter(Ptr<OutputStreamWrapper> stream, const std::string& path)
 {
-    StartLine(stream, 'd', path) << "reason=" << reason << ' ' << *packet << std::endl;
+    return Callback<void, Ptr<const Packet>, DropReason>(
+        [=](Ptr<const Packet> packet, DropReason reason) {
+            StartLine(stream, 'd', path) << "reason=" << reason << ' ' << *packet << std::endl;
+        });
 }
 
 } // namespace
@@ -245,13 +245,12 @@ DeviceHelper::EnableAsciiInternal(Ptr<OutputStreamWrapper> stream,
     };
     ours->GetQueue()->TraceConnectWithoutContext(
         "Enqueue",
-        MakeBoundCallback(&WritePacket, stream, '+', path("TxQueue/Enqueue")));
+        PacketWriter(stream, '+', path("TxQueue/Enqueue")));
     ours->GetQueue()->TraceConnectWithoutContext(
         "Dequeue",
-        MakeBoundCallback(&WritePacket, stream, '-', path("TxQueue/Dequeue")));
-    ours->TraceConnectWithoutContext("MacRx",
-                                     MakeBoundCallback(&WritePacket, stream, 'r', path("MacRx")));
-    ours->TraceConnectWithoutContext("Drop", MakeBoundCallback(&WriteDrop, stream, path("Drop")));
+        PacketWriter(stream, '-', path("TxQueue/Dequeue")));
+    ours->TraceConnectWithoutContext("MacRx", PacketWriter(stream, 'r', path("MacRx")));
+    ours->TraceConnectWithoutContext("Drop", DropWriter(stream, path("Drop")));
 }
 
 } // namespace ns3::dmimo
