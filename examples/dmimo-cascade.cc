@@ -303,6 +303,12 @@ main(int argc, char* argv[])
     flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
     flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
     flags.SetDefault("ns3::dmimo::BfskMode::DiversityChannels", UintegerValue(study.relays));
+    if (study.snrDb > 15)
+    {
+        // With the fewest samples, aliasing would add more to the time errors than the noise does.
+        flags.SetDefault("ns3::dmimo::BfskMode::SamplesPerSymbol",
+                         UintegerValue(std::clamp(6 * study.relays, 16U, 256U)));
+    }
 
     dmimo::Results results(common.out, flags);
     study.relays = study.cooperate ? study.relays : 1;
@@ -318,7 +324,7 @@ main(int argc, char* argv[])
     const Quantity time{"time", "ns²", 1e18, branch.timeVar, &Hop::time};
     std::ostringstream title;
     title << "Cascade of " << study.hops << " clusters of " << study.relays << " at " << study.snrDb
-          << " dB; the theory is for power weights";
+          << " dB, " << common.phy << " PHY; the theory is for power weights";
     dmimo::Plot plot{title.str()};
     Report(study, frequency, results, plot);
     Report(study, time, results, plot);

@@ -200,6 +200,12 @@ main(int argc, char* argv[])
     flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
     flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
     flags.SetDefault("ns3::dmimo::BfskMode::DiversityChannels", UintegerValue(study.relays));
+    if (study.snrDb > 15)
+    {
+        // With the fewest samples, aliasing would add more to the time errors than the noise does.
+        flags.SetDefault("ns3::dmimo::BfskMode::SamplesPerSymbol",
+                         UintegerValue(std::clamp(6 * study.relays, 16U, 256U)));
+    }
 
     dmimo::Results results(common.out, flags);
     results.AddTable("spreads", {"trial", "exchange", "relays", "timeSpreadS"});
