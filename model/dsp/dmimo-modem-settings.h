@@ -26,6 +26,9 @@ struct ModemSettings
     /// Branches of one frame may start this many symbols apart.
     static constexpr uint32_t WINDOW_SYMBOLS = 4;
 
+    /// A receiver follows this many frames at once, on either back end.
+    static constexpr uint32_t DEMODULATORS = 4;
+
     /// GMSK's estimates come from the whole frame, up to this many symbols.
     static constexpr uint32_t MAX_ESTIMATION_SYMBOLS = 4096;
 
@@ -58,11 +61,16 @@ struct ModemSettings
         return kind == GMSK ? 2 : 0;
     }
 
+    /// @return the symbols of the preamble and the header
+    uint32_t GetHeadSymbols() const
+    {
+        return preambleSymbols + GetBlockSymbols(HEADER_BYTES);
+    }
+
     /// @return the symbols of a whole frame
     uint32_t GetFrameSymbols(uint32_t frameBytes) const
     {
-        return preambleSymbols + GetBlockSymbols(HEADER_BYTES) +
-               GetBlockSymbols(frameBytes + CHECK_BYTES) + GetTailSymbols();
+        return GetHeadSymbols() + GetBlockSymbols(frameBytes + CHECK_BYTES) + GetTailSymbols();
     }
 
     /// @return a diversity channel's centre, in symbol rates from the carrier

@@ -19,8 +19,6 @@ namespace
 /// A candidate this far under the detection threshold, even in phase, costs no event.
 constexpr double HOPELESS_SHARE = 0.25;
 
-constexpr size_t DEMODULATORS = 4;
-
 } // namespace
 
 PhasorReceiver::PhasorReceiver(PhasorPhy& phy, uint32_t band)
@@ -156,7 +154,7 @@ PhasorReceiver::Detect(uint64_t id)
     m_busyUntil = std::max(m_busyUntil, end);
     m_phy.Post(end.Ceil(), [this, id] { Decode(id); });
     m_locks.push_back(std::move(*lock));
-    if (m_locks.size() > DEMODULATORS)
+    if (m_locks.size() > ModemSettings::DEMODULATORS)
     {
         const auto weakest =
             std::min_element(m_locks.begin(), m_locks.end(), [](const Lock& a, const Lock& b) {

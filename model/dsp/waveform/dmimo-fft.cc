@@ -18,7 +18,7 @@ Fft(std::vector<Sample> samples, size_t size)
     auto* in = reinterpret_cast<fftwf_complex*>(samples.data());
     auto* out = reinterpret_cast<fftwf_complex*>(spectrum.data());
 
-    // Plans are not timed and use no SIMD, so that a result does not depend on the machine.
+    // Plans are not timed, so that every run picks the same one and gets the same bits.
     using Plan = std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan)>;
     static std::map<size_t, Plan> plans;
     static std::mutex planner;

@@ -188,9 +188,7 @@ FrameReceiver::Look(int64_t origin)
             branch.timing.stretch = StretchFor(trust * branch.radPerSample / TWO_PI / centre);
         }
     }
-    const uint32_t symbols =
-        settings.preambleSymbols + settings.GetBlockSymbols(ModemSettings::HEADER_BYTES);
-    const int64_t due = GetDue(frame, symbols);
+    const int64_t due = GetDue(frame, settings.GetHeadSymbols());
     m_pending.push_back({std::move(frame), false, due});
 }
 
@@ -218,7 +216,7 @@ FrameReceiver::Advance(int64_t until)
         const size_t followed = std::count_if(m_pending.begin(),
                                               m_pending.end(),
                                               [](const Pending& p) { return p.hasHeader; });
-        if (followed > DEMODULATORS)
+        if (followed > ModemSettings::DEMODULATORS)
         {
             // The newest stays in any case: the others may be headers with nothing behind them.
             std::iter_swap(next, m_pending.end() - 1);
@@ -237,8 +235,7 @@ FrameReceiver::Continue(Pending& pending)
     Reception& frame = pending.frame;
     if (!pending.hasHeader)
     {
-        const uint32_t symbols =
-            settings.preambleSymbols + settings.GetBlockSymbols(ModemSettings::HEADER_BYTES);
+        const uint32_t symbols = settings.GetHeadSymbols();
         const auto length =
             DecodeHeader(settings, m_modem->Demodulate(At(frame.origin), frame.branches, symbols));
         frame.length = length.value_or(0);

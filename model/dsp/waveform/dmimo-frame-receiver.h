@@ -36,8 +36,6 @@ struct Reception
 class FrameReceiver
 {
   public:
-    static constexpr size_t DEMODULATORS = 4;
-
     /**
      * One oscillator drives a sender's carrier and its symbols, so its carrier offset also tells
      * its symbol rate. That takes `carrier`, in cycles per sample; 0 if it is not known.

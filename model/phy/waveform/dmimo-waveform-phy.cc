@@ -33,6 +33,11 @@ struct WaveformPhy::Chain
     FrameReceiver receiver;
     std::vector<Sending> sendings{}; ///< in order of time, until the received samples pass them
     int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
+
+    int64_t ToIndex(Instant local) const
+    {
+        return SampleClock(stream.sampleRateHz).ToPlace(local).index;
+    }
 };
 
 TypeId
@@ -175,7 +180,7 @@ WaveformPhy::Poll(uint32_t band)
 {
     Chain& chain = GetChain(band);
     GetRadio().Poll(band);
-    const int64_t now = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+    const int64_t now = chain.ToIndex(Now());
     // A second is longer than any radio holds samples back.
     const auto old = static_cast<int64_t>(now - chain.stream.sampleRateHz);
     while (!chain.sendings.empty() && chain.sendings.front().end < old)
@@ -223,7 +228,7 @@ WaveformPhy::OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason
 {
     // Of equal frames it is the last one begun that failed.
     Chain& chain = *m_chains.at(band);
-    const int64_t now = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+    const int64_t now = chain.ToIndex(Now());
     const auto failed =
         std::find_if(chain.sendings.rbegin(), chain.sendings.rend(), [&](const auto& s) {
             return s.frame == frame && s.first <= now + 1;
@@ -290,7 +295,7 @@ WaveformPhy::DoSwitch(bool on)
     {
         Chain& chain = GetChain(band);
         Report(band, chain.receiver.Interrupt(), DropReason::RADIO_OFF);
-        chain.busyUntil = SampleClock(chain.stream.sampleRateHz).ToPlace(Now()).index;
+        chain.busyUntil = chain.ToIndex(Now());
     }
 }
 
