@@ -15,7 +15,17 @@ if(NOT DMIMO_BOOST_INCLUDE_DIR)
   message(FATAL_ERROR "dmimo needs the Boost headers (Debian: libboost-dev), or "
                       "-DDMIMO_BOOST_INCLUDE_DIR=<the folder that holds boost/>")
 endif()
-include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR})
+find_path(DMIMO_EIGEN_INCLUDE_DIR Eigen/Core PATH_SUFFIXES eigen3)
+if(NOT DMIMO_EIGEN_INCLUDE_DIR)
+  message(FATAL_ERROR "dmimo needs the Eigen headers (Debian: libeigen3-dev), or "
+                      "-DDMIMO_EIGEN_INCLUDE_DIR=<the folder that holds Eigen/>")
+endif()
+find_package(GSL QUIET)
+if(NOT GSL_FOUND)
+  message(FATAL_ERROR "dmimo needs GSL (Debian: libgsl-dev), or -DGSL_ROOT_DIR=<its prefix>")
+endif()
+include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR} ${DMIMO_EIGEN_INCLUDE_DIR}
+                    ${GSL_INCLUDE_DIRS})
 add_compile_definitions(DMIMO_NS3_MINOR=${dmimo_ns3_minor})
 
 option(DMIMO_WAVEFORM "Build dmimo's waveform back end if FFTW and libfec are found" ON)
@@ -86,7 +96,7 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libstats} ${dmimo_waveform_libraries}
+                    ${libstats} ${GSL_LIBRARIES} ${dmimo_waveform_libraries}
   TEST_SOURCES ${tests}
 )
 
