@@ -56,6 +56,7 @@ set(private_headers
     helper/dmimo-factory.h
     helper/dmimo-find-radio.h
     helper/dmimo-text.h
+    model/channel/dmimo-repeat.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
     model/dsp/dmimo-calibration-tables.h
@@ -75,7 +76,9 @@ set(private_headers
     model/phy/dmimo-phasor-estimates.h
     model/phy/dmimo-phasor-receiver.h
     model/phy/dmimo-phasor-sinr.h
+    model/phy/dmimo-phasor-window.h
     model/phy/waveform/dmimo-branch-estimates.h
+    model/phy/waveform/dmimo-waveform-chain.h
 )
 list(REMOVE_ITEM headers ${private_headers})
 

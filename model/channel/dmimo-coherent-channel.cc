@@ -6,6 +6,9 @@
 
 #include "ns3/abort.h"
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
 
 namespace ns3::dmimo
 {
@@ -23,6 +26,12 @@ AntennaGainDb(const Ptr<AntennaModel>& antenna, const Vector& own, const Vector&
 {
     return antenna && CalculateDistance(own, other) > 0 ? antenna->GetGainDb(Angles(other, own))
                                                         : 0;
+}
+
+bool
+HasEnded(const Emission& emission)
+{
+    return Instant(Simulator::Now()).SecondsSince(emission.start) >= emission.durationS;
 }
 
 } // namespace
@@ -106,6 +115,7 @@ CoherentChannel::DoDispose()
     m_loss = nullptr;
     m_delay = nullptr;
     m_fading = nullptr;
+    m_onAir.clear();
     Channel::DoDispose();
 }
 
@@ -115,21 +125,62 @@ CoherentChannel::Attach(ChannelPort* port)
     NS_ABORT_MSG_IF(!m_members.empty() && port->UsesSamples() != m_usesSamples,
                     "Phasor and waveform radios cannot share a channel");
     m_usesSamples = port->UsesSamples();
-    m_members.push_back({port, 0});
+    m_unsubscribed.insert(m_members.size());
+    m_members.push_back({port, 0, {}});
     return m_members.size() - 1;
 }
 
 void
 CoherentChannel::Detach(uint32_t index)
 {
+    Subscribe(index, std::vector<FrequencySlot>());
     m_members[index].port = nullptr;
 }
 
 void
-CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
+CoherentChannel::Subscribe(uint32_t index, std::optional<std::vector<FrequencySlot>> slots)
 {
+    std::vector<FrequencySlot>& own = m_members[index].slots;
+    for (const FrequencySlot& slot : own)
+    {
+        m_bySlot[{slot.centreHz, slot.widthHz}].erase(index);
+    }
+    own.clear();
+    if (!slots)
+    {
+        m_unsubscribed.insert(index);
+        return;
+    }
+    m_unsubscribed.erase(index);
+    own = std::move(*slots);
+    for (const FrequencySlot& slot : own)
+    {
+        m_bySlot[{slot.centreHz, slot.widthHz}].insert(index);
+    }
+}
+
+std::vector<uint32_t>
+CoherentChannel::FindListeners(const FrequencySlot& slot) const
+{
+    std::vector<uint32_t> listeners(m_unsubscribed.begin(), m_unsubscribed.end());
+    for (const auto& [key, members] : m_bySlot)
+    {
+        if (!members.empty() && slot.ShareIn({key.first, key.second}) > 0)
+        {
+            const auto added = listeners.insert(listeners.end(), members.begin(), members.end());
+            std::inplace_merge(listeners.begin(), added, listeners.end());
+        }
+    }
+    listeners.erase(std::unique(listeners.begin(), listeners.end()), listeners.end());
+    return listeners;
+}
+
+template <typename Take>
+void
+CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers, Take take)
+{
+    const auto& [sender, frame, emission] = sent;
     ChannelPort& source = *m_members[sender].port;
-    const uint64_t frame = m_members[sender].framesSent++;
     const Ptr<MobilityModel> from = source.GetMobility();
     const Ptr<AntennaModel> antenna = source.GetAntenna();
     const Vector origin = from->GetPosition();
@@ -146,7 +197,7 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     Arrival arrival;
     arrival.emission = emission;
     arrival.fading = m_fading && m_fading->GetDopplerHz() > 0 ? m_fading : nullptr;
-    for (uint32_t receiver = 0; receiver < m_members.size(); ++receiver)
+    for (const uint32_t receiver : receivers)
     {
         ChannelPort* port = m_members[receiver].port;
         if (receiver == sender || !port || !port->IsTunedTo(emission->slot))
@@ -185,9 +236,43 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
                          : arrival.gain;
             arrival.startPowerW = std::norm(faded);
             arrival.gain = arrival.fading ? arrival.gain : faded;
-            port->Expect(arrival);
+            take(*port, arrival);
         }
     }
+}
+
+void
+CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
+{
+    while (!m_onAir.empty() && HasEnded(*m_onAir.front().emission))
+    {
+        m_onAir.pop_front();
+    }
+    const Sent sent{sender, m_members[sender].framesSent++, emission};
+    m_onAir.push_back(sent);
+    Carry(sent, FindListeners(emission->slot), [](ChannelPort& port, const Arrival& arrival) {
+        port.Expect(arrival);
+    });
+}
+
+std::vector<Arrival>
+CoherentChannel::CatchUp(uint32_t receiver, const FrequencySlot& slot)
+{
+    const auto over = [this](const Sent& sent) {
+        return HasEnded(*sent.emission) || !m_members[sent.sender].port;
+    };
+    m_onAir.erase(std::remove_if(m_onAir.begin(), m_onAir.end(), over), m_onAir.end());
+    std::vector<Arrival> arrivals;
+    for (const Sent& sent : m_onAir)
+    {
+        if (sent.emission->slot.ShareIn(slot) > 0)
+        {
+            Carry(sent, {receiver}, [&arrivals](ChannelPort&, const Arrival& arrival) {
+                arrivals.push_back(arrival);
+            });
+        }
+    }
+    return arrivals;
 }
 
 } // namespace ns3::dmimo

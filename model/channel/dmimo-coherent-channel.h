@@ -13,6 +13,10 @@
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
 
+#include <deque>
+#include <map>
+#include <optional>
+#include <set>
 #include <vector>
 
 namespace ns3::dmimo
@@ -85,6 +89,15 @@ class CoherentChannel : public Channel
     {
         detail::ChannelPort* port; ///< null once it has left
         uint64_t framesSent;
+        std::vector<detail::FrequencySlot> slots; ///< where it is in m_bySlot
+    };
+
+    /// An emission that may still be on the air.
+    struct Sent
+    {
+        uint32_t sender;
+        uint64_t frame;
+        Ptr<const detail::Emission> emission;
     };
 
     void DoDispose() override;
@@ -96,7 +109,23 @@ class CoherentChannel : public Channel
     /// Carry an emission that starts within this nanosecond to every radio tuned to it.
     void Radiate(uint32_t sender, Ptr<const detail::Emission> emission);
 
+    /// Say in which slots a radio listens, so that others cost it nothing. None given means ask it.
+    void Subscribe(uint32_t index, std::optional<std::vector<detail::FrequencySlot>> slots);
+
+    /// @return what is on the air in a slot, for a radio that starts to listen there
+    std::vector<detail::Arrival> CatchUp(uint32_t receiver, const detail::FrequencySlot& slot);
+
+    /// @return the radios that may be tuned to a slot, in order
+    std::vector<uint32_t> FindListeners(const detail::FrequencySlot& slot) const;
+
+    /// Call `take(port, arrival)` for each path from the sender to each of the receivers.
+    template <typename Take>
+    void Carry(const Sent& sent, const std::vector<uint32_t>& receivers, Take take);
+
     std::vector<Member> m_members;
+    std::set<uint32_t> m_unsubscribed;
+    std::map<std::pair<double, double>, std::set<uint32_t>> m_bySlot; ///< by centre and width
+    std::deque<Sent> m_onAir;
     bool m_usesSamples{false};
     std::vector<Path> m_paths{{0, 1}};
     double m_pathsPower{1};

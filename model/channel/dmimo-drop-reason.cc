@@ -42,6 +42,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "out-of-turn";
     case DropReason::HOP_LIMIT:
         return os << "hop-limit";
+    case DropReason::RELAY_ONLY:
+        return os << "relay-only";
     }
     return os << "unknown";
 }

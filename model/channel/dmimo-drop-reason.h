@@ -27,6 +27,7 @@ enum class DropReason
     SKIPPED,     ///< received: it skipped an assigned cluster
     OUT_OF_TURN, ///< not relayed: this assigned cluster's turn had passed
     HOP_LIMIT,   ///< not relayed: it had used up its hops
+    RELAY_ONLY,  ///< to send: an amplify-forward relay carries no traffic of its own
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

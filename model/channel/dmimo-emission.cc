@@ -21,8 +21,15 @@ FrequencySlot::ShareIn(const FrequencySlot& other) const
     return overlapHz > 1e-3 ? overlapHz / widthHz : 0;
 }
 
+ClockTrack::ClockTrack(Ptr<const Oscillator> oscillator, Instant start, double knotS)
+    : m_oscillator(oscillator),
+      m_start(start),
+      m_knotS(knotS)
+{
+}
+
 double
-Emission::GetKnot(size_t index) const
+ClockTrack::GetKnot(size_t index) const
 {
     if (index >= m_knots.size())
     {
@@ -30,15 +37,15 @@ Emission::GetKnot(size_t index) const
     }
     if (std::isnan(m_knots[index]))
     {
-        m_knots[index] = oscillator->GetState(start.PlusSeconds(index * knotS)).timeErrorS;
+        m_knots[index] = m_oscillator->GetState(m_start.PlusSeconds(index * m_knotS)).timeErrorS;
     }
     return m_knots[index];
 }
 
 double
-Emission::GetTimeErrorS(double sinceStartS) const
+ClockTrack::GetTimeErrorS(double sinceStartS) const
 {
-    const double position = sinceStartS / knotS;
+    const double position = sinceStartS / m_knotS;
     const auto index = static_cast<size_t>(std::max(position, 0.0));
     const double before = GetKnot(index);
     return before + (GetKnot(index + 1) - before) * (position - index);
@@ -47,14 +54,51 @@ Emission::GetTimeErrorS(double sinceStartS) const
 double
 Emission::GetCycles(double sinceStartS) const
 {
-    return carrierHz * GetTimeErrorS(sinceStartS) + correctionHz * sinceStartS;
+    const double cycles = carrierHz * clock.GetTimeErrorS(sinceStartS) + correctionHz * sinceStartS;
+    if (!heard)
+    {
+        return cycles;
+    }
+    // Converting down took away the relay's phase of that time; converting up adds the present one.
+    const double intoS = heard->skippedS + sinceStartS;
+    return cycles - carrierHz * heard->clock.GetTimeErrorS(sinceStartS) +
+           heard->arrival.emission->GetCycles(intoS) + heard->arrival.dopplerHz * intoS;
 }
 
 double
 Emission::GetOffsetHz() const
 {
-    const double before = GetKnot(0);
-    return carrierHz * (GetKnot(1) - before) / knotS + correctionHz;
+    if (heard)
+    {
+        return (GetCycles(knotS) - GetCycles(0)) / knotS;
+    }
+    const double before = clock.GetTimeErrorS(0);
+    return carrierHz * (clock.GetTimeErrorS(knotS) - before) / knotS + correctionHz;
+}
+
+std::complex<double>
+Emission::GetEnvelope(double sinceStartS) const
+{
+    if (fadingHz == 0)
+    {
+        return 1;
+    }
+    const Arrival& arrival = heard->arrival;
+    const double intoS = heard->skippedS + sinceStartS;
+    const std::complex<double> before = arrival.emission->GetEnvelope(intoS);
+    return arrival.fading
+               ? before * arrival.fading->GetGain(arrival.link, arrival.start.PlusSeconds(intoS))
+               : before;
+}
+
+void
+Emission::CutShort(Instant end)
+{
+    durationS = std::clamp(end.SecondsSince(start), 0.0, durationS);
+    for (const Ptr<Emission>& part : parts)
+    {
+        part->CutShort(end);
+    }
 }
 
 Instant
@@ -81,14 +125,46 @@ Arrival::GetAmplitude(Instant time) const
 {
     const double sinceStartS = time.SecondsSince(start);
     const double cycles = emission->GetCycles(sinceStartS) + dopplerHz * sinceStartS;
-    const std::complex<double> amplitude = gain * std::polar(1.0, CyclesToRad(cycles));
+    std::complex<double> amplitude = gain * std::polar(1.0, CyclesToRad(cycles));
+    amplitude = emission->fadingHz > 0 ? amplitude * emission->GetEnvelope(sinceStartS) : amplitude;
     return fading ? amplitude * fading->GetGain(link, time) : amplitude;
 }
 
 double
 Arrival::GetPowerW(Instant time) const
 {
+    if (emission->fadingHz > 0)
+    {
+        return std::norm(GetAmplitude(time));
+    }
     return fading ? std::norm(gain * fading->GetGain(link, time)) : startPowerW;
+}
+
+double
+Arrival::GetFadingHz() const
+{
+    return emission->fadingHz + (fading ? fading->GetDopplerHz() : 0);
+}
+
+void
+Arrival::Unfold(std::vector<Arrival>& parts) const
+{
+    if (emission->parts.empty())
+    {
+        parts.push_back(*this);
+        parts.back().gain *= emission->heldWeight;
+        parts.back().startPowerW *= std::norm(emission->heldWeight);
+    }
+    for (const Ptr<Emission>& sent : emission->parts)
+    {
+        Arrival& part = parts.emplace_back(*this);
+        const double laterS = sent->start.SecondsSince(emission->start);
+        part.emission = sent;
+        part.start = start.PlusSeconds(laterS);
+        part.gain *= sent->weight * std::polar(1.0, CyclesToRad(dopplerHz * laterS));
+        part.startPowerW = std::norm(part.gain);
+        part.startPowerW = part.GetPowerW(part.start);
+    }
 }
 
 } // namespace ns3::dmimo::detail

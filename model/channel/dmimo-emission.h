@@ -10,6 +10,7 @@
 #include "ns3/packet.h"
 
 #include <complex>
+#include <memory>
 #include <vector>
 
 namespace ns3::dmimo::detail
@@ -25,10 +26,39 @@ struct FrequencySlot
     double ShareIn(const FrequencySlot& other) const;
 };
 
+/// An oscillator's time error through a burst. It is read at even steps, and interpolated between.
+class ClockTrack
+{
+  public:
+    ClockTrack() = default;
+    ClockTrack(Ptr<const Oscillator> oscillator, Instant start, double knotS);
+
+    /// @return the clock less the true time
+    double GetTimeErrorS(double sinceStartS) const;
+
+  private:
+    double GetKnot(size_t index) const;
+
+    Ptr<const Oscillator> m_oscillator;
+    Instant m_start;
+    double m_knotS{1};
+    mutable std::vector<double> m_knots; ///< NaN until read
+};
+
+struct Heard;
+
 /// One burst as it leaves an antenna. Times are true times.
 struct Emission : SimpleRefCount<Emission>
 {
-    Ptr<const Packet> frame;
+    enum Kind
+    {
+        FRAME,
+        PILOT, ///< a tone, whose frequency is part of `correctionHz`
+        NOISE, ///< a relay's
+    };
+
+    Kind kind{FRAME};
+    Ptr<const Packet> frame; ///< empty, for a burst that is no frame
     uint64_t modeSignature{0};
     uint64_t waveform{0}; ///< equal for bursts with the same bytes, mode and carrier
 
@@ -45,17 +75,22 @@ struct Emission : SimpleRefCount<Emission>
     std::complex<double> weight{1};
     double correctionHz{0};
 
-    Ptr<const Oscillator> oscillator;
-    double knotS{0}; ///< the oscillator is read at multiples of this, and interpolated between
+    double knotS{0}; ///< the step of `clock`
+    ClockTrack clock;
+
+    // Only from a relay. Its burst consists of parts, and each but its noise repeats an arrival.
+    std::vector<Ptr<Emission>> parts;
+    std::shared_ptr<const Heard> heard;
+    uint32_t relayings{0}; ///< how many relays the signal has passed
+    double fadingHz{0};    ///< the Doppler spreads on its way to the last of them, summed
 
     // Only on the waveform back end.
     std::vector<Sample> samples; ///< with zeros at both ends
     double sampleRateHz{0};
     double firstPlace{0}; ///< where `start` falls among the samples
     double meanSquare{0};
-
-    /// @return the sender's clock less the true time
-    double GetTimeErrorS(double sinceStartS) const;
+    double peakSquare{0};               ///< the mean square of its strongest stretch
+    std::complex<double> heldWeight{1}; ///< a weight that the samples hold already
 
     /// @return the carrier's phase against a perfect one: oscillator error plus correction
     double GetCycles(double sinceStartS) const;
@@ -63,10 +98,11 @@ struct Emission : SimpleRefCount<Emission>
     /// @return the carrier's mean offset from its nominal frequency, up to the first knot
     double GetOffsetHz() const;
 
-  private:
-    double GetKnot(size_t index) const;
+    /// @return the fading that the signal met before a relay
+    std::complex<double> GetEnvelope(double sinceStartS) const;
 
-    mutable std::vector<double> m_knots; ///< the oscillator's time error; NaN until read
+    /// End the burst, with its parts, at a time.
+    void CutShort(Instant end);
 };
 
 /// One emission as it reaches one antenna.
@@ -89,6 +125,20 @@ struct Arrival
 
     /// @return the squared magnitude of GetAmplitude(), for less work
     double GetPowerW(Instant time) const;
+
+    /// @return how fast fading changes the amplitude; 0 if it does not
+    double GetFadingHz() const;
+
+    /// Append what this arrival consists of: the parts of a relay's burst, or else itself.
+    void Unfold(std::vector<Arrival>& parts) const;
+};
+
+/// What one part of a relay's burst repeats.
+struct Heard
+{
+    Arrival arrival;
+    double skippedS;  ///< the part starts this far into the arrival
+    ClockTrack clock; ///< the oscillator that converted it down
 };
 
 } // namespace ns3::dmimo::detail

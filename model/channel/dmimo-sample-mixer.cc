@@ -132,6 +132,12 @@ SampleMixer::Forget(Instant before)
     m_arrivals.erase(std::remove_if(m_arrivals.begin(), m_arrivals.end(), ended), m_arrivals.end());
 }
 
+void
+SampleMixer::Clear()
+{
+    m_arrivals.clear();
+}
+
 const std::vector<Arrival>&
 SampleMixer::GetArrivals() const
 {
@@ -219,9 +225,9 @@ SampleMixer::Mix(const Arrival& arrival,
     // Where each edge falls among the sender's samples, and the carriers' difference there.
     const auto locate = [&](const Edge& edge, double sinceS) {
         const double senderS =
-            emission.GetTimeErrorS(sinceS) + arrival.dopplerHz / emission.carrierHz * sinceS;
+            emission.clock.GetTimeErrorS(sinceS) + arrival.dopplerHz / emission.carrierHz * sinceS;
         return std::pair(emission.firstPlace +
-                             (sinceS + senderS - emission.GetTimeErrorS(0)) * rateHz,
+                             (sinceS + senderS - emission.clock.GetTimeErrorS(0)) * rateHz,
                          emission.carrierHz * senderS - m_carrierHz * edge.clockS +
                              (emission.carrierHz - m_carrierHz) * edge.time.SecondsSince({}));
     };

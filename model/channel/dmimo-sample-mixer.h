@@ -32,6 +32,8 @@ class SampleMixer
     /// Drop the arrivals that ended before a true time.
     void Forget(Instant before);
 
+    void Clear();
+
     const std::vector<Arrival>& GetArrivals() const;
 
     /// Write the samples from `index` on, with white noise of `noiseW`, which `random` decides.

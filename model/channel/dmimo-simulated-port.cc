@@ -2,6 +2,7 @@
 
 #include "dmimo-simulated-port.h"
 
+#include "ns3/dmimo-repeat.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
@@ -41,6 +42,16 @@ SimulatedPort::AddAttributes(TypeId tid)
                       PointerValue(),
                       MakePointerAccessor(&SimulatedPort::m_antenna),
                       MakePointerChecker<AntennaModel>())
+        .AddAttribute("TxOscillator",
+                      "A second oscillator, for the transmitted carriers. None means that the "
+                      "node's one oscillator converts both down and up",
+                      PointerValue(),
+                      MakePointerAccessor(&SimulatedPort::m_txOscillator),
+                      MakePointerChecker<Oscillator>())
+        .AddTraceSource("Pilot",
+                        "A pilot was measured; gives the true amplitudes in its middle",
+                        MakeTraceSourceAccessor(&SimulatedPort::m_pilotTrace),
+                        "ns3::dmimo::PhasorPhy::PilotTruthTracedCallback")
         .AddTraceSource("TxBegin",
                         "A frame starts to leave the antenna; gives its true time and carrier",
                         MakeTraceSourceAccessor(&SimulatedPort::m_txBeginTrace),
@@ -78,6 +89,7 @@ SimulatedPort::Leave()
     m_mobility = nullptr;
     m_oscillator = nullptr;
     m_antenna = nullptr;
+    m_txOscillator = nullptr;
     m_lastSent.clear();
 }
 
@@ -159,12 +171,17 @@ SimulatedPort::Launch(uint32_t band, Instant localStart, Ptr<Emission> emission,
 void
 SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
 {
-    const double frequencyError = m_oscillator->GetState(emission->start).frequencyError;
+    const Ptr<const Oscillator> oscillator = m_txOscillator ? m_txOscillator : m_oscillator;
+    const double frequencyError = oscillator->GetState(emission->start).frequencyError;
     emission->plannedS /= 1 + frequencyError;
     emission->durationS = emission->plannedS;
     emission->correctionHz *= 1 + frequencyError;
     emission->powerDbm = m_txPowerDbm;
-    emission->oscillator = m_oscillator;
+    emission->clock = {oscillator, emission->start, emission->knotS};
+    for (const Ptr<Emission>& part : emission->parts)
+    {
+        part->clock = {oscillator, part->start, part->knotS};
+    }
     m_lastSent[band] = emission;
     m_channel->Radiate(m_index, emission);
     OnSending(band, emission->start.PlusSeconds(emission->plannedS));
@@ -192,10 +209,79 @@ SimulatedPort::SwitchTransmitter(bool on)
         const Ptr<Emission> sent = std::exchange(m_lastSent[band], nullptr);
         if (sent && now.SecondsSince(sent->start) < sent->durationS)
         {
-            sent->durationS = std::max(0.0, now.SecondsSince(sent->start));
+            sent->CutShort(now);
             OnFailure(band, sent->frame, DropReason::RADIO_OFF);
         }
     }
+}
+
+void
+SimulatedPort::Repeat(const std::vector<Arrival>& arrivals,
+                      Instant from,
+                      Instant to,
+                      std::complex<double> gain,
+                      Emission& burst) const
+{
+    const Instant heard = GetOscillator().ToTrue(from);
+    const Hold hold{heard,
+                    GetOscillator().ToTrue(from.PlusSeconds(burst.plannedS)).SecondsSince(heard),
+                    GetOscillator().ToTrue(to),
+                    burst.slot,
+                    GetNoiseW(burst.slot.widthHz),
+                    m_oscillator};
+    burst.parts = MakeParts(arrivals, hold, gain);
+}
+
+void
+SimulatedPort::Subscribe(std::optional<std::vector<FrequencySlot>> slots)
+{
+    if (m_channel)
+    {
+        m_channel->Subscribe(m_index, std::move(slots));
+    }
+}
+
+std::vector<Arrival>
+SimulatedPort::CatchUp(const FrequencySlot& slot)
+{
+    return m_channel ? m_channel->CatchUp(m_index, slot) : std::vector<Arrival>();
+}
+
+void
+SimulatedPort::TracePilot(uint32_t band,
+                          const FrequencySlot& symbols,
+                          const std::vector<Arrival>& arrivals,
+                          Instant time) const
+{
+    if (m_pilotTrace.IsEmpty())
+    {
+        return;
+    }
+    std::vector<Arrival> parts;
+    for (const Arrival& arrival : arrivals)
+    {
+        arrival.Unfold(parts);
+    }
+    PilotTruth truth{band, 0, 0, 0, GetNoiseW(symbols.widthHz)};
+    std::complex<double> sum;
+    for (const Arrival& part : parts)
+    {
+        const Emission& emission = *part.emission;
+        if (part.IsActive(time) && emission.kind == Emission::NOISE)
+        {
+            truth.noiseW += emission.slot.ShareIn(symbols) * part.GetPowerW(time);
+        }
+        else if (part.IsActive(time) && emission.kind == Emission::PILOT &&
+                 emission.carrierHz == symbols.centreHz)
+        {
+            const std::complex<double> amplitude = part.GetAmplitude(time);
+            sum += amplitude;
+            truth.amplitudeSum += std::abs(amplitude);
+            ++truth.senders;
+        }
+    }
+    truth.amplitude = std::abs(sum);
+    m_pilotTrace(truth);
 }
 
 Ptr<NetDevice>

@@ -21,6 +21,7 @@ class SimulatedPort : public ChannelPort
 {
   public:
     using TxTruthTracedCallback = void (*)(const TxTruth& truth);
+    using PilotTruthTracedCallback = void (*)(const PilotTruth& truth);
 
     ~SimulatedPort() override;
 
@@ -33,7 +34,7 @@ class SimulatedPort : public ChannelPort
     double GetNoiseW(double bandwidthHz) const;
 
   protected:
-    /// @return a radio's TypeId, with the attributes and the trace source of this class added
+    /// @return a radio's TypeId, with the attributes and the trace sources of this class added
     static TypeId AddAttributes(TypeId tid);
 
     void Leave();
@@ -53,6 +54,28 @@ class SimulatedPort : public ChannelPort
     /// Switching off cuts short what is being sent, and drops what is queued.
     void SwitchTransmitter(bool on);
 
+    /**
+     * Give a relay's burst its parts: the arrivals of a stretch of this radio's clock, and its
+     * noise in the burst's slot, each times `gain`, in 1/sqrt(W). The burst is to start at `to`.
+     */
+    void Repeat(const std::vector<Arrival>& arrivals,
+                Instant from,
+                Instant to,
+                std::complex<double> gain,
+                Emission& burst) const;
+
+    /// Tell the channel in which slots this radio listens; nothing means in all its bands.
+    void Subscribe(std::optional<std::vector<FrequencySlot>> slots);
+
+    /// @return what is on the air already in a slot in which this radio starts to listen
+    std::vector<Arrival> CatchUp(const FrequencySlot& slot);
+
+    /// Trace the pilots on a band's carrier at a true time. `symbols` is one symbol rate wide.
+    void TracePilot(uint32_t band,
+                    const FrequencySlot& symbols,
+                    const std::vector<Arrival>& arrivals,
+                    Instant time) const;
+
   private:
     /// @return the object that this is a part of
     virtual Ptr<Object> GetOwner() = 0;
@@ -69,6 +92,7 @@ class SimulatedPort : public ChannelPort
     double m_txPowerDbm{0};
     double m_noiseFigureDb{0};
     Ptr<AntennaModel> m_antenna;
+    Ptr<Oscillator> m_txOscillator;
 
     Ptr<NetDevice> m_device;
     Ptr<MobilityModel> m_mobility;
@@ -79,6 +103,7 @@ class SimulatedPort : public ChannelPort
     uint32_t m_switches{0};                ///< counts switching off
     std::vector<Ptr<Emission>> m_lastSent; ///< by band
     TracedCallback<const TxTruth&> m_txBeginTrace;
+    TracedCallback<const PilotTruth&> m_pilotTrace;
 };
 
 } // namespace ns3::dmimo::detail

@@ -14,10 +14,15 @@ namespace
 constexpr double DRIFT_RATE_HZ = 10;
 
 bool
-AddsAsAmplitude(const Arrival& a, const Arrival& b)
+AreOneSignal(const Arrival& a, const Arrival& b)
 {
     const Emission& first = *a.emission;
     const Emission& second = *b.emission;
+    if (first.kind == Emission::NOISE || second.kind == Emission::NOISE)
+    {
+        return first.kind == second.kind && first.slot.centreHz == second.slot.centreHz &&
+               first.slot.widthHz == second.slot.widthHz;
+    }
     return first.diversityChannel == second.diversityChannel && first.waveform == second.waveform &&
            std::abs(a.start.SecondsSince(b.start)) <= first.delayToleranceS &&
            std::abs(a.GetOffsetHz() - b.GetOffsetHz()) <= first.frequencyToleranceHz;
@@ -48,18 +53,23 @@ Signal::GetAmplitude(Instant time) const
 double
 Signal::GetPowerW(Instant time) const
 {
-    if (parts.size() == 1)
+    if (parts.size() > 1 && Lead().emission->kind != Emission::NOISE)
     {
-        return Lead().IsActive(time) ? Lead().GetPowerW(time) : 0;
+        return std::norm(GetAmplitude(time));
     }
-    return std::norm(GetAmplitude(time));
+    double powerW = 0;
+    for (const Arrival* part : parts)
+    {
+        powerW += part->IsActive(time) ? part->GetPowerW(time) : 0;
+    }
+    return powerW;
 }
 
 double
 Signal::GetChangeRateHz() const
 {
-    const double fadingHz = Lead().fading ? 2 * Lead().fading->GetDopplerHz() : 0;
-    if (parts.size() == 1)
+    const double fadingHz = 2 * Lead().GetFadingHz();
+    if (parts.size() == 1 || Lead().emission->kind == Emission::NOISE)
     {
         return fadingHz;
     }
@@ -96,6 +106,18 @@ Superposition::Forget(Instant before)
     }
 }
 
+void
+Superposition::Clear()
+{
+    m_arrivals.clear();
+}
+
+const std::vector<Arrival>&
+Superposition::GetArrivals() const
+{
+    return m_arrivals;
+}
+
 std::vector<Signal>
 Superposition::Resolve(Instant from, Instant to) const
 {
@@ -118,7 +140,7 @@ Superposition::Resolve(Instant from, Instant to) const
     for (const Arrival* arrival : present)
     {
         const auto home = std::find_if(signals.begin(), signals.end(), [arrival](const Signal& s) {
-            return AddsAsAmplitude(s.Lead(), *arrival);
+            return AreOneSignal(s.Lead(), *arrival);
         });
         (home == signals.end() ? signals.emplace_back() : *home).parts.push_back(arrival);
     }

@@ -10,7 +10,10 @@
 namespace ns3::dmimo::detail
 {
 
-/// Arrivals that add as amplitudes: one waveform, in one slot, within the mode's tolerances.
+/**
+ * Arrivals that add as amplitudes: one waveform, in one slot, within the mode's tolerances. The
+ * noise of any number of relays is one signal too, but adds as power.
+ */
 struct Signal
 {
     std::vector<const Arrival*> parts; ///< the strongest first
@@ -35,6 +38,9 @@ class Superposition
 
     /// Drop the arrivals that ended before a time.
     void Forget(Instant before);
+
+    void Clear();
+    const std::vector<Arrival>& GetArrivals() const;
 
     /// @return the signals on the air during an interval, valid until the next Add() or Forget()
     std::vector<Signal> Resolve(Instant from, Instant to) const;

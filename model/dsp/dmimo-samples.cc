@@ -214,4 +214,17 @@ FillNoise(uint64_t key, double power, size_t count, Sample* out)
     }
 }
 
+double
+FindPeakSquare(const Sample* samples, size_t count, size_t block)
+{
+    block = std::min(block, count);
+    double peak = 0;
+    for (size_t first = 0; first < count; first += (block + 1) / 2)
+    {
+        const Sample* from = samples + std::min(first, count - block);
+        peak = std::max<double>(peak, DotConj(from, from, block).real() / block);
+    }
+    return peak;
+}
+
 } // namespace ns3::dmimo::detail

@@ -49,6 +49,9 @@ void MultiplyBlocks(const Sample* in,
                     size_t width,
                     float* out);
 
+/// @return the highest mean square of any `block` samples in a row, tried in steps of half that
+double FindPeakSquare(const Sample* samples, size_t count, size_t block);
+
 /// Write white Gaussian noise of a mean power, as a pure function of the key. Its peak is 13.4 dB.
 void FillNoise(uint64_t key, double power, size_t count, Sample* out);
 

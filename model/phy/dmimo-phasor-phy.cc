@@ -2,7 +2,10 @@
 
 #include "dmimo-phasor-phy.h"
 
+#include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-receiver.h"
+#include "ns3/dmimo-phasor-window.h"
+#include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
@@ -90,6 +93,13 @@ PhasorPhy::GetBandSlot(uint32_t band) const
 }
 
 FrequencySlot
+PhasorPhy::GetSampledSlot(uint32_t band) const
+{
+    const auto modem = DynamicCast<const ModemMode>(GetMode(band));
+    return modem ? FrequencySlot{GetCarrierHz(band), modem->GetSampleRateHz()} : GetBandSlot(band);
+}
+
+FrequencySlot
 PhasorPhy::GetSlot(uint32_t band, uint32_t diversityChannel) const
 {
     const ModeShape shape = GetMode(band)->GetShape();
@@ -123,29 +133,110 @@ PhasorPhy::ScheduleAt(Instant time, std::function<void()> function)
 Time
 PhasorPhy::GetIdleTime(uint32_t band)
 {
-    return IsOn() ? Seconds(GetReceiver(band).GetIdleS()) : Time();
+    return IsOn() && IsListening(band) ? Seconds(GetReceiver(band).GetIdleS()) : Time();
+}
+
+Ptr<Emission>
+PhasorPhy::MakeEmission(uint32_t band) const
+{
+    const ModeShape shape = GetMode(band)->GetShape();
+    auto emission = Create<Emission>();
+    emission->carrierHz = GetCarrierHz(band);
+    emission->delayToleranceS = shape.delayToleranceS;
+    emission->frequencyToleranceHz = shape.frequencyToleranceHz;
+    emission->knotS = shape.GetPreambleS();
+    return emission;
 }
 
 void
 PhasorPhy::DoTransmit(const TxRequest& request)
 {
     const Ptr<const Mode> mode = GetMode(request.band);
-    const ModeShape shape = mode->GetShape();
-    auto emission = Create<Emission>();
+    const Ptr<Emission> emission = MakeEmission(request.band);
     emission->frame = request.frame;
     emission->modeSignature = mode->GetSignature();
-    emission->carrierHz = GetCarrierHz(request.band);
     emission->waveform = MixKey(MixKey(HashBytes(*request.frame), emission->modeSignature),
                                 std::llround(emission->carrierHz));
     emission->diversityChannel = request.diversityChannel;
     emission->slot = GetSlot(request.band, request.diversityChannel);
-    emission->delayToleranceS = shape.delayToleranceS;
-    emission->frequencyToleranceHz = shape.frequencyToleranceHz;
     emission->plannedS = mode->GetDuration(request.frame->GetSize()).GetSeconds();
     emission->weight = request.weight;
     emission->correctionHz = request.correctionHz;
-    emission->knotS = shape.GetPreambleS();
     Launch(request.band, request.start, emission, 0);
+}
+
+void
+PhasorPhy::DoTransmitPilot(const PilotRequest& request)
+{
+    const double symbolRateHz = GetMode(request.band)->GetShape().symbolRateHz;
+    const double toneHz = symbolRateHz / PILOT_PERIOD_SYMBOLS;
+    const Ptr<Emission> emission = MakeEmission(request.band);
+    emission->kind = Emission::PILOT;
+    emission->frame = Create<Packet>();
+    emission->waveform = MixKey(std::llround(emission->carrierHz), std::llround(toneHz));
+    emission->slot = {emission->carrierHz, symbolRateHz};
+    emission->delayToleranceS = INFINITY; // a late tone is the same tone, turned
+    emission->plannedS = request.symbols / symbolRateHz;
+    emission->weight = request.weight;
+    emission->correctionHz = request.correctionHz + toneHz;
+    Launch(request.band, request.start, emission, -toneHz);
+}
+
+void
+PhasorPhy::DoMeasure(const MeasureRequest& request, MeasureCallback done)
+{
+    const FrequencySlot symbols{GetCarrierHz(request.band),
+                                GetMode(request.band)->GetShape().symbolRateHz};
+    const double lengthS = request.segments * request.segmentSymbols / symbols.widthHz;
+    const Instant from = GetOscillator().ToTrue(request.start);
+    GetReceiver(request.band)
+        .Watch(from, lengthS, [=, phy = this, done = std::move(done)](const Superposition& air) {
+            FastRandom random = phy->m_random.Next();
+            const PilotView view{symbols, phy->GetNoiseW(symbols.widthHz), &phy->GetOscillator()};
+            phy->TracePilot(request.band,
+                            symbols,
+                            air.GetArrivals(),
+                            from.PlusSeconds(lengthS / 2));
+            done(CorrelatePilot(air, request, view, random));
+        });
+}
+
+void
+PhasorPhy::DoForward(const ForwardRequest& request)
+{
+    const double lengthS = request.length.GetSeconds();
+    const Instant from = GetOscillator().ToTrue(request.start);
+    GetReceiver(request.band)
+        .Watch(from, lengthS, [this, request, from, lengthS](const Superposition& air) {
+            const Ptr<Emission> burst = MakeEmission(request.band);
+            burst->frame = Create<Packet>();
+            burst->slot = GetSampledSlot(request.band);
+            burst->plannedS = lengthS;
+            const double inW = GetNoiseW(burst->slot.widthHz) +
+                               FindPeakW(air, burst->slot, from, from.PlusSeconds(lengthS));
+            const double limitW =
+                std::max(FromDb(GetTxPowerDbm() - 30), std::norm(request.gain) * inW);
+            const Instant to = request.start + request.delay;
+            Repeat(air.GetArrivals(), request.start, to, request.gain / std::sqrt(limitW), *burst);
+            Launch(request.band, to, burst, 0);
+        });
+}
+
+void
+PhasorPhy::DoListen(uint32_t band)
+{
+    std::vector<FrequencySlot> slots;
+    for (uint32_t each = 0; each < GetBandCount(); ++each)
+    {
+        if (IsListening(each))
+        {
+            slots.push_back(GetBandSlot(each));
+        }
+    }
+    const bool all = slots.size() == GetBandCount();
+    Subscribe(all ? std::nullopt : std::optional(std::move(slots)));
+    GetReceiver(band).Restart(IsListening(band) ? CatchUp(GetBandSlot(band))
+                                                : std::vector<Arrival>());
 }
 
 void
@@ -187,7 +278,7 @@ PhasorPhy::IsTunedTo(const FrequencySlot& slot) const
 {
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {
-        if (slot.ShareIn(GetBandSlot(band)) > 0)
+        if (IsListening(band) && slot.ShareIn(GetBandSlot(band)) > 0)
         {
             return true;
         }
@@ -200,7 +291,7 @@ PhasorPhy::Expect(const Arrival& arrival)
 {
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {
-        if (arrival.emission->slot.ShareIn(GetBandSlot(band)) > 0)
+        if (IsListening(band) && arrival.emission->slot.ShareIn(GetBandSlot(band)) > 0)
         {
             GetReceiver(band).Expect(arrival);
         }

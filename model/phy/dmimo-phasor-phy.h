@@ -54,6 +54,10 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
+    void DoTransmitPilot(const PilotRequest& request) override;
+    void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
+    void DoForward(const ForwardRequest& request) override;
+    void DoListen(uint32_t band) override;
 
     Ptr<Object> GetOwner() override;
     void OnSending(uint32_t band, Instant trueEnd) override;
@@ -62,7 +66,14 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     bool IsTunedTo(const detail::FrequencySlot& slot) const override;
     void Expect(const detail::Arrival& arrival) override;
 
+    /// @return an emission on a band's carrier, with all that does not depend on what it carries
+    Ptr<detail::Emission> MakeEmission(uint32_t band) const;
+
     detail::PhasorReceiver& GetReceiver(uint32_t band);
+
+    /// @return what a radio with this band's modem samples, and a relay forwards
+    detail::FrequencySlot GetSampledSlot(uint32_t band) const;
+
     detail::FrequencySlot GetBandSlot(uint32_t band) const;
     detail::FrequencySlot GetSlot(uint32_t band, uint32_t diversityChannel) const;
 

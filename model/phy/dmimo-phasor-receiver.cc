@@ -55,19 +55,27 @@ PhasorReceiver::CloseBursts(Instant now)
         return ended;
     };
     m_bursts.erase(std::remove_if(m_bursts.begin(), m_bursts.end(), close), m_bursts.end());
+    for (size_t i = 0; i < m_bursts.size(); ++i)
+    {
+        const Instant end = m_bursts[i].GetEnd();
+        m_firstBurstEnd = i == 0 ? end : std::min(m_firstBurstEnd, end);
+    }
 }
 
 void
 PhasorReceiver::Forget(Instant now, const ModeShape& shape)
 {
-    Instant oldest = now;
+    Instant oldest = m_watched.empty() ? now : std::min(now, *m_watched.begin());
     for (const Lock& lock : m_locks)
     {
         oldest = std::min(oldest, lock.start);
     }
     const Instant before = oldest.PlusSeconds(-shape.GetPreambleS() - 3 * shape.combiningWindowS);
     m_air.Forget(before);
-    CloseBursts(now);
+    if (m_firstBurstEnd < now)
+    {
+        CloseBursts(now);
+    }
     const auto stale = [before](const Candidate& c) { return !c.scheduled && c.start < before; };
     m_candidates.erase(std::remove_if(m_candidates.begin(), m_candidates.end(), stale),
                        m_candidates.end());
@@ -76,21 +84,74 @@ PhasorReceiver::Forget(Instant now, const ModeShape& shape)
 void
 PhasorReceiver::Expect(const Arrival& arrival)
 {
+    const ModeShape shape = m_phy.GetMode(m_band)->GetShape();
+    Forget(arrival.emission->start, shape);
+    if (arrival.emission->parts.empty())
+    {
+        Add(arrival, shape, false);
+        return;
+    }
+    std::vector<Arrival> parts;
+    arrival.Unfold(parts);
+    for (const Arrival& part : parts)
+    {
+        Add(part, shape, false);
+    }
+}
+
+void
+PhasorReceiver::Restart(const std::vector<Arrival>& onAir)
+{
+    const Instant now(Simulator::Now());
+    Deafen(std::max(now, m_deafUntil), now < m_deafUntil ? m_deafReason : DropReason::CUT_OFF);
+    m_air.Clear();
+    m_bursts.clear();
+    m_candidates.clear();
+    std::vector<Arrival> parts;
+    for (const Arrival& arrival : onAir)
+    {
+        arrival.Unfold(parts);
+    }
+    for (const Arrival& part : parts)
+    {
+        Add(part, m_phy.GetMode(m_band)->GetShape(), part.start < now);
+    }
+}
+
+void
+PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done)
+{
+    m_phy.Post(from.PlusSeconds(lengthS).Ceil(),
+               [this, watched = m_watched.insert(from), done = std::move(done)] {
+                   const bool deaf = *watched < m_deafUntil;
+                   m_watched.erase(watched);
+                   if (!m_phy.IsOn() || deaf)
+                   {
+                       m_phy.NotifyDrop(Create<Packet>(),
+                                        m_phy.IsOn() ? m_deafReason : DropReason::RADIO_OFF);
+                       return;
+                   }
+                   done(m_air);
+               });
+}
+
+void
+PhasorReceiver::Add(const Arrival& arrival, const ModeShape& shape, bool begun)
+{
     const Emission& emission = *arrival.emission;
-    const Ptr<const Mode> mode = m_phy.GetMode(m_band);
-    const ModeShape shape = mode->GetShape();
-    Forget(emission.start, shape);
     m_air.Add(arrival);
 
     // Carrier sense also remembers strong bursts that came and went between two queries.
     const double share = std::min(1.0, shape.channelWidthHz / emission.slot.widthHz);
     if (share * arrival.startPowerW >= GetCarrierSenseW(shape))
     {
+        m_firstBurstEnd =
+            m_bursts.empty() ? arrival.GetEnd() : std::min(m_firstBurstEnd, arrival.GetEnd());
         m_bursts.push_back(arrival);
     }
 
-    if (emission.carrierHz != m_phy.GetCarrierHz(m_band) ||
-        emission.modeSignature != mode->GetSignature())
+    if (begun || emission.carrierHz != m_phy.GetCarrierHz(m_band) ||
+        emission.modeSignature != m_phy.GetMode(m_band)->GetSignature())
     {
         return;
     }
@@ -132,6 +193,10 @@ PhasorReceiver::Detect(uint64_t id)
     const auto found = std::find_if(m_candidates.begin(), m_candidates.end(), [id](const auto& c) {
         return c.id == id;
     });
+    if (found == m_candidates.end())
+    {
+        return;
+    }
     const Candidate candidate = std::move(*found);
     m_candidates.erase(found);
     if (!m_phy.IsOn())

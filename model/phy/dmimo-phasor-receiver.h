@@ -6,7 +6,9 @@
 #include "ns3/dmimo-phasor-phy.h"
 #include "ns3/dmimo-superposition.h"
 
+#include <functional>
 #include <optional>
+#include <set>
 #include <vector>
 
 namespace ns3::dmimo::detail
@@ -29,6 +31,12 @@ class PhasorReceiver
     PhasorReceiver& operator=(const PhasorReceiver&) = delete;
 
     void Expect(const Arrival& arrival);
+
+    /// The band starts or stops listening: lose all that is under way, and take these as unwanted.
+    void Restart(const std::vector<Arrival>& onAir);
+
+    /// Call a function with the air at the end of a true stretch, unless the band was deaf in it.
+    void Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done);
 
     /// Lose the frames being received, and every frame that starts before a true time.
     void Deafen(Instant until, DropReason reason);
@@ -68,6 +76,9 @@ class PhasorReceiver
 
     static bool Belongs(const Arrival& arrival, const Candidate& candidate, const ModeShape& shape);
 
+    /// Add an arrival that is no relay's whole burst. A frame yet to start becomes a candidate.
+    void Add(const Arrival& arrival, const ModeShape& shape, bool begun);
+
     void CloseBursts(Instant now);
     void Forget(Instant now, const ModeShape& shape);
     void Detect(uint64_t id);
@@ -82,9 +93,11 @@ class PhasorReceiver
     std::vector<Candidate> m_candidates;
     uint64_t m_candidatesSeen{0};
     std::vector<Lock> m_locks;
+    std::multiset<Instant> m_watched; ///< the starts of stretches that have not ended
     Instant m_deafUntil;
     DropReason m_deafReason{DropReason::HALF_DUPLEX};
     std::vector<Arrival> m_bursts; ///< those that trip carrier sense alone and have not ended
+    Instant m_firstBurstEnd;       ///< none of those ends before this, unless it was cut short
     Instant m_busyUntil; ///< the last end of a frame that was noticed or of a strong burst
 };
 

@@ -18,6 +18,25 @@ namespace
 constexpr double MIN_CARRIER_HZ = 1e6;
 constexpr double MAX_CARRIER_HZ = 100e9;
 
+/// A band listens for this long around a stretch, so that the stretch's own events lie within.
+constexpr double MARGIN_SYMBOLS = 2;
+
+void
+CheckSteering(std::complex<double> weight, double correctionHz)
+{
+    NS_ABORT_MSG_UNLESS(std::norm(weight) <= 1 + 1e-9,
+                        "A weight's magnitude must be at most 1, not " << std::abs(weight));
+    NS_ABORT_MSG_UNLESS(std::isfinite(correctionHz), "A frequency correction must be finite");
+}
+
+void
+CheckStretch(double symbols)
+{
+    NS_ABORT_MSG_UNLESS(symbols >= 1 && symbols <= Phy::MAX_STRETCH_SYMBOLS,
+                        "A pilot, measurement or forwarded stretch must be 1 to "
+                            << Phy::MAX_STRETCH_SYMBOLS << " symbols long, not " << symbols);
+}
+
 } // namespace
 
 TypeId
@@ -117,11 +136,127 @@ Phy::Transmit(const TxRequest& request)
     NS_ABORT_MSG_UNLESS(request.diversityChannel < channels,
                         "Diversity channel " << request.diversityChannel
                                              << " does not exist: the mode has " << channels);
-    NS_ABORT_MSG_UNLESS(std::norm(request.weight) <= 1 + 1e-9,
-                        "A weight's magnitude must be at most 1, not " << std::abs(request.weight));
-    NS_ABORT_MSG_UNLESS(std::isfinite(request.correctionHz),
-                        "A frequency correction must be finite");
+    CheckSteering(request.weight, request.correctionHz);
     DoTransmit(request);
+}
+
+void
+Phy::TransmitPilot(const PilotRequest& request)
+{
+    GetBand(request.band);
+    CheckStretch(request.symbols);
+    CheckSteering(request.weight, request.correctionHz);
+    DoTransmitPilot(request);
+}
+
+bool
+Phy::Prepare(uint32_t band, Instant start, double symbols)
+{
+    CheckStretch(symbols);
+    const double symbolS = 1 / GetMode(band)->GetShape().symbolRateHz;
+    if (start < Now())
+    {
+        Plan(start, [this] { NotifyDrop(Create<Packet>(), DropReason::LATE); });
+        return false;
+    }
+    Listen(band,
+           start.PlusSeconds(-MARGIN_SYMBOLS * symbolS),
+           start.PlusSeconds((symbols + MARGIN_SYMBOLS) * symbolS));
+    return true;
+}
+
+void
+Phy::Measure(const MeasureRequest& request, MeasureCallback done)
+{
+    if (Prepare(request.band, request.start, 1.0 * request.segments * request.segmentSymbols))
+    {
+        DoMeasure(request, std::move(done));
+    }
+}
+
+void
+Phy::Forward(const ForwardRequest& request)
+{
+    NS_ABORT_MSG_UNLESS(std::isfinite(std::norm(request.gain)), "A relay's gain must be finite");
+    const double symbolRateHz = GetMode(request.band)->GetShape().symbolRateHz;
+    if (Prepare(request.band, request.start, request.length.GetSeconds() * symbolRateHz))
+    {
+        DoForward(request);
+    }
+}
+
+void
+Phy::DoTransmitPilot(const PilotRequest& /* request */)
+{
+    NS_FATAL_ERROR(GetInstanceTypeId().GetName() << " cannot send pilots");
+}
+
+void
+Phy::DoMeasure(const MeasureRequest& /* request */,
+               MeasureCallback /* done */) // NOLINT(performance-unnecessary-value-param)
+{
+    NS_FATAL_ERROR(GetInstanceTypeId().GetName() << " cannot measure pilots");
+}
+
+void
+Phy::DoForward(const ForwardRequest& /* request */)
+{
+    NS_FATAL_ERROR(GetInstanceTypeId().GetName() << " cannot amplify and forward");
+}
+
+void
+Phy::DoListen(uint32_t /* band */)
+{
+}
+
+void
+Phy::SetListenOnRequest(uint32_t band, bool onRequest)
+{
+    const bool listened = IsListening(band);
+    m_bands[band].onRequest = onRequest;
+    if (listened != IsListening(band))
+    {
+        DoListen(band);
+    }
+}
+
+void
+Phy::Listen(uint32_t band, Instant from, Instant until)
+{
+    GetBand(band);
+    if (from < until)
+    {
+        Plan(from, [this, band] { CountRequests(band, 1); });
+        Plan(until + GetLatency(band), [this, band] { CountRequests(band, -1); });
+    }
+}
+
+void
+Phy::CountRequests(uint32_t band, int change)
+{
+    const bool listened = IsListening(band);
+    m_bands[band].requests += change;
+    if (listened != IsListening(band))
+    {
+        DoListen(band);
+    }
+}
+
+bool
+Phy::IsListening(uint32_t band) const
+{
+    return !GetBand(band).onRequest || m_bands[band].requests > 0;
+}
+
+void
+Phy::Plan(Instant time, std::function<void()> function)
+{
+    ScheduleAt(time, [phy = Ptr<Phy>(this), function = std::move(function)] {
+        if (!phy->m_disposed)
+        {
+            function();
+        }
+    });
 }
 
 Time
@@ -196,6 +331,7 @@ Phy::NotifyDrop(Ptr<const Packet> frame, DropReason reason)
 void
 Phy::DoDispose()
 {
+    m_disposed = true;
     m_receive.Nullify();
     m_drop.Nullify();
     m_switch.Nullify();

@@ -31,6 +31,35 @@ struct TxRequest
     uint32_t band{0};
 };
 
+/// Like a TxRequest, for a pilot: a tone that is a sixteenth of the symbol rate over the carrier.
+struct PilotRequest
+{
+    Instant start; ///< local; the tone has the weight's phase there
+    uint32_t symbols{0};
+    std::complex<double> weight{1};
+    double correctionHz{0};
+    uint32_t band{0};
+};
+
+/// "Correlate what arrives with the pilot's tone, in these segments." No frame need be decodable.
+struct MeasureRequest
+{
+    Instant start; ///< local; the reference tone has zero phase there
+    uint32_t segmentSymbols{0};
+    uint32_t segments{1};
+    uint32_t band{0};
+};
+
+/// "Send what arrives in this stretch again, with its noise, this much later on my clock."
+struct ForwardRequest
+{
+    Instant start; ///< local
+    Time length;
+    Time delay;
+    std::complex<double> gain{1}; ///< of the amplitude; cut back to keep within the transmit power
+    uint32_t band{0};
+};
+
 /// What a receiver measured on one diversity channel. All of it is noisy.
 struct BranchEstimate
 {
@@ -63,6 +92,15 @@ class Phy : public Object
     /// The largest frame.
     static constexpr uint32_t MAX_FRAME_BYTES = detail::ModemSettings::MAX_FRAME_BYTES;
 
+    /// The period of a pilot's tone. It is not on the carrier, where a receiver has its DC offset.
+    static constexpr uint32_t PILOT_PERIOD_SYMBOLS = 16;
+
+    /// The longest pilot, measurement or forwarded stretch.
+    static constexpr uint32_t MAX_STRETCH_SYMBOLS = 1 << 20;
+
+    /// Gets each segment's complex amplitude, in sqrt(W), with its noise.
+    using MeasureCallback = std::function<void(const std::vector<std::complex<double>>&)>;
+
     using RxTracedCallback = void (*)(const RxReport& report);
     using DropTracedCallback = void (*)(Ptr<const Packet> frame, DropReason reason);
 
@@ -85,7 +123,27 @@ class Phy : public Object
      */
     void Transmit(const TxRequest& request);
 
-    /// Carrier sense. @return how long the band has been quiet; zero while it is busy
+    /// As Transmit(). A drop of a pilot, or of a stretch below, is reported with an empty packet.
+    void TransmitPilot(const PilotRequest& request);
+
+    /// Measure a stretch to come. `done` is called within GetLatency() of its end, unless it drops.
+    void Measure(const MeasureRequest& request, MeasureCallback done);
+
+    /// Amplify and forward a stretch to come. The delay must exceed its length and GetLatency().
+    void Forward(const ForwardRequest& request);
+
+    /**
+     * Choose whether a band receives only during what Listen(), Measure() and Forward() ask for, or
+     * always. One that does not listen costs a simulation nothing, however many radios send in it.
+     */
+    void SetListenOnRequest(uint32_t band, bool onRequest);
+
+    /// Receive the frames that lie wholly within a stretch.
+    void Listen(uint32_t band, Instant from, Instant until);
+
+    bool IsListening(uint32_t band) const;
+
+    /// Carrier sense. @return how long the band has been quiet; zero if busy or not listening
     virtual Time GetIdleTime(uint32_t band) = 0;
 
     /// @return how long after a frame's end its report may come
@@ -104,6 +162,10 @@ class Phy : public Object
 
   protected:
     void DoDispose() override;
+
+    /// As ScheduleAt(), but the function is not called once this object has been disposed of.
+    void Plan(Instant time, std::function<void()> function);
+
     void NotifyReceive(const RxReport& report);
     void NotifyDrop(Ptr<const Packet> frame, DropReason reason);
 
@@ -112,11 +174,26 @@ class Phy : public Object
     {
         double carrierHz;
         Ptr<Mode> mode;
+        bool onRequest{false};
+        uint32_t requests{0}; ///< to listen, at present
     };
 
     /// Takes a request that Transmit() has found valid.
     virtual void DoTransmit(const TxRequest& request) = 0;
     virtual void DoSwitch(bool on) = 0;
+
+    // A back end need not have these; a MAC that uses one then ends the program.
+    virtual void DoTransmitPilot(const PilotRequest& request);
+    virtual void DoMeasure(const MeasureRequest& request, MeasureCallback done);
+    virtual void DoForward(const ForwardRequest& request);
+
+    /// IsListening() has changed.
+    virtual void DoListen(uint32_t band);
+
+    void CountRequests(uint32_t band, int change);
+
+    /// Check a stretch's length, and listen around it. @return false if it has begun already
+    bool Prepare(uint32_t band, Instant start, double symbols);
 
     const Band& GetBand(uint32_t band) const;
     void SetFirstCarrierHz(double carrierHz);
@@ -126,6 +203,7 @@ class Phy : public Object
 
     std::vector<Band> m_bands{1};
     bool m_on{true};
+    bool m_disposed{false};
     Callback<void, const RxReport&> m_receive;
     Callback<void, Ptr<const Packet>, DropReason> m_drop;
     Callback<void, bool> m_switch;

@@ -20,6 +20,25 @@ SampleRadio::GetTypeId()
     return tid;
 }
 
+void
+SampleRadio::SetListening(uint32_t /* stream */, bool /* listening */)
+{
+}
+
+void
+SampleRadio::Demand(uint32_t /* stream */,
+                    int64_t /* index */,
+                    int64_t /* count */,
+                    bool /* pilot */)
+{
+}
+
+double
+SampleRadio::GetTxFullScaleW() const
+{
+    return GetFullScaleW();
+}
+
 Ptr<const Packet>
 SampleRadio::MakePacket(uint32_t /* stream */, const std::vector<uint8_t>& bytes) const
 {

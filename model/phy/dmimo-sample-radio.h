@@ -12,7 +12,9 @@
 #include "ns3/packet.h"
 #include "ns3/traced-callback.h"
 
+#include <complex>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace ns3::dmimo
@@ -40,8 +42,11 @@ struct Burst
     double start{0}; ///< where the frame starts, in samples after the first
     uint32_t diversityChannel{0};
     double correctionHz{0};
-    double centreHz{0}; ///< of the spectrum that it occupies, from the carrier
-    double widthHz{0};  ///< 0 means all of it
+    double centreHz{0};                ///< of the spectrum that it occupies, from the carrier
+    double widthHz{0};                 ///< 0 means all of it
+    double pilotHz{0};                 ///< a pilot's tone, from the carrier; 0 for any other burst
+    std::complex<double> weight{1};    ///< of a pilot, or of forwarded samples
+    std::optional<int64_t> heardIndex; ///< forwarded samples were received from this one on
 };
 
 /// Samples that were received one after the other. They are valid during the call only.
@@ -89,6 +94,12 @@ class SampleRadio : public Object
     /// @return how long after a frame's end the samples that complete it may come
     virtual Time GetLatency(uint32_t stream) const = 0;
 
+    /// A hint that a stream's samples are not wanted, or are again.
+    virtual void SetListening(uint32_t stream, bool listening);
+
+    /// A hint that these samples to come are wanted even if they hold only noise.
+    virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
+
     virtual void SetOn(bool on) = 0;
     virtual Instant Now() const = 0;
 
@@ -100,6 +111,9 @@ class SampleRadio : public Object
 
     /// @return the received power that gives samples of magnitude 1
     virtual double GetFullScaleW() const = 0;
+
+    /// @return the power at which samples of magnitude 1 are sent; by default the same
+    virtual double GetTxFullScaleW() const;
 
     /// @return decoded bytes as a packet, which has the sender's tags if a simulation knows them
     virtual Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const;

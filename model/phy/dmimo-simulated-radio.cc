@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace ns3::dmimo
 {
@@ -48,6 +49,23 @@ struct SimulatedRadio::Stream
     int64_t next{INT64_MIN / 2};
     int64_t stop{INT64_MIN / 2};
     int64_t lastWake{INT64_MIN / 2};
+    bool listening{true};
+    std::multiset<Instant> demands{}; ///< the true starts of those that are under way
+
+    FrequencySlot GetSlot() const
+    {
+        return {settings.carrierHz, settings.sampleRateHz};
+    }
+
+    bool IsIdle() const
+    {
+        return next >= stop - ToSamples(TRAIL_SYMBOLS) / 4;
+    }
+
+    void Forget(Instant before)
+    {
+        mixer.Forget(demands.empty() ? before : std::min(before, *demands.begin()));
+    }
 
     int64_t ToSamples(double symbols) const
     {
@@ -56,7 +74,7 @@ struct SimulatedRadio::Stream
 
     bool Covers(const FrequencySlot& slot) const
     {
-        return slot.ShareIn({settings.carrierHz, settings.sampleRateHz}) > 0;
+        return listening && slot.ShareIn(GetSlot()) > 0;
     }
 };
 
@@ -162,10 +180,28 @@ SimulatedRadio::Transmit(Burst burst)
     }
     emission->meanSquare = DotConj(samples, samples, count).real() / std::max<size_t>(count, 1);
     NS_ABORT_MSG_UNLESS(std::isfinite(emission->meanSquare), "A burst's samples must be finite");
-    Launch(burst.stream,
-           stream.clock.ToInstant(burst.index, burst.start),
-           emission,
-           burst.correctionHz);
+    emission->peakSquare = emission->meanSquare;
+    const Instant start = stream.clock.ToInstant(burst.index, burst.start);
+    double appliedHz = burst.correctionHz;
+
+    // The mixer uses none of the rest, which tells traces what the samples hold.
+    if (burst.pilotHz != 0)
+    {
+        emission->kind = Emission::PILOT;
+        emission->heldWeight = burst.weight;
+        emission->correctionHz = burst.correctionHz + burst.pilotHz;
+        appliedHz = -burst.pilotHz;
+    }
+    if (burst.heardIndex)
+    {
+        emission->peakSquare = FindPeakSquare(samples, count, stream.ToSamples(LEAD_SYMBOLS));
+        Repeat(stream.mixer.GetArrivals(),
+               stream.clock.ToInstant(*burst.heardIndex),
+               start,
+               burst.weight / std::sqrt(GetFullScaleW()),
+               *emission);
+    }
+    Launch(burst.stream, start, emission, appliedHz);
 }
 
 bool
@@ -180,7 +216,7 @@ SimulatedRadio::IsAudible(const Stream& stream, Instant from) const
             const double peakW =
                 arrival.fading ? FADING_PEAK * std::norm(arrival.gain) : arrival.startPowerW;
             amplitudes[arrival.emission->slot.centreHz] +=
-                std::sqrt(peakW * arrival.emission->meanSquare);
+                std::sqrt(peakW * arrival.emission->peakSquare);
         }
     }
     double powerW = 0;
@@ -208,20 +244,21 @@ SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
 {
     Stream& stream = *m_streams[number];
     const int64_t trail = stream.ToSamples(TRAIL_SYMBOLS);
-    const bool idle = stream.next >= stream.stop - trail / 4;
+    const bool idle = stream.IsIdle();
     if (idle)
     {
-        stream.mixer.Forget(
+        stream.Forget(
             arrival.emission->start.PlusSeconds(-2 * LEAD_SYMBOLS / stream.settings.symbolRateHz));
     }
     stream.mixer.Add(arrival);
-    if (!IsAudible(stream, arrival.emission->start))
+    const int64_t last = ToIndex(stream, arrival.GetEnd()) + trail;
+    const bool owed = !idle && std::abs(last - stream.lastWake) <= trail / 4;
+    if (!owed && !IsAudible(stream, arrival.emission->start))
     {
         return;
     }
 
     const int64_t first = ToIndex(stream, arrival.emission->start) - stream.ToSamples(LEAD_SYMBOLS);
-    const int64_t last = ToIndex(stream, arrival.GetEnd()) + trail;
     stream.next = idle ? std::max(stream.next, first) : stream.next;
     stream.stop = std::max(stream.stop, last);
     // A cluster's signals end together, and need one event.
@@ -231,6 +268,60 @@ SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
         const Instant wake = GetOscillator().ToTrue(stream.clock.ToInstant(last + LAG_SAMPLES + 1));
         Post(wake.Ceil(), [this, number] { Poll(number); });
     }
+}
+
+void
+SimulatedRadio::SetListening(uint32_t number, bool listening)
+{
+    Stream& stream = GetStream(number);
+    stream.listening = listening;
+    std::vector<FrequencySlot> slots;
+    for (const auto& each : m_streams)
+    {
+        if (each->listening)
+        {
+            slots.push_back(each->GetSlot());
+        }
+    }
+    const bool all = slots.size() == m_streams.size();
+    Subscribe(all ? std::nullopt : std::optional(std::move(slots)));
+
+    stream.mixer.Clear();
+    stream.next = std::max(stream.next, stream.clock.ToPlace(Now()).index);
+    stream.stop = stream.lastWake = INT64_MIN / 2;
+    for (const Arrival& arrival : listening ? CatchUp(stream.GetSlot()) : std::vector<Arrival>())
+    {
+        Listen(number, arrival);
+    }
+}
+
+void
+SimulatedRadio::Demand(uint32_t number, int64_t index, int64_t count, bool pilot)
+{
+    Stream& stream = GetStream(number);
+    const auto toTrue = [&](int64_t at) {
+        return GetOscillator().ToTrue(stream.clock.ToInstant(at));
+    };
+    const Instant from = toTrue(index);
+    const Instant to = toTrue(index + count);
+    Post(from.Floor(), [&stream, index, count] {
+        stream.next = stream.IsIdle() ? std::max(stream.next, index) : stream.next;
+        stream.stop = std::max(stream.stop, index + count + stream.ToSamples(TRAIL_SYMBOLS) / 2);
+    });
+    if (pilot)
+    {
+        Post(to.Ceil(), [this, &stream, number, from, to] {
+            const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
+            if (m_on)
+            {
+                const Instant middle = from.PlusSeconds(to.SecondsSince(from) / 2);
+                TracePilot(number, symbols, stream.mixer.GetArrivals(), middle);
+            }
+        });
+    }
+    // The arrivals are kept until a relay has had the time to send them on.
+    Post(to.Ceil() + 2 * GetLatency(number),
+         [&stream, demand = stream.demands.insert(from)] { stream.demands.erase(demand); });
 }
 
 void
@@ -277,7 +368,7 @@ SimulatedRadio::HandOver(uint32_t number, int64_t lag)
     }
     stream.next = std::max(stream.next, until);
     const Instant done = GetOscillator().ToTrue(stream.clock.ToInstant(until));
-    stream.mixer.Forget(done.PlusSeconds(-LEAD_SYMBOLS / stream.settings.symbolRateHz));
+    stream.Forget(done.PlusSeconds(-LEAD_SYMBOLS / stream.settings.symbolRateHz));
     m_polling = false;
 }
 
@@ -322,13 +413,18 @@ Ptr<const Packet>
 SimulatedRadio::MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const
 {
     std::vector<uint8_t> sent(bytes.size());
+    const auto matches = [&](const Ptr<const Emission>& emission) {
+        const Ptr<const Packet>& frame = emission->frame;
+        return frame && frame->GetSize() == sent.size() &&
+               frame->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes;
+    };
     for (const Arrival& arrival : GetStream(stream).mixer.GetArrivals())
     {
-        const Ptr<const Packet>& frame = arrival.emission->frame;
-        if (frame && frame->GetSize() == sent.size() &&
-            frame->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes)
+        const std::vector<Ptr<Emission>>& parts = arrival.emission->parts;
+        const auto part = std::find_if(parts.begin(), parts.end(), matches);
+        if (part != parts.end() || matches(arrival.emission))
         {
-            return frame;
+            return part != parts.end() ? (*part)->frame : arrival.emission->frame;
         }
     }
     return SampleRadio::MakePacket(stream, bytes);
@@ -356,6 +452,12 @@ double
 SimulatedRadio::GetFullScaleW() const
 {
     return FromDb(m_fullScaleDbm - 30);
+}
+
+double
+SimulatedRadio::GetTxFullScaleW() const
+{
+    return FromDb(GetTxPowerDbm() - 30);
 }
 
 int64_t

@@ -52,6 +52,12 @@ FrameReceiver::GetModem() const
     return *m_modem;
 }
 
+const InputStage&
+FrameReceiver::GetInput() const
+{
+    return m_input;
+}
+
 const Sample*
 FrameReceiver::At(int64_t index) const
 {

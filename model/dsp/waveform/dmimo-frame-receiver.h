@@ -43,6 +43,7 @@ class FrameReceiver
     FrameReceiver(const ModemSettings& settings, double carrier);
 
     const Modem& GetModem() const;
+    const InputStage& GetInput() const;
 
     /// Take the samples from place `index` on. @return the frames that they settled
     std::vector<Reception> Push(int64_t index, const Sample* samples, size_t count);

@@ -31,22 +31,28 @@ InputStage::InputStage(uint32_t samplesPerSymbol)
 }
 
 void
+InputStage::Correct(const Sample* in, size_t count, Sample* out) const
+{
+    const float* from = AsFloats(in);
+    float* to = AsFloats(out);
+    const float dcRe = m_dc.real();
+    const float dcIm = m_dc.imag();
+    for (size_t i = 0; i < 2 * count; i += 2)
+    {
+        const float re = from[i] - dcRe;
+        const float im = from[i + 1] - dcIm;
+        to[i] = std::isless(std::abs(re), LARGEST) ? re : 0;
+        to[i + 1] = std::isless(std::abs(im), LARGEST) ? im : 0;
+    }
+}
+
+void
 InputStage::Clean(int64_t index, const Sample* in, size_t count, Sample* out)
 {
     for (size_t done = 0; done < count;)
     {
         const size_t run = std::min(count - done, m_block.size() - m_filled);
-        const float* from = AsFloats(in + done);
-        float* to = AsFloats(out + done);
-        const float dcRe = m_dc.real();
-        const float dcIm = m_dc.imag();
-        for (size_t i = 0; i < 2 * run; i += 2)
-        {
-            const float re = from[i] - dcRe;
-            const float im = from[i + 1] - dcIm;
-            to[i] = std::isless(std::abs(re), LARGEST) ? re : 0;
-            to[i + 1] = std::isless(std::abs(im), LARGEST) ? im : 0;
-        }
+        Correct(in + done, run, out + done);
         std::copy_n(out + done, run, &m_block[m_filled]);
         done += run;
         m_filled += run;

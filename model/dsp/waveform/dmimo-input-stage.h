@@ -23,6 +23,9 @@ class InputStage
     /// Clean the samples from place `index` on, which follow those before unless Restart() came.
     void Clean(int64_t index, const Sample* in, size_t count, Sample* out);
 
+    /// As Clean(), with the offset known so far, and without learning from the samples.
+    void Correct(const Sample* in, size_t count, Sample* out) const;
+
     /// There was a gap. What is known of the radio stays.
     void Restart();
 

@@ -5,6 +5,7 @@
 #include "ns3/dmimo-branch-estimates.h"
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-units.h"
+#include "ns3/dmimo-waveform-chain.h"
 
 #include "ns3/abort.h"
 #include "ns3/pointer.h"
@@ -17,28 +18,6 @@ namespace ns3::dmimo
 using namespace detail;
 
 NS_OBJECT_ENSURE_REGISTERED(WaveformPhy);
-
-/// The state of one band.
-struct WaveformPhy::Chain
-{
-    /// The samples during which this radio sends a frame.
-    struct Sending
-    {
-        int64_t first;
-        int64_t end;
-        Ptr<const Packet> frame;
-    };
-
-    StreamSettings stream;
-    FrameReceiver receiver;
-    std::vector<Sending> sendings{}; ///< in order of time, until the received samples pass them
-    int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
-
-    int64_t ToIndex(Instant local) const
-    {
-        return SampleClock(stream.sampleRateHz).ToPlace(local).index;
-    }
-};
 
 TypeId
 WaveformPhy::GetTypeId()
@@ -163,16 +142,36 @@ WaveformPhy::DoTransmit(const TxRequest& request)
     burst.correctionHz = request.correctionHz;
     burst.centreHz = settings.GetCentre(request.diversityChannel) * stream.symbolRateHz;
     burst.widthHz = GetMode(request.band)->GetShape().channelWidthHz;
+    Send(std::move(burst));
+}
 
+void
+WaveformPhy::Send(Burst burst)
+{
     // In silence no samples come to pass the earlier ones.
-    Poll(request.band);
+    Poll(burst.stream);
+    Chain& chain = GetChain(burst.stream);
     const auto later = std::find_if(chain.sendings.begin(),
                                     chain.sendings.end(),
-                                    [&](const auto& s) { return s.first > place.index; });
+                                    [&](const auto& s) { return s.first > burst.index; });
     chain.sendings.insert(
         later,
-        {place.index, place.index + static_cast<int64_t>(plain.size()), request.frame});
+        {burst.index, burst.index + static_cast<int64_t>(burst.samples.size()), burst.frame});
     GetRadio().Transmit(std::move(burst));
+}
+
+void
+WaveformPhy::DoListen(uint32_t band)
+{
+    Chain& chain = GetChain(band);
+    if (!IsListening(band))
+    {
+        GetRadio().Poll(band);
+        Report(band, chain.receiver.Interrupt(), DropReason::CUT_OFF);
+    }
+    chain.listening = IsListening(band);
+    chain.busyUntil = std::max(chain.busyUntil, chain.ToIndex(Now()));
+    GetRadio().SetListening(band, chain.listening);
 }
 
 int64_t
@@ -199,11 +198,13 @@ WaveformPhy::OnSamples(const SampleBlock& block)
     const int64_t end = block.index + static_cast<int64_t>(block.count);
     int64_t from = block.index;
     const auto push = [&](int64_t until) {
-        if (from < until)
+        if (from < until && chain.listening)
         {
+            const Sample* samples = block.samples + (from - block.index);
             Report(block.stream,
-                   chain.receiver.Push(from, block.samples + (from - block.index), until - from),
+                   chain.receiver.Push(from, samples, until - from),
                    DropReason::CUT_OFF);
+            chain.Collect(from, samples, until - from);
         }
     };
     // The radio's own frames are cut out of the stream.
@@ -283,8 +284,9 @@ WaveformPhy::GetIdleTime(uint32_t band)
     {
         busyUntil = sending.first <= now ? std::max(busyUntil, sending.end) : busyUntil;
     }
-    return IsOn() ? Seconds(std::max<int64_t>(now - busyUntil, 0) / chain.stream.sampleRateHz)
-                  : Time();
+    return IsOn() && chain.listening
+               ? Seconds(std::max<int64_t>(now - busyUntil, 0) / chain.stream.sampleRateHz)
+               : Time();
 }
 
 void

@@ -44,6 +44,20 @@ class WaveformPhy : public Phy
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
+    void DoTransmitPilot(const PilotRequest& request) override;
+    void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
+    void DoForward(const ForwardRequest& request) override;
+    void DoListen(uint32_t band) override;
+
+    /// Hand a burst to the radio, and keep it out of what is received.
+    void Send(Burst burst);
+
+    /// Collect samples to come, and call `done` with them unless some are missing.
+    void Capture(uint32_t band,
+                 int64_t index,
+                 int64_t count,
+                 bool pilot,
+                 std::function<void(const std::vector<Sample>&)> done);
 
     SampleRadio& GetRadio() const;
     Chain& GetChain(uint32_t band);
