@@ -61,8 +61,10 @@ set(private_headers
     model/channel/dmimo-superposition.h
     model/dsp/dmimo-calibration-tables.h
     model/dsp/dmimo-calibration.h
+    model/dsp/dmimo-carrier-lock.h
     model/dsp/dmimo-compat.h
     model/dsp/dmimo-square-law.h
+    model/dsp/dmimo-steering.h
     model/dsp/waveform/dmimo-bfsk-modem.h
     model/dsp/waveform/dmimo-fft.h
     model/dsp/waveform/dmimo-frame-codec.h
@@ -71,8 +73,16 @@ set(private_headers
     model/dsp/waveform/dmimo-gmsk-pulse.h
     model/dsp/waveform/dmimo-input-stage.h
     model/dsp/waveform/dmimo-modem.h
+    model/mac/dmimo-beamform-mac.h
+    model/mac/dmimo-chunk-receiver.h
+    model/mac/dmimo-chunk-sender.h
     model/mac/dmimo-flood-access.h
     model/mac/dmimo-flood-history.h
+    model/mac/dmimo-recent-map.h
+    model/mac/dmimo-relay-mac.h
+    model/mac/dmimo-steered-header.h
+    model/mac/dmimo-steered-mac.h
+    model/mac/dmimo-turns.h
     model/phy/dmimo-phasor-estimates.h
     model/phy/dmimo-phasor-receiver.h
     model/phy/dmimo-phasor-sinr.h

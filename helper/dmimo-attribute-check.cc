@@ -26,26 +26,6 @@ HasType(const AttributeChecker& checker, const std::string& name)
 }
 
 bool
-IsTime(const std::string& text)
-{
-    static const std::map<std::string, double> unitS{{"", 1},
-                                                     {"fs", 1e-15},
-                                                     {"ps", 1e-12},
-                                                     {"ns", 1e-9},
-                                                     {"us", 1e-6},
-                                                     {"ms", 1e-3},
-                                                     {"s", 1},
-                                                     {"min", 60},
-                                                     {"h", 3600},
-                                                     {"d", 86400},
-                                                     {"y", 31536000}};
-    const size_t end = std::min(text.find_first_not_of("+-0123456789.eE"), text.size());
-    const std::optional<double> number = ParseNumber(text.substr(0, end));
-    const auto unit = unitS.find(text.substr(end));
-    return number && unit != unitS.end() && std::abs(*number * unit->second) < 9e9;
-}
-
-bool
 FitsIn64Bits(const std::string& digits, bool isSigned)
 {
     errno = 0;
@@ -74,7 +54,7 @@ IsWellFormed(const AttributeChecker& checker, const std::string& text)
     }
     if (HasType(checker, "Time"))
     {
-        return IsTime(text);
+        return ParseSeconds(text).has_value();
     }
     if (HasType(checker, "Enum"))
     {
@@ -132,6 +112,27 @@ IsKindOf(const std::string& name, TypeId kind)
     TypeId type;
     return TypeId::LookupByNameFailSafe(name, &type) && type.HasConstructor() &&
            (type == kind || type.IsChildOf(kind));
+}
+
+std::optional<double>
+ParseSeconds(const std::string& text)
+{
+    static const std::map<std::string, double> unitS{{"", 1},
+                                                     {"fs", 1e-15},
+                                                     {"ps", 1e-12},
+                                                     {"ns", 1e-9},
+                                                     {"us", 1e-6},
+                                                     {"ms", 1e-3},
+                                                     {"s", 1},
+                                                     {"min", 60},
+                                                     {"h", 3600},
+                                                     {"d", 86400},
+                                                     {"y", 31536000}};
+    const size_t end = std::min(text.find_first_not_of("+-0123456789.eE"), text.size());
+    const std::optional<double> number = ParseNumber(text.substr(0, end));
+    const auto unit = unitS.find(text.substr(end));
+    const bool valid = number && unit != unitS.end() && std::abs(*number * unit->second) < 9e9;
+    return valid ? std::optional(*number * unit->second) : std::nullopt;
 }
 
 std::optional<bool>

@@ -32,6 +32,9 @@ bool Accepts(const AttributeChecker& checker, const std::string& text);
 /// @return what a checker accepts, as the end of a sentence
 std::string Describe(const AttributeChecker& checker);
 
+/// @return the seconds in one of ns-3's time strings, if the text is one
+std::optional<double> ParseSeconds(const std::string& text);
+
 } // namespace ns3::dmimo::detail
 
 #endif // DMIMO_ATTRIBUTE_CHECK_H

@@ -101,6 +101,11 @@ DeviceHelper::Install(const NodeContainer& nodes) const
     return devices;
 }
 
+void
+DeviceHelper::AddBands(Phy& /* phy */) const
+{
+}
+
 Ptr<Phy>
 DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
 {
@@ -122,6 +127,7 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
     {
         phy->SetAttribute("Mode", PointerValue(mode));
     }
+    AddBands(*phy);
     if (const auto antenna = CreateChecked<AntennaModel>(m_antenna))
     {
         radio->SetAttribute("Antenna", PointerValue(antenna));

@@ -86,6 +86,9 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
     explicit DeviceHelper(const std::string& macType);
 
   private:
+    /// Give a new PHY the bands that it needs beside the first.
+    virtual void AddBands(Phy& phy) const;
+
     Ptr<NetDevice> InstallOne(Ptr<Node> node) const;
     Ptr<Phy> CreatePhy(Ptr<NetDevice> device) const;
 

@@ -6,6 +6,7 @@
 #include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-sample-radio.h"
 
+#include "ns3/abort.h"
 #include "ns3/pointer.h"
 
 namespace ns3::dmimo::detail
@@ -21,6 +22,17 @@ FindRadio(const DmimoNetDevice& device)
         return radio.GetObject();
     }
     return device.GetPhy();
+}
+
+/// @return a device's MAC. One of another kind is an error.
+template <typename T>
+Ptr<T>
+GetMac(Ptr<NetDevice> device)
+{
+    const auto ours = DynamicCast<DmimoNetDevice>(device);
+    const Ptr<T> mac = ours ? DynamicCast<T>(ours->GetMac()) : nullptr;
+    NS_ABORT_MSG_UNLESS(mac, "This needs a device with a " << T::GetTypeId().GetName());
+    return mac;
 }
 
 } // namespace ns3::dmimo::detail

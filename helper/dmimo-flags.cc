@@ -34,6 +34,13 @@ NameOf(const std::string& argument)
     return first == 1 || first == 2 ? argument.substr(first, argument.find('=') - first) : "";
 }
 
+std::string
+FormatTime(Time time)
+{
+    const auto ns = static_cast<double>(time.GetNanoSeconds());
+    return ns >= 1e9 ? FormatNumber(ns / 1e9) + "s" : FormatNumber(ns / 1e6) + "ms";
+}
+
 } // namespace
 
 Flags::Flags(const std::string& sourceFile, const std::string& usage)
@@ -87,6 +94,22 @@ Flags::AddNumber(const std::string& name,
          set,
          [&value] { return ToJson(value); },
          FormatNumber(value)},
+        help);
+}
+
+void
+Flags::AddTime(const std::string& name, const std::string& help, Time& value, Time min, Time max)
+{
+    const auto set = [&value, min, max](const std::string& text) {
+        const std::optional<double> seconds = ParseSeconds(text);
+        value = seconds ? NanoSeconds(std::llround(*seconds * 1e9)) : value;
+        return seconds && value >= min && value <= max;
+    };
+    Add({name,
+         "a time from " + FormatTime(min) + " to " + FormatTime(max),
+         set,
+         [&value] { return ToJson(FormatTime(value)); },
+         FormatTime(value)},
         help);
 }
 

@@ -5,6 +5,7 @@
 
 #include "ns3/attribute.h"
 #include "ns3/command-line.h"
+#include "ns3/nstime.h"
 
 #include <deque>
 #include <functional>
@@ -39,6 +40,7 @@ class Flags
                    double& value,
                    double min,
                    double max);
+    void AddTime(const std::string& name, const std::string& help, Time& value, Time min, Time max);
     void AddBool(const std::string& name, const std::string& help, bool& value);
     void AddChoice(const std::string& name,
                    const std::string& help,

@@ -44,6 +44,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "hop-limit";
     case DropReason::RELAY_ONLY:
         return os << "relay-only";
+    case DropReason::OTHER_LINK:
+        return os << "other-link";
     }
     return os << "unknown";
 }

@@ -21,13 +21,14 @@ enum class DropReason
     HALF_DUPLEX, ///< received: the radio sent in that band meanwhile
     RX_BUSY,     ///< received: all demodulators were following other frames
     BIT_ERRORS,  ///< received: noise or interference corrupted it
-    CUT_OFF,     ///< received: the samples had a gap meanwhile
+    CUT_OFF,     ///< received: the samples had a gap meanwhile, or a packet lacks a part
     MALFORMED,   ///< received: not a valid frame of this MAC
     DUPLICATE,   ///< received: a copy of a frame already handled
     SKIPPED,     ///< received: it skipped an assigned cluster
     OUT_OF_TURN, ///< not relayed: this assigned cluster's turn had passed
     HOP_LIMIT,   ///< not relayed: it had used up its hops
     RELAY_ONLY,  ///< to send: an amplify-forward relay carries no traffic of its own
+    OTHER_LINK,  ///< received: a frame of another beamforming or relay link
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

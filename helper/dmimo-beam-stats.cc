@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-beam-stats.h"
+
+#include "ns3/dmimo-beamform-mac.h"
+#include "ns3/dmimo-coherent-channel.h"
+#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-truth.h"
+#include "ns3/dmimo-units.h"
+
+#include "ns3/simulator.h"
+
+namespace ns3::dmimo
+{
+
+template <typename Add>
+void
+BeamStats::ForCycle(uint32_t cycle, uint32_t cycles, Add add)
+{
+    if (cycle < cycles)
+    {
+        m_cycles.resize(std::max<size_t>(m_cycles.size(), cycles));
+        add(m_cycles[cycle]);
+    }
+    if (cycle < cycles && cycle >= cycles / 2)
+    {
+        add(m_secondHalf);
+    }
+}
+
+void
+BeamStats::Watch(Ptr<NetDevice> receiver, uint32_t senders, uint32_t cycles)
+{
+    const Ptr<Mac> mac = detail::GetMac<detail::SteeredMac>(receiver);
+    m_cycles.resize(std::max<size_t>(m_cycles.size(), cycles));
+
+    // The radio traces every pilot; the MAC then tells which was a beam, and of which cycle.
+    const auto last = std::make_shared<PilotTruth>();
+    detail::FindRadio(*DynamicCast<DmimoNetDevice>(receiver))
+        ->TraceConnectWithoutContext(
+            "Pilot",
+            Callback<void, const PilotTruth&>([last](const PilotTruth& truth) { *last = truth; }));
+    const auto add = [this, last, senders, cycles](uint32_t cycle, double /* powerW */) {
+        const double singles =
+            last->senders > 0 ? last->amplitude * last->senders / last->amplitudeSum : 0;
+        ForCycle(cycle, cycles, [&](Means& means) {
+            means.ratio.Add(singles / std::max({senders, last->senders, 1U}));
+            means.gain.Add(singles * singles);
+            means.snr.Add(last->amplitude * last->amplitude / last->noiseW);
+            means.senders.Add(last->senders);
+        });
+    };
+    mac->TraceConnectWithoutContext("Strength", Callback<void, uint32_t, double>(add));
+}
+
+void
+BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
+{
+    const Ptr<Phy> far = detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy();
+    const auto channel = DynamicCast<CoherentChannel>(devices.Get(0)->GetChannel());
+    PointerValue fading;
+    channel->GetAttribute("FadingModel", fading);
+    NS_ABORT_MSG_IF(fading.GetObject(), "The true error of a lock is known only without fading");
+    const double carrierHz = far->GetCarrierHz(far->GetBandCount() > 1 ? 1 : 0);
+    const double speedMps = channel->GetSpeedMps();
+
+    // Plain pointers, since a node's own trace must not keep it alive.
+    const Node* receiver = PeekPointer(devices.Get(0)->GetNode());
+    for (uint32_t i = 1; i < devices.GetN(); ++i)
+    {
+        const Node* member = PeekPointer(devices.Get(i)->GetNode());
+        const auto onLock = [=, stats = this](uint32_t cycle, Instant local, double phaseRad, bool /* locked */) {
+            const Instant time = member->GetObject<Oscillator>()->ToTrue(local);
+            Simulator::Schedule(time.Ceil() - Simulator::Now(), [=] {
+                const double travelS = member->GetObject<MobilityModel>()->GetDistanceFrom(receiver->GetObject<MobilityModel>()) / speedMps;
+                const double aheadS = receiver->GetObject<Oscillator>()->GetState(time.PlusSeconds(-travelS)).timeErrorS -
+                                      travelS - local.SecondsSince(time);
+                const double errorRad = detail::CyclesToRad(carrierHz * aheadS - phaseRad / detail::TWO_PI);
+                stats->ForCycle(cycle, cycles, [errorRad](Means& means) { means.lockVar.Add(errorRad * errorRad); });
+            });
+        };
+        detail::GetMac<detail::BeamformMac>(devices.Get(i))->TraceConnectWithoutContext("Lock", Callback<void, uint32_t, Instant, double, bool>(onLock));
+    }
+}
+
+const std::vector<BeamStats::Means>&
+BeamStats::GetCycles() const
+{
+    return m_cycles;
+}
+
+const BeamStats::Means&
+BeamStats::GetSecondHalf() const
+{
+    return m_secondHalf;
+}
+
+std::optional<uint32_t>
+BeamStats::FindCycle(double ratio) const
+{
+    for (uint32_t cycle = 0; cycle < m_cycles.size(); ++cycle)
+    {
+        if (m_cycles[cycle].ratio.GetMean() >= ratio)
+        {
+            return cycle + 1;
+        }
+    }
+    return std::nullopt;
+}
+
+} // namespace ns3::dmimo

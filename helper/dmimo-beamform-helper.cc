@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-beamform-helper.h"
+
+#include "ns3/dmimo-beamform-mac.h"
+#include "ns3/dmimo-find-radio.h"
+
+#include "ns3/double.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+namespace
+{
+
+/// IEEE 802's first EtherType for experiments.
+constexpr uint16_t SHARE_PROTOCOL = 0x88b5;
+
+constexpr double LINK_M = 1000;
+
+/// A filter without any process noise would stop listening. This is far under an OCXO's.
+constexpr double LEAST_Q_SQUARED = 1e-27;
+
+double
+GetNumber(const Object& object, const std::string& name)
+{
+    DoubleValue value;
+    object.GetAttribute(name, value);
+    return value.Get();
+}
+
+} // namespace
+
+BeamformHelper::BeamformHelper()
+    : SteeredHelper("ns3::dmimo::BeamformMac")
+{
+}
+
+NetDeviceContainer
+BeamformHelper::Install(Ptr<Node> receiver, const NodeContainer& members) const
+{
+    NetDeviceContainer devices = DeviceHelper::Install({receiver, members});
+    for (uint32_t i = 0; i < devices.GetN(); ++i)
+    {
+        const Ptr<Mac> mac = GetMac<BeamformMac>(devices.Get(i));
+        mac->SetAttribute("Role", StringValue(i == 0 ? "receiver" : "member"));
+        if (i == 0)
+        {
+            continue;
+        }
+        UintegerValue length;
+        mac->GetAttribute("TrainingLength", length);
+        mac->SetAttribute("Index", UintegerValue(i - 1));
+        if (length.Get() == 0)
+        {
+            mac->SetAttributeFailSafe("TrainingLength", UintegerValue(members.GetN()));
+        }
+        for (const char* name : {"Q1Squared", "Q2Squared"})
+        {
+            const double sum = GetNumber(*receiver->GetObject<Oscillator>(), name) +
+                               GetNumber(*members.Get(i - 1)->GetObject<Oscillator>(), name);
+            if (GetNumber(*mac, name) == 0)
+            {
+                mac->SetAttribute(name, DoubleValue(std::max(sum, LEAST_Q_SQUARED)));
+            }
+        }
+    }
+    return devices;
+}
+
+std::optional<NetDeviceContainer>
+BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb) const
+{
+    NS_ABORT_MSG_IF(members == 0, "A link needs a member");
+    const Ptr<Node> receiver = CreateNode({0, 0, 0}, true);
+    NodeContainer nodes;
+    for (uint32_t i = 0; i < members; ++i)
+    {
+        // Steps of the golden ratio spread the channels' phases for any number of members.
+        nodes.Add(CreateNode({LINK_M + std::fmod(0.6180339887 * i, 1) - 0.5, 0, 0}, false));
+    }
+    const NetDeviceContainer devices = Install(receiver, nodes);
+    const Ptr<NetDevice> far = devices.Get(0);
+    const double memberDbm = GetNoiseDbm(far, 0) + snrDb;
+    const Ptr<Mac> mac = GetMac<BeamformMac>(far);
+    const uint32_t band = mac->GetPhy()->GetBandCount() - 1;
+    bool possible = SetPowerDbm(far,
+                                GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb -
+                                    GetGainDb(far, devices.Get(1))) &&
+                    mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
+                    mac->SetAttributeFailSafe("BeamPowerDbm",
+                                              DoubleValue(memberDbm + 20 * std::log10(members)));
+    for (uint32_t i = 1; i <= members; ++i)
+    {
+        possible =
+            possible && SetPowerDbm(devices.Get(i), memberDbm - GetGainDb(devices.Get(i), far));
+    }
+    return possible ? std::optional(devices) : std::nullopt;
+}
+
+void
+BeamformHelper::SetLocalLink(const NetDeviceContainer& members, const NetDeviceContainer& local)
+{
+    std::map<Ptr<Node>, Ptr<NetDevice>> links;
+    for (auto device = local.Begin(); device != local.End(); ++device)
+    {
+        NS_ABORT_MSG_UNLESS((*device)->IsBroadcast(), "A local link must be able to broadcast");
+        links[(*device)->GetNode()] = *device;
+    }
+    for (auto member = members.Begin(); member != members.End(); ++member)
+    {
+        const Ptr<BeamformMac> mac = GetMac<BeamformMac>(*member);
+        const Ptr<Node> node = (*member)->GetNode();
+        const Ptr<NetDevice> link = links[node];
+        NS_ABORT_MSG_IF(!link || link == *member,
+                        "Node " << node->GetId() << " has no device on the local link");
+        mac->SetLocalLink(
+            [link](Ptr<Packet> frame) { link->Send(frame, link->GetBroadcast(), SHARE_PROTOCOL); },
+            link->GetMtu());
+        node->RegisterProtocolHandler(
+            Node::ProtocolHandler([mac](Ptr<NetDevice>,
+                                        Ptr<const Packet> frame,
+                                        uint16_t,
+                                        const Address&,
+                                        const Address&,
+                                        NetDevice::PacketType) { mac->ReceiveLocally(frame); }),
+            SHARE_PROTOCOL,
+            link);
+    }
+}
+
+} // namespace ns3::dmimo

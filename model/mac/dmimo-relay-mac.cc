@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-relay-mac.h"
+
+#include "ns3/dmimo-compat.h"
+#include "ns3/dmimo-units.h"
+
+#include "ns3/abort.h"
+#include "ns3/double.h"
+#include "ns3/enum.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace ns3::dmimo::detail
+{
+
+NS_OBJECT_ENSURE_REGISTERED(RelayMac);
+
+namespace
+{
+
+/// Nothing corrects the source's carrier. A pilot's segment lasts a quarter turn at this offset.
+constexpr double SOURCE_OFFSET = 10e-6;
+
+constexpr uint32_t SEARCH_AFTER_CYCLES = 4;
+
+/// An amplitude gain that any relay has to cut back to its full power.
+constexpr double FULL_POWER_GAIN = 1e20;
+
+} // namespace
+
+TypeId
+RelayMac::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dmimo::RelayMac")
+            .SetParent<SteeredMac>()
+            .SetGroupName("Dmimo")
+            .AddConstructor<RelayMac>()
+            .AddAttribute("Role",
+                          "Which part of the link this radio is",
+                          EnumValue(RELAY),
+                          DMIMO_ENUM_ACCESSOR(Role, &RelayMac::m_role),
+                          MakeEnumChecker(RELAY, "relay", SOURCE, "source", RECEIVER, "receiver"))
+            .AddAttribute("Delay",
+                          "How long a relay holds what it heard. The same on every radio",
+                          TimeValue(MilliSeconds(10)),
+                          MakeTimeAccessor(&RelayMac::m_delay),
+                          MakeTimeChecker(MicroSeconds(10), Seconds(5)))
+            .AddAttribute("GainDb",
+                          "A relay's gain toward the receiver, as far as its transmit power allows",
+                          DoubleValue(100),
+                          MakeDoubleAccessor(&RelayMac::m_gainDb),
+                          MakeDoubleChecker<double>(-100, 300));
+    return tid;
+}
+
+RelayMac::RelayMac()
+    : SteeredMac(true)
+{
+}
+
+bool
+RelayMac::IsReceiver() const
+{
+    return m_role == RECEIVER;
+}
+
+RelayMac::Layout
+RelayMac::MakeLayout() const
+{
+    const double delayS = m_delay.GetSeconds();
+    const double guardS = m_guard.GetSeconds();
+    const double gapS = GetGapS();
+    const double turnS = GetTurnaround().GetSeconds() + gapS;
+    Layout layout{};
+    layout.upS = GetPhy()
+                     ->GetMode(GetFeedbackBand())
+                     ->GetDuration(SteeredHeader::FEEDBACK_BYTES)
+                     .GetSeconds() +
+                 turnS;
+    const double leftS = m_cycleTime.GetSeconds() - layout.upS - turnS;
+
+    // The window down follows the forwarded window up, or else is held together with that one.
+    const double apartS = std::min(delayS - turnS, (leftS - 2 * delayS - turnS) / 2);
+    const double togetherS = (std::min(delayS - turnS, leftS - delayS) - gapS) / 2;
+    const bool apart = 2 * apartS >= togetherS; // together, a chunk takes two cycles
+    layout.windowS =
+        std::min(apart ? apartS : togetherS, Phy::MAX_STRETCH_SYMBOLS / 2.0 * GetSymbolS());
+    layout.downS = layout.upS + layout.windowS + (apart ? delayS + turnS : gapS);
+    layout.patience = apart ? 1 : 2;
+
+    layout.pilotSymbols = GetPilotSymbols(layout.windowS / 4);
+    layout.pilotS = layout.upS + gapS;
+    layout.upFrameS = layout.pilotS + GetSentSymbols(layout.pilotSymbols) * GetSymbolS() + gapS;
+    layout.downFrameS = layout.downS + guardS + gapS;
+    layout.upRoom = GetRoom(0, layout.upS + layout.windowS - layout.upFrameS - guardS - gapS);
+    layout.downRoom = GetRoom(0, layout.windowS - guardS - 2 * gapS);
+    return layout;
+}
+
+uint32_t
+RelayMac::GetCapacity() const
+{
+    return std::max(MakeLayout().upRoom, ChunkInfo::PIECE_BYTES) - ChunkInfo::PIECE_BYTES;
+}
+
+void
+RelayMac::DoInitialize()
+{
+    NS_ABORT_MSG_IF(
+        GetCapacity() == 0,
+        "ns3::dmimo::RelayMac::Delay leaves no room for a pilot and data: it must be well "
+        "over the turnaround and under the cycle, or the mode faster");
+    SteeredMac::DoInitialize();
+    m_layout = MakeLayout();
+    if (IsReceiver())
+    {
+        for (uint32_t band = 0; band <= GetFeedbackBand(); ++band)
+        {
+            GetPhy()->SetListenOnRequest(band, true);
+        }
+        m_silentCycles = SEARCH_AFTER_CYCLES;
+        Lead();
+    }
+    else if (m_role == RELAY)
+    {
+        // On one band, a relay must listen all the time until it has found the feedback.
+        GetPhy()->SetListenOnRequest(0, GetFeedbackBand() != 0);
+    }
+}
+
+void
+RelayMac::OnQueued()
+{
+    // Dequeuing lets upper layers queue again, which must not nest without end.
+    if (m_role == RELAY && !std::exchange(m_discarding, true))
+    {
+        while (const Ptr<Packet> frame = Dequeue())
+        {
+            Drop(frame, DropReason::RELAY_ONLY);
+        }
+        m_discarding = false;
+    }
+}
+
+void
+RelayMac::OnSwitchOff()
+{
+    SteeredMac::OnSwitchOff();
+    if (m_role == RELAY)
+    {
+        GetPhy()->SetListenOnRequest(0, GetFeedbackBand() != 0);
+    }
+}
+
+void
+RelayMac::Lead()
+{
+    m_silentCycles = std::min(m_silentCycles + 1, SEARCH_AFTER_CYCLES);
+    if (GetPhy()->IsOn())
+    {
+        SteeredHeader header = MakeHeader(SteeredHeader::FEEDBACK);
+        header.searching = m_silentCycles >= SEARCH_AFTER_CYCLES;
+        SendFeedback(header, SteeredHeader::FEEDBACK_BYTES);
+
+        const double delayS = m_delay.GetSeconds();
+        const double segmentS = 0.25 / (SOURCE_OFFSET * GetPhy()->GetCarrierHz(0));
+        MeasurePilot(m_layout.pilotS + delayS,
+                     m_layout.pilotSymbols,
+                     std::clamp<double>(segmentS / GetSymbolS(), 1, m_layout.pilotSymbols),
+                     [this, cycle = m_cycle](const auto& segments) {
+                         m_verdict = m_judge->Rate(segments);
+                         TraceStrength(cycle, segments);
+                     });
+        // The source may also be heard without the relays.
+        for (const double fromS : {m_layout.upS, m_layout.upS + delayS})
+        {
+            GetPhy()->Listen(0, At(fromS - GetGapS()), At(fromS + m_layout.windowS));
+        }
+    }
+    m_verdict.reset();
+    m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.downFrameS)), [this] { SendDown(); });
+}
+
+void
+RelayMac::SendDown()
+{
+    // Even without a chunk, since the source takes its timing from this frame.
+    if (GetPhy()->IsOn())
+    {
+        Send(MakeNextFrame(SteeredHeader::DOWN, m_layout.downRoom, m_layout.patience),
+             0,
+             m_layout.downFrameS);
+    }
+    m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_cycleTime.GetSeconds())), [this] {
+        NextCycle();
+        Lead();
+    });
+}
+
+void
+RelayMac::OnFrame(const SteeredHeader& header, const RxReport& report)
+{
+    if (IsReceiver())
+    {
+        if (header.kind == SteeredHeader::UP)
+        {
+            m_silentCycles = 0;
+            Take(header, report.frame, true);
+        }
+    }
+    else if (m_role == SOURCE && header.kind != SteeredHeader::UP)
+    {
+        OnTiming(header, report);
+        Take(header, report.frame, true);
+    }
+    else if (m_role == RELAY && header.kind == SteeredHeader::FEEDBACK)
+    {
+        OnTiming(header, report);
+        m_searching = header.searching;
+        if (header.verdict)
+        {
+            m_steerer->Learn(header.cycle - 1, *header.verdict);
+        }
+    }
+}
+
+void
+RelayMac::OnTiming(const SteeredHeader& header, const RxReport& report)
+{
+    const BranchEstimate& heard = report.branches.front();
+    const double rate = 1 + heard.offsetHz / GetPhy()->GetCarrierHz(report.band);
+    if (header.kind == SteeredHeader::FEEDBACK)
+    {
+        Follow(header.cycle, heard.arrival, rate);
+    }
+    else
+    {
+        // A frame down tells the next cycle's start, but not whether it came through the relays.
+        // It is taken to have, unless the timing so far says that it is one delay early.
+        const double delayS = m_delay.GetSeconds();
+        const double leftS = m_cycleTime.GetSeconds() - m_layout.downFrameS;
+        const Instant direct = heard.arrival.PlusSeconds(leftS / rate);
+        const bool early = m_following && header.cycle + 1 == m_cycle &&
+                           std::abs(direct.SecondsSince(At(0))) < delayS / 2;
+        Follow(header.cycle + 1, early ? direct : direct.PlusSeconds(-delayS / rate), rate);
+    }
+    m_timer.Cancel();
+    m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.upS)), [this] { Act(); });
+}
+
+void
+RelayMac::Act()
+{
+    m_role == SOURCE ? SendUp() : Forward();
+    NextCycle();
+    if (m_role == RELAY && GetFeedbackBand() == 0)
+    {
+        GetPhy()->SetListenOnRequest(0, m_following);
+        const double turnaroundS = GetTurnaround().GetSeconds();
+        GetPhy()->Listen(0, At(-turnaroundS - GetGapS() / 2), At(m_layout.upS - turnaroundS));
+    }
+    if (m_following)
+    {
+        m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.upS)), [this] { Act(); });
+    }
+}
+
+void
+RelayMac::Forward()
+{
+    FastRandom random = m_random.Next();
+    const std::complex<double> weight = m_steerer->Try(m_cycle, random.Uniform()).beam;
+    const Time window = Seconds(m_layout.windowS);
+    GetPhy()->Forward({At(m_layout.upS), window, m_delay, FromDb(m_gainDb / 2) * weight, 0});
+
+    // Steering needs the source's pilot, and the source needs a frame down for its timing. Until it
+    // has had one, fresh phases in every other cycle will sooner or later add up there.
+    const bool scatter = m_searching && m_cycle % 2 == 1;
+    const std::complex<double> back = scatter ? std::polar(1.0, TWO_PI * random.Uniform()) : weight;
+    if (m_missed == 0) // or else the receiver may be off, and full power would go into noise
+    {
+        GetPhy()->Forward({At(m_layout.downS), window, m_delay, FULL_POWER_GAIN * back, 0});
+    }
+}
+
+void
+RelayMac::SendUp()
+{
+    GetPhy()->TransmitPilot({At(m_layout.pilotS), GetSentSymbols(m_layout.pilotSymbols), 1, 0, 0});
+    Send(MakeNextFrame(SteeredHeader::UP, m_layout.upRoom, m_layout.patience),
+         0,
+         m_layout.upFrameS);
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-steered-header.h"
+
+#include "ns3/address-utils.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ns3::dmimo::detail
+{
+
+NS_OBJECT_ENSURE_REGISTERED(SteeredHeader);
+
+namespace
+{
+
+/// In the first byte, with the version. A cascade frame does not have it.
+constexpr uint8_t FAMILY = 0x80;
+
+// The second byte: the kind in two bits, then these.
+constexpr uint8_t KIND = 3;
+constexpr uint8_t RELAYED = 4;
+constexpr uint8_t HAS_ACK = 8;
+constexpr uint8_t HAS_BODY = 16; ///< a verdict, or a chunk
+constexpr uint8_t WANTS = 32;    ///< `searching`, or `more`
+
+// A chunk's flags.
+constexpr uint8_t CONTINUES = 1;
+constexpr uint8_t UNFINISHED = 2;
+
+constexpr uint32_t COMMON_BYTES = 8;
+constexpr uint32_t ADDRESS_BYTES = 6;
+constexpr uint32_t ACK_BYTES = 8;
+constexpr uint32_t VERDICT_BYTES = 4;
+constexpr uint32_t CHUNK_BYTES = 10;
+
+} // namespace
+
+TypeId
+SteeredHeader::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dmimo::SteeredHeader")
+                            .SetParent<Header>()
+                            .SetGroupName("Dmimo")
+                            .AddConstructor<SteeredHeader>();
+    return tid;
+}
+
+TypeId
+SteeredHeader::GetInstanceTypeId() const
+{
+    return GetTypeId();
+}
+
+std::optional<SteeredHeader>
+SteeredHeader::Peek(const Packet& frame)
+{
+    SteeredHeader header;
+    frame.PeekHeader(header);
+    if (!header.m_wellFormed)
+    {
+        return std::nullopt;
+    }
+    if (header.chunk)
+    {
+        const std::vector<uint16_t>& pieces = header.chunk->pieces;
+        const uint32_t bytes = std::accumulate(pieces.begin(), pieces.end(), 0U);
+        if (pieces.empty() || std::count(pieces.begin(), pieces.end(), 0) > 0 ||
+            header.GetSerializedSize() + bytes != frame.GetSize())
+        {
+            return std::nullopt;
+        }
+    }
+    return header;
+}
+
+uint32_t
+SteeredHeader::GetSerializedSize() const
+{
+    const uint32_t size = COMMON_BYTES + (ack ? ACK_BYTES : 0);
+    if (kind == FEEDBACK)
+    {
+        return size + (verdict ? VERDICT_BYTES : 0);
+    }
+    return size + ADDRESS_BYTES +
+           (chunk ? CHUNK_BYTES + ChunkInfo::PIECE_BYTES * chunk->pieces.size() : 0);
+}
+
+void
+SteeredHeader::Serialize(Buffer::Iterator start) const
+{
+    const bool feedback = kind == FEEDBACK;
+    start.WriteU8(FAMILY | VERSION);
+    start.WriteU8(kind | (relayed ? RELAYED : 0) | (ack ? HAS_ACK : 0) |
+                  ((feedback ? verdict.has_value() : chunk.has_value()) ? HAS_BODY : 0) |
+                  ((feedback ? searching : more) ? WANTS : 0));
+    start.WriteHtonU16(link);
+    start.WriteHtonU32(cycle);
+    if (ack)
+    {
+        WriteTo(start, ack->origin);
+        start.WriteHtonU16(ack->sequence);
+    }
+    if (feedback)
+    {
+        if (verdict)
+        {
+            start.WriteHtonU16(verdict->code);
+            start.WriteHtonU16(verdict->step);
+        }
+        return;
+    }
+    WriteTo(start, origin);
+    if (chunk)
+    {
+        WriteTo(start, chunk->to);
+        start.WriteHtonU16(chunk->sequence);
+        start.WriteU8((chunk->continues ? CONTINUES : 0) | (chunk->unfinished ? UNFINISHED : 0));
+        start.WriteU8(chunk->pieces.size());
+        for (const uint16_t piece : chunk->pieces)
+        {
+            start.WriteHtonU16(piece);
+        }
+    }
+}
+
+uint32_t
+SteeredHeader::Deserialize(Buffer::Iterator start)
+{
+    *this = {};
+    const auto has = [this, &start](uint32_t bytes) {
+        m_wellFormed = m_wellFormed && start.GetRemainingSize() >= bytes;
+        return m_wellFormed;
+    };
+    if (!has(COMMON_BYTES))
+    {
+        return 0;
+    }
+    const uint8_t first = start.ReadU8();
+    const uint8_t flags = start.ReadU8();
+    m_wellFormed = first == (FAMILY | VERSION) && (flags & KIND) <= DOWN && flags < 2 * WANTS;
+    kind = m_wellFormed ? static_cast<Kind>(flags & KIND) : FEEDBACK;
+    relayed = (flags & RELAYED) != 0;
+    (kind == FEEDBACK ? searching : more) = (flags & WANTS) != 0;
+    link = start.ReadNtohU16();
+    cycle = start.ReadNtohU32();
+    if ((flags & HAS_ACK) != 0 && has(ACK_BYTES))
+    {
+        ChunkId& id = ack.emplace();
+        ReadFrom(start, id.origin);
+        id.sequence = start.ReadNtohU16();
+    }
+    const bool body = (flags & HAS_BODY) != 0;
+    if (kind == FEEDBACK && body && has(VERDICT_BYTES))
+    {
+        verdict = Verdict{start.ReadNtohU16(), start.ReadNtohU16()};
+    }
+    if (kind != FEEDBACK && has(ADDRESS_BYTES))
+    {
+        ReadFrom(start, origin);
+    }
+    if (kind != FEEDBACK && body && has(CHUNK_BYTES))
+    {
+        ChunkInfo& read = chunk.emplace();
+        ReadFrom(start, read.to);
+        read.sequence = start.ReadNtohU16();
+        const uint8_t ends = start.ReadU8();
+        read.continues = (ends & CONTINUES) != 0;
+        read.unfinished = (ends & UNFINISHED) != 0;
+        m_wellFormed = ends < 2 * UNFINISHED;
+        for (uint8_t count = start.ReadU8(); count > 0 && has(ChunkInfo::PIECE_BYTES); --count)
+        {
+            read.pieces.push_back(start.ReadNtohU16());
+        }
+    }
+    return m_wellFormed ? GetSerializedSize() : 0;
+}
+
+void
+SteeredHeader::Print(std::ostream& os) const
+{
+    os << (relayed ? "relay " : "beamform ")
+       << (kind == FEEDBACK ? "feedback"
+           : kind == UP     ? "up"
+                            : "down")
+       << " link=" << link << " cycle=" << cycle;
+    if (ack)
+    {
+        os << " ack=" << ack->origin << "/" << ack->sequence;
+    }
+    if (verdict)
+    {
+        os << " code=" << verdict->code << " step=" << verdict->step;
+    }
+    if (kind != FEEDBACK)
+    {
+        os << " origin=" << origin;
+    }
+    if (chunk)
+    {
+        os << " to=" << chunk->to << " sequence=" << chunk->sequence
+           << " pieces=" << chunk->pieces.size() << (chunk->continues ? " continues" : "")
+           << (chunk->unfinished ? " unfinished" : "");
+    }
+    os << (searching ? " searching" : "") << (more ? " more" : "");
+}
+
+} // namespace ns3::dmimo::detail

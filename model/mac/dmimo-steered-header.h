@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_STEERED_HEADER_H
+#define DMIMO_STEERED_HEADER_H
+
+#include "ns3/dmimo-steering.h"
+
+#include "ns3/header.h"
+#include "ns3/mac48-address.h"
+#include "ns3/packet.h"
+
+#include <optional>
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/// Names a chunk.
+struct ChunkId
+{
+    Mac48Address origin;
+    uint16_t sequence{0};
+
+    bool operator==(const ChunkId& other) const
+    {
+        return origin == other.origin && sequence == other.sequence;
+    }
+};
+
+/// What one frame carries of a radio's Ethernet frames: whole ones, and parts of the outer two.
+struct ChunkInfo
+{
+    static constexpr uint32_t MAX_PIECES = 255;
+    static constexpr uint32_t PIECE_BYTES = 2; ///< in the header, for each piece
+
+    Mac48Address to; ///< the radio that is to acknowledge it, unless that is the receiver
+    uint16_t sequence{0};
+    bool continues{false};  ///< the first piece goes on from the chunk before
+    bool unfinished{false}; ///< the last piece goes on in the next
+    std::vector<uint16_t> pieces{};
+};
+
+/**
+ * The header of every frame of the beamforming and the relay MAC. Nothing in it names the radio
+ * that sends it on, so a cluster's members send the same bytes.
+ *
+ * A chunk's pieces follow it. Any other frame may continue with padding.
+ */
+class SteeredHeader : public Header
+{
+  public:
+    enum Kind
+    {
+        FEEDBACK,
+        UP,   ///< to the receiver
+        DOWN, ///< from the receiver
+    };
+
+    static constexpr uint8_t VERSION = 1;
+    static constexpr uint32_t FEEDBACK_BYTES = 20; ///< at most
+    static constexpr uint32_t DATA_BYTES = 32;     ///< at most, without the pieces' lengths
+
+    static TypeId GetTypeId();
+
+    /// @return a frame's header, or nothing if the frame is not a well-formed one of these MACs
+    static std::optional<SteeredHeader> Peek(const Packet& frame);
+
+    TypeId GetInstanceTypeId() const override;
+    uint32_t GetSerializedSize() const override;
+    void Serialize(Buffer::Iterator start) const override;
+    uint32_t Deserialize(Buffer::Iterator start) override;
+    void Print(std::ostream& os) const override;
+
+    Kind kind{FEEDBACK};
+    bool relayed{false}; ///< of the relay MAC
+    uint16_t link{0};
+    uint32_t cycle{0};
+    std::optional<ChunkId> ack;
+
+    // Only in feedback.
+    std::optional<Verdict> verdict; ///< on the cycle before
+    bool searching{false};          ///< the receiver does not hear the source
+
+    // Only in the others.
+    Mac48Address origin;
+    bool more{false}; ///< the origin wants another turn
+    std::optional<ChunkInfo> chunk;
+
+  private:
+    bool m_wellFormed{true}; ///< as far as Deserialize() can tell
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_STEERED_HEADER_H
