@@ -69,17 +69,27 @@ BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
     for (uint32_t i = 1; i < devices.GetN(); ++i)
     {
         const Node* member = PeekPointer(devices.Get(i)->GetNode());
-        const auto onLock = [=, stats = this](uint32_t cycle, Instant local, double phaseRad, bool /* locked */) {
-            const Instant time = member->GetObject<Oscillator>()->ToTrue(local);
-            Simulator::Schedule(time.Ceil() - Simulator::Now(), [=] {
-                const double travelS = member->GetObject<MobilityModel>()->GetDistanceFrom(receiver->GetObject<MobilityModel>()) / speedMps;
-                const double aheadS = receiver->GetObject<Oscillator>()->GetState(time.PlusSeconds(-travelS)).timeErrorS -
-                                      travelS - local.SecondsSince(time);
-                const double errorRad = detail::CyclesToRad(carrierHz * aheadS - phaseRad / detail::TWO_PI);
-                stats->ForCycle(cycle, cycles, [errorRad](Means& means) { means.lockVar.Add(errorRad * errorRad); });
-            });
-        };
-        detail::GetMac<detail::BeamformMac>(devices.Get(i))->TraceConnectWithoutContext("Lock", Callback<void, uint32_t, Instant, double, bool>(onLock));
+        const auto onLock =
+            [=, stats = this](uint32_t cycle, Instant local, double phaseRad, bool /* locked */) {
+                const Instant time = member->GetObject<Oscillator>()->ToTrue(local);
+                Simulator::Schedule(time.Ceil() - Simulator::Now(), [=] {
+                    const double travelS = member->GetObject<MobilityModel>()->GetDistanceFrom(
+                                               receiver->GetObject<MobilityModel>()) /
+                                           speedMps;
+                    const double aheadS = receiver->GetObject<Oscillator>()
+                                              ->GetState(time.PlusSeconds(-travelS))
+                                              .timeErrorS -
+                                          travelS - local.SecondsSince(time);
+                    const double errorRad =
+                        detail::CyclesToRad(carrierHz * aheadS - phaseRad / detail::TWO_PI);
+                    stats->ForCycle(cycle, cycles, [errorRad](Means& means) {
+                        means.lockVar.Add(errorRad * errorRad);
+                    });
+                });
+            };
+        detail::GetMac<detail::BeamformMac>(devices.Get(i))
+            ->TraceConnectWithoutContext("Lock",
+                                         Callback<void, uint32_t, Instant, double, bool>(onLock));
     }
 }
 

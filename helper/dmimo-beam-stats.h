@@ -27,7 +27,8 @@ class BeamStats
         RunningMean gain;    ///< the power over that of one sender
         RunningMean snr;     ///< per symbol, with the noise that relays forward; linear
         RunningMean senders; ///< how many radios' pilots arrived
-        RunningMean lockVar; ///< the squared error of the members' locks, in rad^2; see WatchLocks()
+        RunningMean
+            lockVar; ///< the squared error of the members' locks, in rad^2; see WatchLocks()
     };
 
     /**

@@ -120,11 +120,12 @@ BeamformMac::GetTypeId()
                 DoubleValue(75),
                 MakeDoubleAccessor(&BeamformMac::m_maxPhaseErrorDeg),
                 MakeDoubleChecker<double>(0, 1e6))
-            .AddTraceSource("Lock",
-                            "In each cycle: its number, the local time of a member's next measurement, the "
-                            "unwrapped phase that it predicts for it, and whether it is locked",
-                            MakeTraceSourceAccessor(&BeamformMac::m_lockTrace),
-                            "ns3::dmimo::BeamformHelper::LockTracedCallback");
+            .AddTraceSource(
+                "Lock",
+                "In each cycle: its number, the local time of a member's next measurement, the "
+                "unwrapped phase that it predicts for it, and whether it is locked",
+                MakeTraceSourceAccessor(&BeamformMac::m_lockTrace),
+                "ns3::dmimo::BeamformHelper::LockTracedCallback");
     return tid;
 }
 
