@@ -72,13 +72,15 @@ CarrierLock::Start(const Measurement& measured)
 }
 
 void
-CarrierLock::Correct(const Measurement& measured, bool iterate)
+CarrierLock::Correct(const Measurement& measured)
 {
-    // Equations 5 and 6. They correct a phase error e by sin(e) only, which is too little while
-    // errors are large. Iterating ends at the linearization about the measured phase.
+    // Equations 5 and 6, iterated. One pass corrects a phase error e by sin(e) only, and what it
+    // leaves makes the filter slip turns. Iterating ends at the linearization about the measured
+    // phase, on the turn nearest to what the measured frequency suggests.
     auto x = Vector3d::Map(m_estimate.x.data());
     auto p = Matrix3d::Map(m_estimate.p.data());
-    const double stepRad = iterate ? Wrap(measured.phaseRad - x[0]) : 0;
+    const double hintRad = p(0, 1) / (p(1, 1) + measured.rateVar) * (measured.radPerS - x[1]);
+    const double stepRad = hintRad + Wrap(measured.phaseRad - x[0] - hintRad);
     const double cosine = std::cos(x[0] + stepRad);
     const double sine = std::sin(x[0] + stepRad);
     const Matrix3d h{{-sine, 0, 0}, {cosine, 0, 0}, {0, 1, 0}};
@@ -142,7 +144,7 @@ CarrierLock::Update(double afterS, const Measurement& measured)
         }
         return;
     }
-    Correct(measured, !m_confirmed || m_doubted);
+    Correct(measured);
     m_doubted = false;
     CheckAlias(measured);
 }

@@ -63,7 +63,7 @@ class CarrierLock
 
     Estimate Advance(double afterS) const;
     void Start(const Measurement& measured);
-    void Correct(const Measurement& measured, bool iterate);
+    void Correct(const Measurement& measured);
     void CheckAlias(const Measurement& measured);
 
     Settings m_settings;
