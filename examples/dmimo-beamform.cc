@@ -61,11 +61,6 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
     helper.SetMacAttribute("Steering", StringValue(study.algorithm));
     const NetDeviceContainer devices = study.link.Install(helper, study.stream);
     const uint32_t capacity = dmimo::BeamformHelper::GetCapacity(devices.Get(1));
-    if (capacity == 0)
-    {
-        dmimo::Flags::Refuse("feedbackPeriod",
-                             "a period with room for data beside the feedback and the pilot");
-    }
 
     // Half of what the link can carry, until a tenth of the run is left.
     const uint32_t spacing = 2 * (study.packetSize + UdpFlow::HEADER_BYTES) / capacity + 1;
@@ -119,7 +114,7 @@ Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& res
         {title.str(),
          {{"The beam at the receiver",
            "cycle",
-           "amplitude over the sum of the single ones",
+           "amplitude ratio",
            {ByCycle(study.stats, {"simulated", dmimo::Series::LINE, 0}, GetRatio),
             Level("theory: all in phase", 1, 1, study.cycles),
             Level("theory: random phases", 2, random, study.cycles)}},
@@ -244,7 +239,7 @@ main(int argc, char* argv[])
                        "SteeredMac::StepDeg",
                        "SteeredMac::Memory",
                        "SteeredMac::FeedbackLoss"});
-    BeamformLink::SetDefaults(flags);
+    link.SetDefaults(flags);
     Config::SetDefault("ns3::dmimo::SteeredMac::StepDeg", DoubleValue(stepDeg));
     Config::SetDefault("ns3::dmimo::SteeredMac::Memory", UintegerValue(memory));
     Config::SetDefault("ns3::dmimo::SteeredMac::FeedbackLoss", DoubleValue(feedbackLoss));

@@ -148,7 +148,7 @@ Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& res
                     {title.str(),
                      {{"The relayed signal at the receiver",
                        "cycle",
-                       "amplitude over the sum of the single ones",
+                       "amplitude ratio",
                        {ByCycle(study.stats, {"simulated", dmimo::Series::LINE, 0}, GetRatio),
                         Level("theory: zero of the RSS drift", 1, settles, study.cycles)}},
                       {"SNR over that of the direct link",

@@ -36,6 +36,17 @@ ReserveAttributes(const ns3::dmimo::Flags& flags, std::vector<std::string> other
     }
 }
 
+/// For a study of many simulations, which has no one network to capture.
+inline void
+RefuseTraces(const ns3::dmimo::CommonFlags& common)
+{
+    if (common.pcap || common.record)
+    {
+        ns3::dmimo::Flags::Refuse(common.pcap ? "pcap" : "record",
+                                  "only false here; the beamform example has it");
+    }
+}
+
 /// The link of Quitin et al.: a beam at 892 MHz, and feedback at 964 MHz.
 struct BeamformLink
 {
@@ -45,14 +56,18 @@ struct BeamformLink
     ns3::Time feedbackLength{ns3::MicroSeconds(5100)};
     double feedbackSnrDb{15};
     bool timeSlots{false};
+    bool rayleigh{false}; ///< gains drawn once for each trial, instead of equal ones
 
     /// On a band of its own, feedback has this many symbols at any length, so that 15 dB per symbol
     /// is the paper's 45 dB after integration.
     static constexpr double FEEDBACK_SYMBOLS = 1002;
 
     /// Set the defaults that `flags` leave open.
-    static void SetDefaults(const ns3::dmimo::Flags& flags)
+    void SetDefaults(const ns3::dmimo::Flags& flags) const
     {
+        // A receiver takes up to nine symbols to report a frame.
+        const ns3::Time turnaround = std::max(ns3::MicroSeconds(250), feedbackLength / 100);
+        flags.SetDefault("ns3::dmimo::Mac::Turnaround", ns3::TimeValue(turnaround));
         flags.SetDefault("ns3::dmimo::Phy::CarrierHz", ns3::DoubleValue(892e6));
     }
 
@@ -60,7 +75,12 @@ struct BeamformLink
     ns3::NetDeviceContainer Install(ns3::dmimo::BeamformHelper& helper, int64_t& stream) const
     {
         using namespace ns3;
-        helper.SetChannel(dmimo::ChannelHelper::Default().Create());
+        dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
+        if (rayleigh)
+        {
+            channel.SetFading("ns3::dmimo::DopplerFading", "DopplerHz", DoubleValue(0));
+        }
+        helper.SetChannel(channel.Create());
         helper.SetFeedbackCarrier(timeSlots ? 0 : 964e6);
         helper.SetFeedbackMode("ns3::dmimo::GmskMode",
                                "SymbolRateHz",
@@ -72,6 +92,11 @@ struct BeamformLink
         {
             dmimo::Flags::Refuse("snrDb",
                                  "an SNR that takes at most 100 dBm, as does --feedbackSnrDb");
+        }
+        if (dmimo::BeamformHelper::GetCapacity(devices->Get(1)) == 0)
+        {
+            dmimo::Flags::Refuse("feedbackPeriod",
+                                 "a period with room for data beside the feedback and the pilot");
         }
         stream += helper.AssignStreams(*devices, stream);
         return *devices;

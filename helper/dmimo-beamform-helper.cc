@@ -88,16 +88,16 @@ BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb
     const double memberDbm = GetNoiseDbm(far, 0) + snrDb;
     const Ptr<Mac> mac = GetMac<BeamformMac>(far);
     const uint32_t band = mac->GetPhy()->GetBandCount() - 1;
-    bool possible = SetPowerDbm(far,
-                                GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb -
-                                    GetGainDb(far, devices.Get(1))) &&
+    bool possible = SetTxPowerDbm(far,
+                                  GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb -
+                                      GetGainDb(far, devices.Get(1))) &&
                     mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
                     mac->SetAttributeFailSafe("BeamPowerDbm",
                                               DoubleValue(memberDbm + 20 * std::log10(members)));
     for (uint32_t i = 1; i <= members; ++i)
     {
         possible =
-            possible && SetPowerDbm(devices.Get(i), memberDbm - GetGainDb(devices.Get(i), far));
+            possible && SetTxPowerDbm(devices.Get(i), memberDbm - GetGainDb(devices.Get(i), far));
     }
     return possible ? std::optional(devices) : std::nullopt;
 }

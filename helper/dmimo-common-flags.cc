@@ -5,8 +5,9 @@
 namespace ns3::dmimo
 {
 
-CommonFlags::CommonFlags(Flags& flags, const std::string& name)
+CommonFlags::CommonFlags(Flags& flags, const std::string& name, std::string defaultOscillator)
     : out("results/" + name),
+      oscillator(std::move(defaultOscillator)),
       m_flags(flags),
       m_name(name)
 {

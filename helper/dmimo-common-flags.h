@@ -14,7 +14,7 @@ class CommonFlags
 {
   public:
     /// Add them to `flags`; results go to results/`name` by default.
-    CommonFlags(Flags& flags, const std::string& name);
+    CommonFlags(Flags& flags, const std::string& name, std::string defaultOscillator = "tcxo");
     CommonFlags(const CommonFlags&) = delete;
     CommonFlags& operator=(const CommonFlags&) = delete;
 
@@ -32,7 +32,7 @@ class CommonFlags
 
     std::string out;
     std::string phy{"phasor"};
-    std::string oscillator{"tcxo"};
+    std::string oscillator;
     uint32_t trials{1};
     bool pcap{false};
     bool record{false};

@@ -8,6 +8,7 @@
 #include "ns3/dmimo-sigmf-writer.h"
 #include "ns3/dmimo-simulated-radio.h"
 
+#include "ns3/double.h"
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
@@ -136,6 +137,14 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
                                                         m_channel,
                                                         device->GetNode()->GetObject<Oscillator>());
     return phy;
+}
+
+bool
+DeviceHelper::SetTxPowerDbm(Ptr<NetDevice> device, double powerDbm)
+{
+    const auto ours = DynamicCast<DmimoNetDevice>(device);
+    return ours &&
+           detail::FindRadio(*ours)->SetAttributeFailSafe("TxPowerDbm", DoubleValue(powerDbm));
 }
 
 void

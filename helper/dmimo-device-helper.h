@@ -79,6 +79,9 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
      */
     int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream) const;
 
+    /// Set one device's transmit power, on either back end. @return false if it cannot have that
+    static bool SetTxPowerDbm(Ptr<NetDevice> device, double powerDbm);
+
     /// Record what a waveform device receives in one band, as `name`.sigmf-meta and .sigmf-data.
     static void EnableSigmf(const std::string& name, Ptr<NetDevice> device, uint32_t band = 0);
 

@@ -57,7 +57,7 @@ RelayHelper::InstallLink(uint32_t relays, double snrDb, double loopGainDb) const
     for (uint32_t i = 0; i < devices.GetN(); ++i)
     {
         const Ptr<NetDevice> device = devices.Get(i);
-        possible = possible && SetPowerDbm(device, powerDbm) &&
+        possible = possible && SetTxPowerDbm(device, powerDbm) &&
                    (i < 2 || GetMac<RelayMac>(device)->SetAttributeFailSafe(
                                  "GainDb",
                                  DoubleValue(loopGainDb - GetGainDb(device, near))));

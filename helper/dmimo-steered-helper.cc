@@ -86,11 +86,4 @@ SteeredHelper::GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
                 : 0;
 }
 
-bool
-SteeredHelper::SetPowerDbm(Ptr<NetDevice> device, double powerDbm)
-{
-    return FindRadio(*DynamicCast<DmimoNetDevice>(device))
-        ->SetAttributeFailSafe("TxPowerDbm", DoubleValue(powerDbm));
-}
-
 } // namespace ns3::dmimo

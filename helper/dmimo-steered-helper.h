@@ -47,9 +47,6 @@ class SteeredHelper : public DeviceHelper
     /// @return the gain of the channel's loss models from one device's node to another's
     static double GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to);
 
-    /// Set a device's transmit power. @return false if its radio has no such power
-    static bool SetPowerDbm(Ptr<NetDevice> device, double powerDbm);
-
   private:
     void AddBands(Phy& phy) const override;
 

@@ -21,6 +21,15 @@ constexpr double PI = 3.14159265358979323846;
 /// Statistical checks allow this many standard errors.
 constexpr double SIGMAS = 4;
 
+/// @return false for the phasor back end, and true for the waveform one if this build has it
+inline std::vector<bool>
+GetBackEnds()
+{
+    TypeId type;
+    return TypeId::LookupByNameFailSafe("ns3::dmimo::WaveformPhy", &type) ? std::vector{false, true}
+                                                                          : std::vector{false};
+}
+
 /// A test that starts from a fixed seed and leaves no simulation behind.
 class Case : public TestCase
 {

@@ -180,7 +180,8 @@ BeamformMac::ReceiveLocally(Ptr<const Packet> frame)
     const std::optional<SteeredHeader> header = Accept(frame);
     if (header && header->kind == SteeredHeader::UP && !IsReceiver())
     {
-        OnOffer(*header, frame);
+        // An Ethernet pads short frames, and all members must send the same bytes.
+        OnOffer(*header, frame->CreateFragment(0, header->GetFrameBytes()));
     }
 }
 

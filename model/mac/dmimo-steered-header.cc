@@ -62,17 +62,17 @@ SteeredHeader::Peek(const Packet& frame)
     {
         return std::nullopt;
     }
-    if (header.chunk)
-    {
-        const std::vector<uint16_t>& pieces = header.chunk->pieces;
-        const uint32_t bytes = std::accumulate(pieces.begin(), pieces.end(), 0U);
-        if (pieces.empty() || std::count(pieces.begin(), pieces.end(), 0) > 0 ||
-            header.GetSerializedSize() + bytes != frame.GetSize())
-        {
-            return std::nullopt;
-        }
-    }
-    return header;
+    const std::vector<uint16_t> pieces = header.chunk ? header.chunk->pieces : std::vector<uint16_t>{1};
+    const bool whole = !pieces.empty() && std::count(pieces.begin(), pieces.end(), 0) == 0 &&
+                       header.GetFrameBytes() <= frame.GetSize();
+    return whole ? std::optional(header) : std::nullopt;
+}
+
+uint32_t
+SteeredHeader::GetFrameBytes() const
+{
+    return chunk ? std::accumulate(chunk->pieces.begin(), chunk->pieces.end(), GetSerializedSize())
+                 : GetSerializedSize();
 }
 
 uint32_t

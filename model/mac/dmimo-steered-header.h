@@ -44,7 +44,7 @@ struct ChunkInfo
  * The header of every frame of the beamforming and the relay MAC. Nothing in it names the radio
  * that sends it on, so a cluster's members send the same bytes.
  *
- * A chunk's pieces follow it. Any other frame may continue with padding.
+ * A chunk's pieces follow it, and then any padding.
  */
 class SteeredHeader : public Header
 {
@@ -64,6 +64,9 @@ class SteeredHeader : public Header
 
     /// @return a frame's header, or nothing if the frame is not a well-formed one of these MACs
     static std::optional<SteeredHeader> Peek(const Packet& frame);
+
+    /// @return the size of the frame without its padding
+    uint32_t GetFrameBytes() const;
 
     TypeId GetInstanceTypeId() const override;
     uint32_t GetSerializedSize() const override;

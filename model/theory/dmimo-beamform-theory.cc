@@ -133,4 +133,19 @@ SteadyLockErrors(const Drift& drift,
     return {updated(0, 0), updated(1, 1) / (advancePerHz * advancePerHz), predicted(0, 0)};
 }
 
+double
+DostRatio(uint32_t nodes, double snr)
+{
+    // The ratio is the correlation of a gain with its estimate. Keeping only the signs of a
+    // Gaussian sum leaves 2 / pi of the correlation's square.
+    return nodes > 0 && snr > 0 ? std::sqrt(4 / detail::TWO_PI / (1 + 1 / (nodes * snr))) : NAN;
+}
+
+double
+SddbRatio(double snr)
+{
+    // Four phases leave an error that is uniform within 45 degrees.
+    return snr > 0 ? std::sqrt(32 / (1 + 1 / snr)) / detail::TWO_PI : NAN;
+}
+
 } // namespace ns3::dmimo::theory

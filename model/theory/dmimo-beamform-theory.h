@@ -3,6 +3,8 @@
 #ifndef DMIMO_BEAMFORM_THEORY_H
 #define DMIMO_BEAMFORM_THEORY_H
 
+#include <cstdint>
+
 /**
  * Bounds and design rules of Quitin, Rahman, Mudumbai and Madhow, "A Scalable Architecture for
  * Distributed Transmit Beamforming with Commodity Radios: Design and Proof of Concept".
@@ -69,6 +71,15 @@ LockErrors SteadyLockErrors(const Drift& drift,
                             double periodS,
                             double phaseVar,
                             double frequencyVar);
+
+/**
+ * @return the amplitude ratio after one round of DOST with 2-bit feedback, for many nodes with
+ *         Rayleigh gains. Here `snr` is one node's mean in one reading, and may be infinite.
+ */
+double DostRatio(uint32_t nodes, double snr);
+
+/// @return the same for SDDB
+double SddbRatio(double snr);
 
 } // namespace ns3::dmimo::theory
 
