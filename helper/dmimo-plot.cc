@@ -2,6 +2,8 @@
 
 #include "dmimo-plot.h"
 
+#include "ns3/dmimo-text.h"
+
 #include "ns3/gnuplot.h"
 
 #include <algorithm>
@@ -40,9 +42,28 @@ Escape(const std::string& text)
     return escaped.str();
 }
 
+bool
+CanShow(double value, bool logarithmic)
+{
+    return std::isfinite(value) && (!logarithmic || value > 0);
+}
+
+/// Each panel sets all of this, since gnuplot keeps the settings of the one before.
+void
+WriteAxes(std::ostream& os, const Panel& panel)
+{
+    const auto limit = [&panel](const std::optional<double>& value, const char* automatic) {
+        return value && CanShow(*value, panel.logY) ? detail::FormatNumber(*value) : automatic;
+    };
+    os << "unset logscale\nset format\nunset yrange\nset yrange ["
+       << limit(panel.yMin, panel.logY ? "*" : "*<0") << ':' << limit(panel.yMax, "*") << "]\n"
+       << (panel.logX ? "set logscale x\n" : "")
+       << (panel.logY ? "set logscale y\nset format y '%g'\n" : "");
+}
+
 /// Add a series to a plot. @return whether it had anything to draw
 bool
-AddSeries(Gnuplot& gnuplot, const Series& series)
+AddSeries(Gnuplot& gnuplot, const Series& series, const Panel& panel)
 {
     const bool markers = series.style == Series::MARKERS;
     Gnuplot2dDataset data(Escape(series.title));
@@ -55,7 +76,7 @@ AddSeries(Gnuplot& gnuplot, const Series& series)
     bool any = false;
     for (const auto& [x, y, error] : series.points)
     {
-        if (!std::isfinite(x) || !std::isfinite(y))
+        if (!CanShow(x, panel.logX) || !CanShow(y, panel.logY))
         {
             continue;
         }
@@ -86,10 +107,11 @@ Plot::WriteScript(std::ostream& os, const std::string& pngName) const
         bool any = false;
         for (const Series& series : panel.series)
         {
-            any = AddSeries(gnuplot, series) || any;
+            any = AddSeries(gnuplot, series, panel) || any;
         }
         os << "set title \"" << Escape(panel.title) << "\"\nset xlabel \"" << Escape(panel.xLabel)
-           << "\"\nset ylabel \"" << Escape(panel.yLabel) << "\"\nset yrange [*<0:*]\n";
+           << "\"\nset ylabel \"" << Escape(panel.yLabel) << "\"\n";
+        WriteAxes(os, any ? panel : Panel{});
         os << "set key "
            << (panel.legendOnTop ? "top left Left reverse" : "bottom right Right noreverse")
            << '\n';

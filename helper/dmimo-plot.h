@@ -3,6 +3,7 @@
 #ifndef DMIMO_PLOT_H
 #define DMIMO_PLOT_H
 
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -42,6 +43,10 @@ struct Panel
     std::string yLabel;
     std::vector<Series> series{};
     bool legendOnTop{false}; ///< top left, instead of bottom right
+    bool logX{false};        ///< a logarithmic axis leaves out points that are not positive
+    bool logY{false};
+    std::optional<double> yMin{}; ///< if not given, it follows the data, and is at most 0 if linear
+    std::optional<double> yMax{}; ///< if not given, it follows the data
 };
 
 /// Panels side by side, two to a row. All texts appear as they are, without markup.
