@@ -52,9 +52,11 @@ file(GLOB_RECURSE tests ${here} test/*.cc)
 # Headers that no public header includes; they stay out of dmimo-module.h.
 set(private_headers
     helper/dmimo-attribute-check.h
+    helper/dmimo-delimited-text.h
     helper/dmimo-exit.h
     helper/dmimo-factory.h
     helper/dmimo-find-radio.h
+    helper/dmimo-table-reader.h
     helper/dmimo-text.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
