@@ -51,19 +51,23 @@ file(GLOB_RECURSE tests ${here} test/*.cc)
 
 # Headers that no public header includes; they stay out of dmimo-module.h.
 set(private_headers
+    helper/dmimo-allan-variance.h
     helper/dmimo-attribute-check.h
     helper/dmimo-delimited-text.h
     helper/dmimo-exit.h
     helper/dmimo-factory.h
     helper/dmimo-find-radio.h
+    helper/dmimo-phase-record.h
     helper/dmimo-table-reader.h
     helper/dmimo-text.h
+    helper/dmimo-tone-tracker.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
     model/dsp/dmimo-calibration-tables.h
     model/dsp/dmimo-calibration.h
     model/dsp/dmimo-compat.h
     model/dsp/dmimo-square-law.h
+    model/dsp/dmimo-tone-search.h
     model/dsp/waveform/dmimo-bfsk-modem.h
     model/dsp/waveform/dmimo-fft.h
     model/dsp/waveform/dmimo-frame-codec.h
