@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The allan program, as a user runs it. DMIMO_EXAMPLES names the folder that holds it."""
+
+import cmath
+import json
+import math
+import random
+import struct
+import unittest
+
+import test_examples
+
+Q1, Q2, CARRIER = 2e-21, 1e-17, 2.4e9
+
+
+def clock(count, step, offset_hz=0.0):
+    """Pairs of time and time error from the two-state model."""
+    gauss = random.Random(1).gauss
+    x, y = 0.0, offset_hz / CARRIER
+    for i in range(count):
+        yield i * step, x
+        change = gauss(0, math.sqrt(Q2 * step))
+        x += (y + change / 2) * step + gauss(0, math.sqrt(Q1 * step + Q2 * step**3 / 12))
+        y += change
+
+
+class Allan(test_examples.ExampleTest):
+    def fit(self, *flags):
+        return self.summary(*flags, name="allan")
+
+    def refused(self, named, *flags):
+        self.assert_refused(flags, named, name="allan")
+
+    def write(self, header, rows):
+        lines = [header] + [f"{time:.6f},{value!r}" for time, value in rows]
+        (self.folder / "p.csv").write_text("\n".join(lines))
+        return "--file=p.csv"
+
+    def record(self, samples, capture):
+        (self.folder / "t.sigmf-meta").write_text(json.dumps({
+            "global": {"core:datatype": "ci16_le", "core:sample_rate": 10000},
+            "captures": [{"core:sample_start": 0, **capture}]}))
+        (self.folder / "t.sigmf-data").write_bytes(
+            b"".join(struct.pack("<hh", round(z.real), round(z.imag)) for z in samples))
+        return "--file=t.sigmf-meta"
+
+    def assert_found(self, result, q1=Q1, q2=Q2):
+        for key, truth in (("q1Squared", q1), ("q2Squared", q2)):
+            self.assertAlmostEqual(result[key], truth, delta=4 * result[key + "StandardError"])
+        self.assertEqual(result["modelFits"], 1)
+
+    def test_without_a_file_it_fits_a_tcxo_and_its_settings_can_be_pasted(self):
+        self.assert_found(self.fit(), 8.47e-22, 5.51e-18)
+        self.assertEqual(float(self.table("allan.csv")[0]["tauS"]), 0.001)
+        printed = self.start(name="allan").stdout
+        self.assertIn("simulated Tcxo", printed)
+        self.assertIn("sum for the two oscillators", printed)
+        settings = [word for word in printed.split() if word.startswith("--ns3::")]
+        self.assertEqual(len(settings), 2)
+        self.assertEqual(self.start(*settings, name="allan").returncode, 0)
+
+    def test_units_wrapping_and_gaps_give_one_result(self):
+        rows = [(1.7e9 + t, x) for t, x in clock(10000, 1e-3, 2490) if not 4 < t < 4.5]
+        plain = self.fit(self.write("timeS,timeErrorS", rows))
+        self.assert_found(plain)
+        self.assertEqual(plain["stretches"], 2)
+        for header, convert in (("timeS,phaseRad", lambda cycles: cycles * math.tau),
+                                ("Time (s),Phase (deg)", lambda cycles: cycles % 1 * 360)):
+            file = self.write(header, [(t, convert(x * CARRIER)) for t, x in rows])
+            result = self.fit(file, f"--carrierHz={CARRIER}")
+            for key in ("q1Squared", "q2Squared"):
+                self.assertAlmostEqual(result[key] / plain[key], 1, places=4)
+            self.refused("--carrierHz", file)
+
+    def test_a_short_record_bounds_q2(self):
+        file = self.write("timeS,timeErrorS", clock(500, 1e-4))
+        result = self.fit(file)
+        self.assertIsNone(result["q2Squared"])
+        self.assertGreater(result["q2SquaredUpperBound"], Q2)
+        printed = self.start(file, name="allan").stdout
+        self.assertIn("too short", printed)
+        self.assertNotIn("Q2Squared=", printed)
+
+    def test_a_tone(self):
+        tone = [500 + cmath.rect(9000, math.tau * CARRIER * x) for _, x in clock(60000, 1e-4, 2100)]
+        file = self.record(tone, {"core:frequency": CARRIER})
+        result = self.fit(file)
+        self.assert_found(result)
+        self.assertAlmostEqual(result["toneOffsetHz"], 2100, delta=20)
+        self.refused("--carrierHz", file, "--carrierHz=915e6")
+        self.refused("--carrierHz", self.record(tone, {}))
+        self.assertEqual(self.fit(file, f"--carrierHz={CARRIER}")["q1Squared"], result["q1Squared"])
+
+    def test_bad_records_are_refused(self):
+        rows = list(clock(500, 1e-3))
+        self.refused("absent.csv", "--file=absent.csv")
+        self.refused("--file", "--carrierHz=1e9")
+        self.refused("phaseRad|phaseDeg", self.write("time,phase", rows))
+        self.refused("line 12", self.write("timeS,timeErrorS", rows[:10] + rows[9:]))
+        self.refused("evenly", self.write("timeS,timeErrorS", [(t + t * t, x) for t, x in rows]))
+        uniform = random.Random(1).uniform
+        self.refused("slips", self.write("timeS,phaseRad", [(t, uniform(-3, 3)) for t, _ in rows]),
+                     "--carrierHz=1e9")
+        self.refused("no tone", self.record([0j] * 9000, {"core:frequency": CARRIER}))
+
+    def test_size_limits(self):
+        for name, file, limit in (("t.sigmf-data", self.record([], {}), "2 hours"),
+                                  ("p.csv", self.write("", []), "256 MiB")):
+            with open(self.folder / name, "wb") as sparse:
+                sparse.truncate(300 << 20)
+            self.refused(limit, file, "--carrierHz=1e9")
+
+
+if __name__ == "__main__":
+    unittest.main()
