@@ -51,12 +51,17 @@ file(GLOB_RECURSE tests ${here} test/*.cc)
 
 # Headers that no public header includes; they stay out of dmimo-module.h.
 set(private_headers
+    helper/dmimo-allan-variance.h
     helper/dmimo-attribute-check.h
+    helper/dmimo-delimited-text.h
     helper/dmimo-exit.h
     helper/dmimo-factory.h
     helper/dmimo-find-radio.h
+    helper/dmimo-phase-record.h
+    helper/dmimo-table-reader.h
     helper/dmimo-text.h
     model/channel/dmimo-repeat.h
+    helper/dmimo-tone-tracker.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
     model/dsp/dmimo-calibration-tables.h
@@ -65,6 +70,7 @@ set(private_headers
     model/dsp/dmimo-compat.h
     model/dsp/dmimo-square-law.h
     model/dsp/dmimo-steering.h
+    model/dsp/dmimo-tone-search.h
     model/dsp/waveform/dmimo-bfsk-modem.h
     model/dsp/waveform/dmimo-fft.h
     model/dsp/waveform/dmimo-frame-codec.h
