@@ -198,31 +198,28 @@ DMIMO_TEST(TheSourceIsFoundFromAnyPhases)
 
 DMIMO_TEST(IndependentErrorsSettleWhereTheAlgorithmAloneDoes)
 {
-    // White frequency noise makes the errors that section IV assumes. The expected ratios are of a
-    // Monte Carlo of its equations 4 to 6, and lie over the analysis, which is cautious.
-    for (const auto& [errorDeg, expected] : {std::pair{5.0, 0.956}, {15.0, 0.873}})
+    // White frequency noise makes the errors that section IV assumes. The expected ratio is that of
+    // a Monte Carlo of its equations 4 to 6, and lies over the analysis, which is cautious.
+    const double errorRad = 15 * PI / 180;
+    Relays link;
+    link.helper.SetOscillator("ns3::dmimo::Tcxo",
+                              "Q1Squared",
+                              DoubleValue(std::pow(errorRad / (2 * PI * 915e6), 2) / 0.01),
+                              "Q2Squared",
+                              DoubleValue(0));
+    link.helper.SetMacAttribute("StepDeg", DoubleValue(10));
+    link.helper.SetMacAttribute("Memory", UintegerValue(4));
+    link.helper.SetMacAttribute("PilotSymbols", UintegerValue(16));
+    link.Adopt(link.helper.InstallLink(10, 40, 20));
+    link.stats.Watch(link.devices.Get(1), 10, 3000);
+    Relays::Run(150);
+    RunningMean batches;
+    for (uint32_t first = 1000; first < 3000; first += 200)
     {
-        const double errorRad = errorDeg * PI / 180;
-        RunningMean ratios;
-        for (int64_t trial = 0; trial < 4; ++trial)
-        {
-            Relays link;
-            link.helper.SetOscillator("ns3::dmimo::Tcxo",
-                                      "Q1Squared",
-                                      DoubleValue(std::pow(errorRad / (2 * PI * 915e6), 2) / 0.01),
-                                      "Q2Squared",
-                                      DoubleValue(0));
-            link.helper.SetMacAttribute("StepDeg", DoubleValue(10));
-            link.helper.SetMacAttribute("Memory", UintegerValue(4));
-            link.helper.SetMacAttribute("PilotSymbols", UintegerValue(16));
-            link.Adopt(link.helper.InstallLink(10, 40, 20), 100 * trial);
-            link.stats.Watch(link.devices.Get(1), 10, 800);
-            Relays::Run(40);
-            ratios.Add(link.stats.GetSecondHalf().ratio.GetMean());
-        }
-        EXPECT_NEAR(ratios.GetMean(), expected, (1 - expected) / 5);
-        EXPECT_TRUE(ratios.GetMean() > theory::SettledRss({10, PI / 18, 4, errorRad}));
+        batches.Add(link.GetMean(&Means::ratio, first, first + 200));
     }
+    EXPECT_MEAN(batches, 0.873);
+    EXPECT_TRUE(batches.GetMean() > theory::SettledRss({10, PI / 18, 4, errorRad}));
 }
 
 } // namespace

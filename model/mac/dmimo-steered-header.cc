@@ -62,7 +62,8 @@ SteeredHeader::Peek(const Packet& frame)
     {
         return std::nullopt;
     }
-    const std::vector<uint16_t> pieces = header.chunk ? header.chunk->pieces : std::vector<uint16_t>{1};
+    const std::vector<uint16_t> pieces =
+        header.chunk ? header.chunk->pieces : std::vector<uint16_t>{1};
     const bool whole = !pieces.empty() && std::count(pieces.begin(), pieces.end(), 0) == 0 &&
                        header.GetFrameBytes() <= frame.GetSize();
     return whole ? std::optional(header) : std::nullopt;

@@ -89,7 +89,9 @@ TimeChannel(const std::vector<Sample>& samples)
         emission->sampleRateHz = RATE_HZ;
         emission->plannedS = emission->durationS = samples.size() / RATE_HZ;
         emission->knotS = SampleMixer::CHUNK_SAMPLES / RATE_HZ;
-        emission->oscillator = CreateObject<Tcxo>();
+        emission->clock = {CreateObject<Tcxo>(),
+                           emission->start,
+                           SampleMixer::CHUNK_SAMPLES / RATE_HZ};
     }
     // Each run gets fresh copies, so that none finds the oscillators already read.
     std::vector<SampleMixer> mixers(5, {{CARRIER_HZ, RATE_HZ / 4}, RATE_HZ});
