@@ -4,6 +4,10 @@
 cpp_examples = [
     ("dmimo-cascade --packets=20", "True", "True"),
     ("dmimo-ping-pong --packets=20", "True", "True"),
+    ("dmimo-beamform --cycles=100", "True", "True"),
+    ("dmimo-relay --cycles=100", "True", "True"),
+    ("dmimo-three-hops --packets=10", "True", "True"),
+    ("dmimo-allan", "True", "False"),
     ("dmimo-hello", "True", "True"),
 ]
 python_examples = []

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Times the waveform back end beside GNU Radio, on the same samples and one core.
+"""Times the waveform back end beside GNU Radio, on the same samples and one core, then clusters.
 
 usage: bench.py BUILD_FOLDER
 
@@ -17,6 +17,7 @@ from typing import Any
 import numpy
 from gnuradio import blocks, channels, digital, gr
 
+from bench_clusters import time_clusters
 from gnu_radio import SAMPLES_PER_SYMBOL, run_dmimo_bench
 
 
@@ -60,7 +61,8 @@ def main(build: Path) -> None:
             ("GMSK receiver with Viterbi decoding", ours["codedReceiver"], receiver, "-")):
         print(f"{name:42} {own / 1e6:7.1f} {theirs / 1e6:10.1f} {own / theirs:6.1f}  {aim}")
     print(f"GNU Radio {gr.version()}. Its demodulator gives symbols; dmimo's receiver also finds "
-          "frames,\nchecks them and estimates time, frequency and phase.")
+          "frames,\nchecks them and estimates time, frequency and phase.\n")
+    time_clusters(build)
 
 
 if __name__ == "__main__":

@@ -1,42 +1,24 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Long runs against theory, against the other back end and against GNU Radio.
 
-usage: validate.py BUILD_FOLDER [cascade] [waveform]
+usage: validate.py BUILD_FOLDER [PART ...]
 
 Each case is several independent runs, whose scatter gives the confidence interval. The paper's
 equations 17 and 19 are written out again here, so that they do not depend on the code under test.
 """
 
-import json
 import math
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
-Summary = dict[str, Any]
+from validate_steering import check_beamform, check_relay
+from validation import STUDENT_T_95, Summary, interval, report, run_case
 
-RUNS = 8
-STUDENT_T_95 = {5: 2.776, 8: 2.365}  # by the number of runs
 SETTLED = 3  # the index of the fourth cluster
 TOLERANCE = 0.1
-
-
-def run_case(build: Path, *flags: str) -> list[Summary]:
-    def run(number: int) -> Summary:
-        with tempfile.TemporaryDirectory() as out:
-            subprocess.run([build / "examples/dmimo-cascade", f"--RngRun={number}",
-                            f"--out={out}", *flags], check=True, capture_output=True)
-            summary: Summary = json.loads(Path(out, "summary.json").read_text())
-            return summary
-
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(run, range(1, RUNS + 1)))
 
 
 def spread(quantity: str) -> Callable[[Summary], float]:
@@ -53,19 +35,6 @@ def growth(quantity: str) -> Callable[[Summary], float]:
 
 def delivery(summary: Summary) -> float:
     return float(summary["delivered"] / summary["sent"])
-
-
-def report(case: str, name: str, low: float, high: float, mean: float, error: float) -> bool:
-    """Prints a row. It is a miss if the whole confidence interval lies outside the range."""
-    missed = not (mean + error >= low and mean - error <= high)
-    verdict = "MISS" if missed else "ok" if low <= mean <= high else "unsure"
-    print(f"{case:36} {name:24} {f'{low:.4g} to {high:.4g}':20} {mean:9.5f} ± {error:.5f}"
-          f"  {verdict}", flush=True)
-    return not missed
-
-
-def interval(values: list[float]) -> tuple[float, float]:
-    return statistics.mean(values), STUDENT_T_95[RUNS] * statistics.stdev(values) / math.sqrt(RUNS)
 
 
 def check_cascade(build: Path) -> Iterator[bool]:
@@ -113,8 +82,9 @@ def check_waveform(build: Path) -> Iterator[bool]:
 
 
 def main(build: Path, parts: list[str]) -> int:
-    checks = {"cascade": check_cascade, "waveform": check_waveform}
-    print(f"{'case':36} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
+    checks = {"cascade": check_cascade, "waveform": check_waveform, "beamform": check_beamform,
+              "relay": check_relay}
+    print(f"{'case':44} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
     passed = [row for part in parts or checks for row in checks[part](build)]
     return 0 if all(passed) else 1
 
