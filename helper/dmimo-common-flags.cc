@@ -19,7 +19,7 @@ CommonFlags::CommonFlags(Flags& flags, const std::string& name, std::string defa
                     oscillator,
                     {"tcxo", "ocxo", "stable"});
     flags.AddBool("pcap", "Write a capture for each radio", pcap);
-    flags.AddBool("record", "Record the last radio's samples as SigMF", record);
+    flags.AddBool("record", "Record the receiving radio's samples as SigMF", record);
 }
 
 void
