@@ -57,20 +57,30 @@ set(private_headers
     helper/dmimo-exit.h
     helper/dmimo-factory.h
     helper/dmimo-find-radio.h
+    helper/dmimo-link-budget.h
+    helper/dmimo-local-link.h
     helper/dmimo-phase-record.h
     helper/dmimo-table-reader.h
     helper/dmimo-text.h
-    model/channel/dmimo-repeat.h
     helper/dmimo-tone-tracker.h
+    model/channel/dmimo-ofdm-air.h
+    model/channel/dmimo-repeat.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
     model/dsp/dmimo-calibration-tables.h
     model/dsp/dmimo-calibration.h
     model/dsp/dmimo-carrier-lock.h
     model/dsp/dmimo-compat.h
+    model/dsp/dmimo-ofdm-frame.h
+    model/dsp/dmimo-ofdm-grid.h
+    model/dsp/dmimo-ofdm-schemes.h
+    model/dsp/dmimo-ofdm-smoother.h
+    model/dsp/dmimo-ofdm-tables.h
+    model/dsp/dmimo-quantizer.h
     model/dsp/dmimo-square-law.h
     model/dsp/dmimo-steering.h
     model/dsp/dmimo-tone-search.h
+    model/dsp/dmimo-wideband-training.h
     model/dsp/waveform/dmimo-bfsk-modem.h
     model/dsp/waveform/dmimo-fft.h
     model/dsp/waveform/dmimo-frame-codec.h
@@ -79,22 +89,38 @@ set(private_headers
     model/dsp/waveform/dmimo-gmsk-pulse.h
     model/dsp/waveform/dmimo-input-stage.h
     model/dsp/waveform/dmimo-modem.h
+    model/dsp/waveform/dmimo-ofdm-coder.h
+    model/dsp/waveform/dmimo-ofdm-modem.h
+    model/dsp/waveform/dmimo-turbo-code.h
     model/mac/dmimo-beamform-mac.h
+    model/mac/dmimo-block-link.h
+    model/mac/dmimo-bytes.h
+    model/mac/dmimo-chunk-cutter.h
     model/mac/dmimo-chunk-receiver.h
     model/mac/dmimo-chunk-sender.h
+    model/mac/dmimo-dbs-gateway.h
+    model/mac/dmimo-dbs-mac.h
+    model/mac/dmimo-dbs-messages.h
+    model/mac/dmimo-dbs-node.h
+    model/mac/dmimo-dbs-user.h
     model/mac/dmimo-flood-access.h
     model/mac/dmimo-flood-history.h
+    model/mac/dmimo-frame-clock.h
     model/mac/dmimo-recent-map.h
     model/mac/dmimo-relay-mac.h
     model/mac/dmimo-steered-header.h
     model/mac/dmimo-steered-mac.h
     model/mac/dmimo-turns.h
+    model/phy/dmimo-ofdm-mode.h
+    model/phy/dmimo-ofdm-port.h
     model/phy/dmimo-phasor-estimates.h
+    model/phy/dmimo-phasor-ofdm.h
     model/phy/dmimo-phasor-receiver.h
     model/phy/dmimo-phasor-sinr.h
     model/phy/dmimo-phasor-window.h
     model/phy/waveform/dmimo-branch-estimates.h
     model/phy/waveform/dmimo-waveform-chain.h
+    model/phy/waveform/dmimo-waveform-ofdm.h
 )
 list(REMOVE_ITEM headers ${private_headers})
 
@@ -106,8 +132,8 @@ if(NOT dmimo_waveform)
 endif()
 
 # ns-3 finds a module's dependencies by searching this file for these variables.
-set(dmimo_scenario_libraries ${libinternet} ${libapplications})
-set(dmimo_test_libraries ${dmimo_scenario_libraries} ${libflow-monitor} ${libbridge} ${libcsma})
+set(dmimo_scenario_libraries ${libinternet} ${libapplications} ${libcsma})
+set(dmimo_test_libraries ${dmimo_scenario_libraries} ${libflow-monitor} ${libbridge})
 
 build_lib(
   LIBNAME dmimo

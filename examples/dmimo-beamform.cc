@@ -182,7 +182,7 @@ main(int argc, char* argv[])
                   MicroSeconds(50),
                   MilliSeconds(50));
     flags.AddNumber("feedbackSnrDb",
-                    "The feedback's SNR per symbol; integration adds 30 dB",
+                    "The feedback's SNR per symbol; on its own band, integration adds 30 dB",
                     link.feedbackSnrDb,
                     -20,
                     55);
@@ -227,6 +227,11 @@ main(int argc, char* argv[])
     if (trainingLength > 0 && (!trains || trainingLength < link.nodes))
     {
         dmimo::Flags::Refuse("trainingLength", "at least --nodes, and only with sddb or dost");
+    }
+    if (link.timeSlots && link.feedbackLength < MicroSeconds(1100))
+    {
+        dmimo::Flags::Refuse("feedbackLength",
+                             "at least 1.1ms with --duplex=slots, which its header takes");
     }
     if (common.pcap && link.nodes > MAX_CAPTURED_NODES)
     {

@@ -157,11 +157,16 @@ Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& res
                        {gain, Level("theory: equation 1", 1, idealDb, study.cycles)}}}});
 
     const Means& settled = study.stats.GetSecondHalf();
+    const double activeShare = settled.present.GetMean();
     const double steeringLossDb =
-        20 * std::log10(study.relays) - 10 * std::log10(settled.gain.GetMean());
+        20 * std::log10(study.relays) - 10 * std::log10(settled.gain.GetMean() / activeShare);
+    // The waveform receiver's estimate saturates near 43 dB.
+    const bool estimable = common.phy == "phasor" || settled.snr.GetMean() < 1e3;
+    const double frameGainDb = estimable ? toGainDb(study.frameSnr.GetMean()) : NAN;
     results.Set("amplitudeRatio", GetRatio(settled));
     results.Set("snrGainDb", toGainDb(settled.snr.GetMean()));
-    results.Set("frameSnrGainDb", toGainDb(study.frameSnr.GetMean()));
+    results.Set("frameSnrGainDb", frameGainDb);
+    results.Set("activeShare", activeShare);
     results.Set("steeringLossDb", steeringLossDb);
     results.Set("sent", study.flow.sent);
     results.Set("delivered", study.flow.delivered);
@@ -171,13 +176,17 @@ Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& res
     PrintRow("Phase error by equation 14 (deg)", DEG_PER_RAD * errorRad, 2);
     PrintRow("SNR gain by equation 1 (dB)", idealDb, 2);
     std::printf("Over the second half of %u cycles:\n", study.cycles);
+    PrintRow("Share of cycles with a pilot",
+             activeShare,
+             3,
+             activeShare < 1 ? "otherwise the source had not heard the receiver" : "");
     PrintRow("Amplitude ratio",
              GetRatio(settled),
              3,
-             settled.senders.GetMean() > 0 ? "" : "the source never heard the receiver");
+             activeShare < 1 ? "with those cycles as 0" : "");
     PrintRow("Steering loss (dB)", steeringLossDb, 2);
     PrintRow("SNR gain (dB)", toGainDb(settled.snr.GetMean()), 2);
-    PrintRow("  as measured on decoded frames", toGainDb(study.frameSnr.GetMean()), 2);
+    PrintRow("  as measured on decoded frames", frameGainDb, 2);
     std::printf("Over the whole run:\n");
     PrintRow("UDP packets delivered",
              study.flow.delivered,

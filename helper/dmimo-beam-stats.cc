@@ -48,6 +48,8 @@ BeamStats::Watch(Ptr<NetDevice> receiver, uint32_t senders, uint32_t cycles)
             means.gain.Add(singles * singles);
             means.snr.Add(last->amplitude * last->amplitude / last->noiseW);
             means.senders.Add(last->senders);
+            means.present.Add(last->senders > 0 ? 1 : 0);
+            means.spreadS.Add(last->spreadS);
         });
     };
     mac->TraceConnectWithoutContext("Strength", Callback<void, uint32_t, double>(add));

@@ -27,6 +27,9 @@ class BeamStats
         RunningMean gain;    ///< the power over that of one sender
         RunningMean snr;     ///< per symbol, with the noise that relays forward; linear
         RunningMean senders; ///< how many radios' pilots arrived
+        RunningMean present; ///< whether any did
+        RunningMean
+            spreadS; ///< of their arrivals. A tone does not suffer from it, but a frame does
         RunningMean
             lockVar; ///< the squared error of the members' locks, in rad^2; see WatchLocks()
     };
@@ -35,8 +38,7 @@ class BeamStats
      * Watch a receiver for `cycles` cycles.
      *
      * @param senders how many radios should be in the beam. Those that are silent count in the sum
-     * of the single amplitudes, each as the mean of the others. A channel with echoes has that many
-     * times the senders.
+     * of the single amplitudes, each as the mean of the others.
      */
     void Watch(Ptr<NetDevice> receiver, uint32_t senders, uint32_t cycles);
 

@@ -4,6 +4,8 @@
 
 #include "ns3/dmimo-beamform-mac.h"
 #include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-link-budget.h"
+#include "ns3/dmimo-local-link.h"
 
 #include "ns3/double.h"
 #include "ns3/string.h"
@@ -16,9 +18,6 @@ using namespace detail;
 
 namespace
 {
-
-/// IEEE 802's first EtherType for experiments.
-constexpr uint16_t SHARE_PROTOCOL = 0x88b5;
 
 constexpr double LINK_M = 1000;
 
@@ -105,31 +104,19 @@ BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb
 void
 BeamformHelper::SetLocalLink(const NetDeviceContainer& members, const NetDeviceContainer& local)
 {
-    std::map<Ptr<Node>, Ptr<NetDevice>> links;
-    for (auto device = local.Begin(); device != local.End(); ++device)
-    {
-        NS_ABORT_MSG_UNLESS((*device)->IsBroadcast(), "A local link must be able to broadcast");
-        links[(*device)->GetNode()] = *device;
-    }
+    LocalLink link(local);
     for (auto member = members.Begin(); member != members.End(); ++member)
     {
         const Ptr<BeamformMac> mac = GetMac<BeamformMac>(*member);
-        const Ptr<Node> node = (*member)->GetNode();
-        const Ptr<NetDevice> link = links[node];
-        NS_ABORT_MSG_IF(!link || link == *member,
-                        "Node " << node->GetId() << " has no device on the local link");
+        const Ptr<NetDevice> device =
+            link.Connect(*member, [mac](Ptr<const Packet> frame, const Address&) {
+                mac->ReceiveLocally(frame);
+            });
         mac->SetLocalLink(
-            [link](Ptr<Packet> frame) { link->Send(frame, link->GetBroadcast(), SHARE_PROTOCOL); },
-            link->GetMtu());
-        node->RegisterProtocolHandler(
-            Node::ProtocolHandler([mac](Ptr<NetDevice>,
-                                        Ptr<const Packet> frame,
-                                        uint16_t,
-                                        const Address&,
-                                        const Address&,
-                                        NetDevice::PacketType) { mac->ReceiveLocally(frame); }),
-            SHARE_PROTOCOL,
-            link);
+            [device](Ptr<Packet> frame) {
+                device->Send(frame, device->GetBroadcast(), LocalLink::PROTOCOL);
+            },
+            device->GetMtu());
     }
 }
 

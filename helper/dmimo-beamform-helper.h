@@ -41,6 +41,8 @@ class BeamformHelper : public SteeredHelper
     /**
      * Let members share their frames as broadcasts on other devices, such as CSMA or Wi-Fi ones,
      * instead of their own radios. `local` has a device on the node of each of the `members`.
+     * A share that takes longer than its slot is dropped as late; a CascadeMac needs
+     * BroadcastWindow 0.
      */
     static void SetLocalLink(const NetDeviceContainer& members, const NetDeviceContainer& local);
 };

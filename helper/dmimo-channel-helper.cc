@@ -8,6 +8,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
 #include "ns3/pointer.h"
 
 namespace ns3::dmimo
@@ -28,6 +29,23 @@ void
 ChannelHelper::AddEcho(Time delay, double gainDb)
 {
     m_echoes.emplace_back(delay, gainDb);
+}
+
+void
+ChannelHelper::SetMultipath(const DelayProfile& profile, double dopplerHz)
+{
+    NS_ABORT_MSG_IF(profile.taps.empty(), "A delay profile needs a tap");
+    SetFading("ns3::dmimo::DopplerFading", "DopplerHz", DoubleValue(dopplerHz));
+    m_echoes.clear();
+    const DelayProfile::Tap& first = profile.taps.front();
+    for (auto tap = profile.taps.begin() + 1; tap != profile.taps.end(); ++tap)
+    {
+        const double delayS = tap->delayS - first.delayS;
+        NS_ABORT_MSG_UNLESS(
+            tap->delayS >= (tap - 1)->delayS && delayS >= 0.5e-9 && delayS <= 1,
+            "A delay profile's taps must come by rising delay, 1 ns to 1 s after the first");
+        AddEcho(NanoSeconds(std::llround(delayS * 1e9)), tap->powerDb - first.powerDb);
+    }
 }
 
 Ptr<CoherentChannel>

@@ -4,6 +4,7 @@
 #define DMIMO_CHANNEL_HELPER_H
 
 #include "ns3/dmimo-coherent-channel.h"
+#include "ns3/dmimo-delay-profile.h"
 
 #include "ns3/object-factory.h"
 
@@ -42,6 +43,10 @@ class ChannelHelper
 
     /// Add multipath; see CoherentChannel::AddEcho().
     void AddEcho(Time delay, double gainDb);
+
+    /// Make every link a tapped delay line with DopplerFading, in place of earlier echoes and
+    /// fading.
+    void SetMultipath(const DelayProfile& profile, double dopplerHz);
 
     Ptr<CoherentChannel> Create() const;
 

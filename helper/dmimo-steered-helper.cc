@@ -4,9 +4,7 @@
 
 #include "ns3/dmimo-factory.h"
 #include "ns3/dmimo-find-radio.h"
-#include "ns3/dmimo-simulated-port.h"
 #include "ns3/dmimo-steered-mac.h"
-#include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
@@ -66,24 +64,6 @@ SteeredHelper::CreateNode(const Vector& position, bool reference)
         node->AggregateObject(oscillator);
     }
     return node;
-}
-
-double
-SteeredHelper::GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
-{
-    const auto ours = DynamicCast<DmimoNetDevice>(device);
-    const double symbolRateHz = ours->GetPhy()->GetMode(band)->GetShape().symbolRateHz;
-    return 30 + ToDb(dynamic_cast<SimulatedPort&>(*FindRadio(*ours)).GetNoiseW(symbolRateHz));
-}
-
-double
-SteeredHelper::GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
-{
-    const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
-    return loss ? loss->CalcRxPower(0,
-                                    from->GetNode()->GetObject<MobilityModel>(),
-                                    to->GetNode()->GetObject<MobilityModel>())
-                : 0;
 }
 
 } // namespace ns3::dmimo

@@ -30,7 +30,7 @@ class SteeredHelper : public DeviceHelper
     }
 
     /**
-     * @return the bytes of one Ethernet frame that can go to the receiver in each cycle; 0 if the
+     * @return the bytes of one Ethernet frame that can go to the receiver per cycle; 0 if the
      * device's attributes leave no room, and it would end the program when it starts
      */
     static uint32_t GetCapacity(Ptr<NetDevice> device);
@@ -40,12 +40,6 @@ class SteeredHelper : public DeviceHelper
 
     /// @return a new node at a position; a `reference` has an oscillator without any error
     static Ptr<Node> CreateNode(const Vector& position, bool reference);
-
-    /// @return a device's noise in one symbol rate of a band
-    static double GetNoiseDbm(Ptr<NetDevice> device, uint32_t band);
-
-    /// @return the gain of the channel's loss models from one device's node to another's
-    static double GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to);
 
   private:
     void AddBands(Phy& phy) const override;

@@ -10,6 +10,7 @@
 #include "ns3/error-model.h"
 
 #include <random>
+#include <set>
 
 namespace ns3::dmimo::test
 {
@@ -112,6 +113,56 @@ DMIMO_TEST(BusyMembersShareTheCapacityEvenly)
                                                [i](const auto& data) { return data[0] == i; });
             // One cycle in 16 stays open for newcomers, and finding the turns takes a few.
             EXPECT_BETWEEN(count, 0.85 * most / 3, 1.05 * most / 3);
+        }
+    }
+}
+
+DMIMO_TEST(ManyMembersAllGetATurn)
+{
+    for (const uint32_t packets : {1, 30})
+    {
+        Beam link;
+        link.helper.SetOscillator("ns3::dmimo::StableOscillator");
+        link.Adopt(link.helper.InstallLink(60, 10, 15));
+        for (uint8_t i = 1; i <= 60; ++i)
+        {
+
+            for (uint32_t packet = 0; packet < packets; ++packet)
+            {
+                link.ends[i].Send(1, link.GetAddress(0), i, 1, 300);
+            }
+        }
+        Beam::Run(45);
+        std::set<uint8_t> served;
+        for (const std::vector<uint8_t>& data : link.ends[0].received)
+        {
+            served.insert(data[0]);
+        }
+        EXPECT_EQUAL(served.size(), 60);
+    }
+}
+
+DMIMO_TEST(LostFeedbackCostsNobodyItsTurn)
+{
+    for (const bool waveform : GetBackEnds())
+    {
+        Beam link(waveform);
+        link.helper.SetMacAttribute("FeedbackLoss", DoubleValue(0.2));
+        link.Adopt(link.helper.InstallLink(4, 5, 15));
+        for (uint8_t i = 1; i <= 4; ++i)
+        {
+            link.ends[i].Send(1, link.GetAddress(0), 50 * i, 40, 500);
+        }
+        Beam::Run(12);
+        for (uint8_t i = 1; i <= 4; ++i)
+        {
+            const auto& received = link.ends[0].received;
+            // A quarter of 220 cycles would carry 59.
+            EXPECT_BETWEEN(std::count_if(received.begin(),
+                                         received.end(),
+                                         [i](const auto& data) { return data[0] / 50 == i; }),
+                           30,
+                           40);
         }
     }
 }

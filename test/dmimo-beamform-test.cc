@@ -142,6 +142,20 @@ DMIMO_TEST(ThreeStatesHoldTheBeamOnAReceiverThatAccelerates)
     }
 }
 
+DMIMO_TEST(AnEchoIsNoSender)
+{
+    Beam link;
+    ChannelHelper channel = ChannelHelper::Default();
+    channel.AddEcho(NanoSeconds(100), -6);
+    link.helper.SetChannel(channel.Create());
+    link.Adopt(link.helper.InstallLink(3, 20, 30));
+    link.stats.Watch(link.devices.Get(0), 3, 200);
+    Beam::Run(10.1);
+    EXPECT_EQUAL(link.stats.GetSecondHalf().senders.GetMean(), 3);
+    EXPECT_BETWEEN(link.stats.GetSecondHalf().gain.GetMean(), 8.5, 9);
+    EXPECT_BETWEEN(link.stats.GetSecondHalf().spreadS.GetMean(), 1e-9, 2e-8);
+}
+
 DMIMO_TEST(TwoLinksShareAChannel)
 {
     Beam first;

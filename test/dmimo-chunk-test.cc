@@ -176,8 +176,8 @@ DMIMO_TEST(EachFrameArrivesOnceInOrderOrIsDropped)
              [](const Packet& frame) {
                  return Mac48Address(frame.GetSize() % 5 == 0 ? "00:00:00:00:00:01"
                                                               : "00:00:00:00:00:02");
-             },
-             [&dropped](Ptr<const Packet> frame, DropReason) { dropped.insert(ToBytes(*frame)); }},
+             }},
+            [&dropped](Ptr<const Packet> frame, DropReason) { dropped.insert(ToBytes(*frame)); },
             65400,
             retryLimit);
         ChunkReceiver receiver;

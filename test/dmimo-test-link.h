@@ -26,7 +26,7 @@
 namespace ns3::dmimo::test
 {
 
-/// A device of a steered link, and what it received and dropped.
+/// A device of a link, and what it received and dropped.
 struct End
 {
     Ptr<DmimoNetDevice> device;
@@ -66,15 +66,18 @@ struct End
     }
 };
 
-/// A beamforming or relay link that a test watches.
+/// A link that a test watches.
 template <typename Helper>
 struct Link
 {
-    explicit Link(bool waveform = false, bool timeSlots = false)
+    explicit Link(bool waveform = false, [[maybe_unused]] bool timeSlots = false)
     {
         helper.SetChannel(ChannelHelper::Default().Create());
         helper.SetPhy(waveform ? "ns3::dmimo::WaveformPhy" : "ns3::dmimo::PhasorPhy");
-        helper.SetFeedbackCarrier(timeSlots ? 0 : 964e6);
+        if constexpr (std::is_base_of_v<SteeredHelper, Helper>)
+        {
+            helper.SetFeedbackCarrier(timeSlots ? 0 : 964e6);
+        }
     }
 
     ~Link()

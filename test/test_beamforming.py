@@ -90,7 +90,10 @@ class Relay(ExampleTest):
 
     def test_a_link_that_never_starts_says_so(self):
         done = self.start("--snrDb=-30", "--cycles=50", name="relay")
-        self.assertIn("never heard", done.stdout)
+        self.assertIn("had not heard", done.stdout)
+        result = self.run_with("--snrDb=-9", "--cycles=300", "--trials=10")
+        self.assertLess(result["activeShare"], 0.9)
+        self.assertLess(result["steeringLossDb"], 2)
 
     def test_bad_values_are_refused_in_one_line(self):
         for flag in ("--relays=0", "--loopGainDb=inf", "--relayDelay=60ms", "--relayDelay=x",

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# Checks format, style and include order. Run ./dmimo test first: clang-tidy reads that build.
+# Checks format, style and include order. Run ./dmimo test first, which installs what they need.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # shellcheck source=utils/packages.sh
@@ -23,6 +23,6 @@ mypy --strict --ignore-missing-imports --no-site-packages --cache-dir .build/myp
 echo "include order"
 python3 -B utils/check_includes.py .
 echo "clang-tidy"
-files '*.cc' | xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet \
-    -p "${DMIMO_BUILD_DIR:-.build/release}" --extra-arg=-fno-caret-diagnostics \
-    --extra-arg=-Wno-ignored-optimization-argument
+cmake -S . -B .build/lint -G Ninja -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
+files '*.cc' | xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p .build/lint \
+    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument

@@ -162,7 +162,11 @@ CoherentChannel::Subscribe(uint32_t index, std::optional<std::vector<FrequencySl
 std::vector<uint32_t>
 CoherentChannel::FindListeners(const FrequencySlot& slot) const
 {
-    std::vector<uint32_t> listeners(m_unsubscribed.begin(), m_unsubscribed.end());
+    std::vector<uint32_t> listeners;
+    std::copy_if(m_unsubscribed.begin(),
+                 m_unsubscribed.end(),
+                 std::back_inserter(listeners),
+                 [&](uint32_t index) { return m_members[index].port->IsTunedTo(slot); });
     for (const auto& [key, members] : m_bySlot)
     {
         if (!members.empty() && slot.ShareIn({key.first, key.second}) > 0)
@@ -200,7 +204,7 @@ CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers,
     for (const uint32_t receiver : receivers)
     {
         ChannelPort* port = m_members[receiver].port;
-        if (receiver == sender || !port || !port->IsTunedTo(emission->slot))
+        if (receiver == sender || !port)
         {
             continue;
         }
@@ -253,6 +257,16 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     Carry(sent, FindListeners(emission->slot), [](ChannelPort& port, const Arrival& arrival) {
         port.Expect(arrival);
     });
+}
+
+std::vector<Arrival>
+CoherentChannel::Probe(uint32_t sender, uint32_t receiver, Ptr<const Emission> emission)
+{
+    std::vector<Arrival> arrivals;
+    Carry({sender, m_members[sender].framesSent, emission},
+          {receiver},
+          [&arrivals](ChannelPort&, const Arrival& arrival) { arrivals.push_back(arrival); });
+    return arrivals;
 }
 
 std::vector<Arrival>

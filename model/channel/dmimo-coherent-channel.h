@@ -115,7 +115,12 @@ class CoherentChannel : public Channel
     /// @return what is on the air in a slot, for a radio that starts to listen there
     std::vector<detail::Arrival> CatchUp(uint32_t receiver, const detail::FrequencySlot& slot);
 
-    /// @return the radios that may be tuned to a slot, in order
+    /// @return how the sender's next emission would reach a radio, whether or not that listens
+    std::vector<detail::Arrival> Probe(uint32_t sender,
+                                       uint32_t receiver,
+                                       Ptr<const detail::Emission> emission);
+
+    /// @return the radios that are tuned to a slot, in order
     std::vector<uint32_t> FindListeners(const detail::FrequencySlot& slot) const;
 
     /// Call `take(port, arrival)` for each path from the sender to each of the receivers.

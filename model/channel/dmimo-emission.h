@@ -46,6 +46,7 @@ class ClockTrack
 };
 
 struct Heard;
+struct OfdmSignal;
 
 /// One burst as it leaves an antenna. Times are true times.
 struct Emission : SimpleRefCount<Emission>
@@ -58,7 +59,8 @@ struct Emission : SimpleRefCount<Emission>
     };
 
     Kind kind{FRAME};
-    Ptr<const Packet> frame; ///< empty, for a burst that is no frame
+    Ptr<const Packet> frame;                ///< empty, for a burst that is no frame
+    std::shared_ptr<const OfdmSignal> ofdm; ///< only for an OFDM frame
     uint64_t modeSignature{0};
     uint64_t waveform{0}; ///< equal for bursts with the same bytes, mode and carrier
 

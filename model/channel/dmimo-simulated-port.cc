@@ -2,6 +2,7 @@
 
 #include "dmimo-simulated-port.h"
 
+#include "ns3/dmimo-ofdm-air.h"
 #include "ns3/dmimo-repeat.h"
 #include "ns3/dmimo-units.h"
 
@@ -48,6 +49,10 @@ SimulatedPort::AddAttributes(TypeId tid)
                       PointerValue(),
                       MakePointerAccessor(&SimulatedPort::m_txOscillator),
                       MakePointerChecker<Oscillator>())
+        .AddTraceSource("Ofdm",
+                        "An OFDM frame was listened to; gives the true channel in its middle",
+                        MakeTraceSourceAccessor(&SimulatedPort::m_ofdmTrace),
+                        "ns3::dmimo::PhasorPhy::OfdmTruthTracedCallback")
         .AddTraceSource("Pilot",
                         "A pilot was measured; gives the true amplitudes in its middle",
                         MakeTraceSourceAccessor(&SimulatedPort::m_pilotTrace),
@@ -168,20 +173,35 @@ SimulatedPort::Launch(uint32_t band, Instant localStart, Ptr<Emission> emission,
     });
 }
 
-void
-SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
+double
+SimulatedPort::Finish(Emission& emission) const
 {
     const Ptr<const Oscillator> oscillator = m_txOscillator ? m_txOscillator : m_oscillator;
-    const double frequencyError = oscillator->GetState(emission->start).frequencyError;
-    emission->plannedS /= 1 + frequencyError;
-    emission->durationS = emission->plannedS;
-    emission->correctionHz *= 1 + frequencyError;
-    emission->powerDbm = m_txPowerDbm;
-    emission->clock = {oscillator, emission->start, emission->knotS};
-    for (const Ptr<Emission>& part : emission->parts)
+    const double frequencyError = oscillator->GetState(emission.start).frequencyError;
+    emission.plannedS /= 1 + frequencyError;
+    emission.durationS = emission.plannedS;
+    emission.correctionHz *= 1 + frequencyError;
+    emission.powerDbm = m_txPowerDbm;
+    emission.clock = {oscillator, emission.start, emission.knotS};
+    for (const Ptr<Emission>& part : emission.parts)
     {
         part->clock = {oscillator, part->start, part->knotS};
     }
+    return frequencyError;
+}
+
+std::vector<Arrival>
+SimulatedPort::Probe(Ptr<Emission> emission, Instant localStart, const SimulatedPort& to)
+{
+    emission->start = GetOscillator().ToTrue(localStart);
+    Finish(*emission);
+    return m_channel->Probe(m_index, to.m_index, emission);
+}
+
+void
+SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
+{
+    const double frequencyError = Finish(*emission);
     m_lastSent[band] = emission;
     m_channel->Radiate(m_index, emission);
     OnSending(band, emission->start.PlusSeconds(emission->plannedS));
@@ -257,31 +277,70 @@ SimulatedPort::TracePilot(uint32_t band,
     {
         return;
     }
-    std::vector<Arrival> parts;
-    for (const Arrival& arrival : arrivals)
-    {
-        arrival.Unfold(parts);
-    }
-    PilotTruth truth{band, 0, 0, 0, GetNoiseW(symbols.widthHz)};
+    PilotTruth truth{band, 0, 0, 0, GetNoiseW(symbols.widthHz), 0};
     std::complex<double> sum;
-    for (const Arrival& part : parts)
+    Instant earliest;
+    Instant latest;
+    // The channel hands over a sender's paths together, the direct one first.
+    for (auto arrival = arrivals.begin(); arrival != arrivals.end();)
     {
-        const Emission& emission = *part.emission;
-        if (part.IsActive(time) && emission.kind == Emission::NOISE)
+        std::vector<Arrival> parts;
+        for (const auto first = arrival;
+             arrival != arrivals.end() && arrival->emission == first->emission;
+             ++arrival)
         {
-            truth.noiseW += emission.slot.ShareIn(symbols) * part.GetPowerW(time);
+            arrival->Unfold(parts);
         }
-        else if (part.IsActive(time) && emission.kind == Emission::PILOT &&
-                 emission.carrierHz == symbols.centreHz)
+        std::optional<std::complex<double>> amplitude;
+        for (const Arrival& part : parts)
         {
-            const std::complex<double> amplitude = part.GetAmplitude(time);
-            sum += amplitude;
-            truth.amplitudeSum += std::abs(amplitude);
-            ++truth.senders;
+            const Emission& emission = *part.emission;
+            if (part.IsActive(time) && emission.kind == Emission::NOISE)
+            {
+                truth.noiseW += emission.slot.ShareIn(symbols) * part.GetPowerW(time);
+            }
+            else if (part.IsActive(time) && emission.kind == Emission::PILOT &&
+                     emission.carrierHz == symbols.centreHz)
+            {
+                if (!amplitude)
+                {
+                    earliest = truth.senders == 0 ? part.start : std::min(earliest, part.start);
+                    latest = truth.senders++ == 0 ? part.start : std::max(latest, part.start);
+                }
+                amplitude = amplitude.value_or(0) + part.GetAmplitude(time);
+            }
         }
+        sum += amplitude.value_or(0);
+        truth.amplitudeSum += std::abs(amplitude.value_or(0));
     }
     truth.amplitude = std::abs(sum);
+    truth.spreadS = latest.SecondsSince(earliest);
     m_pilotTrace(truth);
+}
+
+void
+SimulatedPort::TraceOfdm(uint32_t band, const OfdmAir& air) const
+{
+    if (m_ofdmTrace.IsEmpty() || air.GetSenders().empty())
+    {
+        return;
+    }
+    const OfdmGrid& grid = air.GetGrid();
+    const OfdmAir::Response response =
+        air.Respond(grid.GetDurationS() / 2, grid.uplink ? grid.settings.uplinkSpacing : 1);
+    OfdmTruth truth{band,
+                    air.GetStart(),
+                    static_cast<uint32_t>(air.GetSenders().size()),
+                    0,
+                    response.amplitudeSum,
+                    {}};
+    for (const Sample value : response.weighted)
+    {
+        const double power = Times(value, std::conj(value)).real();
+        truth.amplitude += std::sqrt(power) / response.weighted.size();
+        truth.sinrs.push_back(power / response.weightedFloor);
+    }
+    m_ofdmTrace(truth);
 }
 
 Ptr<NetDevice>

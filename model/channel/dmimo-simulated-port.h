@@ -16,11 +16,14 @@
 namespace ns3::dmimo::detail
 {
 
+class OfdmAir;
+
 /// What every simulated radio has: a place on a channel, an oscillator, and a transmitter.
 class SimulatedPort : public ChannelPort
 {
   public:
     using TxTruthTracedCallback = void (*)(const TxTruth& truth);
+    using OfdmTruthTracedCallback = void (*)(const OfdmTruth& truth);
     using PilotTruthTracedCallback = void (*)(const PilotTruth& truth);
 
     ~SimulatedPort() override;
@@ -32,6 +35,10 @@ class SimulatedPort : public ChannelPort
 
     /// @return the receiver's noise power in a bandwidth
     double GetNoiseW(double bandwidthHz) const;
+
+    /// @return how an emission from this radio would reach another, if it started at this local
+    /// time
+    std::vector<Arrival> Probe(Ptr<Emission> emission, Instant localStart, const SimulatedPort& to);
 
   protected:
     /// @return a radio's TypeId, with the attributes and the trace sources of this class added
@@ -76,6 +83,9 @@ class SimulatedPort : public ChannelPort
                     const std::vector<Arrival>& arrivals,
                     Instant time) const;
 
+    /// Trace an OFDM frame, if there is one.
+    void TraceOfdm(uint32_t band, const OfdmAir& air) const;
+
   private:
     /// @return the object that this is a part of
     virtual Ptr<Object> GetOwner() = 0;
@@ -86,6 +96,10 @@ class SimulatedPort : public ChannelPort
     Ptr<NetDevice> GetDevice() const override;
     Ptr<MobilityModel> GetMobility() override;
     Ptr<AntennaModel> GetAntenna() const override;
+
+    /// Put an emission on this radio's oscillator and power. @return the oscillator's frequency
+    /// error
+    double Finish(Emission& emission) const;
 
     void Start(uint32_t band, Ptr<Emission> emission, double appliedHz);
 
@@ -104,6 +118,7 @@ class SimulatedPort : public ChannelPort
     std::vector<Ptr<Emission>> m_lastSent; ///< by band
     TracedCallback<const TxTruth&> m_txBeginTrace;
     TracedCallback<const PilotTruth&> m_pilotTrace;
+    TracedCallback<const OfdmTruth&> m_ofdmTrace;
 };
 
 } // namespace ns3::dmimo::detail

@@ -8,6 +8,8 @@
 #include "ns3/packet.h"
 #include "ns3/vector.h"
 
+#include <vector>
+
 namespace ns3::dmimo
 {
 
@@ -27,10 +29,22 @@ struct TxTruth
 struct PilotTruth
 {
     uint32_t band;
-    uint32_t senders;    ///< the paths on which a pilot arrived
+    uint32_t senders;    ///< the radios from which a pilot arrived
     double amplitude;    ///< of their sum, in sqrt(W)
     double amplitudeSum; ///< what that would be if all were in phase
     double noiseW;       ///< in one symbol rate: the receiver's own, and what relays forwarded
+    double spreadS;      ///< from the first sender's arrival to the last's
+};
+
+/// What really reached an antenna in the middle of an OFDM frame. No node knows it.
+struct OfdmTruth
+{
+    uint32_t band;
+    Instant start;             ///< true
+    uint32_t senders;          ///< the radios whose frames arrived
+    double amplitude;          ///< the data's mean over subcarriers, where the noise has power 1
+    double amplitudeSum;       ///< what that would be if all were in phase and in time
+    std::vector<double> sinrs; ///< of each subcarrier that carries data
 };
 
 } // namespace ns3::dmimo

@@ -2,11 +2,11 @@
 
 // The receiver's half of each steering algorithm.
 
+#include "ns3/dmimo-quantizer.h"
 #include "ns3/dmimo-steering.h"
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
-#include <array>
 #include <deque>
 #include <numeric>
 
@@ -185,22 +185,14 @@ class QuantizingJudge : public Judge
 
     Verdict Rate(const std::vector<std::complex<double>>& segments) override
     {
-        // The level spacings with the least error for a Gaussian of variance 1, by bits.
-        constexpr std::array<double, 8>
-            SPACINGS{1.596, 0.996, 0.586, 0.335, 0.188, 0.104, 0.057, 0.031};
         const std::complex<double> mean =
             std::accumulate(segments.begin(), segments.end(), std::complex<double>()) /
             static_cast<double>(segments.size());
         m_count = std::min(m_count + 1, 256U);
         m_power += (std::norm(mean) - m_power) / m_count;
-        const double spacing = SPACINGS.at(m_bits - 1) * std::sqrt(m_power / 2) + 1e-300;
-        const auto quantize = [&](double value) {
-            const double half = 1 << (m_bits - 1);
-            return static_cast<unsigned>(std::clamp(std::floor(value / spacing), -half, half - 1) +
-                                         half);
-        };
-
-        return {static_cast<uint16_t>(quantize(mean.real()) << 8 | quantize(mean.imag())),
+        const Quantizer quantizer(m_bits, std::sqrt(m_power / 2));
+        return {static_cast<uint16_t>(quantizer.Encode(mean.real()) << 8 |
+                                      quantizer.Encode(mean.imag())),
                 static_cast<uint16_t>(m_bits)};
     }
 

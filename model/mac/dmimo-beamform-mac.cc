@@ -65,13 +65,14 @@ BeamformMac::GetTypeId()
                           UintegerValue(2),
                           MakeUintegerAccessor(&BeamformMac::m_feedbackBits),
                           MakeUintegerChecker<uint32_t>(2, 16))
-            .AddAttribute(
-                "TrainingLength",
-                "For SDDB and DOST: the cycles of one round, no fewer than the members. The "
-                "helper replaces 0 by their number",
-                UintegerValue(0),
-                MakeUintegerAccessor(&BeamformMac::m_trainingLength),
-                MakeUintegerChecker<uint32_t>(0, 16384))
+            .AddAttribute("TrainingLength",
+                          "No fewer than the members: it bounds their backoff, and is SDDB's and "
+                          "DOST's round. "
+                          " no fewer than the members. The "
+                          "helper replaces 0 by their number",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&BeamformMac::m_trainingLength),
+                          MakeUintegerChecker<uint32_t>(0, 16384))
             .AddAttribute("Index",
                           "For SDDB and DOST: this member's own sequence, under TrainingLength",
                           UintegerValue(0),
@@ -232,6 +233,7 @@ void
 BeamformMac::DoDispose()
 {
     m_shareTimer.Cancel();
+    m_senseTimer.Cancel();
     m_sendLocally = nullptr;
     m_offers.clear();
     SteeredMac::DoDispose();

@@ -85,7 +85,12 @@ class BeamformMac : public SteeredMac
     void UpdateLock(const RxReport& report);
     void Share();
     void OnOffer(const SteeredHeader& header, Ptr<const Packet> frame);
-    void ListenForOffers();
+
+    /// Set the timers and the window of a cycle whose start is known or predicted.
+    void PrepareCycle(bool listen);
+
+    /// Judge the last attempt by the feedback of this cycle.
+    void BackOff();
 
     /// @return the frame that the cluster sends in this cycle; null if this member knows of none
     Ptr<const Packet> CloseOffers();
@@ -119,7 +124,11 @@ class BeamformMac : public SteeredMac
     double m_measuredS{0}; ///< the same, from the start of its cycle
     Turns m_turns;
     EventId m_shareTimer;
-    uint32_t m_backoff{0}; ///< open cycles to let pass
+    EventId m_senseTimer;
+    bool m_sensed{false};     ///< something was in this cycle's share slot
+    uint32_t m_sharedIn{0};   ///< the cycle of the last own frame in the beam
+    uint32_t m_collisions{0}; ///< attempts in a row that the next feedback did not acknowledge
+    uint32_t m_backoff{0};    ///< open cycles to let pass
     std::vector<Offer> m_offers;
     TracedCallback<uint32_t, Instant, double, bool> m_lockTrace;
 };

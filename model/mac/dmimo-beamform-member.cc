@@ -25,7 +25,6 @@ constexpr double FIRST_ACCELERATION = 10;
 /// No estimator is trusted beyond this SINR.
 constexpr double MAX_SINR = 1e4;
 
-constexpr uint32_t MAX_BACKOFF_EXPONENT = 5;
 constexpr size_t MAX_OFFERS = 4096;
 
 } // namespace
@@ -91,54 +90,72 @@ BeamformMac::OnFeedback(const SteeredHeader& header, const RxReport& report)
     if (!expected)
     {
         m_offers.clear();
-        ListenForOffers();
     }
-    m_timer.Cancel();
-    m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.trainingS)), [this] { Radiate(); });
+    PrepareCycle(!expected);
     if (header.verdict)
     {
         m_steerer->Learn(header.cycle - 1, *header.verdict);
     }
-
+    const bool waited = m_sender->IsWaiting();
     Take(header, report.frame, false);
-    if (m_sender->IsWaiting())
+    if (waited)
     {
-        // Twice may mean that another member shares in the same cycles, unheard by this one.
-        const uint32_t failures = m_sender->GetFailures();
-        if (failures > 0)
-        {
-            m_turns.Remove(GetAddress());
-            m_backoff = m_random.Next()() % (1U << std::min(failures, MAX_BACKOFF_EXPONENT));
-        }
-        m_sender->TimeOut();
+        BackOff();
     }
-    if (!m_following)
-    {
-        return; // a trace sink has switched the radio off
-    }
-    // On one band, what comes down is yet to end, and can be acknowledged in this cycle.
-    m_shareTimer.Cancel();
-    m_shareTimer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.shareS)), [this] { Share(); });
 }
 
 void
-BeamformMac::ListenForOffers()
+BeamformMac::BackOff()
 {
-    const bool oneBand = GetFeedbackBand() == 0;
-    if (oneBand || !m_sendLocally)
+    // A later feedback may acknowledge another member, and so says nothing of a collision.
+    const bool missed = m_sender->IsWaiting() && m_cycle == m_sharedIn + 1;
+    m_collisions = missed ? m_collisions + 1 : m_sender->IsWaiting() ? m_collisions : 0;
+    if (missed && m_collisions > 1)
     {
-        const double fromS =
-            oneBand ? -m_guard.GetSeconds() : m_layout.shareS - m_guard.GetSeconds();
+        // Twice may mean that another member shares in the same cycles, unheard by this one.
+        const uint64_t most = std::max(2 * m_trainingLength, m_trainingLength > 0 ? 8U : 64U);
+        m_turns.Remove(GetAddress());
+        m_backoff =
+            m_random.Next()() % std::min(uint64_t{1} << std::min(2 * m_collisions - 3, 20U), most);
+    }
+    m_sender->TimeOut();
+}
+
+void
+BeamformMac::PrepareCycle(bool listen)
+{
+    const Ptr<Phy> phy = GetPhy();
+    const bool oneBand = GetFeedbackBand() == 0;
+    if (listen && (oneBand || !m_sendLocally))
+    {
+        const double fromS = (oneBand ? 0 : m_layout.shareS) - m_guard.GetSeconds();
         const double untilS =
             m_sendLocally ? m_layout.shareS - GetTurnaround().GetSeconds() : m_layout.shareEndS;
-        GetPhy()->Listen(0, At(fromS - GetGapS()), At(untilS));
+        phy->Listen(0, At(fromS - GetGapS()), At(untilS));
+    }
+    for (EventId* timer : {&m_timer, &m_shareTimer, &m_senseTimer})
+    {
+        timer->Cancel();
+    }
+    m_shareTimer = phy->ScheduleAt(At(GetDecisionS(m_layout.shareS)), [this] { Share(); });
+    m_timer = phy->ScheduleAt(At(GetDecisionS(m_layout.trainingS)), [this] { Radiate(); });
+    m_sensed = false;
+    if (!m_sendLocally && !m_turns.IsEmpty() && m_turns.IsOpen(m_cycle))
+    {
+        // Shares that collide cannot be decoded, but can be sensed.
+        const double lengthS = m_layout.shareEndS - GetGapS() - m_layout.shareS;
+        m_senseTimer = phy->ScheduleAt(At(m_layout.shareS + lengthS), [this, lengthS] {
+            m_sensed = GetPhy()->GetIdleTime(0).GetSeconds() < lengthS;
+        });
     }
 }
 
 void
 BeamformMac::Share()
 {
-    if (!m_following || (!m_sender->HasWork() && !m_owedAck))
+    // Without this cycle's feedback a member keeps its turn, but does not contend for one.
+    if (!m_following || (!m_sender->HasWork() && !m_owedAck) ||
+        (m_missed > 0 && m_turns.IsOpen(m_cycle)))
     {
         return;
     }
@@ -222,6 +239,10 @@ BeamformMac::CloseOffers()
     {
         m_turns.Skip();
     }
+    else if (m_turns.IsOpen(m_cycle))
+    {
+        m_turns.SetContended(m_sensed || !offers.empty());
+    }
     if (offers.empty())
     {
         return nullptr;
@@ -235,6 +256,7 @@ BeamformMac::CloseOffers()
     if (chosen.origin == GetAddress())
     {
         m_sender->NoteSent();
+        m_sharedIn = m_cycle;
         m_owedAck = m_owedAck == chosen.ack ? std::nullopt : m_owedAck;
     }
     return offers.front().frame;
@@ -282,8 +304,7 @@ BeamformMac::Radiate()
     GetPhy()->SetListenOnRequest(0, NextCycle() || GetFeedbackBand() != 0);
     if (m_following)
     {
-        ListenForOffers();
-        m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.trainingS)), [this] { Radiate(); });
+        PrepareCycle(true);
     }
     m_lockTrace(m_cycle - 1, slotEnd, phaseRad, locked);
 }

@@ -2,14 +2,17 @@
 
 #include "dmimo-chunk-sender.h"
 
-#include <algorithm>
 #include <utility>
 
 namespace ns3::dmimo::detail
 {
 
-ChunkSender::ChunkSender(Host host, uint16_t firstSequence, uint32_t retryLimit)
-    : m_host(std::move(host)),
+ChunkSender::ChunkSender(ChunkCutter::Source source,
+                         DropFunction drop,
+                         uint16_t firstSequence,
+                         uint32_t retryLimit)
+    : m_cutter(std::move(source)),
+      m_drop(std::move(drop)),
       m_sequence(firstSequence),
       m_retryLimit(retryLimit)
 {
@@ -18,63 +21,30 @@ ChunkSender::ChunkSender(Host host, uint16_t firstSequence, uint32_t retryLimit)
 bool
 ChunkSender::HasWork() const
 {
-    return m_chunk || HasMore();
+    return m_held || HasMore();
 }
 
 bool
 ChunkSender::HasMore() const
 {
-    return m_unfinished || m_host.peek();
-}
-
-void
-ChunkSender::Cut(uint32_t room)
-{
-    ChunkInfo chunk{m_to, ++m_sequence, static_cast<bool>(m_unfinished)};
-    m_pieces = Create<Packet>();
-    while (room > ChunkInfo::PIECE_BYTES && chunk.pieces.size() < ChunkInfo::MAX_PIECES)
-    {
-        if (!m_unfinished)
-        {
-            const Ptr<const Packet> next = m_host.peek();
-            if (!next || (!chunk.pieces.empty() && m_host.route(*next) != chunk.to))
-            {
-                break;
-            }
-            chunk.to = m_to = m_host.route(*next);
-            m_cutBytes = 0;
-            m_unfinished = m_host.dequeue();
-        }
-        const uint32_t left = m_unfinished->GetSize() - m_cutBytes;
-        const uint32_t size = std::min(left, room - ChunkInfo::PIECE_BYTES);
-        m_pieces->AddAtEnd(m_unfinished->CreateFragment(m_cutBytes, size));
-        chunk.pieces.push_back(size);
-        room -= ChunkInfo::PIECE_BYTES + size;
-        m_cutBytes += size;
-        if (size == left)
-        {
-            m_ending.push_back(std::exchange(m_unfinished, nullptr));
-        }
-    }
-    chunk.unfinished = static_cast<bool>(m_unfinished);
-    m_chunk = std::move(chunk);
+    return m_cutter.HasMore();
 }
 
 Ptr<Packet>
 ChunkSender::Fill(SteeredHeader& header, uint32_t room)
 {
-    if (!m_chunk && HasMore() && room > ChunkInfo::PIECE_BYTES)
+    if (!m_held && HasMore() && room > ChunkInfo::PIECE_BYTES)
     {
-        Cut(room);
+        m_held = m_cutter.Next(room, ++m_sequence);
     }
-    header.chunk = m_chunk;
-    return m_chunk ? m_pieces->Copy() : Create<Packet>();
+    header.chunk = m_held ? std::optional(m_held->info) : std::nullopt;
+    return m_held ? m_held->pieces->Copy() : Create<Packet>();
 }
 
 void
 ChunkSender::NoteSent()
 {
-    m_waiting = m_chunk.has_value();
+    m_waiting = m_held.has_value();
 }
 
 bool
@@ -83,19 +53,12 @@ ChunkSender::IsWaiting() const
     return m_waiting;
 }
 
-uint32_t
-ChunkSender::GetFailures() const
-{
-    return m_failures;
-}
-
 void
 ChunkSender::Acknowledge(uint16_t sequence)
 {
-    if (m_chunk && m_chunk->sequence == sequence)
+    if (m_held && m_held->info.sequence == sequence)
     {
-        m_chunk.reset();
-        m_ending.clear();
+        m_held.reset();
         m_waiting = false;
         m_failures = 0;
     }
@@ -113,15 +76,16 @@ ChunkSender::TimeOut()
 void
 ChunkSender::Clear(DropReason reason)
 {
-    std::vector<Ptr<const Packet>> lost = m_ending;
-    if (m_unfinished)
+    std::vector<Ptr<const Packet>> lost =
+        m_held ? m_held->frames : std::vector<Ptr<const Packet>>();
+    if (const Ptr<const Packet> begun = m_cutter.Abandon(); begun && !m_held)
     {
-        lost.push_back(std::exchange(m_unfinished, nullptr));
+        lost.push_back(begun);
     }
     Acknowledge(m_sequence);
     for (const Ptr<const Packet>& frame : lost)
     {
-        m_host.drop(frame, reason);
+        m_drop(frame, reason);
     }
 }
 

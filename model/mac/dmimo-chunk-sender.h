@@ -3,28 +3,19 @@
 #ifndef DMIMO_CHUNK_SENDER_H
 #define DMIMO_CHUNK_SENDER_H
 
-#include "ns3/dmimo-drop-reason.h"
-#include "ns3/dmimo-steered-header.h"
-
-#include <functional>
+#include "ns3/dmimo-chunk-cutter.h"
 
 namespace ns3::dmimo::detail
 {
 
-/// Cuts a queue's Ethernet frames into chunks, and holds each chunk until it is acknowledged.
+/// Sends a queue's Ethernet frames one chunk at a time, and holds each until it is acknowledged.
 class ChunkSender
 {
   public:
-    /// What it needs of its MAC.
-    struct Host
-    {
-        std::function<Ptr<const Packet>()> peek;
-        std::function<Ptr<Packet>()> dequeue;
-        std::function<Mac48Address(const Packet&)> route; ///< gives a frame's ChunkInfo::to
-        std::function<void(Ptr<const Packet>, DropReason)> drop;
-    };
-
-    ChunkSender(Host host, uint16_t firstSequence, uint32_t retryLimit);
+    ChunkSender(ChunkCutter::Source source,
+                DropFunction drop,
+                uint16_t firstSequence,
+                uint32_t retryLimit);
 
     /// @return whether a chunk is held, or could be cut
     bool HasWork() const;
@@ -45,9 +36,6 @@ class ChunkSender
     /// @return whether it did, and has been neither acknowledged nor timed out since
     bool IsWaiting() const;
 
-    /// @return the attempts at this chunk that have timed out
-    uint32_t GetFailures() const;
-
     /// Let go of the chunk, if this is its sequence number.
     void Acknowledge(uint16_t sequence);
 
@@ -58,17 +46,11 @@ class ChunkSender
     void Clear(DropReason reason);
 
   private:
-    void Cut(uint32_t room);
-
-    Host m_host;
+    ChunkCutter m_cutter;
+    DropFunction m_drop;
     uint16_t m_sequence;
     uint32_t m_retryLimit;
-    std::optional<ChunkInfo> m_chunk;
-    Ptr<Packet> m_pieces;
-    std::vector<Ptr<const Packet>> m_ending; ///< the frames that end in the chunk
-    Ptr<const Packet> m_unfinished;
-    uint32_t m_cutBytes{0}; ///< of m_unfinished
-    Mac48Address m_to;      ///< of m_unfinished
+    std::optional<ChunkCutter::Cut> m_held;
     bool m_waiting{false};
     uint32_t m_failures{0};
 };

@@ -4,6 +4,8 @@
 
 #include "ns3/abort.h"
 
+#include <utility>
+
 namespace ns3::dmimo
 {
 
@@ -65,6 +67,20 @@ void
 Mac::Drop(Ptr<const Packet> packet, DropReason reason)
 {
     m_drop(packet, reason);
+}
+
+void
+Mac::DiscardQueue(DropReason reason)
+{
+    // Dequeuing lets upper layers queue again, which must not nest without end.
+    if (!std::exchange(m_discarding, true))
+    {
+        while (const Ptr<Packet> frame = Dequeue())
+        {
+            Drop(frame, reason);
+        }
+        m_discarding = false;
+    }
 }
 
 void

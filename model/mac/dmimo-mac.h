@@ -46,6 +46,9 @@ class Mac : public Object
 
     void Drop(Ptr<const Packet> packet, DropReason reason);
 
+    /// Drop all that is queued, and all that upper layers queue meanwhile.
+    void DiscardQueue(DropReason reason);
+
   private:
     friend class DmimoNetDevice;
 
@@ -58,6 +61,7 @@ class Mac : public Object
     virtual void OnSwitchOff() = 0;
 
     Time m_turnaround;
+    bool m_discarding{false};
     Mac48Address m_address;
     Ptr<Phy> m_phy;
     Ptr<Queue<Packet>> m_queue;

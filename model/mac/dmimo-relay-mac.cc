@@ -10,7 +10,6 @@
 #include "ns3/enum.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace ns3::dmimo::detail
 {
@@ -103,7 +102,9 @@ RelayMac::MakeLayout() const
 uint32_t
 RelayMac::GetCapacity() const
 {
-    return std::max(MakeLayout().upRoom, ChunkInfo::PIECE_BYTES) - ChunkInfo::PIECE_BYTES;
+    const Layout layout = MakeLayout();
+    return (std::max(layout.upRoom, ChunkInfo::PIECE_BYTES) - ChunkInfo::PIECE_BYTES) /
+           layout.patience;
 }
 
 void
@@ -134,14 +135,9 @@ RelayMac::DoInitialize()
 void
 RelayMac::OnQueued()
 {
-    // Dequeuing lets upper layers queue again, which must not nest without end.
-    if (m_role == RELAY && !std::exchange(m_discarding, true))
+    if (m_role == RELAY)
     {
-        while (const Ptr<Packet> frame = Dequeue())
-        {
-            Drop(frame, DropReason::RELAY_ONLY);
-        }
-        m_discarding = false;
+        DiscardQueue(DropReason::RELAY_ONLY);
     }
 }
 

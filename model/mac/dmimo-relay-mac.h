@@ -71,7 +71,7 @@ class RelayMac : public SteeredMac
     double m_gainDb{0};
 
     Layout m_layout{};
-    bool m_discarding{false};
+
     bool m_searching{false};
     uint32_t m_silentCycles{0}; ///< since the receiver heard the source
 };

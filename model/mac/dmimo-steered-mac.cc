@@ -142,13 +142,12 @@ SteeredMac::DoInitialize()
         const Mac48Address* radio = m_radios.Find(to);
         return !IsReceiver() || to.IsGroup() ? Mac48Address::GetBroadcast() : radio ? *radio : to;
     };
-    ChunkSender::Host host{
-        [this] { return Peek(); },
-        [this] { return Dequeue(); },
-        route,
-        [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); }};
-    // A radio that starts anew must not seem to repeat itself.
-    m_sender = std::make_unique<ChunkSender>(std::move(host), random(), m_retryLimit);
+    // A radio that starts anew must not seem to repeat itself, so its first number is random.
+    m_sender = std::make_unique<ChunkSender>(
+        ChunkCutter::Source{[this] { return Peek(); }, [this] { return Dequeue(); }, route},
+        [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); },
+        random(),
+        m_retryLimit);
 }
 
 void

@@ -23,7 +23,18 @@ class Turns
 
     bool IsOpen(uint32_t cycle) const
     {
-        return m_list.empty() || cycle % OPEN_PERIOD == 0;
+        return m_list.empty() || cycle % (m_contended ? 2 : OPEN_PERIOD) == 0;
+    }
+
+    /// Say whether anybody used an open cycle. Every other cycle is open until nobody does.
+    void SetContended(bool contended)
+    {
+        m_contended = contended && !m_list.empty();
+    }
+
+    bool IsEmpty() const
+    {
+        return m_list.empty();
     }
 
     bool IsNext(Mac48Address member) const
@@ -77,6 +88,7 @@ class Turns
     }
 
     std::deque<Entry> m_list;
+    bool m_contended{false};
 };
 
 } // namespace ns3::dmimo::detail

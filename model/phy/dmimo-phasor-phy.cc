@@ -3,6 +3,7 @@
 #include "dmimo-phasor-phy.h"
 
 #include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-phasor-ofdm.h"
 #include "ns3/dmimo-phasor-receiver.h"
 #include "ns3/dmimo-phasor-window.h"
 #include "ns3/dmimo-units.h"
@@ -21,18 +22,13 @@ using namespace detail;
 
 NS_OBJECT_ENSURE_REGISTERED(PhasorPhy);
 
-namespace
-{
-
 uint64_t
-HashBytes(const Packet& frame)
+PhasorPhy::HashBytes(const Packet& frame)
 {
     std::string bytes(frame.GetSize(), '\0');
     frame.CopyData(reinterpret_cast<uint8_t*>(bytes.data()), bytes.size());
     return Hash64(bytes);
 }
-
-} // namespace
 
 TypeId
 PhasorPhy::GetTypeId()
@@ -134,6 +130,13 @@ Time
 PhasorPhy::GetIdleTime(uint32_t band)
 {
     return IsOn() && IsListening(band) ? Seconds(GetReceiver(band).GetIdleS()) : Time();
+}
+
+OfdmPort*
+PhasorPhy::GetOfdmPort()
+{
+    m_ofdm = m_ofdm ? std::move(m_ofdm) : std::make_unique<PhasorOfdm>(*this);
+    return m_ofdm.get();
 }
 
 Ptr<Emission>

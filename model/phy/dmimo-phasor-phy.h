@@ -14,8 +14,9 @@ namespace ns3::dmimo
 
 namespace detail
 {
+class PhasorOfdm;
 class PhasorReceiver;
-}
+} // namespace detail
 
 /// What a demodulator really faced. Only trace sources carry this; no node knows it.
 struct RxTruth
@@ -46,10 +47,14 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     Instant Now() const override;
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     Time GetIdleTime(uint32_t band) override;
+    detail::OfdmPort* GetOfdmPort() override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
+    friend class detail::PhasorOfdm;
     friend class detail::PhasorReceiver;
+
+    static uint64_t HashBytes(const Packet& frame);
 
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
@@ -82,6 +87,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     double m_carrierSenseDb{0};
 
     std::vector<std::unique_ptr<detail::PhasorReceiver>> m_receivers; ///< by band
+    std::unique_ptr<detail::PhasorOfdm> m_ofdm;
     detail::RandomSource m_random;
     TracedCallback<const RxTruth&> m_rxEndTrace;
 };

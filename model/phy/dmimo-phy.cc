@@ -150,9 +150,8 @@ Phy::TransmitPilot(const PilotRequest& request)
 }
 
 bool
-Phy::Prepare(uint32_t band, Instant start, double symbols)
+Phy::Prepare(uint32_t band, Instant start, double lengthS)
 {
-    CheckStretch(symbols);
     const double symbolS = 1 / GetMode(band)->GetShape().symbolRateHz;
     if (start < Now())
     {
@@ -161,14 +160,18 @@ Phy::Prepare(uint32_t band, Instant start, double symbols)
     }
     Listen(band,
            start.PlusSeconds(-MARGIN_SYMBOLS * symbolS),
-           start.PlusSeconds((symbols + MARGIN_SYMBOLS) * symbolS));
+           start.PlusSeconds(lengthS + MARGIN_SYMBOLS * symbolS));
     return true;
 }
 
 void
 Phy::Measure(const MeasureRequest& request, MeasureCallback done)
 {
-    if (Prepare(request.band, request.start, 1.0 * request.segments * request.segmentSymbols))
+    const double symbols = 1.0 * request.segments * request.segmentSymbols;
+    CheckStretch(symbols);
+    if (Prepare(request.band,
+                request.start,
+                symbols / GetMode(request.band)->GetShape().symbolRateHz))
     {
         DoMeasure(request, std::move(done));
     }
@@ -178,8 +181,8 @@ void
 Phy::Forward(const ForwardRequest& request)
 {
     NS_ABORT_MSG_UNLESS(std::isfinite(std::norm(request.gain)), "A relay's gain must be finite");
-    const double symbolRateHz = GetMode(request.band)->GetShape().symbolRateHz;
-    if (Prepare(request.band, request.start, request.length.GetSeconds() * symbolRateHz))
+    CheckStretch(request.length.GetSeconds() * GetMode(request.band)->GetShape().symbolRateHz);
+    if (Prepare(request.band, request.start, request.length.GetSeconds()))
     {
         DoForward(request);
     }
@@ -257,6 +260,12 @@ Phy::Plan(Instant time, std::function<void()> function)
             function();
         }
     });
+}
+
+detail::OfdmPort*
+Phy::GetOfdmPort()
+{
+    return nullptr;
 }
 
 Time

@@ -20,6 +20,11 @@
 namespace ns3::dmimo
 {
 
+namespace detail
+{
+class OfdmPort;
+}
+
 /// "This frame, at this time on my clock, with this weight and frequency correction."
 struct TxRequest
 {
@@ -143,6 +148,9 @@ class Phy : public Object
 
     bool IsListening(uint32_t band) const;
 
+    /// For dmimo's own use. @return null if this back end has no OFDM
+    virtual detail::OfdmPort* GetOfdmPort();
+
     /// Carrier sense. @return how long the band has been quiet; zero if busy or not listening
     virtual Time GetIdleTime(uint32_t band) = 0;
 
@@ -162,6 +170,9 @@ class Phy : public Object
 
   protected:
     void DoDispose() override;
+
+    /// Listen around a stretch that is to be received. @return false, with a drop, if it has begun
+    bool Prepare(uint32_t band, Instant start, double lengthS);
 
     /// As ScheduleAt(), but the function is not called once this object has been disposed of.
     void Plan(Instant time, std::function<void()> function);
@@ -191,9 +202,6 @@ class Phy : public Object
     virtual void DoListen(uint32_t band);
 
     void CountRequests(uint32_t band, int change);
-
-    /// Check a stretch's length, and listen around it. @return false if it has begun already
-    bool Prepare(uint32_t band, Instant start, double symbols);
 
     const Band& GetBand(uint32_t band) const;
     void SetFirstCarrierHz(double carrierHz);

@@ -45,6 +45,14 @@ SampleRadio::MakePacket(uint32_t /* stream */, const std::vector<uint8_t>& bytes
     return detail::ToPacket(bytes);
 }
 
+Ptr<const Packet>
+SampleRadio::MakeBlock(uint32_t /* stream */,
+                       const std::vector<uint8_t>& bytes,
+                       uint32_t /* offset */) const
+{
+    return detail::ToPacket(bytes);
+}
+
 void
 SampleRadio::SetReceiveCallback(Callback<void, const SampleBlock&> callback)
 {

@@ -14,11 +14,17 @@
 
 #include <complex>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
 namespace ns3::dmimo
 {
+
+namespace detail
+{
+struct OfdmSignal;
+}
 
 /// How one band is sampled, in both directions.
 struct StreamSettings
@@ -42,10 +48,11 @@ struct Burst
     double start{0}; ///< where the frame starts, in samples after the first
     uint32_t diversityChannel{0};
     double correctionHz{0};
-    double centreHz{0};                ///< of the spectrum that it occupies, from the carrier
-    double widthHz{0};                 ///< 0 means all of it
-    double pilotHz{0};                 ///< a pilot's tone, from the carrier; 0 for any other burst
-    std::complex<double> weight{1};    ///< of a pilot, or of forwarded samples
+    double centreHz{0};             ///< of the spectrum that it occupies, from the carrier
+    double widthHz{0};              ///< 0 means all of it
+    double pilotHz{0};              ///< a pilot's tone, from the carrier; 0 for any other burst
+    std::complex<double> weight{1}; ///< of a pilot, an OFDM frame or forwarded samples
+    std::shared_ptr<const detail::OfdmSignal> ofdm;
     std::optional<int64_t> heardIndex; ///< forwarded samples were received from this one on
 };
 
@@ -117,6 +124,11 @@ class SampleRadio : public Object
 
     /// @return decoded bytes as a packet, which has the sender's tags if a simulation knows them
     virtual Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const;
+
+    /// Likewise for a block that starts `offset` bytes into an OFDM frame of the last few.
+    virtual Ptr<const Packet> MakeBlock(uint32_t stream,
+                                        const std::vector<uint8_t>& bytes,
+                                        uint32_t offset) const;
 
     /// @return the number of streams used
     virtual int64_t AssignStreams(int64_t stream) = 0;

@@ -2,6 +2,7 @@
 
 #include "dmimo-simulated-radio.h"
 
+#include "ns3/dmimo-ofdm-air.h"
 #include "ns3/dmimo-sample-mixer.h"
 #include "ns3/dmimo-units.h"
 
@@ -11,6 +12,7 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <deque>
 #include <map>
 #include <set>
 
@@ -50,7 +52,8 @@ struct SimulatedRadio::Stream
     int64_t stop{INT64_MIN / 2};
     int64_t lastWake{INT64_MIN / 2};
     bool listening{true};
-    std::multiset<Instant> demands{}; ///< the true starts of those that are under way
+    std::deque<Ptr<const Packet>> ofdmFrames{}; ///< the last that were listened to
+    std::multiset<Instant> demands{};           ///< the true starts of those that are under way
 
     FrequencySlot GetSlot() const
     {
@@ -192,6 +195,13 @@ SimulatedRadio::Transmit(Burst burst)
         emission->correctionHz = burst.correctionHz + burst.pilotHz;
         appliedHz = -burst.pilotHz;
     }
+    if (burst.ofdm)
+    {
+        emission->ofdm = burst.ofdm;
+        emission->heldWeight = burst.weight;
+        emission->correctionHz = burst.correctionHz;
+        appliedHz = 0;
+    }
     if (burst.heardIndex)
     {
         emission->peakSquare = FindPeakSquare(samples, count, stream.ToSamples(LEAD_SYMBOLS));
@@ -310,18 +320,42 @@ SimulatedRadio::Demand(uint32_t number, int64_t index, int64_t count, bool pilot
     });
     if (pilot)
     {
-        Post(to.Ceil(), [this, &stream, number, from, to] {
-            const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
-            if (m_on)
-            {
-                const Instant middle = from.PlusSeconds(to.SecondsSince(from) / 2);
-                TracePilot(number, symbols, stream.mixer.GetArrivals(), middle);
-            }
-        });
+        Post(to.Ceil(), [this, number, from, to] { TraceDemand(number, from, to); });
     }
     // The arrivals are kept until a relay has had the time to send them on.
     Post(to.Ceil() + 2 * GetLatency(number),
          [&stream, demand = stream.demands.insert(from)] { stream.demands.erase(demand); });
+}
+
+void
+SimulatedRadio::TraceDemand(uint32_t number, Instant from, Instant to)
+{
+    if (!m_on)
+    {
+        return;
+    }
+    Stream& stream = GetStream(number);
+    const std::vector<Arrival>& arrivals = stream.mixer.GetArrivals();
+    const auto isOfdm = [](const Arrival& arrival) { return arrival.emission->ofdm != nullptr; };
+    const auto ofdm = std::find_if(arrivals.begin(), arrivals.end(), isOfdm);
+    if (ofdm == arrivals.end() || ofdm->emission->slot.widthHz != stream.settings.symbolRateHz)
+    {
+        const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
+        TracePilot(number, symbols, arrivals, from.PlusSeconds(to.SecondsSince(from) / 2));
+        return;
+    }
+    const OfdmAir air(arrivals,
+                      stream.settings.carrierHz,
+                      std::nullopt,
+                      from,
+                      to.PlusSeconds(-ofdm->emission->plannedS),
+                      GetNoiseW(1));
+    if (!air.GetSenders().empty())
+    {
+        stream.ofdmFrames.push_front(air.GetSenders().front().emission->frame);
+        stream.ofdmFrames.resize(std::min<size_t>(stream.ofdmFrames.size(), 2));
+    }
+    TraceOfdm(number, air);
 }
 
 void
@@ -428,6 +462,23 @@ SimulatedRadio::MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) c
         }
     }
     return SampleRadio::MakePacket(stream, bytes);
+}
+
+Ptr<const Packet>
+SimulatedRadio::MakeBlock(uint32_t stream, const std::vector<uint8_t>& bytes, uint32_t offset) const
+{
+    std::vector<uint8_t> sent(bytes.size());
+    for (const Ptr<const Packet>& frame : GetStream(stream).ofdmFrames)
+    {
+        const Ptr<Packet> block = offset + sent.size() <= frame->GetSize()
+                                      ? frame->CreateFragment(offset, sent.size())
+                                      : nullptr;
+        if (block && block->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes)
+        {
+            return block;
+        }
+    }
+    return SampleRadio::MakeBlock(stream, bytes, offset);
 }
 
 Instant

@@ -39,6 +39,9 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     double GetFullScaleW() const override;
     double GetTxFullScaleW() const override;
     Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const override;
+    Ptr<const Packet> MakeBlock(uint32_t stream,
+                                const std::vector<uint8_t>& bytes,
+                                uint32_t offset) const override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
@@ -56,6 +59,9 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     int64_t ToIndex(const Stream& stream, Instant trueTime) const;
     bool IsAudible(const Stream& stream, Instant from) const;
     void Listen(uint32_t number, const detail::Arrival& arrival);
+
+    /// Trace the pilot or the OFDM frame between two true times.
+    void TraceDemand(uint32_t number, Instant from, Instant to);
 
     /// Make the samples that are owed, up to `lag` samples before the present.
     void HandOver(uint32_t number, int64_t lag);

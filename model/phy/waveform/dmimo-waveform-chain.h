@@ -31,7 +31,7 @@ struct WaveformPhy::Chain
     };
 
     StreamSettings stream;
-    detail::FrameReceiver receiver;
+    std::unique_ptr<detail::FrameReceiver> receiver; ///< null in an OFDM band
     std::vector<Sending> sendings{}; ///< in order of time, until the received samples pass them
     int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
     bool listening{true};
@@ -39,6 +39,12 @@ struct WaveformPhy::Chain
 
     /// Copy received samples into the stretches that want them.
     void Collect(int64_t index, const Sample* samples, int64_t count);
+
+    /// The stream has a gap here. @return the frames that this settled
+    std::vector<detail::Reception> Interrupt() const
+    {
+        return receiver ? receiver->Interrupt() : std::vector<detail::Reception>();
+    }
 
     int64_t ToIndex(Instant local) const
     {

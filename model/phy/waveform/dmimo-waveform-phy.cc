@@ -4,8 +4,10 @@
 
 #include "ns3/dmimo-branch-estimates.h"
 #include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-ofdm-mode.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
+#include "ns3/dmimo-waveform-ofdm.h"
 
 #include "ns3/abort.h"
 #include "ns3/pointer.h"
@@ -74,17 +76,20 @@ WaveformPhy::GetChain(uint32_t band)
     }
     for (uint32_t next = m_chains.size(); next < GetBandCount(); ++next)
     {
-        const auto mode = DynamicCast<const ModemMode>(GetMode(next));
-        NS_ABORT_MSG_UNLESS(mode, "The mode of band " << next << " has no modem");
-        const ModeShape shape = mode->GetShape();
+        const auto modem = DynamicCast<const ModemMode>(GetMode(next));
+        const auto ofdm = DynamicCast<const OfdmMode>(GetMode(next));
+        NS_ABORT_MSG_UNLESS(modem || ofdm, "The mode of band " << next << " has no modem");
+        const ModeShape shape = GetMode(next)->GetShape();
         const StreamSettings stream{GetCarrierHz(next),
-                                    mode->GetSampleRateHz(),
+                                    modem ? modem->GetSampleRateHz() : ofdm->GetSampleRateHz(),
                                     shape.symbolRateHz,
                                     shape.GetWidthHz()};
         NS_ABORT_MSG_IF(GetRadio().Open(stream) != next, "A WaveformPhy needs a radio of its own");
-        m_chains.push_back(std::make_unique<Chain>(Chain{
-            stream,
-            FrameReceiver(mode->GetModemSettings(), stream.carrierHz / stream.sampleRateHz)}));
+        const double carrier = stream.carrierHz / stream.sampleRateHz;
+        m_chains.push_back(std::make_unique<Chain>(
+            Chain{stream,
+                  modem ? std::make_unique<FrameReceiver>(modem->GetModemSettings(), carrier)
+                        : nullptr}));
     }
     NS_ABORT_MSG_IF(m_chains.at(band)->stream.carrierHz != GetCarrierHz(band),
                     "A WaveformPhy cannot be retuned once it runs");
@@ -103,6 +108,13 @@ WaveformPhy::ScheduleAt(Instant time, std::function<void()> function)
     return GetRadio().ScheduleAt(time, std::move(function));
 }
 
+OfdmPort*
+WaveformPhy::GetOfdmPort()
+{
+    m_ofdm = m_ofdm ? std::move(m_ofdm) : std::make_unique<WaveformOfdm>(*this);
+    return m_ofdm.get();
+}
+
 int64_t
 WaveformPhy::AssignStreams(int64_t stream)
 {
@@ -114,7 +126,8 @@ WaveformPhy::DoTransmit(const TxRequest& request)
 {
     Chain& chain = GetChain(request.band);
     const StreamSettings& stream = chain.stream;
-    const Modem& modem = chain.receiver.GetModem();
+    NS_ABORT_MSG_UNLESS(chain.receiver, "An OFDM band takes no plain frames");
+    const Modem& modem = chain.receiver->GetModem();
     const ModemSettings& settings = modem.GetSettings();
     Bytes bytes(request.frame->GetSize());
     request.frame->CopyData(bytes.data(), bytes.size());
@@ -167,7 +180,7 @@ WaveformPhy::DoListen(uint32_t band)
     if (!IsListening(band))
     {
         GetRadio().Poll(band);
-        Report(band, chain.receiver.Interrupt(), DropReason::CUT_OFF);
+        Report(band, chain.Interrupt(), DropReason::CUT_OFF);
     }
     chain.listening = IsListening(band);
     chain.busyUntil = std::max(chain.busyUntil, chain.ToIndex(Now()));
@@ -184,7 +197,7 @@ WaveformPhy::Poll(uint32_t band)
     const auto old = static_cast<int64_t>(now - chain.stream.sampleRateHz);
     while (!chain.sendings.empty() && chain.sendings.front().end < old)
     {
-        Report(band, chain.receiver.Interrupt(), DropReason::HALF_DUPLEX);
+        Report(band, chain.Interrupt(), DropReason::HALF_DUPLEX);
         chain.busyUntil = std::max(chain.busyUntil, chain.sendings.front().end);
         chain.sendings.erase(chain.sendings.begin());
     }
@@ -201,9 +214,12 @@ WaveformPhy::OnSamples(const SampleBlock& block)
         if (from < until && chain.listening)
         {
             const Sample* samples = block.samples + (from - block.index);
-            Report(block.stream,
-                   chain.receiver.Push(from, samples, until - from),
-                   DropReason::CUT_OFF);
+            if (chain.receiver)
+            {
+                Report(block.stream,
+                       chain.receiver->Push(from, samples, until - from),
+                       DropReason::CUT_OFF);
+            }
             chain.Collect(from, samples, until - from);
         }
     };
@@ -212,7 +228,7 @@ WaveformPhy::OnSamples(const SampleBlock& block)
     {
         const Chain::Sending& sending = chain.sendings.front();
         push(sending.first);
-        Report(block.stream, chain.receiver.Interrupt(), DropReason::HALF_DUPLEX);
+        Report(block.stream, chain.Interrupt(), DropReason::HALF_DUPLEX);
         from = std::max(from, sending.end);
         if (sending.end > end)
         {
@@ -253,7 +269,7 @@ WaveformPhy::Report(uint32_t band, const std::vector<Reception>& frames, DropRea
             RxReport report{GetRadio().MakePacket(band, frame.bytes),
                             band,
                             ToEstimates(frame,
-                                        chain.receiver.GetModem().GetSettings(),
+                                        chain.receiver->GetModem().GetSettings(),
                                         chain.stream,
                                         GetRadio().GetFullScaleW())};
             GetRadio().Defer([this, report = std::move(report)] { NotifyReceive(report); });
@@ -279,7 +295,8 @@ WaveformPhy::GetIdleTime(uint32_t band)
 {
     const int64_t now = Poll(band);
     const Chain& chain = GetChain(band);
-    int64_t busyUntil = std::max(chain.busyUntil, chain.receiver.GetBusyUntil().value_or(0));
+    int64_t busyUntil =
+        std::max(chain.busyUntil, chain.receiver ? chain.receiver->GetBusyUntil().value_or(0) : 0);
     for (const Chain::Sending& sending : chain.sendings)
     {
         busyUntil = sending.first <= now ? std::max(busyUntil, sending.end) : busyUntil;
@@ -296,7 +313,7 @@ WaveformPhy::DoSwitch(bool on)
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {
         Chain& chain = GetChain(band);
-        Report(band, chain.receiver.Interrupt(), DropReason::RADIO_OFF);
+        Report(band, chain.Interrupt(), DropReason::RADIO_OFF);
         chain.busyUntil = chain.ToIndex(Now());
     }
 }

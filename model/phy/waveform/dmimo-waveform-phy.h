@@ -15,13 +15,14 @@ namespace ns3::dmimo
 namespace detail
 {
 struct Reception;
-}
+class WaveformOfdm;
+} // namespace detail
 
 /**
  * The sample-level back end: real modems and estimators, on any SampleRadio.
  *
  * It is never told that a frame is coming. It knows only the samples that its radio hands over.
- * Its bands need a ModemMode, and are fixed once the simulation starts.
+ * Its bands need a ModemMode or OFDM, and are fixed once the simulation starts.
  */
 class WaveformPhy : public Phy
 {
@@ -35,9 +36,11 @@ class WaveformPhy : public Phy
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     Time GetIdleTime(uint32_t band) override;
     Time GetLatency(uint32_t band) override;
+    detail::OfdmPort* GetOfdmPort() override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
+    friend class detail::WaveformOfdm;
     struct Chain;
 
     void DoInitialize() override;
@@ -73,6 +76,7 @@ class WaveformPhy : public Phy
 
     Ptr<SampleRadio> m_radio;
     std::vector<std::unique_ptr<Chain>> m_chains;
+    std::unique_ptr<detail::WaveformOfdm> m_ofdm;
 };
 
 } // namespace ns3::dmimo

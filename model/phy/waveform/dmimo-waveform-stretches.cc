@@ -43,9 +43,9 @@ WaveformPhy::Chain::Collect(int64_t index, const Sample* samples, int64_t count)
         const int64_t to = std::min<int64_t>(index + count, stretch.first + stretch.samples.size());
         if (from < to)
         {
-            receiver.GetInput().Correct(samples + (from - index),
-                                        to - from,
-                                        &stretch.samples[from - stretch.first]);
+            Sample* into = &stretch.samples[from - stretch.first];
+            receiver ? receiver->GetInput().Correct(samples + (from - index), to - from, into)
+                     : static_cast<void>(std::copy_n(samples + (from - index), to - from, into));
             stretch.filled += to - from;
         }
     }

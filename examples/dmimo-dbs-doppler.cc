@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The distributed base station's goodput against Doppler, for the three ways to receive its
+// feedback. A weaker receiver needs a longer frame, and so has older weights.
+
+#include "dmimo-dbs-study.h"
+
+#include <array>
+#include <cstdio>
+#include <iomanip>
+
+using namespace ns3;
+
+namespace
+{
+
+constexpr std::array<double, 6> DOPPLERS_HZ{0.5, 1, 2, 5, 10, 20};
+constexpr std::array<const char*, 3> UPLINKS{"combined", "best", "single"};
+
+/// What the trials at one point measure.
+struct Point
+{
+    dmimo::RunningMean goodputBps;
+    dmimo::DbsStats stats;
+    double frameS{0};
+};
+
+void
+RunTrial(const DbsScenario& scenario,
+         const dmimo::CommonFlags& common,
+         Time duration,
+         int64_t& stream,
+         Point& point)
+{
+    dmimo::DbsHelper helper;
+    UdpFlow flow;
+    const DbsScenario::Span span = scenario.Run(scenario.Install(helper, common, stream),
+                                                duration,
+                                                point.stats,
+                                                flow,
+                                                [](double) {});
+    point.goodputBps.Add(span.GetSeconds() > 0 ? span.GetBits() / span.GetSeconds() : 0);
+    point.frameS = span.frameS;
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    DbsScenario scenario;
+    Time duration = MilliSeconds(700);
+    dmimo::Flags flags(__FILE__, "The distributed base station's goodput against Doppler.");
+    flags.AddCount("nodes", "Radios of the base station", scenario.nodes, 1, 256);
+    flags.AddNumber("snrDb",
+                    "Mean SNR per subcarrier from one node, and on the uplink",
+                    scenario.snrDb,
+                    -20,
+                    50);
+    flags.AddTime("duration",
+                  "Of each trial, from when beamforming begins",
+                  duration,
+                  MilliSeconds(1),
+                  Seconds(3600));
+    dmimo::CommonFlags common(flags, "dbs-doppler");
+    common.Parse(argc, argv);
+    common.trials = flags.IsGiven("trials") ? common.trials : 3;
+    if (common.pcap)
+    {
+        dmimo::Flags::Refuse("pcap", "only false here; the example dbs has captures");
+    }
+    DbsScenario::Reserve(flags, common);
+    flags.Reserve("ns3::dmimo::DbsMac::Uplink");
+
+    dmimo::Results results(common.out, flags);
+    results.AddTable("doppler", {"uplink", "dopplerHz", "frameS", "goodputBps", "lossDb"});
+    dmimo::Panel goodput{"Goodput, with two standard errors", "Doppler (Hz)", "UDP goodput (Mb/s)"};
+    dmimo::Panel loss{"Loss; dashed: theory for noiseless weights of that age",
+                      "Doppler (Hz)",
+                      "loss against perfect phases (dB)"};
+    goodput.logX = loss.logX = loss.legendOnTop = true;
+    const dmimo::theory::FeedbackRates rates = scenario.GetFeedbackRates();
+    const double n = scenario.nodes;
+    std::ostringstream table;
+    dmimo::Progress progress;
+    int64_t stream = 0;
+    double step = 0;
+    for (int way = 0; way < static_cast<int>(UPLINKS.size()); ++way)
+    {
+        scenario.uplink = UPLINKS[way];
+        scenario.SetUplinkRate(flags, rates);
+        dmimo::Series goodputs{scenario.uplink, dmimo::Series::MARKERS, way};
+        dmimo::Series losses = goodputs;
+        dmimo::Series theory{"", dmimo::Series::DASHES, way};
+        std::vector<double> summary;
+        double frameS = 0;
+        for (const double dopplerHz : DOPPLERS_HZ)
+        {
+            scenario.dopplerHz = dopplerHz;
+            Point point;
+            for (uint32_t trial = 0; trial < common.trials; ++trial)
+            {
+                RunTrial(scenario, common, duration, stream, point);
+                progress.Update(++step / (UPLINKS.size() * DOPPLERS_HZ.size() * common.trials));
+            }
+            const double bps = point.goodputBps.GetMean();
+            frameS = point.frameS;
+            results.AddRow("doppler", {1.0 * way, dopplerHz, frameS, bps, point.stats.GetLossDb()});
+            goodputs.points.push_back(
+                {dopplerHz,
+                 bps / 1e6,
+                 common.trials > 1 ? 2e-6 * point.goodputBps.GetStandardError() : 0});
+            losses.points.push_back({dopplerHz, point.stats.GetLossDb()});
+            summary.push_back(bps);
+        }
+        // The training lies at a frame's end, so in the middle of the frame after the next it
+        // is 1.5 frames old.
+        for (double hz = DOPPLERS_HZ.front(); hz <= DOPPLERS_HZ.back(); hz *= 1.05)
+        {
+            const double coherent = (n - 1) * M_PI / 4;
+            const double kept = j0(2 * M_PI * hz * 1.5 * frameS);
+            theory.points.push_back(
+                {hz, 10 * std::log10((1 + coherent) / (1 + coherent * kept * kept))});
+        }
+        goodput.series.push_back(goodputs);
+        goodputs.title = "";
+        goodputs.style = dmimo::Series::LINE;
+        goodput.series.push_back(goodputs);
+        loss.series.insert(loss.series.end(), {losses, theory});
+        results.Set(scenario.uplink + "GoodputBps", summary);
+        results.Set(scenario.uplink + "FrameS", frameS);
+        table << std::fixed << std::setprecision(1) << std::setw(10) << scenario.uplink
+              << std::setw(12) << 1e3 * frameS;
+        for (const double bps : summary)
+        {
+            table << std::setw(7) << bps / 1e6;
+        }
+        table << '\n';
+    }
+    results.Set("dopplerHz", {DOPPLERS_HZ.begin(), DOPPLERS_HZ.end()});
+    results.AddPlot("dbs-doppler", {"Three receivers of the feedback", {goodput, loss}});
+    results.Commit();
+
+    std::printf("UDP goodput in Mb/s, by Doppler in Hz\n%10s%12s", "uplink", "frame (ms)");
+    for (const double dopplerHz : DOPPLERS_HZ)
+    {
+        std::printf("%7g", dopplerHz);
+    }
+    std::printf("\n%sResults and plot: %s\n", table.str().c_str(), common.out.c_str());
+    return 0;
+}

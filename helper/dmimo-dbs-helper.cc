@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-dbs-helper.h"
+
+#include "ns3/dmimo-dbs-mac.h"
+#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-link-budget.h"
+#include "ns3/dmimo-local-link.h"
+#include "ns3/dmimo-ofdm-air.h"
+#include "ns3/dmimo-simulated-port.h"
+
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+namespace
+{
+
+constexpr double DUPLEX_HZ = 45e6;
+
+/// Random sequences leak into each other by the nodes over the length.
+constexpr uint32_t RANDOM_LENGTH_PER_NODE = 4;
+
+SimulatedPort*
+GetPort(Ptr<NetDevice> device)
+{
+    return dynamic_cast<SimulatedPort*>(
+        PeekPointer(FindRadio(*DynamicCast<DmimoNetDevice>(device))));
+}
+
+} // namespace
+
+DbsHelper::DbsHelper()
+    : DeviceHelper("ns3::dmimo::DbsMac")
+{
+    SetMode("ns3::dmimo::OfdmMode");
+}
+
+void
+DbsHelper::SetUplinkCarrier(double carrierHz)
+{
+    m_uplinkHz = carrierHz;
+}
+
+void
+DbsHelper::AddBands(Phy& phy) const
+{
+    phy.AddBand(m_uplinkHz.value_or(phy.GetCarrierHz(0) - DUPLEX_HZ),
+                ConstCast<Mode>(phy.GetMode(0)));
+    NS_ABORT_MSG_IF(std::abs(phy.GetCarrierHz(1) - phy.GetCarrierHz(0)) <
+                        phy.GetMode(0)->GetShape().GetWidthHz(),
+                    "The uplink's band overlaps the downlink's");
+}
+
+DbsHelper::Devices
+DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& users) const
+{
+    NS_ABORT_MSG_IF(localLink.GetN() == 0 || localLink.GetN() > 1024 || users.GetN() == 0 ||
+                        users.GetN() > 64,
+                    "A base station has 1 to 1,024 nodes and 1 to 64 users");
+    NodeContainer nodes;
+    for (auto device = localLink.Begin(); device != localLink.End(); ++device)
+    {
+        nodes.Add((*device)->GetNode());
+    }
+    Devices devices{DeviceHelper::Install(nodes), DeviceHelper::Install(users)};
+    const NetDeviceContainer all(devices.nodes, devices.users);
+    LocalLink link(localLink);
+    for (uint32_t i = 0; i < all.GetN(); ++i)
+    {
+        const Ptr<DbsMac> mac = GetMac<DbsMac>(all.Get(i));
+        const bool user = i >= nodes.GetN();
+        mac->SetAttribute("Role", StringValue(user ? "user" : i == 0 ? "gateway" : "node"));
+        mac->SetAttribute("Index", UintegerValue(user ? i - nodes.GetN() : i));
+        mac->SetAttribute("Nodes", UintegerValue(nodes.GetN()));
+        mac->SetAttribute("Users", UintegerValue(users.GetN()));
+        UintegerValue length;
+        StringValue training;
+        mac->GetAttribute("TrainingLength", length);
+        mac->GetAttribute("Training", training);
+        if (length.Get() == 0)
+        {
+            mac->SetAttribute(
+                "TrainingLength",
+                UintegerValue(nodes.GetN() *
+                              (training.Get() == "random" ? RANDOM_LENGTH_PER_NODE : 1)));
+        }
+        if (user)
+        {
+            continue;
+        }
+        const Ptr<NetDevice> local =
+            link.Connect(all.Get(i), [mac](Ptr<const Packet> segment, const Address& from) {
+                mac->ReceiveLocally(segment, from);
+            });
+        mac->SetLocalLink(
+            [local](Ptr<Packet> segment, const Address& to) {
+                local->Send(segment,
+                            to.IsInvalid() ? local->GetBroadcast() : to,
+                            LocalLink::PROTOCOL);
+            },
+            local->GetMtu());
+    }
+    return devices;
+}
+
+bool
+DbsHelper::SetSnr(const Devices& devices, double snrDb)
+{
+    bool possible = true;
+    for (const bool up : {false, true})
+    {
+        const NetDeviceContainer& senders = up ? devices.users : devices.nodes;
+        const Ptr<NetDevice> to = (up ? devices.nodes : devices.users).Get(0);
+        for (auto from = senders.Begin(); from != senders.End(); ++from)
+        {
+            possible =
+                possible && SetTxPowerDbm(*from, GetNoiseDbm(to, 0) + snrDb - GetGainDb(*from, to));
+        }
+    }
+    return possible;
+}
+
+std::optional<Time>
+DbsHelper::GetFrameTime(Ptr<NetDevice> device)
+{
+    const std::optional<DbsMac::Layout> layout = GetMac<DbsMac>(device)->MakeLayout();
+    return layout ? std::optional(Seconds(layout->frameS)) : std::nullopt;
+}
+
+void
+IdealChannelKnowledge::Install(const DbsHelper::Devices& devices)
+{
+    // Plain pointers, since a node must not keep itself alive.
+    std::vector<const SimulatedPort*> users;
+    for (auto user = devices.users.Begin(); user != devices.users.End(); ++user)
+    {
+        users.push_back(GetPort(*user));
+    }
+    // All nodes aim at the moment at which the first of them arrives.
+    const auto aim = std::make_shared<std::optional<std::pair<uint32_t, Instant>>>();
+    for (auto node = devices.nodes.Begin(); node != devices.nodes.End(); ++node)
+    {
+        const Ptr<DbsMac> mac = GetMac<DbsMac>(*node);
+        mac->SetGenie([users,
+                       aim,
+                       port = GetPort(*node),
+                       carrierHz = mac->GetPhy()->GetCarrierHz(
+                           0)](uint32_t frame, uint32_t user, const OfdmPort::Tx& tx) {
+            const OfdmGrid& grid = *tx.signal->grid;
+            const auto emission = Create<Emission>();
+            emission->ofdm = tx.signal;
+            emission->carrierHz = carrierHz;
+            emission->slot = {carrierHz, grid.settings.GetWidthHz()};
+            emission->plannedS = grid.GetDurationS();
+            emission->knotS = emission->plannedS / 2;
+            emission->weight = std::polar(1.0, tx.phaseRad);
+            emission->correctionHz = tx.correctionHz;
+            const std::vector<Arrival> arrivals = port->Probe(emission, tx.start, *users.at(user));
+            OfdmAir air(arrivals,
+                        carrierHz,
+                        std::nullopt,
+                        arrivals.front().start,
+                        arrivals.back().start,
+                        port->GetNoiseW(1));
+            if (!*aim || (*aim)->first != frame)
+            {
+                *aim = {frame, air.GetStart()};
+            }
+            air.SetStart((*aim)->second);
+            return air.GetLink(air.GetSenders().front(), emission->knotS, 1);
+        });
+    }
+}
+
+} // namespace ns3::dmimo

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_OFDM_GRID_H
+#define DMIMO_OFDM_GRID_H
+
+#include "ns3/dmimo-ofdm-smoother.h"
+
+#include <memory>
+
+namespace ns3::dmimo::detail
+{
+
+/// LTE's numerology at some bandwidth, and where the pilots lie.
+struct OfdmSettings
+{
+    enum Pattern
+    {
+        COMB,  ///< some subcarriers, in symbols that follow each other
+        BLOCK, ///< all subcarriers
+        GRID,  ///< some subcarriers, in every seventh symbol
+    };
+
+    static constexpr double SPACING_HZ = 15e3;
+    static constexpr double SYMBOL_S = 1e-3 / 14;
+    static constexpr double PREFIX_S = SYMBOL_S - 1 / SPACING_HZ;
+
+    /// A receiver takes in paths up to this share of the prefix early, and the rest of it late.
+    static constexpr double EARLY_SHARE = 0.25;
+
+    uint32_t subcarriers;
+    uint32_t pilotSpacing;  ///< in subcarriers; 1 in the block pattern
+    uint32_t uplinkSpacing; ///< of the subcarriers that carry the uplink's data
+    uint32_t blockBytes;    ///< of a code block in the downlink
+    Pattern pattern;
+
+    double GetWidthHz() const
+    {
+        return subcarriers * SPACING_HZ;
+    }
+
+    /// @return a subcarrier's frequency from the carrier
+    double GetOffsetHz(double subcarrier) const
+    {
+        return (subcarrier - subcarriers / 2.0) * SPACING_HZ;
+    }
+
+    uint32_t GetPilots() const
+    {
+        return subcarriers / pilotSpacing;
+    }
+
+    /// @return the least power of two that leaves the signal within 0.3 of the sample rate
+    uint32_t GetFftSize() const;
+};
+
+/**
+ * What each resource element of a frame carries.
+ *
+ * A frame starts with two sync symbols, which are never weighted. Reference symbols, with the
+ * data's weights, follow at 2 and 7, at the end, and at most 28 apart. The downlink's training lies
+ * as late as it can. All else is data: in the downlink the control block and then the code blocks,
+ * and in the uplink one block.
+ */
+class OfdmGrid
+{
+  public:
+    enum Use : uint8_t
+    {
+        SYNC,
+        REFERENCE,
+        TRAINING, ///< on the pilots' subcarriers, with data on the others
+        DATA,
+    };
+
+    /// A reference symbol's share in a channel estimate.
+    struct Share
+    {
+        uint32_t reference;
+        double weight;
+    };
+
+    static constexpr uint32_t SYNC_SYMBOLS = 2;
+    static constexpr uint32_t MIN_SYMBOLS = 10;
+    static constexpr uint32_t CHECK_BYTES = 4;
+
+    /// The control block: the scheme, the number of blocks in two bytes, and three for the MAC.
+    static constexpr uint32_t CONTROL_BYTES = 6;
+    static constexpr uint32_t CONTROL_ELEMENTS = 800;
+
+    /// @return the shortest downlink frame that holds the training, and a block in any scheme
+    static OfdmGrid Downlink(const OfdmSettings& settings,
+                             uint32_t leastSymbols,
+                             uint32_t trainingLength);
+
+    /// @return the shortest uplink frame for a block at this many bits per element
+    static OfdmGrid Uplink(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement);
+
+    uint32_t GetSymbols() const;
+    double GetDurationS() const;
+
+    /// @return a symbol's data subcarriers in the order of use, in which any run spans the band
+    const std::vector<uint16_t>& GetDataSubcarriers(uint32_t symbol) const;
+
+    /// @return how a symbol's channel is estimated from the reference symbols
+    std::vector<Share> GetShares(uint32_t symbol) const;
+
+    /// @return the elements of a block in a scheme, which only the downlink heeds
+    uint32_t GetBlockElements(uint32_t scheme) const;
+
+    uint32_t GetMostBlocks(uint32_t scheme) const;
+
+    /// @return the variance in Hz^2 of a frequency that is read from the reference symbols
+    double GetFrequencyVar(double snr) const;
+
+    OfdmSettings settings;
+    bool uplink;
+    uint32_t blockBytes;
+    std::vector<Use> uses;            ///< by symbol
+    std::vector<uint32_t> references; ///< their symbols
+    std::vector<uint32_t> training;   ///< likewise
+    uint32_t dataElements{0};
+    double estimateNoise{0}; ///< in a data element's channel estimate, over the noise
+    std::shared_ptr<const OfdmSmoother> smoother;
+
+  private:
+    OfdmGrid(const OfdmSettings& chosen, bool up, uint32_t bytes);
+
+    /// Lay out a frame. @return false if the training does not fit
+    bool Fill(uint32_t symbols, uint32_t trainingLength);
+
+    void Finish();
+
+    std::vector<uint16_t> m_all;
+    std::vector<uint16_t> m_beside; ///< the pilots
+    std::vector<uint16_t> m_none;
+};
+
+/// @return a step that visits all of `count` places, and spreads any run of steps evenly over them
+uint64_t FindGoldenStep(uint64_t count);
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_OFDM_GRID_H

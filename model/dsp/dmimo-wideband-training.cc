@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-wideband-training.h"
+
+#include "ns3/dmimo-quantizer.h"
+#include "ns3/dmimo-units.h"
+
+#include <gsl/gsl_fft_complex_float.h>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr size_t LOW_PASS_REACH = 4;
+constexpr size_t MAX_PATHS = 64;
+
+/// Delays are tried at least this many times as densely as the pilots resolve them.
+constexpr size_t OVERSAMPLING = 4;
+
+/// Noise alone passes for a path about once in e to this power.
+constexpr double PATH_MARGIN = 1.5;
+
+/// @return the sums of values[p] exp(j 2 pi p d / size), for each delay d
+std::vector<Sample>
+ToDelays(std::vector<Sample> values, size_t size)
+{
+    values.resize(size);
+    gsl_fft_complex_float_radix2_backward(AsFloats(values.data()), 1, size);
+    return values;
+}
+
+float
+Power(Sample value)
+{
+    return value.real() * value.real() + value.imag() * value.imag();
+}
+
+} // namespace
+
+size_t
+GetFeedbackBytes(size_t count, uint32_t bits)
+{
+    return (count * bits + 7) / 8;
+}
+
+std::vector<uint8_t>
+QuantizePilots(const std::vector<Sample>& samples, uint32_t bits)
+{
+    const uint32_t half = bits / 2;
+    const double power =
+        DotConj(samples.data(), samples.data(), samples.size()).real() / samples.size();
+    const Quantizer quantizer(half, std::sqrt(power / 2));
+    std::vector<uint8_t> bytes(GetFeedbackBytes(samples.size(), bits) + 1);
+    for (size_t i = 0; i < 2 * samples.size(); ++i)
+    {
+        const uint32_t shifted = quantizer.Encode(AsFloats(samples.data())[i])
+                                 << (16 - half - i * half % 8);
+        bytes[i * half / 8] |= shifted >> 8;
+        bytes[i * half / 8 + 1] |= shifted & 255;
+    }
+    bytes.pop_back();
+    return bytes;
+}
+
+std::vector<Sample>
+CorrelateFeedback(const std::vector<uint8_t>& feedback,
+                  uint32_t bits,
+                  size_t pilots,
+                  const std::vector<Sample>& sequence)
+{
+    const uint32_t half = bits / 2;
+    const float middle = ((1 << half) - 1) / 2.0F;
+    const auto read = [&](size_t i) {
+        const size_t byte = i * half / 8;
+        const uint32_t window =
+            feedback[byte] << 8 | feedback[std::min(byte + 1, feedback.size() - 1)];
+        return (window >> (16 - half - i * half % 8) & ((1U << half) - 1)) - middle;
+    };
+    std::vector<Sample> channel(pilots);
+    for (size_t symbol = 0; symbol < sequence.size(); ++symbol)
+    {
+        const Sample factor = std::conj(sequence[symbol]);
+        for (size_t p = 0; p < pilots && factor != Sample(); ++p)
+        {
+            const size_t i = 2 * (symbol * pilots + p);
+            channel[p] += Times(factor, {read(i), read(i + 1)});
+        }
+    }
+    return channel;
+}
+
+std::vector<Sample>
+InterpolateLowPass(const std::vector<Sample>& pilots, uint32_t spacing)
+{
+    constexpr size_t TAPS = 2 * LOW_PASS_REACH + 1;
+    std::vector<Sample> padded(pilots.size() + TAPS - 1);
+    std::copy(pilots.begin(), pilots.end(), &padded[LOW_PASS_REACH]);
+    std::vector<Sample> channel(pilots.size() * spacing);
+    std::vector<Sample> filtered(pilots.size());
+    for (uint32_t phase = 0; phase < spacing; ++phase)
+    {
+        const int fromPilot = static_cast<int>(phase) - static_cast<int>(spacing / 2);
+        std::array<float, TAPS> taps{};
+        for (size_t k = 0; k < TAPS; ++k)
+        {
+            const double x = TWO_PI / 2 * (1.0 * k - LOW_PASS_REACH - 1.0 * fromPilot / spacing);
+            const double window = std::abs(x) < TWO_PI / 2 * LOW_PASS_REACH
+                                      ? (1 + std::cos(x / LOW_PASS_REACH)) / 2
+                                      : 0;
+            taps[k] = x == 0 ? 1 : window * std::sin(x) / x;
+        }
+        Fir(AsFloats(padded.data()),
+            taps.data(),
+            TAPS,
+            2,
+            2 * pilots.size(),
+            AsFloats(filtered.data()));
+        for (size_t p = 0; p < pilots.size(); ++p)
+        {
+            channel[p * spacing + phase] = filtered[p];
+        }
+    }
+    return channel;
+}
+
+std::vector<Sample>
+InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
+{
+    // Take the strongest delay out of the pilots again and again, until what is left is noise.
+    // Cutting the span out of one transform instead would ring at the band's edges.
+    const size_t count = pilots.size();
+    size_t size = 1;
+    while (size < OVERSAMPLING * count)
+    {
+        size *= 2;
+    }
+    thread_local std::vector<Sample> pulse; // what one path at delay 0 shows at every delay
+    if (pulse.size() != size || pulse[0].real() != count)
+    {
+        pulse = ToDelays(std::vector<Sample>(count, 1), size);
+    }
+    std::vector<Sample> delays = ToDelays(pilots, size);
+    double energy = DotConj(pilots.data(), pilots.data(), count).real();
+    const double threshold = std::log(count) + PATH_MARGIN;
+
+    const std::vector<Sample> ones(count * spacing, 1);
+    std::vector<Sample> channel(ones.size());
+    for (size_t paths = 0; paths < MAX_PATHS; ++paths)
+    {
+        size_t peak = 0;
+        float top = 0;
+        for (size_t d = 0; d < size; ++d)
+        {
+            if (Power(delays[d]) > top)
+            {
+                top = Power(delays[d]);
+                peak = d;
+            }
+        }
+        // The rest, without this path, sets the noise that it is held against.
+        energy -= top / count;
+        if (paths > 0 && top <= threshold * std::max(energy, 1e-3 * count))
+        {
+            break;
+        }
+        const Sample gain = delays[peak] / static_cast<float>(count);
+        MixAdd(pulse.data(), size - peak, -gain, 0, &delays[peak]);
+        MixAdd(pulse.data() + size - peak, peak, -gain, 0, delays.data());
+        const double radPerSubcarrier = -CyclesToRad(1.0 * peak / size) / spacing;
+        const uint32_t first = spacing / 2;
+        MixAdd(ones.data(),
+               ones.size(),
+               std::complex<double>(gain) * std::polar(1.0, -radPerSubcarrier * first),
+               radPerSubcarrier,
+               channel.data());
+    }
+    return channel;
+}
+
+std::vector<Sample>
+ToPhaseWeights(std::vector<Sample> channel)
+{
+    for (Sample& value : channel)
+    {
+        const float power = Power(value);
+        value = power > 1e-30F ? std::conj(value) / std::sqrt(power) : 1;
+    }
+    return channel;
+}
+
+} // namespace ns3::dmimo::detail

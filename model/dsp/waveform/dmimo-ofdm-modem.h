@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_OFDM_MODEM_H
+#define DMIMO_OFDM_MODEM_H
+
+#include "ns3/dmimo-ofdm-frame.h"
+
+#include <optional>
+
+/// OFDM frames to samples and back. Places are in samples, and a frame may start between two.
+namespace ns3::dmimo::detail
+{
+
+/// @return a known symbol: 0 and 1 are the sync symbols, and 2 is for references and training
+std::vector<Sample> MakeKnownSymbol(const OfdmSettings& settings,
+                                    uint32_t sequence,
+                                    uint32_t which);
+
+/**
+ * @return a frame's samples, with a mean power of 1 where all subcarriers are in use
+ * @param bytes the uplink's block, or the downlink's control block and then its blocks
+ * @param stretch how much longer than nominal the symbols are
+ */
+std::vector<Sample> ModulateOfdm(const OfdmSignal& signal,
+                                 const std::vector<uint8_t>& bytes,
+                                 double start,
+                                 double stretch);
+
+/// Receives one frame from a stretch of samples.
+class OfdmDemodulator
+{
+  public:
+    /// The carrier tells how much a frequency offset stretches the symbols.
+    OfdmDemodulator(const OfdmGrid& grid,
+                    uint32_t sequence,
+                    double carrierHz,
+                    std::vector<Sample> samples);
+
+    /**
+     * Find the frame, and estimate its channel.
+     * @param start where it is expected; in a search, the earliest place
+     * @param search how many later places to try; with none, `offsetHz` must be right within 1 kHz
+     * @return where its paths start on average, if it was found
+     */
+    std::optional<double> Find(double start, size_t search, double offsetHz);
+
+    // The rest needs a frame that was found.
+
+    const OfdmQuality& GetQuality() const;
+
+    /// @return the pilots of each training symbol
+    std::vector<Sample> GetTraining() const;
+
+    /// @return the soft bits of the next data elements
+    std::vector<float> Demodulate(size_t elements, uint32_t order);
+
+  private:
+    using Symbol = std::vector<Sample>;
+
+    /// @return a symbol's subcarriers, at the present estimates of time and frequency
+    Symbol Transform(uint32_t symbol) const;
+
+    /// @return the channel as a symbol with a known sequence shows it
+    Symbol Sound(uint32_t symbol) const;
+
+    double Search(double start, size_t search) const;
+
+    /// Move the start to the paths' mean delay. @return whether a path stands out this far
+    bool Centre(double threshold);
+
+    /// Correct the frequency by the turn of the channel through some symbols with the same weights.
+    void Tune(const std::vector<uint32_t>& symbols);
+
+    void Estimate();
+
+    const OfdmGrid& m_grid;
+    const double m_carrierHz;
+    const std::vector<Sample> m_samples;
+    const size_t m_size; ///< of the FFT
+    const double m_rateHz;
+    std::vector<Symbol> m_known;
+
+    double m_start{0};
+    OfdmQuality m_quality;
+    std::vector<Symbol> m_channels; ///< at the reference symbols
+    double m_noise{0};              ///< in an element, with all that the estimates cannot follow
+    double m_trust{1};              ///< the share of an estimate's power that is signal
+
+    // Demodulate()'s place.
+    uint32_t m_nextSymbol{0};
+    std::vector<std::pair<Sample, float>> m_pending; ///< Demap()'s arguments, the last first
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_OFDM_MODEM_H

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_BLOCK_LINK_H
+#define DMIMO_BLOCK_LINK_H
+
+#include "ns3/dmimo-chunk-cutter.h"
+#include "ns3/dmimo-chunk-receiver.h"
+
+#include <map>
+#include <set>
+
+/**
+ * Selective repeat for blocks of one size. A block holds its number, that of the oldest block which
+ * its sender may still repeat, and a chunk.
+ */
+namespace ns3::dmimo::detail
+{
+
+class BlockSender
+{
+  public:
+    /// The blocks that may be under way.
+    static constexpr uint32_t WINDOW = 8192;
+
+    static constexpr uint32_t HEADER_BYTES = 6;
+
+    struct Block
+    {
+        uint64_t number;
+        Ptr<Packet> bytes;
+    };
+
+    BlockSender(ChunkCutter::Source source,
+                DropFunction drop,
+                uint32_t blockBytes,
+                uint32_t retryLimit,
+                uint16_t firstNumber);
+
+    /// @return a block that is due again, or else a new one; nothing if there is none
+    std::optional<Block> Next();
+
+    /// Learn what became of a block. After the last attempt, its frames are dropped.
+    void Settle(uint64_t number, bool arrived);
+
+    /// Drop all that has been taken from the queue.
+    void Clear(DropReason reason);
+
+  private:
+    struct Held
+    {
+        ChunkCutter::Cut cut;
+        uint32_t failures;
+    };
+
+    void GiveUp(std::map<uint64_t, Held>::iterator block, DropReason reason);
+
+    ChunkCutter m_cutter;
+    DropFunction m_drop;
+    uint32_t m_blockBytes;
+    uint32_t m_retryLimit;
+    uint64_t m_next;
+    std::map<uint64_t, Held> m_held;
+    std::set<uint64_t> m_due;
+    bool m_gaveUp{false}; ///< and no new block has told the receiver so
+};
+
+class BlockReceiver
+{
+  public:
+    /// @return the frames that a block completes, in the order of sending, and what to drop
+    std::vector<ChunkReceiver::Output> Take(Ptr<const Packet> block);
+
+  private:
+    using Waiting = std::pair<ChunkInfo, Ptr<Packet>>;
+
+    std::optional<uint64_t> m_next; ///< the first block that has not been passed on
+    std::map<uint64_t, Waiting> m_waiting;
+    ChunkReceiver m_chunks;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_BLOCK_LINK_H

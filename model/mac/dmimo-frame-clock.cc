@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-frame-clock.h"
+
+#include "ns3/dmimo-ofdm-grid.h"
+#include "ns3/dmimo-units.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// The random walk of two TCXOs' frequencies, in 1/s.
+constexpr double WALK = 2 * 5.51e-18;
+
+/// Fading at a walking pace shifts a measured frequency by this much, for about this long.
+constexpr double FADING_ERROR = 4e-9;
+constexpr double FADING_S = 0.08;
+
+/// After this long, two TCXOs are a few hertz apart.
+constexpr double HOLDOVER_S = 2;
+
+// Timing errors under the first are left alone; those over the second are put right at once.
+constexpr double HARMLESS_S = OfdmSettings::PREFIX_S / 16;
+constexpr double HARMFUL_S = OfdmSettings::PREFIX_S / 3;
+constexpr double SLEW_S = 0.25e-9; ///< in each frame
+constexpr double LATE_GAIN = 1.0 / 8;
+
+} // namespace
+
+FrameClock::FrameClock(double frameS)
+    : m_frameS(frameS)
+{
+}
+
+Instant
+FrameClock::GetStart(uint32_t frame, double error) const
+{
+    return m_start.PlusSeconds(static_cast<int32_t>(frame - m_frame) * m_frameS / (1 + error));
+}
+
+bool
+FrameClock::IsLocked(uint32_t frame) const
+{
+    const int32_t frames = m_measured ? static_cast<int32_t>(frame - *m_measured) : -1;
+    return frames >= 0 && frames <= std::max(HOLDOVER_S / m_frameS, 8.0);
+}
+
+void
+FrameClock::Update(uint32_t frame, Instant start, double error, double errorVar)
+{
+    const bool locked = IsLocked(frame);
+    const double afterS = locked ? (frame - m_measured.value_or(0)) * m_frameS : m_frameS;
+    const double measuredVar = errorVar + FADING_ERROR * FADING_ERROR *
+                                              std::max(1.0, FADING_S / std::max(afterS, m_frameS));
+    const double lateS = start.SecondsSince(GetStart(frame, m_error));
+    m_measured = frame;
+    if (!locked || std::abs(lateS) > OfdmSettings::SYMBOL_S)
+    {
+        m_frame = frame;
+        m_start = start;
+        m_usedError = m_error = error;
+        m_errorVar = measuredVar;
+        m_lateS = 0;
+        return;
+    }
+    m_errorVar += WALK * afterS;
+    const double gain = m_errorVar / (m_errorVar + measuredVar);
+    m_error += gain * (error - m_error);
+    m_errorVar *= 1 - gain;
+    m_lateS += LATE_GAIN * (lateS - m_lateS);
+}
+
+void
+FrameClock::Advance(uint32_t frame, double carrierHz)
+{
+    const double sizeS = std::abs(m_lateS);
+    const double shiftS = sizeS > HARMFUL_S    ? m_lateS
+                          : sizeS > HARMLESS_S ? std::copysign(SLEW_S, m_lateS)
+                                               : 0;
+    const Instant start = GetStart(frame, m_usedError).PlusSeconds(shiftS);
+    m_cycles = std::fmod(m_cycles + m_usedError * carrierHz * start.SecondsSince(m_start), 1);
+    m_lateS -= shiftS;
+    m_start = start;
+    m_frame = frame;
+    m_usedError = m_error;
+}
+
+Instant
+FrameClock::GetStart() const
+{
+    return m_start;
+}
+
+double
+FrameClock::GetPhaseRad() const
+{
+    return TWO_PI * m_cycles;
+}
+
+double
+FrameClock::GetError() const
+{
+    return m_usedError;
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_FRAME_CLOCK_H
+#define DMIMO_FRAME_CLOCK_H
+
+#include "ns3/dmimo-instant.h"
+
+#include <optional>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * The gateway's frames and carrier, on a node's own clock.
+ *
+ * Weights are used two frames after their training. A nanosecond's change of timing meanwhile turns
+ * the band's edges by 3 degrees, so the frames follow the frequency, and measured times only
+ * slowly.
+ */
+class FrameClock
+{
+  public:
+    explicit FrameClock(double frameS);
+
+    /**
+     * Take a measurement.
+     * @param start when a frame began by it
+     * @param error by how much the gateway's oscillator is faster, as a fraction
+     */
+    void Update(uint32_t frame, Instant start, double error, double errorVar);
+
+    /// @return whether there has been a measurement lately enough for this frame
+    bool IsLocked(uint32_t frame) const;
+
+    /// Go on to a frame. The phase stays continuous.
+    void Advance(uint32_t frame, double carrierHz);
+
+    // Of that frame.
+    Instant GetStart() const;
+    double GetPhaseRad() const;
+    double GetError() const;
+
+  private:
+    Instant GetStart(uint32_t frame, double error) const;
+
+    double m_frameS;
+    std::optional<uint32_t> m_measured; ///< the frame of the last measurement
+    uint32_t m_frame{0};
+    Instant m_start;
+    double m_cycles{0};
+    double m_usedError{0}; ///< in m_frame
+    double m_error{0};
+    double m_errorVar{0};
+    double m_lateS{0}; ///< the mean of how much later the measured starts are
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_FRAME_CLOCK_H
