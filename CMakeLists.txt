@@ -76,6 +76,7 @@ set(private_headers
     model/dsp/dmimo-ofdm-schemes.h
     model/dsp/dmimo-ofdm-smoother.h
     model/dsp/dmimo-ofdm-tables.h
+    model/dsp/dmimo-quantile.h
     model/dsp/dmimo-quantizer.h
     model/dsp/dmimo-square-law.h
     model/dsp/dmimo-steering.h
@@ -118,6 +119,7 @@ set(private_headers
     model/phy/dmimo-phasor-receiver.h
     model/phy/dmimo-phasor-sinr.h
     model/phy/dmimo-phasor-window.h
+    model/phy/dmimo-simulated-stream.h
     model/phy/waveform/dmimo-branch-estimates.h
     model/phy/waveform/dmimo-waveform-chain.h
     model/phy/waveform/dmimo-waveform-ofdm.h

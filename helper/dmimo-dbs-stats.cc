@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-dbs-mac.h"
 #include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-quantile.h"
 #include "ns3/dmimo-truth.h"
 
 #include "ns3/simulator.h"
@@ -28,19 +29,6 @@ ToRate(const std::vector<double>& sinrs)
         sum += std::log2(1 + static_cast<float>(sinr));
     }
     return sum / sinrs.size();
-}
-
-double
-Quantile(std::vector<double> values, double share)
-{
-    if (values.empty() || !(share >= 0 && share <= 1))
-    {
-        return NAN;
-    }
-    const auto place =
-        values.begin() + std::min<ptrdiff_t>(share * values.size(), values.size() - 1);
-    std::nth_element(values.begin(), place, values.end());
-    return *place;
 }
 
 template <typename Take>

@@ -20,7 +20,7 @@ namespace
 {
 
 constexpr int MAX_NESTING = 64;
-constexpr int64_t BLOCK_SAMPLES = 8192;
+constexpr int64_t READ_SAMPLES = 8192;
 
 /// Larger counts are no longer exact as JSON numbers.
 constexpr double MAX_COUNT = 0x1p53;
@@ -231,15 +231,15 @@ void
 SigmfReader::Read(const std::function<void(const SampleBlock&)>& take)
 {
     const size_t width = m_floats ? 4 : 2;
-    std::vector<char> bytes(2 * width * BLOCK_SAMPLES);
-    std::vector<Sample> samples(BLOCK_SAMPLES);
+    std::vector<char> bytes(2 * width * READ_SAMPLES);
+    std::vector<Sample> samples(READ_SAMPLES);
     m_data.seekg(0);
     for (size_t c = 0; c < m_captures.size(); ++c)
     {
         const int64_t end = c + 1 < m_captures.size() ? m_captures[c + 1].start : m_samples;
-        for (int64_t at = m_captures[c].start; at < end; at += BLOCK_SAMPLES)
+        for (int64_t at = m_captures[c].start; at < end; at += READ_SAMPLES)
         {
-            const size_t count = std::min(end - at, BLOCK_SAMPLES);
+            const size_t count = std::min(end - at, READ_SAMPLES);
             if (!m_data.read(bytes.data(), 2 * width * count))
             {
                 throw RecordingError(m_name + ".sigmf-data: it could not be read to its end");

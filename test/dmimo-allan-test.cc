@@ -15,9 +15,7 @@
 #include <fstream>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::allan_suite
 {
 
 Suite g_suite("dmimo-allan");
@@ -314,5 +312,4 @@ DMIMO_TEST(LogarithmicAxesLeaveOutWhatTheyCannotShow)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::allan_suite

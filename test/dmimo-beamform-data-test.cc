@@ -12,9 +12,7 @@
 #include <random>
 #include <set>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::beamform_data_suite
 {
 
 Suite g_suite("dmimo-beamform-data");
@@ -126,7 +124,6 @@ DMIMO_TEST(ManyMembersAllGetATurn)
         link.Adopt(link.helper.InstallLink(60, 10, 15));
         for (uint8_t i = 1; i <= 60; ++i)
         {
-
             for (uint32_t packet = 0; packet < packets; ++packet)
             {
                 link.ends[i].Send(1, link.GetAddress(0), i, 1, 300);
@@ -272,5 +269,4 @@ DMIMO_TEST(StrangeFramesAreCountedAndDropped)
                  300);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::beamform_data_suite

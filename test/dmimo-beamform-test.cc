@@ -9,9 +9,7 @@
 #include "ns3/constant-acceleration-mobility-model.h"
 #include "ns3/mobility-helper.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::beamform_suite
 {
 
 Suite g_suite("dmimo-beamform");
@@ -179,5 +177,4 @@ DMIMO_TEST(TwoLinksShareAChannel)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::beamform_suite

@@ -10,9 +10,7 @@
 #include <limits>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::beamform_theory_suite
 {
 
 Suite g_suite("dmimo-beamform-theory");
@@ -300,5 +298,4 @@ DMIMO_TEST(BadBurstsAndLocksGiveNan)
     EXPECT_EQUAL(theory::OneShotErrorVar(infinity, 1, 10), 0);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::beamform_theory_suite

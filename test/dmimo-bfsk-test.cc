@@ -13,9 +13,7 @@
 #include <complex>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::bfsk_suite
 {
 
 Suite g_suite("dmimo-bfsk");
@@ -116,5 +114,4 @@ DMIMO_TEST(VariancesAreThoseOfACorrelatorOnASampledPreamble)
     EXPECT_MEAN(frequencyVar, mode->GetAccuracy(sinr, 0).frequencyVar);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::bfsk_suite

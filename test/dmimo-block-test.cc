@@ -9,9 +9,7 @@
 #include <algorithm>
 #include <deque>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::block_suite
 {
 
 using namespace detail;
@@ -228,5 +226,4 @@ DMIMO_TEST(SegmentsComeTogetherInAnyOrderAfterAnyRubbish)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::block_suite

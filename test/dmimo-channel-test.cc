@@ -7,9 +7,7 @@
 #include "ns3/cosine-antenna-model.h"
 #include "ns3/string.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::channel_suite
 {
 
 Suite g_suite("dmimo-channel");
@@ -267,5 +265,4 @@ DMIMO_TEST(FadingReachesTheReceiver)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::channel_suite

@@ -11,9 +11,7 @@
 #include <random>
 #include <set>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::chunk_suite
 {
 
 Suite g_suite("dmimo-chunk");
@@ -230,5 +228,4 @@ DMIMO_TEST(AFrameThatNeverEndsIsDropped)
     EXPECT_EQUAL(malformed, 1);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::chunk_suite

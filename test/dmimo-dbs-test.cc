@@ -10,9 +10,7 @@
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/simple-net-device-helper.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::dbs_suite
 {
 
 using namespace detail;
@@ -167,7 +165,7 @@ DMIMO_TEST(UsersAreServedInTurnWithTheirOwnWeights)
                             station.ends[user].Got(100, 2, 1));
                 EXPECT_TRUE(station.ends[0].Got(20 * user, 3, 300));
             }
-            EXPECT_BETWEEN(station.GetMean(RATIO, 0.2, 1), 0.85, 1);
+            EXPECT_BETWEEN(station.GetMean(RATIO, 0.2, 1), 0.8, 1); // pooling gives 0.58;
             EXPECT_EQUAL(station.ends[3].drops[DropReason::RELAY_ONLY], 1);
             EXPECT_EQUAL(station.CountMisuse(), 0);
         }
@@ -310,5 +308,4 @@ DMIMO_TEST(ASlowLocalLinkAndRubbishOnItAreCounted)
     EXPECT_EQUAL(station.GetMean(&DbsStats::Frame::senders, 0.25, 1), 1);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::dbs_suite

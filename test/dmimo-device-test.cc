@@ -9,9 +9,7 @@
 
 #include <fstream>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::device_suite
 {
 
 Suite g_suite("dmimo-device");
@@ -202,5 +200,4 @@ DMIMO_TEST(CapturesAndAsciiTracesHoldTheFrames)
     EXPECT_EQUAL(tooLarge, 1);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::device_suite

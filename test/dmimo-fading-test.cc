@@ -8,9 +8,7 @@
 #include "ns3/double.h"
 #include "ns3/object-factory.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::fading_suite
 {
 
 Suite g_suite("dmimo-fading");
@@ -99,5 +97,4 @@ DMIMO_TEST(DopplerFadingFollowsClarke)
     EXPECT_BINOMIAL(deep, DRAWS, 1 - std::exp(-0.1));
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::fading_suite

@@ -5,9 +5,7 @@
 #include <random>
 #include <set>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::flood_suite
 {
 
 Suite g_suite("dmimo-flood");
@@ -323,5 +321,4 @@ DMIMO_TEST(RandomTrafficAndOutagesLoseNothingUntraced)
     EXPECT_BETWEEN(delivered.size(), 150, 399);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::flood_suite

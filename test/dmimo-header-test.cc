@@ -7,9 +7,7 @@
 
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::header_suite
 {
 
 Suite g_suite("dmimo-header");
@@ -144,5 +142,4 @@ DMIMO_TEST(HistoryTellsPacketsAttemptsAndEchoesApart)
     EXPECT_EQUAL(news(2, 3), 2);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::header_suite

@@ -16,9 +16,7 @@
 
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::internet_suite
 {
 
 Suite g_suite("dmimo-internet");
@@ -223,5 +221,4 @@ DMIMO_TEST(TcpArrivesByteForByteWhenARelayIsSwitchedOff)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::internet_suite

@@ -8,9 +8,7 @@
 
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::lock_suite
 {
 
 Suite g_suite("dmimo-lock");
@@ -198,5 +196,4 @@ DMIMO_TEST(OnlyThreeStatesFollowAnAcceleration)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::lock_suite

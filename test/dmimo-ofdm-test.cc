@@ -6,16 +6,13 @@
 #include "ns3/dmimo-ofdm-grid.h"
 #include "ns3/dmimo-ofdm-schemes.h"
 #include "ns3/dmimo-random.h"
-#include "ns3/dmimo-running-mean.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-wideband-training.h"
 
 #include <algorithm>
 #include <set>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::ofdm_suite
 {
 
 using namespace detail;
@@ -144,8 +141,9 @@ DMIMO_TEST(DenoisingBeatsTheLowPassOnEveryProfileAndDelay)
     {
         for (const double noise : {1e-4, 1.0})
         {
-            std::array<RunningMean, 2> ratios;
-            for (int trial = 0; trial < 40; ++trial)
+            std::array<double, 2> steered{};
+            double sum = 0;
+            for (int trial = 0; trial < 200; ++trial)
             {
                 const std::vector<Sample> channel =
                     DrawChannel(profile, -2e-6 * random.Uniform(), random);
@@ -155,7 +153,6 @@ DMIMO_TEST(DenoisingBeatsTheLowPassOnEveryProfileAndDelay)
                     pilots.push_back(channel[k] +
                                      Sample(std::sqrt(noise) * random.ComplexNormal()));
                 }
-                double sum = 0;
                 for (const Sample value : channel)
                 {
                     sum += std::abs(value);
@@ -164,20 +161,18 @@ DMIMO_TEST(DenoisingBeatsTheLowPassOnEveryProfileAndDelay)
                 {
                     const std::vector<Sample> weights = ToPhaseWeights(
                         (way == 0 ? InterpolateLowPass : InterpolateDenoising)(pilots, 6));
-                    double steered = 0;
                     for (size_t k = 0; k < channel.size(); ++k)
                     {
-                        steered += (weights[k] * channel[k]).real();
+                        steered[way] += (weights[k] * channel[k]).real();
                     }
-                    ratios[way].Add(steered / sum);
                 }
             }
-            EXPECT_BETWEEN(ratios[1].GetMean(),
-                           noise < 1 ? 0.997 : std::max(0.93, ratios[0].GetMean()),
+            EXPECT_BETWEEN(steered[1] / sum,
+                           noise < 1 ? 0.997 : std::max(0.93, steered[0] / sum),
                            1.0001);
             // With Gaussian errors the ratio is the correlation coefficient, and the filter passes
             // 0.85 of the noise.
-            EXPECT_NEAR(ratios[0].GetMean(), 1 / std::sqrt(1 + 0.85 * noise), 0.04);
+            EXPECT_NEAR(steered[0] / sum, 1 / std::sqrt(1 + 0.85 * noise), 0.04);
         }
     }
 }
@@ -282,5 +277,4 @@ DMIMO_TEST(RangesFollowHata)
     EXPECT_NEAR(theory::RangeM(link, FromDb(-5)), 6600, 70);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::ofdm_suite

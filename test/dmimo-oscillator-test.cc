@@ -11,9 +11,7 @@
 #include <algorithm>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::oscillator_suite
 {
 
 Suite g_suite("dmimo-oscillator");
@@ -160,5 +158,4 @@ DMIMO_TEST(InstantsKeepPicosecondsAfterAYear)
     EXPECT_TRUE((year + Days(-400)).Floor() == Days(-35));
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::oscillator_suite

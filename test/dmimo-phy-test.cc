@@ -9,9 +9,7 @@
 
 #include <array>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::phy_suite
 {
 
 Suite g_suite("dmimo-phy");
@@ -245,5 +243,4 @@ DMIMO_TEST(SwitchingOffCutsFramesShort)
     EXPECT_EQUAL(receiver.reports.size(), 1);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::phy_suite

@@ -5,9 +5,7 @@
 #include "ns3/dmimo-relay-theory.h"
 #include "ns3/dmimo-running-mean.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::pilot_suite
 {
 
 Suite g_suite("dmimo-pilot");
@@ -293,5 +291,4 @@ DMIMO_TEST(RelaysThatHearEachOtherStayCheap)
     EXPECT_EQUAL(truths[1].senders, 0);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::pilot_suite

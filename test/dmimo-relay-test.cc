@@ -6,9 +6,7 @@
 #include "ns3/dmimo-relay-helper.h"
 #include "ns3/dmimo-relay-theory.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::relay_suite
 {
 
 Suite g_suite("dmimo-relay");
@@ -222,5 +220,4 @@ DMIMO_TEST(IndependentErrorsSettleWhereTheAlgorithmAloneDoes)
     EXPECT_TRUE(batches.GetMean() > theory::SettledRss({10, PI / 18, 4, errorRad}));
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::relay_suite

@@ -8,9 +8,7 @@
 #include <filesystem>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::results_suite
 {
 
 Suite g_suite("dmimo-results");
@@ -64,5 +62,4 @@ DMIMO_TEST(TextsStayTexts)
     EXPECT_TRUE(!std::filesystem::exists(results.GetPath("ran")));
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::results_suite

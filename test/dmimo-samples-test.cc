@@ -8,9 +8,7 @@
 
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::samples_suite
 {
 
 Suite g_suite("dmimo-samples");
@@ -106,5 +104,4 @@ DMIMO_TEST(TheSampleClockKeepsPicosecondsAfterAWeek)
     EXPECT_NEAR(place.fraction, 0.5, 3e-6);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::samples_suite

@@ -7,9 +7,7 @@
 
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::sigmf_suite
 {
 
 Suite g_suite("dmimo-sigmf");
@@ -168,5 +166,4 @@ DMIMO_TEST(MutatedMetadataIsReadOrRefused)
     EXPECT_BETWEEN(read, 100, 2000);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::sigmf_suite

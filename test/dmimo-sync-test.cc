@@ -6,9 +6,7 @@
 #include "ns3/dmimo-cascade-theory.h"
 #include "ns3/dmimo-phasor-phy.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::sync_suite
 {
 
 Suite g_suite("dmimo-sync");
@@ -198,5 +196,4 @@ DMIMO_TEST(StreamsFixTheResultAndTracesDoNotChangeIt)
     EXPECT_TRUE(run(2, false) != first);
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::sync_suite

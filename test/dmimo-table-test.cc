@@ -10,9 +10,7 @@
 #include <iomanip>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::table_suite
 {
 
 Suite g_suite("dmimo-table");
@@ -161,5 +159,4 @@ DMIMO_TEST(DoubtIsRefusedWithLineAndCause)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::table_suite

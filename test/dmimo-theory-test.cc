@@ -8,9 +8,7 @@
 #include <array>
 #include <random>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::theory_suite
 {
 
 Suite g_suite("dmimo-theory");
@@ -79,5 +77,4 @@ DMIMO_TEST(RecursionsMatchAMonteCarloOfEquation5)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::theory_suite

@@ -17,7 +17,7 @@ from typing import Any
 import numpy
 from gnuradio import blocks, channels, digital, gr
 
-from bench_clusters import time_clusters
+from bench_clusters import time_base_station, time_clusters
 from gnu_radio import SAMPLES_PER_SYMBOL, run_dmimo_bench
 
 
@@ -63,6 +63,7 @@ def main(build: Path) -> None:
     print(f"GNU Radio {gr.version()}. Its demodulator gives symbols; dmimo's receiver also finds "
           "frames,\nchecks them and estimates time, frequency and phase.\n")
     time_clusters(build)
+    time_base_station(build)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The cost of a cycle of the beamforming and the relay MAC by cluster size, for bench.py."""
+"""The cost of the MACs of clusters on the phasor back end, for bench.py."""
 
+import json
 import resource
 import subprocess
 import tempfile
@@ -37,3 +38,22 @@ def time_clusters(build: Path) -> None:
         print(f"{title:42}" + "".join(f"{cost * 1e6:7.0f}" for cost in costs)
               + f"  {costs[-1] / costs[SIZES.index(100)]:.2f}", flush=True)
     print("The phasor back end with TCXOs and UDP traffic. Equal figures mean linear growth.")
+
+
+def time_base_station(build: Path) -> None:
+    def lte(seconds: int) -> tuple[float, float]:
+        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+        output = subprocess.run([build / "dmimo-lte-baseline", f"--seconds={seconds}"], check=True,
+                                capture_output=True, text=True).stdout
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before, float(output)
+
+    def dbs(seconds: int) -> tuple[float, float]:
+        with tempfile.TemporaryDirectory() as out:
+            time = processor_time(build, "dbs", f"--duration={seconds}s", f"--out={out}")
+            return time, json.loads(Path(out, "summary.json").read_text())["goodputBps"]
+
+    print(f"\n{'One 20 MHz cell, one saturated user':42} seconds per simulated second  Mb/s")
+    for title, run in (("dmimo: 10 nodes, EPA at 5 Hz, TCXOs", dbs),
+                       ("ns-3's LTE, without fading", lte)):
+        short, long = (min(run(seconds) for _ in range(3)) for seconds in (1, 6))
+        print(f"{title:42} {(long[0] - short[0]) / 5:28.3f} {long[1] / 1e6:5.1f}", flush=True)

@@ -23,6 +23,9 @@ mypy --strict --ignore-missing-imports --no-site-packages --cache-dir .build/myp
 echo "include order"
 python3 -B utils/check_includes.py .
 echo "clang-tidy"
-cmake -S . -B .build/lint -G Ninja -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
-files '*.cc' | xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p .build/lint \
-    --extra-arg=-fno-caret-diagnostics --extra-arg=-Wno-ignored-optimization-argument
+# Most of a file's time goes to ns-3's headers, so files are checked in batches.
+rm -rf .build/lint
+cmake -S . -B .build/lint -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 >/dev/null
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' .build/lint/compile_commands.json |
+    xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet -p .build/lint --extra-arg=-fno-caret-diagnostics \
+        --extra-arg=-Wno-ignored-optimization-argument

@@ -10,22 +10,9 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from validation import Summary, interval, report, run_case
+from validation import check, check_delivery, interval, near, report, run_case, Summary
 
 PAPER = ("--stepDeg=15", "--memory=4")
-
-
-def check(case: str, runs: list[Summary], key: str, low: float, high: float) -> bool:
-    return report(case, key, low, high, *interval([run[key] for run in runs]))
-
-
-def near(case: str, runs: list[Summary], key: str, expected: float, tolerance: float) -> bool:
-    return check(case, runs, key, expected - tolerance, expected + tolerance)
-
-
-def check_delivery(case: str, runs: list[Summary], low: float, high: float) -> bool:
-    return report(case, "delivered", low, high,
-                  *interval([run["delivered"] / run["sent"] for run in runs]))
 
 
 def check_back_ends(build: Path, name: str, *flags: str) -> bool:

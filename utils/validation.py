@@ -40,3 +40,16 @@ def report(case: str, name: str, low: float, high: float, mean: float, error: fl
 
 def interval(values: list[float]) -> tuple[float, float]:
     return statistics.mean(values), STUDENT_T_95[RUNS] * statistics.stdev(values) / math.sqrt(RUNS)
+
+
+def check(case: str, runs: list[Summary], key: str, low: float, high: float) -> bool:
+    return report(case, key, low, high, *interval([run[key] for run in runs]))
+
+
+def near(case: str, runs: list[Summary], key: str, expected: float, tolerance: float) -> bool:
+    return check(case, runs, key, expected - tolerance, expected + tolerance)
+
+
+def check_delivery(case: str, runs: list[Summary], low: float, high: float) -> bool:
+    return report(case, "delivered", low, high,
+                  *interval([run["delivered"] / run["sent"] for run in runs]))

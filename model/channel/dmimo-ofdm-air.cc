@@ -13,14 +13,6 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-double
-MeanPower(const std::vector<Sample>& values)
-{
-    return values.empty()
-               ? 0
-               : DotConj(values.data(), values.data(), values.size()).real() / values.size();
-}
-
 /// @return the share of a path's symbols that misses the receiver's window
 double
 GetMissedShare(double delayS)

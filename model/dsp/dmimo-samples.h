@@ -6,6 +6,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace ns3::dmimo
 {
@@ -54,6 +55,15 @@ double FindPeakSquare(const Sample* samples, size_t count, size_t block);
 
 /// Write white Gaussian noise of a mean power, as a pure function of the key. Its peak is 13.4 dB.
 void FillNoise(uint64_t key, double power, size_t count, Sample* out);
+
+/// @return the samples' mean power; 0 if there are none
+inline double
+MeanPower(const std::vector<Sample>& values)
+{
+    return values.empty()
+               ? 0
+               : DotConj(values.data(), values.data(), values.size()).real() / values.size();
+}
 
 inline const float*
 AsFloats(const Sample* samples)

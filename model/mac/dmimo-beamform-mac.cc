@@ -67,8 +67,7 @@ BeamformMac::GetTypeId()
                           MakeUintegerChecker<uint32_t>(2, 16))
             .AddAttribute("TrainingLength",
                           "No fewer than the members: it bounds their backoff, and is SDDB's and "
-                          "DOST's round. "
-                          " no fewer than the members. The "
+                          "DOST's round. The "
                           "helper replaces 0 by their number",
                           UintegerValue(0),
                           MakeUintegerAccessor(&BeamformMac::m_trainingLength),

@@ -172,7 +172,7 @@ BeamformMac::Share()
     }
     else if (m_backoff > 0)
     {
-        --m_backoff;
+        m_backoff = m_turns.IsQuiet() ? m_backoff / 3 : m_backoff - 1;
         return;
     }
     const Ptr<Packet> frame = MakeFrame(MakeHeader(SteeredHeader::UP), m_layout.upRoom);
@@ -241,7 +241,7 @@ BeamformMac::CloseOffers()
     }
     else if (m_turns.IsOpen(m_cycle))
     {
-        m_turns.SetContended(m_sensed || !offers.empty());
+        m_turns.NoteOpenCycle(!offers.empty(), m_sensed);
     }
     if (offers.empty())
     {

@@ -11,14 +11,6 @@
 namespace ns3::dmimo::detail
 {
 
-namespace
-{
-
-constexpr uint8_t CONTINUES = 1;
-constexpr uint8_t UNFINISHED = 2;
-
-} // namespace
-
 BlockSender::BlockSender(ChunkCutter::Source source,
                          DropFunction drop,
                          uint32_t blockBytes,
@@ -53,7 +45,10 @@ BlockSender::Next()
     const ChunkCutter::Cut& cut = m_held.at(number).cut;
     ByteWriter header;
     header.Put(number, 2).Put(m_held.begin()->first, 2);
-    header.Put((cut.info.continues ? CONTINUES : 0) | (cut.info.unfinished ? UNFINISHED : 0), 1)
+    header
+        .Put((cut.info.continues ? ChunkInfo::CONTINUES : 0) |
+                 (cut.info.unfinished ? ChunkInfo::UNFINISHED : 0),
+             1)
         .Put(cut.info.pieces.size(), 1);
     for (const uint16_t piece : cut.info.pieces)
     {
@@ -140,15 +135,15 @@ BlockReceiver::Take(Ptr<const Packet> block)
     info.sequence = reader.Get(2);
     const auto oldest = static_cast<uint16_t>(reader.Get(2));
     const uint64_t flags = reader.Get(1);
-    info.continues = (flags & CONTINUES) != 0;
-    info.unfinished = (flags & UNFINISHED) != 0;
+    info.continues = (flags & ChunkInfo::CONTINUES) != 0;
+    info.unfinished = (flags & ChunkInfo::UNFINISHED) != 0;
     info.pieces.resize(reader.Get(1));
     std::generate(info.pieces.begin(), info.pieces.end(), [&reader] {
         return reader.Get(ChunkInfo::PIECE_BYTES);
     });
     const uint32_t bytes = std::accumulate(info.pieces.begin(), info.pieces.end(), 0U);
     const auto ahead = static_cast<uint16_t>(info.sequence - oldest);
-    if (!reader.IsWhole() || flags >= 2 * UNFINISHED || ahead >= BlockSender::WINDOW ||
+    if (!reader.IsWhole() || flags >= 2 * ChunkInfo::UNFINISHED || ahead >= BlockSender::WINDOW ||
         reader.GetPlace() + bytes > block->GetSize() ||
         std::count(info.pieces.begin(), info.pieces.end(), 0) > 0)
     {

@@ -3,6 +3,7 @@
 #ifndef DMIMO_BYTES_H
 #define DMIMO_BYTES_H
 
+#include "ns3/ethernet-header.h"
 #include "ns3/packet.h"
 
 #include <cstring>
@@ -100,6 +101,14 @@ class ByteReader
     std::vector<uint8_t> m_bytes;
     size_t m_place{0};
 };
+
+inline EthernetHeader
+PeekEthernet(const Packet& frame)
+{
+    EthernetHeader header(false);
+    frame.PeekHeader(header);
+    return header;
+}
 
 /// @return the packets one after the other. Joining by pairs copies each byte only a few times.
 inline Ptr<Packet>

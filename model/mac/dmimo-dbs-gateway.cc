@@ -6,8 +6,6 @@
 #include "ns3/dmimo-dbs-node.h"
 #include "ns3/dmimo-ofdm-schemes.h"
 
-#include "ns3/ethernet-header.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -20,7 +18,7 @@ namespace
 /// A node that searches hears an uplink too late for the next plan, and joins with the one after.
 constexpr uint32_t SIGHTINGS_TO_LOCK = 2;
 
-constexpr uint32_t SEARCH_AFTER_TURNS = 4;
+constexpr uint32_t SEARCH_AFTER_UNSEEN = 4;
 
 /// Nothing is sent to a user that has not been heard for this long. Its packets wait.
 constexpr uint32_t ABSENT_AFTER_TURNS = 6;
@@ -33,14 +31,6 @@ constexpr uint64_t LEAST_QUEUE_BYTES = 32000;
 constexpr double FAILURE_TARGET = 0.04;
 constexpr double OFFSET_GAIN_DB = 0.7;
 constexpr double FIRST_MARGIN_DB = 0.5;
-
-EthernetHeader
-PeekEthernet(const Packet& frame)
-{
-    EthernetHeader header(false);
-    frame.PeekHeader(header);
-    return header;
-}
 
 } // namespace
 
@@ -198,9 +188,9 @@ DbsGateway::TakeUplink()
     const uint32_t index = sent.frame % m_users.size();
     User& user = m_users[index];
     user.unseen = m_sighting ? 0 : user.unseen + 1;
-    user.delayS = m_sighting                         ? m_sighting->delayS
-                  : user.unseen < SEARCH_AFTER_TURNS ? user.delayS
-                                                     : std::nullopt;
+    user.delayS = m_sighting                          ? m_sighting->delayS
+                  : user.unseen < SEARCH_AFTER_UNSEEN ? user.delayS
+                                                      : std::nullopt;
     const bool anySeen = std::any_of(m_users.begin(), m_users.end(), [](const User& each) {
         return each.delayS.has_value();
     });

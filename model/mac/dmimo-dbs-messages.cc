@@ -15,7 +15,7 @@ namespace
 {
 
 /// In a first byte, with the version.
-constexpr uint8_t FAMILY = 0x90;
+constexpr uint8_t DBS_FAMILY = 0x90;
 
 constexpr double LOWEST_SINR_DB = -20;
 
@@ -48,7 +48,7 @@ DbsFeedback::Write(const Sizes& sizes) const
         acks[i / 8] |= arrived[i] ? 128 >> i % 8 : 0;
     }
     ByteWriter writer;
-    writer.Put(FAMILY | DBS_VERSION, 1).Put(data ? 1 : 0, 1).PutBytes(address);
+    writer.Put(DBS_FAMILY | DBS_VERSION, 1).Put(data ? 1 : 0, 1).PutBytes(address);
     writer.Put(ToQuarters(syncSinrDb), 1)
         .Put(ToQuarters(dataSinrDb), 1)
         .PutBytes(acks)
@@ -64,7 +64,7 @@ DbsFeedback::Read(const Packet& block, const Sizes& sizes)
     ByteReader reader(block, sizes.GetTotal());
     const uint64_t first = reader.Get(1);
     const uint64_t hasData = reader.Get(1);
-    if (block.GetSize() != sizes.GetTotal() || first != (FAMILY | DBS_VERSION) || hasData > 1)
+    if (block.GetSize() != sizes.GetTotal() || first != (DBS_FAMILY | DBS_VERSION) || hasData > 1)
     {
         return std::nullopt;
     }
@@ -142,7 +142,7 @@ DbsSegments::Split(const Message& message, uint32_t mtu)
     {
         const uint32_t size = std::min(room, total - i * room);
         ByteWriter writer;
-        writer.Put(FAMILY | DBS_VERSION, 1)
+        writer.Put(DBS_FAMILY | DBS_VERSION, 1)
             .Put(message.type, 1)
             .Put(message.link, 2)
             .Put(message.frame, 4);
@@ -161,7 +161,7 @@ DbsSegments::Take(const Packet& segment, const Address& sender)
     const uint64_t index = reader.Get(2);
     const uint64_t count = reader.Get(2);
     const uint64_t size = reader.Get(2);
-    if (!reader.IsWhole() || first != (FAMILY | DBS_VERSION) || key >> 48 > DECODED ||
+    if (!reader.IsWhole() || first != (DBS_FAMILY | DBS_VERSION) || key >> 48 > DECODED ||
         index >= count || HEADER_BYTES + size > segment.GetSize())
     {
         return {std::nullopt, true};

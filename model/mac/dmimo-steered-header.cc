@@ -26,12 +26,10 @@ constexpr uint8_t HAS_BODY = 16; ///< a verdict, or a chunk
 constexpr uint8_t WANTS = 32;    ///< `searching`, or `more`
 
 // A chunk's flags.
-constexpr uint8_t CONTINUES = 1;
-constexpr uint8_t UNFINISHED = 2;
 
 constexpr uint32_t COMMON_BYTES = 8;
 constexpr uint32_t ADDRESS_BYTES = 6;
-constexpr uint32_t ACK_BYTES = 8;
+constexpr uint32_t CHUNK_ACK_BYTES = 8;
 constexpr uint32_t VERDICT_BYTES = 4;
 constexpr uint32_t CHUNK_BYTES = 10;
 
@@ -79,7 +77,7 @@ SteeredHeader::GetFrameBytes() const
 uint32_t
 SteeredHeader::GetSerializedSize() const
 {
-    const uint32_t size = COMMON_BYTES + (ack ? ACK_BYTES : 0);
+    const uint32_t size = COMMON_BYTES + (ack ? CHUNK_ACK_BYTES : 0);
     if (kind == FEEDBACK)
     {
         return size + (verdict ? VERDICT_BYTES : 0);
@@ -117,7 +115,8 @@ SteeredHeader::Serialize(Buffer::Iterator start) const
     {
         WriteTo(start, chunk->to);
         start.WriteHtonU16(chunk->sequence);
-        start.WriteU8((chunk->continues ? CONTINUES : 0) | (chunk->unfinished ? UNFINISHED : 0));
+        start.WriteU8((chunk->continues ? ChunkInfo::CONTINUES : 0) |
+                      (chunk->unfinished ? ChunkInfo::UNFINISHED : 0));
         start.WriteU8(chunk->pieces.size());
         for (const uint16_t piece : chunk->pieces)
         {
@@ -146,7 +145,7 @@ SteeredHeader::Deserialize(Buffer::Iterator start)
     (kind == FEEDBACK ? searching : more) = (flags & WANTS) != 0;
     link = start.ReadNtohU16();
     cycle = start.ReadNtohU32();
-    if ((flags & HAS_ACK) != 0 && has(ACK_BYTES))
+    if ((flags & HAS_ACK) != 0 && has(CHUNK_ACK_BYTES))
     {
         ChunkId& id = ack.emplace();
         ReadFrom(start, id.origin);
@@ -167,9 +166,9 @@ SteeredHeader::Deserialize(Buffer::Iterator start)
         ReadFrom(start, read.to);
         read.sequence = start.ReadNtohU16();
         const uint8_t ends = start.ReadU8();
-        read.continues = (ends & CONTINUES) != 0;
-        read.unfinished = (ends & UNFINISHED) != 0;
-        m_wellFormed = ends < 2 * UNFINISHED;
+        read.continues = (ends & ChunkInfo::CONTINUES) != 0;
+        read.unfinished = (ends & ChunkInfo::UNFINISHED) != 0;
+        m_wellFormed = ends < 2 * ChunkInfo::UNFINISHED;
         for (uint8_t count = start.ReadU8(); count > 0 && has(ChunkInfo::PIECE_BYTES); --count)
         {
             read.pieces.push_back(start.ReadNtohU16());

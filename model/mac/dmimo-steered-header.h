@@ -33,6 +33,10 @@ struct ChunkInfo
     static constexpr uint32_t MAX_PIECES = 255;
     static constexpr uint32_t PIECE_BYTES = 2; ///< in the header, for each piece
 
+    // The flags in a header.
+    static constexpr uint8_t CONTINUES = 1;
+    static constexpr uint8_t UNFINISHED = 2;
+
     Mac48Address to; ///< the radio that is to acknowledge it, unless that is the receiver
     uint16_t sequence{0};
     bool continues{false};  ///< the first piece goes on from the chunk before

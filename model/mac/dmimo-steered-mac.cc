@@ -2,11 +2,11 @@
 
 #include "dmimo-steered-mac.h"
 
+#include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
-#include "ns3/ethernet-header.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
@@ -25,14 +25,6 @@ constexpr uint32_t MIN_ROOM = 8;
 
 /// A measurement keeps this far from the ends of its pilot.
 constexpr uint32_t PILOT_EDGE_SYMBOLS = 2;
-
-EthernetHeader
-PeekEthernet(const Packet& frame)
-{
-    EthernetHeader header(false);
-    frame.PeekHeader(header);
-    return header;
-}
 
 } // namespace
 

@@ -21,15 +21,27 @@ class Turns
     /// One cycle in this many is open even while members are taking turns.
     static constexpr uint32_t OPEN_PERIOD = 16;
 
+    /// After a collision every other cycle is open, until this many have gone unused.
+    static constexpr uint32_t PATIENCE = 6;
+
     bool IsOpen(uint32_t cycle) const
     {
-        return m_list.empty() || cycle % (m_contended ? 2 : OPEN_PERIOD) == 0;
+        return m_list.empty() || cycle % (m_patience > 0 ? 2 : OPEN_PERIOD) == 0;
     }
 
-    /// Say whether anybody used an open cycle. Every other cycle is open until nobody does.
-    void SetContended(bool contended)
+    /// @return whether open cycles are rare, because they have not been in demand
+    bool IsQuiet() const
     {
-        m_contended = contended && !m_list.empty();
+        return !m_list.empty() && m_patience == 0;
+    }
+
+    /// Say what an open cycle held: a share, or else perhaps a collision.
+    void NoteOpenCycle(bool shared, bool sensed)
+    {
+        m_patience = m_list.empty() ? 0
+                     : shared       ? std::max(m_patience, 1U)
+                     : sensed       ? PATIENCE
+                                    : m_patience - std::min(m_patience, 1U);
     }
 
     bool IsEmpty() const
@@ -88,7 +100,7 @@ class Turns
     }
 
     std::deque<Entry> m_list;
-    bool m_contended{false};
+    uint32_t m_patience{0};
 };
 
 } // namespace ns3::dmimo::detail

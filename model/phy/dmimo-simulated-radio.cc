@@ -2,8 +2,7 @@
 
 #include "dmimo-simulated-radio.h"
 
-#include "ns3/dmimo-ofdm-air.h"
-#include "ns3/dmimo-sample-mixer.h"
+#include "ns3/dmimo-simulated-stream.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
@@ -12,9 +11,7 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
-#include <deque>
 #include <map>
-#include <set>
 
 namespace ns3::dmimo
 {
@@ -26,12 +23,6 @@ NS_OBJECT_ENSURE_REGISTERED(SimulatedRadio);
 namespace
 {
 
-/// Noise is received for this long before a signal, as a running radio would have.
-constexpr double LEAD_SYMBOLS = 40;
-
-/// A signal's last samples are handed over with this much more.
-constexpr double TRAIL_SYMBOLS = 6;
-
 /// A sample is made only this long after its time, when all that reaches it has been sent.
 constexpr int64_t LAG_SAMPLES = SampleMixer::REACH + 2;
 
@@ -41,45 +32,6 @@ constexpr size_t BLOCK_SAMPLES = 4096;
 constexpr double FADING_PEAK = 8;
 
 } // namespace
-
-/// One band. Samples from `next` up to `stop` are owed to the receiver.
-struct SimulatedRadio::Stream
-{
-    StreamSettings settings;
-    SampleClock clock;
-    SampleMixer mixer;
-    int64_t next{INT64_MIN / 2};
-    int64_t stop{INT64_MIN / 2};
-    int64_t lastWake{INT64_MIN / 2};
-    bool listening{true};
-    std::deque<Ptr<const Packet>> ofdmFrames{}; ///< the last that were listened to
-    std::multiset<Instant> demands{};           ///< the true starts of those that are under way
-
-    FrequencySlot GetSlot() const
-    {
-        return {settings.carrierHz, settings.sampleRateHz};
-    }
-
-    bool IsIdle() const
-    {
-        return next >= stop - ToSamples(TRAIL_SYMBOLS) / 4;
-    }
-
-    void Forget(Instant before)
-    {
-        mixer.Forget(demands.empty() ? before : std::min(before, *demands.begin()));
-    }
-
-    int64_t ToSamples(double symbols) const
-    {
-        return std::ceil(symbols * settings.sampleRateHz / settings.symbolRateHz);
-    }
-
-    bool Covers(const FrequencySlot& slot) const
-    {
-        return listening && slot.ShareIn(GetSlot()) > 0;
-    }
-};
 
 TypeId
 SimulatedRadio::GetTypeId()
@@ -204,7 +156,8 @@ SimulatedRadio::Transmit(Burst burst)
     }
     if (burst.heardIndex)
     {
-        emission->peakSquare = FindPeakSquare(samples, count, stream.ToSamples(LEAD_SYMBOLS));
+        emission->peakSquare =
+            FindPeakSquare(samples, count, stream.ToSamples(Stream::LEAD_SYMBOLS));
         Repeat(stream.mixer.GetArrivals(),
                stream.clock.ToInstant(*burst.heardIndex),
                start,
@@ -253,12 +206,12 @@ void
 SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
 {
     Stream& stream = *m_streams[number];
-    const int64_t trail = stream.ToSamples(TRAIL_SYMBOLS);
+    const int64_t trail = stream.ToSamples(Stream::TRAIL_SYMBOLS);
     const bool idle = stream.IsIdle();
     if (idle)
     {
-        stream.Forget(
-            arrival.emission->start.PlusSeconds(-2 * LEAD_SYMBOLS / stream.settings.symbolRateHz));
+        stream.Forget(arrival.emission->start.PlusSeconds(-2 * Stream::LEAD_SYMBOLS /
+                                                          stream.settings.symbolRateHz));
     }
     stream.mixer.Add(arrival);
     const int64_t last = ToIndex(stream, arrival.GetEnd()) + trail;
@@ -268,7 +221,8 @@ SimulatedRadio::Listen(uint32_t number, const Arrival& arrival)
         return;
     }
 
-    const int64_t first = ToIndex(stream, arrival.emission->start) - stream.ToSamples(LEAD_SYMBOLS);
+    const int64_t first =
+        ToIndex(stream, arrival.emission->start) - stream.ToSamples(Stream::LEAD_SYMBOLS);
     stream.next = idle ? std::max(stream.next, first) : stream.next;
     stream.stop = std::max(stream.stop, last);
     // A cluster's signals end together, and need one event.
@@ -316,7 +270,8 @@ SimulatedRadio::Demand(uint32_t number, int64_t index, int64_t count, bool pilot
     const Instant to = toTrue(index + count);
     Post(from.Floor(), [&stream, index, count] {
         stream.next = stream.IsIdle() ? std::max(stream.next, index) : stream.next;
-        stream.stop = std::max(stream.stop, index + count + stream.ToSamples(TRAIL_SYMBOLS) / 2);
+        stream.stop =
+            std::max(stream.stop, index + count + stream.ToSamples(Stream::TRAIL_SYMBOLS) / 2);
     });
     if (pilot)
     {
@@ -325,37 +280,6 @@ SimulatedRadio::Demand(uint32_t number, int64_t index, int64_t count, bool pilot
     // The arrivals are kept until a relay has had the time to send them on.
     Post(to.Ceil() + 2 * GetLatency(number),
          [&stream, demand = stream.demands.insert(from)] { stream.demands.erase(demand); });
-}
-
-void
-SimulatedRadio::TraceDemand(uint32_t number, Instant from, Instant to)
-{
-    if (!m_on)
-    {
-        return;
-    }
-    Stream& stream = GetStream(number);
-    const std::vector<Arrival>& arrivals = stream.mixer.GetArrivals();
-    const auto isOfdm = [](const Arrival& arrival) { return arrival.emission->ofdm != nullptr; };
-    const auto ofdm = std::find_if(arrivals.begin(), arrivals.end(), isOfdm);
-    if (ofdm == arrivals.end() || ofdm->emission->slot.widthHz != stream.settings.symbolRateHz)
-    {
-        const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
-        TracePilot(number, symbols, arrivals, from.PlusSeconds(to.SecondsSince(from) / 2));
-        return;
-    }
-    const OfdmAir air(arrivals,
-                      stream.settings.carrierHz,
-                      std::nullopt,
-                      from,
-                      to.PlusSeconds(-ofdm->emission->plannedS),
-                      GetNoiseW(1));
-    if (!air.GetSenders().empty())
-    {
-        stream.ofdmFrames.push_front(air.GetSenders().front().emission->frame);
-        stream.ofdmFrames.resize(std::min<size_t>(stream.ofdmFrames.size(), 2));
-    }
-    TraceOfdm(number, air);
 }
 
 void
@@ -368,7 +292,8 @@ Time
 SimulatedRadio::GetLatency(uint32_t stream) const
 {
     const Stream& band = GetStream(stream);
-    return Seconds((band.ToSamples(TRAIL_SYMBOLS) + LAG_SAMPLES + 2) / band.settings.sampleRateHz);
+    return Seconds((band.ToSamples(Stream::TRAIL_SYMBOLS) + LAG_SAMPLES + 2) /
+                   band.settings.sampleRateHz);
 }
 
 void
@@ -402,7 +327,7 @@ SimulatedRadio::HandOver(uint32_t number, int64_t lag)
     }
     stream.next = std::max(stream.next, until);
     const Instant done = GetOscillator().ToTrue(stream.clock.ToInstant(until));
-    stream.Forget(done.PlusSeconds(-LEAD_SYMBOLS / stream.settings.symbolRateHz));
+    stream.Forget(done.PlusSeconds(-Stream::LEAD_SYMBOLS / stream.settings.symbolRateHz));
     m_polling = false;
 }
 
@@ -441,44 +366,6 @@ SimulatedRadio::SetOn(bool on)
     }
     m_on = on;
     SwitchTransmitter(on);
-}
-
-Ptr<const Packet>
-SimulatedRadio::MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const
-{
-    std::vector<uint8_t> sent(bytes.size());
-    const auto matches = [&](const Ptr<const Emission>& emission) {
-        const Ptr<const Packet>& frame = emission->frame;
-        return frame && frame->GetSize() == sent.size() &&
-               frame->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes;
-    };
-    for (const Arrival& arrival : GetStream(stream).mixer.GetArrivals())
-    {
-        const std::vector<Ptr<Emission>>& parts = arrival.emission->parts;
-        const auto part = std::find_if(parts.begin(), parts.end(), matches);
-        if (part != parts.end() || matches(arrival.emission))
-        {
-            return part != parts.end() ? (*part)->frame : arrival.emission->frame;
-        }
-    }
-    return SampleRadio::MakePacket(stream, bytes);
-}
-
-Ptr<const Packet>
-SimulatedRadio::MakeBlock(uint32_t stream, const std::vector<uint8_t>& bytes, uint32_t offset) const
-{
-    std::vector<uint8_t> sent(bytes.size());
-    for (const Ptr<const Packet>& frame : GetStream(stream).ofdmFrames)
-    {
-        const Ptr<Packet> block = offset + sent.size() <= frame->GetSize()
-                                      ? frame->CreateFragment(offset, sent.size())
-                                      : nullptr;
-        if (block && block->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes)
-        {
-            return block;
-        }
-    }
-    return SampleRadio::MakeBlock(stream, bytes, offset);
 }
 
 Instant

@@ -18,8 +18,6 @@ namespace
 using detail::TWO_PI;
 using Eigen::Matrix2d;
 
-constexpr double NOT_A_NUMBER = std::numeric_limits<double>::quiet_NaN();
-
 bool
 IsPositive(double value)
 {
@@ -65,7 +63,7 @@ SettledCovariance(const Matrix2d& transition, const Matrix2d& process, const Mat
             return added;
         }
     }
-    return Matrix2d::Constant(NOT_A_NUMBER);
+    return Matrix2d::Constant(std::nan(""));
 }
 
 } // namespace
@@ -73,14 +71,14 @@ SettledCovariance(const Matrix2d& transition, const Matrix2d& process, const Mat
 double
 PhaseBoundVar(double snr)
 {
-    return snr > 0 ? 2 / snr : NOT_A_NUMBER;
+    return snr > 0 ? 2 / snr : std::nan("");
 }
 
 double
 FrequencyBoundVar(double snr, double lengthS)
 {
     return IsPositive(lengthS) ? 3 * PhaseBoundVar(snr) / std::pow(TWO_PI * lengthS, 2)
-                               : NOT_A_NUMBER;
+                               : std::nan("");
 }
 
 double
@@ -88,7 +86,7 @@ OneShotErrorVar(double snr, double lengthS, double periodS)
 {
     if (!IsPositive(periodS))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     return PhaseBoundVar(snr) + std::pow(TWO_PI * periodS, 2) * FrequencyBoundVar(snr, lengthS);
 }
@@ -109,7 +107,7 @@ SteadyLockErrors(const Drift& drift,
     if (!IsVariance(drift.q1Squared) || !IsVariance(drift.q2Squared) || !IsPositive(carrierHz) ||
         !IsPositive(periodS) || !IsVariance(phaseVar) || !IsVariance(frequencyVar))
     {
-        return {NOT_A_NUMBER, NOT_A_NUMBER, NOT_A_NUMBER};
+        return {std::nan(""), std::nan(""), std::nan("")};
     }
     // The state is the phase and its advance per period, both in radians.
     const double advancePerHz = TWO_PI * periodS;

@@ -2,6 +2,7 @@
 
 #include "dmimo-dbs-theory.h"
 
+#include "ns3/dmimo-quantile.h"
 #include "ns3/dmimo-samples.h"
 #include "ns3/dmimo-units.h"
 
@@ -30,14 +31,6 @@ IsValid(uint32_t nodes, double snr, double outage)
 {
     return nodes > 0 && nodes <= 100000 && snr > 0 && std::isfinite(snr) && outage >= 1e-12 &&
            outage < 1;
-}
-
-double
-Quantile(std::vector<double> values, double share)
-{
-    const auto place = values.begin() + static_cast<ptrdiff_t>(share * (values.size() - 1));
-    std::nth_element(values.begin(), place, values.end());
-    return *place;
 }
 
 } // namespace
@@ -136,9 +129,9 @@ FeedbackOutageRates(uint32_t nodes,
             combined.push_back(toRate({sums.begin(), sums.end()}));
         }
     }
-    return {Quantile(singles, outage),
-            Quantile(singles, std::pow(outage, 1.0 / nodes)),
-            Quantile(combined, outage)};
+    return {detail::Quantile(singles, outage),
+            detail::Quantile(singles, std::pow(outage, 1.0 / nodes)),
+            detail::Quantile(combined, outage)};
 }
 
 double

@@ -26,8 +26,6 @@ namespace
 
 using detail::TWO_PI;
 
-constexpr double NOT_A_NUMBER = std::numeric_limits<double>::quiet_NaN();
-
 /// Up to here the chance of a whole memory of rejections, at least 2^-(K + 1), fits a double.
 constexpr uint32_t MAX_MEMORY = 512;
 
@@ -232,7 +230,7 @@ RelaySnrGain(uint32_t relays, double loopGain)
 {
     if (relays == 0 || !(loopGain >= 0))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     return loopGain > 0 ? relays / (1 + 1 / (relays * loopGain)) : 0;
 }
@@ -250,7 +248,7 @@ CyclePhaseVar(const Drift& drift, double carrierHz, double delayS, double cycleS
         !IsNonNegative(carrierHz) || carrierHz == 0 || !IsNonNegative(delayS) ||
         !IsNonNegative(cycleS))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     return std::pow(TWO_PI * carrierHz, 2) * delayS *
            (drift.q1Squared + drift.q2Squared * delayS * (delayS / 3 + cycleS));
@@ -261,7 +259,7 @@ JointRssChanges(const OneBit& loop, double rss)
 {
     if (!IsValid(loop, rss))
     {
-        return {NOT_A_NUMBER, NOT_A_NUMBER, NOT_A_NUMBER, NOT_A_NUMBER, NOT_A_NUMBER};
+        return {std::nan(""), std::nan(""), std::nan(""), std::nan(""), std::nan("")};
     }
     const Parts parts = Split(loop, rss);
     const double covariance = parts.coherence * parts.trueVar;
@@ -277,7 +275,7 @@ RightDecisionProbability(const OneBit& loop, double rss, bool improved)
 {
     if (!IsValid(loop, rss))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     const Parts parts = Split(loop, rss);
     const double errorDeviation = std::sqrt(parts.trialErrorVar + parts.referenceErrorVar);
@@ -315,7 +313,7 @@ StateProbabilities(const OneBit& loop, double rss)
 {
     if (!IsValid(loop, rss))
     {
-        return std::vector<double>(HasValidMemory(loop) ? loop.memory : 1, NOT_A_NUMBER);
+        return std::vector<double>(HasValidMemory(loop) ? loop.memory : 1, std::nan(""));
     }
     return StationaryProbabilities(DescribeStates(Standardize(loop, rss)));
 }
@@ -325,7 +323,7 @@ RssDrift(const OneBit& loop, double rss)
 {
     if (!IsValid(loop, rss))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     const Trials trials = Standardize(loop, rss);
     const std::vector<State> states = DescribeStates(trials);
@@ -343,7 +341,7 @@ SettledRss(const OneBit& loop)
 {
     if (!IsValid(loop, 0))
     {
-        return NOT_A_NUMBER;
+        return std::nan("");
     }
     // With a memory of 1 the drift at 0 is 0 but for rounding.
     if (loop.memory == 1 || RssDrift(loop, 0) <= 0)

@@ -5,9 +5,7 @@
 
 #include "ns3/dmimo-calibration.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::calibration_suite
 {
 
 Suite g_suite("dmimo-calibration");
@@ -80,5 +78,4 @@ DMIMO_TEST(EstimatesMatchTheTablesAndComeNearTheirBounds)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::calibration_suite

@@ -11,9 +11,7 @@
 
 #include <algorithm>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::ofdm_modem_suite
 {
 
 using namespace detail;
@@ -152,5 +150,4 @@ DMIMO_TEST(SilenceAndTooFewSamplesAreNoFrame)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::ofdm_modem_suite

@@ -8,9 +8,7 @@
 #include <algorithm>
 #include <cstring>
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::receiver_suite
 {
 
 Suite g_suite("dmimo-receiver");
@@ -313,5 +311,4 @@ DMIMO_TEST(RandomDamageNeverGivesAWrongFrame)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::receiver_suite

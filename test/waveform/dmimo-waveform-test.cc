@@ -7,9 +7,7 @@
 
 #include "ns3/flow-id-tag.h"
 
-namespace ns3::dmimo::test
-{
-namespace
+namespace ns3::dmimo::test::waveform_suite
 {
 
 Suite g_suite("dmimo-waveform");
@@ -382,5 +380,4 @@ DMIMO_TEST(TheCascadeMacRunsUnchangedOnBothModems)
     }
 }
 
-} // namespace
-} // namespace ns3::dmimo::test
+} // namespace ns3::dmimo::test::waveform_suite

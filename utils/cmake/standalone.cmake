@@ -32,7 +32,7 @@ endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 foreach(module core network mobility propagation antenna stats internet applications flow-monitor
-               bridge csma)
+               bridge csma lte point-to-point)
   if(TARGET ns3::lib${module})
     set(lib${module} ns3::lib${module})
   else()
@@ -52,11 +52,6 @@ if(DMIMO_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
-# Reading these takes most of a file's time. utils/lint.sh works without, and finds what a file
-# fails to include itself.
-set(dmimo_precompiled <algorithm> <complex> <deque> <functional> <map> <optional> <random> <set>
-                      <ns3/core-module.h> <ns3/network-module.h> <ns3/mobility-module.h>)
-
 # Makes every header reachable as "ns3/<name>", the way ns-3 flattens a module's headers.
 function(dmimo_flatten_headers folder public private)
   set(module_header "")
@@ -75,7 +70,6 @@ endfunction()
 function(dmimo_add_tests sources)
   add_executable(dmimo-test-runner ${sources} utils/dmimo-test-runner.cc)
   target_link_libraries(dmimo-test-runner dmimo)
-  target_precompile_headers(dmimo-test-runner REUSE_FROM dmimo-headers)
   foreach(source ${sources})
     if(source MATCHES "(dmimo-[a-z-]+)-test\\.cc$")
       set(suite ${CMAKE_MATCH_1})
@@ -117,23 +111,17 @@ function(build_lib)
   target_compile_options(${ARG_LIBNAME} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   target_include_directories(${ARG_LIBNAME} PUBLIC ${include_dir})
   target_link_libraries(${ARG_LIBNAME} PUBLIC ${ARG_LIBRARIES_TO_LINK})
-  target_precompile_headers(${ARG_LIBNAME} PRIVATE ${dmimo_precompiled})
-
-  # Programs share a second set, with the internet stack.
-  file(GENERATE OUTPUT dmimo-headers.cc CONTENT "")
-  add_library(dmimo-headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/dmimo-headers.cc)
-  target_link_libraries(dmimo-headers ${libnetwork})
-  target_precompile_headers(dmimo-headers PRIVATE ${dmimo_precompiled} <ns3/internet-module.h>
-                            <ns3/applications-module.h>)
-
   add_subdirectory(examples)
   if(dmimo_waveform)
     find_package(Threads REQUIRED)
     foreach(tool dmimo-calibrate dmimo-calibrate-ofdm dmimo-compare dmimo-bench)
       add_executable(${tool} utils/waveform/${tool}.cc)
       target_link_libraries(${tool} ${ARG_LIBNAME} Threads::Threads)
-      target_precompile_headers(${tool} REUSE_FROM dmimo-headers)
     endforeach()
+  endif()
+  if(TARGET ${liblte})
+    add_executable(dmimo-lte-baseline utils/dmimo-lte-baseline.cc)
+    target_link_libraries(dmimo-lte-baseline ${liblte} ${libapplications} ${libpoint-to-point})
   endif()
   if(DMIMO_TESTS)
     dmimo_add_tests("${ARG_TEST_SOURCES}")
@@ -144,5 +132,4 @@ function(build_lib_example)
   cmake_parse_arguments(ARG "" NAME "SOURCE_FILES;LIBRARIES_TO_LINK" ${ARGN})
   add_executable(${ARG_NAME} ${ARG_SOURCE_FILES})
   target_link_libraries(${ARG_NAME} ${ARG_LIBRARIES_TO_LINK})
-  target_precompile_headers(${ARG_NAME} REUSE_FROM dmimo-headers)
 endfunction()

@@ -15,11 +15,11 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-constexpr double SCORE_THRESHOLD = 8; ///< noise scores about 1
-constexpr double FOUND_SNR = 20;      ///< over the whole preamble
+constexpr double GMSK_SCORE_THRESHOLD = 8; ///< noise scores about 1
+constexpr double GMSK_FOUND_SNR = 20;      ///< over the whole preamble
 
 /// Pulses are sampled anew this often, to follow a sender's symbol clock.
-constexpr size_t BLOCK_SYMBOLS = 256;
+constexpr size_t GMSK_BLOCK_SYMBOLS = 256;
 
 /// The carrier's phase is read over this many symbols at a time.
 constexpr size_t SEGMENT_SYMBOLS = 16;
@@ -177,10 +177,10 @@ GmskModem::Synthesize(const Bits& bits,
     std::vector<float> rates(8 * length);
     unsigned pattern = 2 | bits[0]; // as if a 1 went before
     unsigned quarters = 3;
-    for (size_t first = 0; first < symbols; first += BLOCK_SYMBOLS)
+    for (size_t first = 0; first < symbols; first += GMSK_BLOCK_SYMBOLS)
     {
         // A block's symbols have their nominal length, so it is its middle that is put right.
-        const size_t end = std::min(symbols, first + BLOCK_SYMBOLS);
+        const size_t end = std::min(symbols, first + GMSK_BLOCK_SYMBOLS);
         const double start = timing.start + first * symbol + (end - first) * (symbol - period) / 2;
         size_t n = std::ceil(start);
         for (size_t i = 0; i < 8 * length; ++i)
@@ -254,7 +254,8 @@ GmskModem::Score(const Sample* samples, size_t count, float* scores) const
     std::vector<float> sums;
     std::vector<float> energies;
     Correlate(std::move(features), 2, count, sums, energies);
-    const auto threshold = static_cast<float>(std::min(SCORE_THRESHOLD, 0.25 * m_preamble.size()));
+    const auto threshold =
+        static_cast<float>(std::min(GMSK_SCORE_THRESHOLD, 0.25 * m_preamble.size()));
     for (size_t m = 0; m < count; ++m)
     {
         scores[m] = (sums[2 * m] * sums[2 * m] + sums[2 * m + 1] * sums[2 * m + 1]) /
@@ -353,7 +354,7 @@ GmskModem::Acquire(const Sample* samples, int64_t /* index */) const
     const size_t size = 4 * m_preamble.size();
     symbols = Fft(std::move(symbols), size);
     const int bin = FindPeak(size, size / 4, [&](size_t i) { return std::norm(symbols[i]); });
-    if (!(std::norm(symbols[(size + bin) % size]) > std::min(FOUND_SNR, 0.4 * known) * total))
+    if (!(std::norm(symbols[(size + bin) % size]) > std::min(GMSK_FOUND_SNR, 0.4 * known) * total))
     {
         return {};
     }
@@ -371,10 +372,10 @@ GmskModem::MatchedFilter(const Sample* samples, const BranchFit& fit, size_t sym
     std::vector<Sample> y(symbols);
     std::vector<float> taps(4 * period);
     std::vector<Sample> turned;
-    std::vector<Sample> filtered(BLOCK_SYMBOLS * period);
-    for (size_t first = 0; first < symbols; first += BLOCK_SYMBOLS)
+    std::vector<Sample> filtered(GMSK_BLOCK_SYMBOLS * period);
+    for (size_t first = 0; first < symbols; first += GMSK_BLOCK_SYMBOLS)
     {
-        const size_t count = std::min(BLOCK_SYMBOLS, symbols - first);
+        const size_t count = std::min(GMSK_BLOCK_SYMBOLS, symbols - first);
         const double peak = fit.timing.start + (first + 1) * period * fit.timing.stretch;
         const auto from = static_cast<int64_t>(std::ceil(peak - 2.0 * period));
         for (size_t i = 0; i < taps.size(); ++i)

@@ -19,12 +19,6 @@ namespace
 constexpr double PATH_SNR = 7;
 constexpr double PATH_SHARE = 0.03;
 
-double
-MeanPower(const std::vector<Sample>& values)
-{
-    return DotConj(values.data(), values.data(), values.size()).real() / values.size();
-}
-
 /// Samples that are no numbers become 0, and the DC offset goes.
 std::vector<Sample>
 Clean(std::vector<Sample> samples)

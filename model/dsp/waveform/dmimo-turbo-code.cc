@@ -17,7 +17,7 @@ namespace
 
 constexpr size_t TAIL = 3;
 constexpr unsigned STATES = 8;
-constexpr int ITERATIONS = 8;
+constexpr int TURBO_ITERATIONS = 8;
 constexpr double GOLDEN = 0.6180339887498949;
 
 /// Max-log decoding overrates what it has learned by about this much.
@@ -206,7 +206,7 @@ TurboCode::Decode(const std::vector<float>& soft,
     std::vector<float> extrinsic(length);
     std::vector<Metrics> forward(length);
     Bits bits(m_bits);
-    for (int iteration = 0; iteration < ITERATIONS; ++iteration)
+    for (int iteration = 0; iteration < TURBO_ITERATIONS; ++iteration)
     {
         DecodeOne(first, &all[length], forward, extrinsic);
         for (size_t i = 0; i < m_bits; ++i)

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The part of SimulatedRadio that knows what was sent: for traces, and to hand on packets' tags.
+
+#include "ns3/dmimo-ofdm-air.h"
+#include "ns3/dmimo-simulated-stream.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo
+{
+
+using namespace detail;
+
+void
+SimulatedRadio::TraceDemand(uint32_t number, Instant from, Instant to)
+{
+    if (!m_on)
+    {
+        return;
+    }
+    Stream& stream = GetStream(number);
+    const std::vector<Arrival>& arrivals = stream.mixer.GetArrivals();
+    const auto isOfdm = [](const Arrival& arrival) { return arrival.emission->ofdm != nullptr; };
+    const auto ofdm = std::find_if(arrivals.begin(), arrivals.end(), isOfdm);
+    if (ofdm == arrivals.end() || ofdm->emission->slot.widthHz != stream.settings.symbolRateHz)
+    {
+        const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
+        TracePilot(number, symbols, arrivals, from.PlusSeconds(to.SecondsSince(from) / 2));
+        return;
+    }
+    const OfdmAir air(arrivals,
+                      stream.settings.carrierHz,
+                      std::nullopt,
+                      from,
+                      to.PlusSeconds(-ofdm->emission->plannedS),
+                      GetNoiseW(1));
+    if (!air.GetSenders().empty())
+    {
+        stream.ofdmFrames.push_front(air.GetSenders().front().emission->frame);
+        stream.ofdmFrames.resize(std::min<size_t>(stream.ofdmFrames.size(), 2));
+    }
+    TraceOfdm(number, air);
+}
+
+Ptr<const Packet>
+SimulatedRadio::MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const
+{
+    std::vector<uint8_t> sent(bytes.size());
+    const auto matches = [&](const Ptr<const Emission>& emission) {
+        const Ptr<const Packet>& frame = emission->frame;
+        return frame && frame->GetSize() == sent.size() &&
+               frame->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes;
+    };
+    for (const Arrival& arrival : GetStream(stream).mixer.GetArrivals())
+    {
+        const std::vector<Ptr<Emission>>& parts = arrival.emission->parts;
+        const auto part = std::find_if(parts.begin(), parts.end(), matches);
+        if (part != parts.end() || matches(arrival.emission))
+        {
+            return part != parts.end() ? (*part)->frame : arrival.emission->frame;
+        }
+    }
+    return SampleRadio::MakePacket(stream, bytes);
+}
+
+Ptr<const Packet>
+SimulatedRadio::MakeBlock(uint32_t stream, const std::vector<uint8_t>& bytes, uint32_t offset) const
+{
+    std::vector<uint8_t> sent(bytes.size());
+    for (const Ptr<const Packet>& frame : GetStream(stream).ofdmFrames)
+    {
+        const Ptr<Packet> block = offset + sent.size() <= frame->GetSize()
+                                      ? frame->CreateFragment(offset, sent.size())
+                                      : nullptr;
+        if (block && block->CopyData(sent.data(), sent.size()) == sent.size() && sent == bytes)
+        {
+            return block;
+        }
+    }
+    return SampleRadio::MakeBlock(stream, bytes, offset);
+}
+
+} // namespace ns3::dmimo

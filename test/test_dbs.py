@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The examples of the distributed base station, as a user runs them."""
+
+import unittest
+
+from test_examples import EXAMPLES, ExampleTest
+
+STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", "--trials=40")
+HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
+
+
+class Dbs(ExampleTest):
+    def run_with(self, *flags, out="out"):
+        return self.summary(*flags, name="dbs", out=out)
+
+    def test_the_defaults_carry_over_30_megabits(self):
+        result = self.run_with()
+        self.assertTrue(30e6 < result["goodputBps"] < 14e6 * 5.2)
+        self.assertTrue(0.7 < result["lossDb"] < 1.5)
+        frames = self.table("frames.csv")
+        self.assertAlmostEqual(sum(float(row["goodputBps"]) for row in frames) * result["frameS"],
+                               8 * 1472 * result["delivered"], delta=0.01 * 8e7)
+
+    def test_the_losses_of_the_wideband_table(self):
+        for flags, loss_db in ((["--training=ideal"], 0), (["--interpolation=lowpass"], 2.6),
+                               ([], 0.74), (["--training=sddb", "--interpolation=lowpass"], 5.8)):
+            self.assertAlmostEqual(self.run_with(*STATIC, *flags)["lossDb"], loss_db, delta=0.4)
+        # Without a beam the amplitude scatters by a third from trial to trial.
+        self.assertAlmostEqual(self.run_with(*STATIC, "--training=none")["lossDb"], 10.1, delta=1.5)
+
+    def test_a_weak_uplink_makes_the_weights_old(self):
+        result = self.summary("--trials=1", "--duration=300ms", name="dbs-doppler")
+        self.assertTrue(result["combinedFrameS"] < result["bestFrameS"] < result["singleFrameS"])
+        at_5_hz = result["dopplerHz"].index(5)
+        self.assertGreater(result["combinedGoodputBps"][at_5_hz],
+                           2 * result["singleGoodputBps"][at_5_hz])
+
+    @unittest.skipUnless(HAS_WAVEFORM, "no waveform back end")
+    def test_the_back_ends_agree(self):
+        phasor, waveform = (self.run_with(f"--phy={phy}", "--subcarriers=300", "--duration=150ms")
+                            for phy in ("phasor", "waveform"))
+        self.assertAlmostEqual(waveform["lossDb"], phasor["lossDb"], delta=0.5)
+        self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=0.15)
+
+    def test_a_link_that_never_comes_up_gives_no_figures(self):
+        result = self.run_with("--ns3::dmimo::DbsMac::Guard=1us", "--snrDb=-20", "--nodes=1",
+                               "--ns3::dmimo::DbsMac::UplinkRate=1.3")
+        self.assertEqual([result[key] for key in ("begunShare", "lossDb", "goodputBps")],
+                         [0, None, None])
+
+    def test_a_run_number_fixes_every_file(self):
+        flags = ("--duration=50ms", "--trials=2", "--pcap=true")
+        first = self.run_with(*flags, out="a")
+        self.run_with(*flags, out="b")
+        self.assertEqual(self.files("a"), self.files("b"))
+        self.assertNotEqual(self.run_with(*flags, "--RngRun=2")["lossDb"], first["lossDb"])
+
+    def test_bad_values_are_refused_in_one_line(self):
+        for flag in ("--nodes=0", "--snrDb=nan", "--training=best", "--trainingLength=9",
+                     "--feedbackBits=3", "--interpolation=cubic", "--uplink=all", "--dopplerHz=-1",
+                     "--duration=0s", "--subcarriers=100", "--pilots=none", "--record=true",
+                     "--ns3::dmimo::DbsMac::Role=user"):
+            with self.subTest(flag):
+                self.assert_refused([flag], flag.split("=")[0], name="dbs")
+        self.assert_refused(["--uplink=single", "--snrDb=-20"], "--uplink", name="dbs")
+
+
+if __name__ == "__main__":
+    unittest.main()
