@@ -197,7 +197,7 @@ struct DbsScenario
         };
         const Time frame = dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)).value_or(Time());
         Time begin = Time::Max();
-        Time end = 40 * frame; // if it never does
+        Time end = std::max(40 * frame, Seconds(1)); // if it never does
         stats.Watch(devices, [&] {
             // That frame's packets arrive at its end. Whole frames count from there on.
             begin = Simulator::Now() + frame / 2;

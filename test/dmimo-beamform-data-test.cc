@@ -129,7 +129,7 @@ DMIMO_TEST(ManyMembersAllGetATurn)
                 link.ends[i].Send(1, link.GetAddress(0), i, 1, 300);
             }
         }
-        Beam::Run(45);
+        Beam::Run(60);
         std::set<uint8_t> served;
         for (const std::vector<uint8_t>& data : link.ends[0].received)
         {

@@ -201,6 +201,7 @@ DMIMO_TEST(NodesAndUsersJoinAndLeave)
     for (const bool waveform : GetBackEnds())
     {
         Station station(waveform);
+        station.helper.SetMacAttribute("FeedbackBits", UintegerValue(8));
         station.Install(4, 1, 12);
         station.ends[2].Switch(0, false);
         station.ends[2].Switch(0.2, true);

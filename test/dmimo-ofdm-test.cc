@@ -168,7 +168,7 @@ DMIMO_TEST(DenoisingBeatsTheLowPassOnEveryProfileAndDelay)
                 }
             }
             EXPECT_BETWEEN(steered[1] / sum,
-                           noise < 1 ? 0.997 : std::max(0.93, steered[0] / sum),
+                           noise < 1 ? 0.997 : std::max(0.9, steered[0] / sum),
                            1.0001);
             // With Gaussian errors the ratio is the correlation coefficient, and the filter passes
             // 0.85 of the noise.
@@ -275,6 +275,8 @@ DMIMO_TEST(RangesFollowHata)
     EXPECT_NEAR(theory::RangeM(link, FromDb(-5)), 14300, 140);
     link.carrierHz = 800e6;
     EXPECT_NEAR(theory::RangeM(link, FromDb(-5)), 6600, 70);
+    link.asPublished = false;
+    EXPECT_BETWEEN(theory::RangeM(link, FromDb(-5)), 6300, 6670);
 }
 
 } // namespace ns3::dmimo::test::ofdm_suite

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/random/normal_distribution.hpp>
 #include <complex>
 #include <deque>
 #include <gsl/gsl_cdf.h>

@@ -11,8 +11,10 @@
 #include "ns3/dmimo-running-mean.h"
 
 #include <algorithm>
+#include <boost/random/normal_distribution.hpp>
 #include <complex>
 #include <deque>
+#include <gsl/gsl_cdf.h>
 #include <random>
 
 namespace ns3::dmimo::test::relay_theory_suite

@@ -19,7 +19,7 @@ Quantile(std::vector<double> values, double share)
         return NAN;
     }
     const auto place =
-        values.begin() + std::min<ptrdiff_t>(share * values.size(), values.size() - 1);
+        values.begin() + std::min<std::ptrdiff_t>(share * values.size(), values.size() - 1);
     std::nth_element(values.begin(), place, values.end());
     return *place;
 }

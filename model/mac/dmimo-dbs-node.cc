@@ -14,7 +14,7 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-constexpr uint32_t SEARCH_AFTER_MISSES = 4;
+constexpr uint32_t SEARCH_EVERY_MISSES = 5;
 
 } // namespace
 
@@ -71,9 +71,11 @@ DbsNode::OnPlan(Ptr<const Packet> message, const Address& gateway)
             ? Send(*plan, m_clock.GetStart(), m_clock.GetPhaseRad(), m_clock.GetError())
             : m_mac.Drop(plan->payload, DropReason::LATE);
     }
-    locked&& aheadS < layout.frameS&& m_missed < SEARCH_AFTER_MISSES
-        ? Listen(*plan, m_clock.GetStart(), 0, m_clock.GetError())
-        : Listen(*plan, now.PlusSeconds(layout.turnS), layout.planS, 0);
+    // A search needs a stronger signal, and most misses are fades, so only some lead to one.
+    const bool tracks =
+        locked && aheadS < layout.frameS && (m_missed + 1) % SEARCH_EVERY_MISSES != 0;
+    tracks ? Listen(*plan, m_clock.GetStart(), 0, m_clock.GetError())
+           : Listen(*plan, now.PlusSeconds(layout.turnS), layout.planS, 0);
 }
 
 void

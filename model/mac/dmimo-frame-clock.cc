@@ -6,6 +6,7 @@
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3::dmimo::detail
 {
@@ -19,6 +20,8 @@ constexpr double WALK = 2 * 5.51e-18;
 /// Fading at a walking pace shifts a measured frequency by this much, for about this long.
 constexpr double FADING_ERROR = 4e-9;
 constexpr double FADING_S = 0.08;
+
+constexpr double OUTLIER_SIGMAS = 4;
 
 /// After this long, two TCXOs are a few hertz apart.
 constexpr double HOLDOVER_S = 2;
@@ -68,7 +71,12 @@ FrameClock::Update(uint32_t frame, Instant start, double error, double errorVar)
         return;
     }
     m_errorVar += WALK * afterS;
-    const double gain = m_errorVar / (m_errorVar + measuredVar);
+    // A weak uplink can give an alias. Two outliers in a row mean that the estimate is one.
+    const double squared = (error - m_error) * (error - m_error);
+    const bool outlier = squared > OUTLIER_SIGMAS * OUTLIER_SIGMAS * (m_errorVar + measuredVar);
+    const bool again = std::exchange(m_outlier, outlier) && outlier;
+    m_errorVar = again ? squared : m_errorVar;
+    const double gain = outlier && !again ? 0 : m_errorVar / (m_errorVar + measuredVar);
     m_error += gain * (error - m_error);
     m_errorVar *= 1 - gain;
     m_lateS += LATE_GAIN * (lateS - m_lateS);

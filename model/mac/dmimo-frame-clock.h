@@ -51,7 +51,8 @@ class FrameClock
     double m_usedError{0}; ///< in m_frame
     double m_error{0};
     double m_errorVar{0};
-    double m_lateS{0}; ///< the mean of how much later the measured starts are
+    bool m_outlier{false}; ///< the last measurement was one
+    double m_lateS{0};     ///< the mean of how much later the measured starts are
 };
 
 } // namespace ns3::dmimo::detail

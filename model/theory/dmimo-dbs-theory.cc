@@ -154,22 +154,24 @@ RangeM(const RuralLink& link, double snr)
     {
         return NAN;
     }
-    const auto model =
-        CreateObjectWithAttributes<OkumuraHataPropagationLossModel>("Frequency",
-                                                                    DoubleValue(link.carrierHz),
-                                                                    "Environment",
-                                                                    StringValue("OpenAreas"),
-                                                                    "CitySize",
-                                                                    StringValue("Small"));
+    const auto model = CreateObjectWithAttributes<OkumuraHataPropagationLossModel>(
+        "Frequency",
+        DoubleValue(link.carrierHz),
+        "Environment",
+        StringValue(link.asPublished ? "Urban" : "OpenAreas"),
+        "CitySize",
+        StringValue("Small"));
     const auto node = CreateObject<ConstantPositionMobilityModel>();
     const auto user = CreateObject<ConstantPositionMobilityModel>();
     node->SetPosition({0, 0, link.nodeHeightM});
+    const double logMhz = std::log10(link.carrierHz / 1e6);
+    const double openDb = link.asPublished ? 4.78 * logMhz * logMhz - 18.33 * logMhz + 40.94 : 0;
     const auto getLossDb = [&](double distanceM) {
         user->SetPosition(
             {std::sqrt(distanceM * distanceM - std::pow(link.nodeHeightM - link.userHeightM, 2)),
              0,
              link.userHeightM});
-        return model->GetLoss(node, user);
+        return model->GetLoss(node, user) - openDb;
     };
     // The loss is a straight line in the logarithm of the distance.
     const double noiseDbm = 30 + ToDb(1.380649e-23 * 290 * link.bandwidthHz) + link.noiseFigureDb;

@@ -177,11 +177,12 @@ OfdmDemodulator::Centre(double threshold)
         moment += weight * delay;
     }
     m_start += moment / sum;
+    m_symbolSnr = sum / noise * m_grid.settings.subcarriers / m_size / OfdmGrid::SYNC_SYMBOLS;
     return true;
 }
 
 void
-OfdmDemodulator::Tune(const std::vector<uint32_t>& symbols)
+OfdmDemodulator::Tune(const std::vector<uint32_t>& symbols, double leastRad)
 {
     // From each to the next, so that slow fading does not lose the phase.
     Symbol last;
@@ -192,6 +193,7 @@ OfdmDemodulator::Tune(const std::vector<uint32_t>& symbols)
         rad += last.empty() ? 0 : std::arg(DotConj(channel.data(), last.data(), channel.size()));
         last = std::move(channel);
     }
+    rad = std::abs(rad) < leastRad ? 0 : rad;
     m_quality.offsetHz +=
         rad / TWO_PI / ((symbols.back() - symbols.front()) * OfdmSettings::SYMBOL_S);
 }
@@ -252,7 +254,11 @@ OfdmDemodulator::Find(double start, size_t search, double offsetHz)
     {
         return std::nullopt;
     }
-    Tune({m_grid.references[0], m_grid.references[1]});
+    // In a deep fade this step would lead the next to an alias, where the expected offset does not.
+    const double noiseShare =
+        m_grid.settings.subcarriers * m_grid.smoother->GetNoiseGain() / (2 * m_symbolSnr);
+    Tune({m_grid.references[0], m_grid.references[1]},
+         search > 0 ? 0 : 3 * std::sqrt((1 + noiseShare) / m_symbolSnr));
     Tune(m_grid.references);
     Estimate();
     return m_start;

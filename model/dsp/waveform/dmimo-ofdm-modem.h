@@ -69,7 +69,8 @@ class OfdmDemodulator
     bool Centre(double threshold);
 
     /// Correct the frequency by the turn of the channel through some symbols with the same weights.
-    void Tune(const std::vector<uint32_t>& symbols);
+    /// A turn under `leastRad` is taken for noise.
+    void Tune(const std::vector<uint32_t>& symbols, double leastRad = 0);
 
     void Estimate();
 
@@ -81,6 +82,7 @@ class OfdmDemodulator
     std::vector<Symbol> m_known;
 
     double m_start{0};
+    double m_symbolSnr{0}; ///< of a whole sync symbol, roughly
     OfdmQuality m_quality;
     std::vector<Symbol> m_channels; ///< at the reference symbols
     double m_noise{0};              ///< in an element, with all that the estimates cannot follow
