@@ -49,7 +49,7 @@ int
 main(int argc, char* argv[])
 {
     DbsScenario scenario;
-    Time duration = MilliSeconds(700);
+    Time duration;
     dmimo::Flags flags(__FILE__, "The distributed base station's goodput against Doppler.");
     flags.AddCount("nodes", "Radios of the base station", scenario.nodes, 1, 256);
     flags.AddNumber("snrDb",
@@ -58,13 +58,12 @@ main(int argc, char* argv[])
                     -20,
                     50);
     flags.AddTime("duration",
-                  "Of each trial, from when beamforming begins",
+                  "From when beamforming begins; 0 is 2 s, and at least 60 frames",
                   duration,
-                  MilliSeconds(1),
+                  Time(),
                   Seconds(3600));
     dmimo::CommonFlags common(flags, "dbs-doppler");
     common.Parse(argc, argv);
-    common.trials = flags.IsGiven("trials") ? common.trials : 3;
     if (common.pcap)
     {
         dmimo::Flags::Refuse("pcap", "only false here; the example dbs has captures");
@@ -74,11 +73,14 @@ main(int argc, char* argv[])
 
     dmimo::Results results(common.out, flags);
     results.AddTable("doppler", {"uplink", "dopplerHz", "frameS", "goodputBps", "lossDb"});
-    dmimo::Panel goodput{"Goodput, with two standard errors", "Doppler (Hz)", "UDP goodput (Mb/s)"};
+    dmimo::Panel goodput{common.trials > 1 ? "Goodput, with two standard errors" : "Goodput",
+                         "Doppler (Hz)",
+                         "UDP goodput (Mb/s)"};
     dmimo::Panel loss{"Loss; dashed: theory for noiseless weights of that age",
                       "Doppler (Hz)",
                       "loss against perfect phases (dB)"};
-    goodput.logX = loss.logX = loss.legendOnTop = true;
+    goodput.logX = loss.logX = goodput.legendOnTop = loss.legendOnTop = true;
+    goodput.yMin = 0;
     const dmimo::theory::FeedbackRates rates = scenario.GetFeedbackRates();
     const double n = scenario.nodes;
     std::ostringstream table;

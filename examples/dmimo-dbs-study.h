@@ -175,6 +175,7 @@ struct DbsScenario
 
     /**
      * Send UDP until `duration` after beamforming has begun, and destroy the simulation.
+     * A duration of 0 is 2 s, or 60 frames if that is longer.
      * @param update gets the share of the duration that has passed
      */
     Span Run(const ns3::dmimo::DbsHelper::Devices& devices,
@@ -196,6 +197,7 @@ struct DbsScenario
             arrivalsS.push_back(Simulator::Now().GetSeconds());
         };
         const Time frame = dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)).value_or(Time());
+        duration = duration.IsZero() ? std::max(Seconds(2), 60 * frame) : duration;
         Time begin = Time::Max();
         Time end = std::max(40 * frame, Seconds(1)); // if it never does
         stats.Watch(devices, [&] {

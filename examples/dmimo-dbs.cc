@@ -21,7 +21,7 @@ constexpr double OUTAGE = 0.01;
 struct Study
 {
     DbsScenario scenario;
-    Time duration{Seconds(2)};
+    Time duration;
 
     int64_t stream{0};
     double frameS{0};
@@ -48,8 +48,8 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
         });
 
     study.frameS = span.frameS;
-    const auto frames = static_cast<size_t>(span.endS / span.frameS + 0.5);
-    study.bitsByFrame.resize(std::max(study.bitsByFrame.size(), frames + 1));
+    const auto frames = static_cast<size_t>(span.endS / span.frameS);
+    study.bitsByFrame.resize(std::max(study.bitsByFrame.size(), frames + 2));
     study.trialsByFrame.resize(study.bitsByFrame.size());
     for (size_t frame = 0; frame < frames; ++frame)
     {
@@ -159,9 +159,9 @@ main(int argc, char* argv[])
                     {"single", "best", "combined"});
     flags.AddNumber("dopplerHz", "0 is static", scenario.dopplerHz, 0, 200);
     flags.AddTime("duration",
-                  "Of each trial, from when beamforming begins",
+                  "From when beamforming begins; 0 is 2 s, and at least 60 frames",
                   study.duration,
-                  MilliSeconds(1),
+                  Time(),
                   Seconds(3600));
     flags.AddChoice("profile", "Multipath", scenario.profile, {"epa", "eva", "etu", "flat"});
     flags.AddAttribute("pilots", "The training's pattern", "ns3::dmimo::OfdmMode::Pilots");

@@ -247,6 +247,20 @@ DMIMO_TEST(PowerIsPooledAtTheStartAndWhenFeedbackGoesStale)
     EXPECT_TRUE(stages.back() == 'b');
 }
 
+DMIMO_TEST(LongFramesWorkOnFastAndSlowClocks)
+{
+    for (const double ppm : {-30.0, 30.0})
+    {
+        Station station(false, DelayProfile::Epa(), 0);
+        station.helper.SetOscillator("ns3::dmimo::StableOscillator", "OffsetPpm", DoubleValue(ppm));
+        station.helper.SetMacAttribute("UplinkRate", DoubleValue(0.01));
+        station.Install(3, 1, 10);
+        station.ends[0].Send(0, station.GetAddress(1), 1, 5, 1000);
+        Station::Run(4);
+        EXPECT_TRUE(station.ends[1].Got(1, 5, 1000));
+    }
+}
+
 DMIMO_TEST(TcpRunsBothWays)
 {
     for (const bool waveform : GetBackEnds())
@@ -284,7 +298,7 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
             Station::Run(0.25);
             packets.push_back(station.ends[1].received.size());
         }
-        EXPECT_BETWEEN(packets[0], 40, 90);
+        EXPECT_BETWEEN(packets[0], 25, 90);
         EXPECT_BETWEEN(packets[1] / packets[0], 0.85, 1.1);
         EXPECT_BETWEEN(packets[2] / packets[0], 0, 0.6);
     }

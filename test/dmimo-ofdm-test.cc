@@ -275,8 +275,6 @@ DMIMO_TEST(RangesFollowHata)
     EXPECT_NEAR(theory::RangeM(link, FromDb(-5)), 14300, 140);
     link.carrierHz = 800e6;
     EXPECT_NEAR(theory::RangeM(link, FromDb(-5)), 6600, 70);
-    link.asPublished = false;
-    EXPECT_BETWEEN(theory::RangeM(link, FromDb(-5)), 6300, 6670);
 }
 
 } // namespace ns3::dmimo::test::ofdm_suite

@@ -121,7 +121,9 @@ PhasorReceiver::Restart(const std::vector<Arrival>& onAir)
 void
 PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done)
 {
-    m_phy.Post(from.PlusSeconds(lengthS).Ceil(),
+    // The length is on the radio's clock, as is the time for which it listens.
+    const Oscillator& clock = m_phy.GetOscillator();
+    m_phy.Post(clock.ToTrue(clock.ToLocal(from).PlusSeconds(lengthS)).Ceil(),
                [this, watched = m_watched.insert(from), done = std::move(done)] {
                    const bool deaf = *watched < m_deafUntil;
                    m_watched.erase(watched);

@@ -154,18 +154,19 @@ RangeM(const RuralLink& link, double snr)
     {
         return NAN;
     }
-    const auto model = CreateObjectWithAttributes<OkumuraHataPropagationLossModel>(
-        "Frequency",
-        DoubleValue(link.carrierHz),
-        "Environment",
-        StringValue(link.asPublished ? "Urban" : "OpenAreas"),
-        "CitySize",
-        StringValue("Small"));
+    const auto model =
+        CreateObjectWithAttributes<OkumuraHataPropagationLossModel>("Frequency",
+                                                                    DoubleValue(link.carrierHz),
+                                                                    "Environment",
+                                                                    StringValue("Urban"),
+                                                                    "CitySize",
+                                                                    StringValue("Small"));
     const auto node = CreateObject<ConstantPositionMobilityModel>();
     const auto user = CreateObject<ConstantPositionMobilityModel>();
     node->SetPosition({0, 0, link.nodeHeightM});
+    // Hata's correction for open country. That of ns-3.37 has 4.70 for his 4.78.
     const double logMhz = std::log10(link.carrierHz / 1e6);
-    const double openDb = link.asPublished ? 4.78 * logMhz * logMhz - 18.33 * logMhz + 40.94 : 0;
+    const double openDb = 4.78 * logMhz * logMhz - 18.33 * logMhz + 40.94;
     const auto getLossDb = [&](double distanceM) {
         user->SetPosition(
             {std::sqrt(distanceM * distanceM - std::pow(link.nodeHeightM - link.userHeightM, 2)),

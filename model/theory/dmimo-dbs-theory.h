@@ -60,10 +60,6 @@ struct RuralLink
     double marginDb{5};
     double nodeHeightM{30};
     double userHeightM{1.5};
-
-    /// Take Hata's correction for open country. ns-3's has 4.70 for his 4.78, and so 0.4 to 0.8 dB
-    /// more loss.
-    bool asPublished{true};
 };
 
 /// @return the distance at which one node gives this SNR
