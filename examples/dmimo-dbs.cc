@@ -95,14 +95,23 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
         return dmimo::Series{name, dmimo::Series::DASHES, colour, {{0, value}, {endS, value}}};
     };
     const double n = scenario.nodes;
-    dmimo::Series start = goodput;
-    start.points.resize(std::min<size_t>(start.points.size(), 30));
-    start.style = dmimo::Series::MARKERS;
-    start.title = "";
+    dmimo::Series start{"", dmimo::Series::MARKERS, 0, goodput.points};
+    start.points.resize(std::min<size_t>(start.points.size(), 20));
+    // Packets wait for a block that is repeated, and then come together.
+    constexpr size_t SPAN = 10;
+    dmimo::Series smooth{"", dmimo::Series::LINE, 0};
+    for (size_t last = 0; last < goodput.points.size(); ++last)
+    {
+        smooth.points.push_back({goodput.points[last].x, 0});
+        for (size_t i = last - std::min(last, SPAN - 1); i <= last; ++i)
+        {
+            smooth.points.back().y += goodput.points[i].y / SPAN;
+        }
+    }
     return {
         title,
         {{"Pooling turns into beamforming", "time (s)", "goodput in each frame (Mb/s)", {start}},
-         {"The whole run", "time (s)", "goodput in each frame (Mb/s)", {goodput}},
+         {"The whole run", "time (s)", "goodput in the last 10 frames (Mb/s)", {smooth}},
          {"What the channel could carry",
           "time (s)",
           "mean log2(1 + SINR)",

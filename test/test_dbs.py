@@ -29,7 +29,7 @@ class Dbs(ExampleTest):
         self.assertAlmostEqual(self.run_with(*STATIC, "--training=none")["lossDb"], 10.1, delta=1.5)
 
     def test_a_weak_uplink_makes_the_weights_old(self):
-        result = self.summary("--trials=1", "--duration=300ms", name="dbs-doppler")
+        result = self.summary("--duration=300ms", name="dbs-doppler")
         self.assertTrue(result["combinedFrameS"] < result["bestFrameS"] < result["singleFrameS"])
         at_5_hz = result["dopplerHz"].index(5)
         self.assertGreater(result["combinedGoodputBps"][at_5_hz],
@@ -58,7 +58,7 @@ class Dbs(ExampleTest):
     def test_bad_values_are_refused_in_one_line(self):
         for flag in ("--nodes=0", "--snrDb=nan", "--training=best", "--trainingLength=9",
                      "--feedbackBits=3", "--interpolation=cubic", "--uplink=all", "--dopplerHz=-1",
-                     "--duration=0s", "--subcarriers=100", "--pilots=none", "--record=true",
+                     "--duration=-1s", "--subcarriers=100", "--pilots=none", "--record=true",
                      "--ns3::dmimo::DbsMac::Role=user"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="dbs")
