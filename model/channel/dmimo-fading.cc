@@ -2,11 +2,14 @@
 
 #include "dmimo-fading.h"
 
+#include "ns3/dmimo-samples.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 namespace ns3::dmimo
 {
@@ -16,6 +19,41 @@ using namespace detail;
 NS_OBJECT_ENSURE_REGISTERED(FadingModel);
 NS_OBJECT_ENSURE_REGISTERED(BlockFading);
 NS_OBJECT_ENSURE_REGISTERED(DopplerFading);
+
+namespace
+{
+
+constexpr size_t RAYS = 32;
+
+/// Rays of equal power, one from each slice of a half circle. Equal powers give every link the mean
+/// power 1 over time, which random ones would not.
+struct Rays
+{
+    std::optional<uint64_t> key;
+    std::array<double, RAYS> shifts; ///< as shares of the largest
+    std::array<double, RAYS> phases; ///< in turns
+};
+
+/// @return a path's rays, valid until the next call. They are a pure function of the key.
+const Rays&
+GetRays(uint64_t key)
+{
+    thread_local std::vector<Rays> recent(4096);
+    Rays& rays = recent[key % recent.size()];
+    if (rays.key != key)
+    {
+        rays.key = key;
+        FastRandom random(key);
+        for (size_t ray = 0; ray < RAYS; ++ray)
+        {
+            rays.shifts[ray] = std::cos(TWO_PI / 2 * (ray + random.Uniform()) / RAYS);
+            rays.phases[ray] = random.Uniform();
+        }
+    }
+    return rays;
+}
+
+} // namespace
 
 TypeId
 FadingModel::GetTypeId()
@@ -98,19 +136,29 @@ DopplerFading::GetDopplerHz() const
 std::complex<double>
 DopplerFading::Scatter(uint64_t key, const FadingLink& link, Instant time) const
 {
-    // Rays of equal power, one from each slice of a half circle. Equal powers give every link the
-    // mean power 1 over time, which random ones would not.
-    constexpr int RAYS = 32;
     const auto [low, high] = std::minmax(link.sender, link.receiver);
-    FastRandom random(MixKey(key, uint64_t{low} << 32 | high));
+    const Rays& rays = GetRays(MixKey(key, uint64_t{low} << 32 | high));
     const double cycles = m_dopplerHz * time.SecondsSince({});
-    std::complex<double> sum;
-    for (int ray = 0; ray < RAYS; ++ray)
+    std::array<float, RAYS> real;
+    std::array<float, RAYS> imag;
+    for (size_t ray = 0; ray < RAYS; ++ray)
     {
-        const double angle = TWO_PI / 2 * (ray + random.Uniform()) / RAYS;
-        sum += std::polar(1.0, CyclesToRad(cycles * std::cos(angle) + random.Uniform()));
+        // A quarter of the angle by its series, doubled twice: unlike std::polar, this vectorizes.
+        constexpr double ROUNDER = 0x1.8p52;
+        const double turns = cycles * rays.shifts[ray] + rays.phases[ray];
+        const auto x = static_cast<float>(TWO_PI / 4 * (turns - ((turns + ROUNDER) - ROUNDER)));
+        const float q = x * x;
+        const float sin =
+            x * (1 + q * (-1.0F / 6 + q * (1.0F / 120 + q * (-1.0F / 5040 + q * (1.0F / 362880)))));
+        const float cos =
+            1 + q * (-0.5F + q * (1.0F / 24 + q * (-1.0F / 720 + q * (1.0F / 40320))));
+        const Sample half = Times({cos, sin}, {cos, sin});
+        real[ray] = half.real() * half.real() - half.imag() * half.imag();
+        imag[ray] = 2 * half.real() * half.imag();
     }
-    return sum / std::sqrt(double{RAYS});
+    return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
+                                std::accumulate(imag.begin(), imag.end(), 0.0F)) /
+           std::sqrt(double{RAYS});
 }
 
 } // namespace ns3::dmimo

@@ -10,9 +10,10 @@
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
-#include "ns3/hash.h"
 #include "ns3/simulator.h"
 
+#include <array>
+#include <numeric>
 #include <utility>
 
 namespace ns3::dmimo
@@ -25,9 +26,19 @@ NS_OBJECT_ENSURE_REGISTERED(PhasorPhy);
 uint64_t
 PhasorPhy::HashBytes(const Packet& frame)
 {
-    std::string bytes(frame.GetSize(), '\0');
-    frame.CopyData(reinterpret_cast<uint8_t*>(bytes.data()), bytes.size());
-    return Hash64(bytes);
+    // Four words at a time, which is several times as fast as ns-3's hash.
+    std::vector<uint64_t> words(frame.GetSize() / 32 * 4 + 4);
+    frame.CopyData(reinterpret_cast<uint8_t*>(words.data()), frame.GetSize());
+    std::array<uint64_t, 4> lanes{};
+    for (size_t i = 0; i < words.size(); i += lanes.size())
+    {
+        for (size_t lane = 0; lane < lanes.size(); ++lane)
+        {
+            const uint64_t mixed = (lanes[lane] ^ words[i + lane]) * 0x9e3779b97f4a7c15;
+            lanes[lane] = (mixed ^ mixed >> 32) * 0xbf58476d1ce4e5b9;
+        }
+    }
+    return std::accumulate(lanes.begin(), lanes.end(), uint64_t{frame.GetSize()}, MixKey);
 }
 
 TypeId
