@@ -67,6 +67,7 @@ set(private_headers
     model/channel/dmimo-repeat.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
+    model/dsp/dmimo-block-code.h
     model/dsp/dmimo-calibration-tables.h
     model/dsp/dmimo-calibration.h
     model/dsp/dmimo-carrier-lock.h
@@ -76,11 +77,15 @@ set(private_headers
     model/dsp/dmimo-ofdm-schemes.h
     model/dsp/dmimo-ofdm-smoother.h
     model/dsp/dmimo-ofdm-tables.h
+    model/dsp/dmimo-ook-detector.h
+    model/dsp/dmimo-ook-format.h
+    model/dsp/dmimo-quadratic-form.h
     model/dsp/dmimo-quantile.h
     model/dsp/dmimo-quantizer.h
     model/dsp/dmimo-square-law.h
     model/dsp/dmimo-steering.h
     model/dsp/dmimo-tone-search.h
+    model/dsp/dmimo-turbo-code.h
     model/dsp/dmimo-wideband-training.h
     model/dsp/waveform/dmimo-bfsk-modem.h
     model/dsp/waveform/dmimo-fft.h
@@ -92,7 +97,7 @@ set(private_headers
     model/dsp/waveform/dmimo-modem.h
     model/dsp/waveform/dmimo-ofdm-coder.h
     model/dsp/waveform/dmimo-ofdm-modem.h
-    model/dsp/waveform/dmimo-turbo-code.h
+    model/dsp/waveform/dmimo-ook-modem.h
     model/mac/dmimo-beamform-mac.h
     model/mac/dmimo-block-link.h
     model/mac/dmimo-bytes.h
@@ -112,10 +117,13 @@ set(private_headers
     model/mac/dmimo-steered-header.h
     model/mac/dmimo-steered-mac.h
     model/mac/dmimo-turns.h
+    model/mac/dmimo-zero-feedback-mac.h
     model/phy/dmimo-ofdm-mode.h
     model/phy/dmimo-ofdm-port.h
+    model/phy/dmimo-ook-mode.h
     model/phy/dmimo-phasor-estimates.h
     model/phy/dmimo-phasor-ofdm.h
+    model/phy/dmimo-phasor-ook.h
     model/phy/dmimo-phasor-receiver.h
     model/phy/dmimo-phasor-sinr.h
     model/phy/dmimo-phasor-window.h
@@ -143,7 +151,7 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libstats} ${GSL_LIBRARIES} ${dmimo_waveform_libraries}
+                    ${libstats} ${libenergy} ${GSL_LIBRARIES} ${dmimo_waveform_libraries}
   TEST_SOURCES ${tests}
 )
 

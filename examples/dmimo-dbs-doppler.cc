@@ -15,7 +15,10 @@ namespace
 {
 
 constexpr std::array<double, 6> DOPPLERS_HZ{0.5, 1, 2, 5, 10, 20};
-constexpr std::array<const char*, 3> UPLINKS{"combined", "best", "single"};
+constexpr std::array<const char*, 3> UPLINKS{
+    "single",
+    "best",
+    "combined"}; // the longest frame, which may be refused, first
 
 /// What the trials at one point measure.
 struct Point
@@ -39,7 +42,10 @@ RunTrial(const DbsScenario& scenario,
                                                 point.stats,
                                                 flow,
                                                 [](double) {});
-    point.goodputBps.Add(span.GetSeconds() > 0 ? span.GetBits() / span.GetSeconds() : 0);
+    if (span.GetSeconds() > 0)
+    {
+        point.goodputBps.Add(span.GetBits() / span.GetSeconds());
+    }
     point.frameS = span.frameS;
 }
 
@@ -72,7 +78,8 @@ main(int argc, char* argv[])
     flags.Reserve("ns3::dmimo::DbsMac::Uplink");
 
     dmimo::Results results(common.out, flags);
-    results.AddTable("doppler", {"uplink", "dopplerHz", "frameS", "goodputBps", "lossDb"});
+    results.AddTable("doppler",
+                     {"uplink", "dopplerHz", "frameS", "goodputBps", "lossDb", "begunShare"});
     dmimo::Panel goodput{common.trials > 1 ? "Goodput, with two standard errors" : "Goodput",
                          "Doppler (Hz)",
                          "UDP goodput (Mb/s)"};
@@ -90,7 +97,6 @@ main(int argc, char* argv[])
     for (int way = 0; way < static_cast<int>(UPLINKS.size()); ++way)
     {
         scenario.uplink = UPLINKS[way];
-        scenario.SetUplinkRate(flags, rates);
         dmimo::Series goodputs{scenario.uplink, dmimo::Series::MARKERS, way};
         dmimo::Series losses = goodputs;
         dmimo::Series theory{"", dmimo::Series::DASHES, way};
@@ -99,6 +105,7 @@ main(int argc, char* argv[])
         for (const double dopplerHz : DOPPLERS_HZ)
         {
             scenario.dopplerHz = dopplerHz;
+            scenario.SetDefaults(flags, rates);
             Point point;
             for (uint32_t trial = 0; trial < common.trials; ++trial)
             {
@@ -107,11 +114,17 @@ main(int argc, char* argv[])
             }
             const double bps = point.goodputBps.GetMean();
             frameS = point.frameS;
-            results.AddRow("doppler", {1.0 * way, dopplerHz, frameS, bps, point.stats.GetLossDb()});
+            results.AddRow("doppler",
+                           {1.0 * way,
+                            dopplerHz,
+                            frameS,
+                            bps,
+                            point.stats.GetLossDb(),
+                            1.0 * point.goodputBps.GetCount() / common.trials});
             goodputs.points.push_back(
                 {dopplerHz,
                  bps / 1e6,
-                 common.trials > 1 ? 2e-6 * point.goodputBps.GetStandardError() : 0});
+                 point.goodputBps.GetCount() > 1 ? 2e-6 * point.goodputBps.GetStandardError() : 0});
             losses.points.push_back({dopplerHz, point.stats.GetLossDb()});
             summary.push_back(bps);
         }

@@ -79,13 +79,15 @@ struct DbsScenario
                                                        15e3 * spacing);
     }
 
-    /// Make the uplink's rate what its real code and channel estimates reach of that outage rate.
-    void SetUplinkRate(const ns3::dmimo::Flags& flags,
-                       const ns3::dmimo::theory::FeedbackRates& rates) const
+    /// Tell the nodes the Doppler, and make the uplink's rate what its real code and channel
+    /// estimates reach of that outage rate.
+    void SetDefaults(const ns3::dmimo::Flags& flags,
+                     const ns3::dmimo::theory::FeedbackRates& rates) const
     {
         const double outage = uplink == "single" ? rates.single
                               : uplink == "best" ? rates.best
                                                  : rates.combined;
+        flags.SetDefault("ns3::dmimo::DbsMac::DopplerHz", ns3::DoubleValue(dopplerHz));
         flags.SetDefault("ns3::dmimo::DbsMac::UplinkRate",
                          ns3::DoubleValue(std::clamp(0.58 * outage, 1e-6, 1.3)));
     }
@@ -105,7 +107,9 @@ struct DbsScenario
                 {1000 + place.real(), place.imag(), 0});
         }
         CsmaHelper ethernet;
-        ethernet.SetChannelAttribute("DataRate", StringValue("1Gbps"));
+        TypeId::AttributeInformation rate;
+        TypeId::LookupByName("ns3::dmimo::DbsMac").LookupAttributeByName("LocalRate", &rate);
+        ethernet.SetChannelAttribute("DataRate", *rate.initialValue);
         ethernet.SetDeviceAttribute("Mtu", UintegerValue(9000));
         ethernet.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1000p"));
         const NetDeviceContainer local = ethernet.Install(cluster);
@@ -132,9 +136,11 @@ struct DbsScenario
         }
         if (!dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)))
         {
-            dmimo::Flags::Refuse("uplink",
-                                 "a receiver that takes the feedback in 0.5 s, at this --snrDb, "
-                                 "--nodes and --feedbackBits");
+            dmimo::Flags::Refuse("snrDb",
+                                 "only SNRs at which a frame takes at most 0.5 s with the uplink " +
+                                     uplink +
+                                     ". It grows with the nodes, the training, the feedback's bits "
+                                     "and the turnaround");
         }
         for (uint32_t i = 1; i < nodes; i += 2)
         {

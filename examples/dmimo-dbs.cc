@@ -208,7 +208,7 @@ main(int argc, char* argv[])
     Config::SetDefault("ns3::dmimo::DbsMac::TrainingLength", UintegerValue(trainingLength));
     Config::SetDefault("ns3::dmimo::DbsMac::FeedbackBits", UintegerValue(feedbackBits));
     const dmimo::theory::FeedbackRates theory = scenario.GetFeedbackRates();
-    scenario.SetUplinkRate(flags, theory);
+    scenario.SetDefaults(flags, theory);
 
     dmimo::Results results(common.out, flags);
     for (uint32_t trial = 0; trial < common.trials; ++trial)
@@ -228,6 +228,15 @@ main(int argc, char* argv[])
     results.Set("outageRate", study.stats.GetOutageRate(OUTAGE));
     results.Set("goodputBps", goodputBps);
     results.Set("frameS", study.frameS);
+    dmimo::RunningMean senders;
+    for (const dmimo::DbsStats::Frame& frame : study.stats.GetFrames())
+    {
+        if (frame.counted)
+        {
+            senders.Add(1.0 * frame.senders / scenario.nodes);
+        }
+    }
+    results.Set("sendersShare", senders.GetMean());
     results.Set("begunShare", 1.0 * study.begun / common.trials);
     results.Set("singleOutageRate", uplink.single);
     results.Set("bestOutageRate", uplink.best);
@@ -243,6 +252,10 @@ main(int argc, char* argv[])
              0,
              "of " + std::to_string(common.trials));
     std::printf("From then on:\n");
+    PrintRow("Share of the nodes that sent",
+             senders.GetMean(),
+             2,
+             senders.GetMean() < 0.95 ? "the others had no lock, or no plan in time" : "");
     PrintRow("Loss against perfect phases (dB)", study.stats.GetLossDb(), 2);
     PrintRow("1% outage rate of the frames (b/s/Hz)",
              study.stats.GetOutageRate(OUTAGE),
@@ -250,7 +263,12 @@ main(int argc, char* argv[])
              common.trials < 300 && study.countedS * scenario.dopplerHz < 100
                  ? "too few fades to mean much"
                  : "");
-    PrintRow("UDP goodput (Mb/s)", goodputBps / 1e6, 1);
+    PrintRow("UDP goodput (Mb/s)",
+             goodputBps / 1e6,
+             1,
+             study.countedS < 50 * study.frameS * study.begun
+                 ? "too few frames: the rate had not settled"
+                 : "");
     std::printf("Results and plot: %s\n", common.out.c_str());
     return 0;
 }

@@ -25,13 +25,16 @@ class UdpFlow
         internet.Install(hosts);
         const auto interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign({from, to});
 
-        // A lost ARP request would be counted as lost data.
         const auto ip = hosts.Get(0)->GetObject<Ipv4L3Protocol>();
-        ArpCache::Entry* entry = ip->GetInterface(interfaces.Get(0).second)
-                                     ->GetArpCache()
-                                     ->Add(interfaces.GetAddress(1));
-        entry->SetMacAddress(to->GetAddress());
-        entry->MarkPermanent();
+        if (from->NeedsArp())
+        {
+            // A lost ARP request would be counted as lost data.
+            ArpCache::Entry* entry = ip->GetInterface(interfaces.Get(0).second)
+                                         ->GetArpCache()
+                                         ->Add(interfaces.GetAddress(1));
+            entry->SetMacAddress(to->GetAddress());
+            entry->MarkPermanent();
+        }
 
         UdpClientHelper client(interfaces.GetAddress(1), PORT);
         client.SetAttribute("MaxPackets", UintegerValue(packets));

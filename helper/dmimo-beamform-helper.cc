@@ -24,14 +24,6 @@ constexpr double LINK_M = 1000;
 /// A filter without any process noise would stop listening. This is far under an OCXO's.
 constexpr double LEAST_Q_SQUARED = 1e-27;
 
-double
-GetNumber(const Object& object, const std::string& name)
-{
-    DoubleValue value;
-    object.GetAttribute(name, value);
-    return value.Get();
-}
-
 } // namespace
 
 BeamformHelper::BeamformHelper()

@@ -84,14 +84,20 @@ DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& use
         mac->GetAttribute("Training", training);
         if (length.Get() == 0)
         {
-            mac->SetAttribute(
-                "TrainingLength",
-                UintegerValue(nodes.GetN() *
-                              (training.Get() == "random" ? RANDOM_LENGTH_PER_NODE : 1)));
+            const uint32_t each = training.Get() == "random" ? RANDOM_LENGTH_PER_NODE : 1;
+            mac->SetAttribute("TrainingLength",
+                              UintegerValue(training.Get() == "none" ? 1 : each * nodes.GetN()));
         }
         if (user)
         {
             continue;
+        }
+        if (GetNumber(*mac, "Q2Squared") == 0)
+        {
+            mac->SetAttribute(
+                "Q2Squared",
+                DoubleValue(GetNumber(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
+                            GetNumber(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
         }
         const Ptr<NetDevice> local =
             link.Connect(all.Get(i), [mac](Ptr<const Packet> segment, const Address& from) {

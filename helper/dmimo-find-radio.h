@@ -7,6 +7,7 @@
 #include "ns3/dmimo-sample-radio.h"
 
 #include "ns3/abort.h"
+#include "ns3/double.h"
 #include "ns3/pointer.h"
 
 namespace ns3::dmimo::detail
@@ -22,6 +23,14 @@ FindRadio(const DmimoNetDevice& device)
         return radio.GetObject();
     }
     return device.GetPhy();
+}
+
+inline double
+GetNumber(const Object& object, const std::string& name)
+{
+    DoubleValue value;
+    object.GetAttribute(name, value);
+    return value.Get();
 }
 
 /// @return a device's MAC. One of another kind is an error.

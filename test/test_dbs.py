@@ -42,6 +42,19 @@ class Dbs(ExampleTest):
         self.assertAlmostEqual(waveform["lossDb"], phasor["lossDb"], delta=0.5)
         self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=0.15)
 
+    def test_a_search_covers_the_offsets_of_a_high_carrier(self):
+        for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:
+            result = self.run_with(f"--phy={phy}", "--ns3::dmimo::Phy::CarrierHz=3.5e9", "--nodes=6",
+                                   "--subcarriers=72", "--snrDb=15", "--duration=400ms")
+            self.assertGreater(result["sendersShare"], 0.9)
+
+    def test_the_longest_frames_start(self):
+        result = self.run_with("--oscillator=stable", "--dopplerHz=0", "--snrDb=10", "--nodes=4",
+                               "--subcarriers=72", "--feedbackBits=8",
+                               "--ns3::dmimo::Mac::Turnaround=140ms")
+        self.assertGreater(result["frameS"], 0.42)
+        self.assertEqual(result["begunShare"], 1)
+
     def test_a_link_that_never_comes_up_gives_no_figures(self):
         result = self.run_with("--ns3::dmimo::DbsMac::Guard=1us", "--snrDb=-20", "--nodes=1",
                                "--ns3::dmimo::DbsMac::UplinkRate=1.3")
@@ -62,7 +75,7 @@ class Dbs(ExampleTest):
                      "--ns3::dmimo::DbsMac::Role=user"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="dbs")
-        self.assert_refused(["--uplink=single", "--snrDb=-20"], "--uplink", name="dbs")
+        self.assert_refused(["--uplink=single", "--snrDb=-20"], "--snrDb", name="dbs")
 
 
 if __name__ == "__main__":

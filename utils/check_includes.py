@@ -14,7 +14,8 @@ LAYERS = ["model/dsp", "model/theory", "model/channel", "model/phy", "model/mac"
 SIMULATION = {"model/channel", "model/phy", "model/mac"}
 # A MAC knows its Phy and nothing else; only the net device knows its node and channel.
 MAC_MAY_INCLUDE = {"dmimo-phy.h", "dmimo-mode.h", "dmimo-instant.h", "dmimo-random.h",
-                   "dmimo-drop-reason.h", "dmimo-ofdm-port.h", "dmimo-ofdm-mode.h"}
+                   "dmimo-drop-reason.h", "dmimo-ofdm-port.h", "dmimo-ofdm-mode.h",
+                   "dmimo-ook-mode.h"}
 TRUTH = re.compile(r"\b(Simulator::|NodeList|ChannelList|GetNode|GetChannel|GetObject"
                    r"|\w*(Packet|Byte)Tag)")
 

@@ -27,8 +27,9 @@ enum class DropReason
     SKIPPED,     ///< received: it skipped an assigned cluster
     OUT_OF_TURN, ///< not relayed: this assigned cluster's turn had passed
     HOP_LIMIT,   ///< not relayed: it had used up its hops
-    RELAY_ONLY,  ///< to send: a relay or a base station's node has no traffic of its own
-    OTHER_LINK,  ///< received: a frame of a link with another LinkId
+    RELAY_ONLY, ///< to send: a relay, a base station's node or a one-way sink has no traffic of its
+                ///< own
+    OTHER_LINK, ///< received: a frame of a link with another LinkId
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

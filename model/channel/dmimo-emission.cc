@@ -91,6 +91,21 @@ Emission::GetEnvelope(double sinceStartS) const
                : before;
 }
 
+double
+Emission::GetRadiatedW() const
+{
+    double share = std::norm(weight) * (samples.empty() && keying.empty() ? 1 : meanSquare);
+    if (samples.empty() && !parts.empty())
+    {
+        share = 0;
+        for (const Ptr<Emission>& part : parts)
+        {
+            share += std::norm(part->weight) * part->durationS / durationS;
+        }
+    }
+    return FromDb(powerDbm - 30) * share;
+}
+
 void
 Emission::CutShort(Instant end)
 {

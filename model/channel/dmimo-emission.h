@@ -80,6 +80,8 @@ struct Emission : SimpleRefCount<Emission>
     double knotS{0}; ///< the step of `clock`
     ClockTrack clock;
 
+    std::vector<uint8_t> keying; ///< of an on-off keyed frame on the phasor back end, by slot
+
     // Only from a relay. Its burst consists of parts, and each but its noise repeats an arrival.
     std::vector<Ptr<Emission>> parts;
     std::shared_ptr<const Heard> heard;
@@ -89,8 +91,8 @@ struct Emission : SimpleRefCount<Emission>
     // Only on the waveform back end.
     std::vector<Sample> samples; ///< with zeros at both ends
     double sampleRateHz{0};
-    double firstPlace{0}; ///< where `start` falls among the samples
-    double meanSquare{0};
+    double firstPlace{0};               ///< where `start` falls among the samples
+    double meanSquare{0};               ///< also of `keying`
     double peakSquare{0};               ///< the mean square of its strongest stretch
     std::complex<double> heldWeight{1}; ///< a weight that the samples hold already
 
@@ -102,6 +104,9 @@ struct Emission : SimpleRefCount<Emission>
 
     /// @return the fading that the signal met before a relay
     std::complex<double> GetEnvelope(double sinceStartS) const;
+
+    /// @return the mean power that leaves the antenna
+    double GetRadiatedW() const;
 
     /// End the burst, with its parts, at a time.
     void CutShort(Instant end);

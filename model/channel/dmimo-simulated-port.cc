@@ -214,7 +214,9 @@ SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
                         frequencyError,
                         emission->carrierHz * frequencyError + emission->correctionHz +
                             appliedHz * (1 + frequencyError),
-                        GetMobility()->GetPosition()});
+                        GetMobility()->GetPosition(),
+                        emission->durationS,
+                        emission->GetRadiatedW()});
     }
 }
 

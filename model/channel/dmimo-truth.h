@@ -23,6 +23,8 @@ struct TxTruth
     double oscillatorError; ///< fractional frequency error at the start, before any correction
     double offsetHz;        ///< the carrier less its nominal frequency, with the correction
     Vector position;
+    double durationS{0};
+    double radiatedW{0}; ///< the mean over that time
 };
 
 /// What really reached an antenna in the middle of a measured pilot. No node knows it.

@@ -45,15 +45,7 @@ BlockSender::Next()
     const ChunkCutter::Cut& cut = m_held.at(number).cut;
     ByteWriter header;
     header.Put(number, 2).Put(m_held.begin()->first, 2);
-    header
-        .Put((cut.info.continues ? ChunkInfo::CONTINUES : 0) |
-                 (cut.info.unfinished ? ChunkInfo::UNFINISHED : 0),
-             1)
-        .Put(cut.info.pieces.size(), 1);
-    for (const uint16_t piece : cut.info.pieces)
-    {
-        header.Put(piece, ChunkInfo::PIECE_BYTES);
-    }
+    WritePieces(cut.info, header);
     const Ptr<Packet> bytes = header.ToPacket();
     bytes->AddAtEnd(cut.pieces);
     bytes->AddAtEnd(Create<Packet>(m_blockBytes - bytes->GetSize()));
@@ -134,18 +126,9 @@ BlockReceiver::Take(Ptr<const Packet> block)
     ChunkInfo info;
     info.sequence = reader.Get(2);
     const auto oldest = static_cast<uint16_t>(reader.Get(2));
-    const uint64_t flags = reader.Get(1);
-    info.continues = (flags & ChunkInfo::CONTINUES) != 0;
-    info.unfinished = (flags & ChunkInfo::UNFINISHED) != 0;
-    info.pieces.resize(reader.Get(1));
-    std::generate(info.pieces.begin(), info.pieces.end(), [&reader] {
-        return reader.Get(ChunkInfo::PIECE_BYTES);
-    });
-    const uint32_t bytes = std::accumulate(info.pieces.begin(), info.pieces.end(), 0U);
+    const uint32_t bytes = ReadPieces(reader, info).value_or(block->GetSize());
     const auto ahead = static_cast<uint16_t>(info.sequence - oldest);
-    if (!reader.IsWhole() || flags >= 2 * ChunkInfo::UNFINISHED || ahead >= BlockSender::WINDOW ||
-        reader.GetPlace() + bytes > block->GetSize() ||
-        std::count(info.pieces.begin(), info.pieces.end(), 0) > 0)
+    if (ahead >= BlockSender::WINDOW || reader.GetPlace() + bytes > block->GetSize())
     {
         return {{block->Copy(), DropReason::MALFORMED}};
     }

@@ -24,7 +24,7 @@ namespace
 {
 
 /// A frame has no more blocks than these bytes can acknowledge.
-constexpr uint32_t MAX_ACK_BYTES = 128;
+constexpr uint32_t MAX_ACK_BYTES = 320;
 
 /// Between frames, so that a node can move its timing a little.
 constexpr double FRAME_GAP_S = 2e-6;
@@ -77,7 +77,7 @@ DbsMac::GetTypeId()
             .AddAttribute(
                 "TrainingLength",
                 "The training symbols in each frame. The helper replaces 0 by the number of "
-                "nodes, or four times that for random sequences",
+                "nodes, four times that for random sequences, or 1 without training",
                 UintegerValue(0),
                 MakeUintegerAccessor(&DbsMac::m_trainingLength),
                 MakeUintegerChecker<uint32_t>(0, 4096))
@@ -134,6 +134,24 @@ DbsMac::GetTypeId()
                           UintegerValue(2),
                           MakeUintegerAccessor(&DbsMac::m_staleTurns),
                           MakeUintegerChecker<uint32_t>(0, 1000))
+            .AddAttribute("Q2Squared",
+                          "The random walk that a node expects between its oscillator and the "
+                          "gateway's. The helper replaces 0 by the sum of their attributes",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&DbsMac::m_q2Squared),
+                          MakeDoubleChecker<double>(0, 1e-10))
+            .AddAttribute(
+                "DopplerHz",
+                "The fading that a node expects, which disturbs its frequency measurements",
+                DoubleValue(5),
+                MakeDoubleAccessor(&DbsMac::m_dopplerHz),
+                MakeDoubleChecker<double>(0, 1000))
+            .AddAttribute(
+                "SearchPpm",
+                "A search covers this much difference between two oscillators, and at least 5 kHz",
+                DoubleValue(5),
+                MakeDoubleAccessor(&DbsMac::m_searchPpm),
+                MakeDoubleChecker<double>(0, 50))
             .AddAttribute("TimingOffset",
                           "A node sends this much later than its lock says. One that is d farther "
                           "from the users than the gateway arrives 2d/c late without it",
@@ -180,7 +198,6 @@ DbsMac::MakeLayout() const
     };
 
     Layout layout{};
-    layout.turnS = GetTurnaround().GetSeconds() + 4 * OFDM_TRACKING_S;
     layout.guardS = m_guard.GetSeconds();
     layout.feedback = {
         1,
@@ -190,6 +207,9 @@ DbsMac::MakeLayout() const
     // A longer frame has more blocks to acknowledge and to share, which lengthens it again.
     for (uint32_t blocks = 1;;)
     {
+        // A receiver's window is longer than a frame by a share of it, for the clocks' rates.
+        layout.turnS = GetTurnaround().GetSeconds() + 4 * OFDM_TRACKING_S +
+                       (layout.down ? 2e-4 * layout.down->GetDurationS() : 0);
         layout.feedback.ackBytes = (blocks + 7) / 8;
         const uint32_t bytes = layout.feedback.GetTotal();
         const double uplinkSubcarriers = 1.0 * settings.subcarriers / settings.uplinkSpacing;
@@ -329,6 +349,16 @@ uint32_t
 DbsMac::GetSequence(uint32_t user, bool uplink) const
 {
     return uint32_t{m_link} << 16 | user << 1 | (uplink ? 1 : 0);
+}
+
+double
+DbsMac::GetSearchOffsetHz(uint32_t band, uint32_t attempt) const
+{
+    constexpr double STEP_HZ = 10e3;
+    const uint32_t steps =
+        2 * std::lround(1e-6 * m_searchPpm * GetPhy()->GetCarrierHz(band) / STEP_HZ) + 1;
+    const uint32_t step = attempt % steps;
+    return STEP_HZ / 2 * (step % 2 == 0 ? -1.0 * step : step + 1.0);
 }
 
 double

@@ -112,6 +112,9 @@ class DbsMac : public Mac
     /// @return the known symbols of a user's frames in one direction
     uint32_t GetSequence(uint32_t user, bool uplink) const;
 
+    /// @return the frequency around which to search, which steps to both sides in turn
+    double GetSearchOffsetHz(uint32_t band, uint32_t attempt) const;
+
     /// @return how long before a burst's start this radio must hand it over
     double GetLeadS() const;
 
@@ -140,6 +143,9 @@ class DbsMac : public Mac
     Time m_localLatency;
     uint32_t m_retryLimit{0};
     uint32_t m_staleTurns{0};
+    double m_q2Squared{0};
+    double m_dopplerHz{0};
+    double m_searchPpm{0};
     Time m_timingOffset;
 
     Layout m_layout{};

@@ -21,15 +21,24 @@ constexpr uint32_t SEARCH_EVERY_MISSES = 5;
 DbsNode::DbsNode(DbsMac& mac)
     : m_mac(mac),
       m_key(mac.m_random.Next()()),
-      m_clock(mac.m_layout.frameS),
+      m_clock(MakeClock()),
       m_beams(mac.m_users)
 {
+}
+
+FrameClock
+DbsNode::MakeClock() const
+{
+    return {m_mac.m_layout.frameS,
+            m_mac.m_q2Squared,
+            m_mac.m_dopplerHz,
+            m_mac.GetPhy()->GetCarrierHz(1)};
 }
 
 void
 DbsNode::SwitchOff()
 {
-    m_clock = FrameClock(m_mac.m_layout.frameS);
+    m_clock = MakeClock();
     m_beams.assign(m_beams.size(), {});
     m_sent.clear();
     m_seen.reset();
@@ -75,7 +84,11 @@ DbsNode::OnPlan(Ptr<const Packet> message, const Address& gateway)
     const bool tracks =
         locked && aheadS < layout.frameS && (m_missed + 1) % SEARCH_EVERY_MISSES != 0;
     tracks ? Listen(*plan, m_clock.GetStart(), 0, m_clock.GetError())
-           : Listen(*plan, now.PlusSeconds(layout.turnS), layout.planS, 0);
+           : Listen(*plan,
+                    now.PlusSeconds(layout.turnS),
+                    layout.planS,
+                    m_mac.GetSearchOffsetHz(1, m_searches++ / m_mac.m_users) /
+                        m_mac.GetPhy()->GetCarrierHz(1));
 }
 
 void

@@ -50,6 +50,7 @@ class DbsNode
         OfdmQuality quality;
     };
 
+    FrameClock MakeClock() const;
     std::vector<Sample> GetSequence(uint32_t frame) const;
     void Learn(const DbsPlan& plan);
     void Send(const DbsPlan& plan, Instant start, double phaseRad, double error);
@@ -70,6 +71,7 @@ class DbsNode
     std::optional<Seen> m_seen;
     std::optional<DbsPlan::Sighting> m_sighting;
     uint32_t m_missed{0}; ///< uplinks in a row that the gateway saw, and this node did not
+    uint32_t m_searches{0};
     Address m_gateway;
 };
 

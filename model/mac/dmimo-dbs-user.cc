@@ -73,7 +73,7 @@ DbsUser::Listen()
                     m_mac.GetSequence(m_mac.m_index, false),
                     earliest,
                     turnS * 1.001,
-                    0,
+                    m_start ? 0 : m_mac.GetSearchOffsetHz(0, m_searches++),
                     OfdmPort::Rx::DECODE};
     Instant next = rx.GetFrom().PlusSeconds(rx.GetLengthS() + NOTICE_S / 4) + phy->GetLatency(0);
     if (m_start)

@@ -42,6 +42,7 @@ class DbsUser
     EventId m_timer;
     std::optional<Instant> m_start; ///< of the last frame found; nothing while searching
     double m_offsetHz{0};
+    uint32_t m_searches{0};
     Instant m_listened; ///< the start of the last frame that was asked for
 };
 

@@ -14,12 +14,9 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// The random walk of two TCXOs' frequencies, in 1/s.
-constexpr double WALK = 2 * 5.51e-18;
-
-/// Fading at a walking pace shifts a measured frequency by this much, for about this long.
-constexpr double FADING_ERROR = 4e-9;
-constexpr double FADING_S = 0.08;
+/// Fading shifts a measured frequency by this share of its Doppler, for this share of a cycle.
+constexpr double FADING_SHIFT = 0.6;
+constexpr double FADING_CYCLES = 0.4;
 
 constexpr double OUTLIER_SIGMAS = 4;
 
@@ -34,8 +31,11 @@ constexpr double LATE_GAIN = 1.0 / 8;
 
 } // namespace
 
-FrameClock::FrameClock(double frameS)
-    : m_frameS(frameS)
+FrameClock::FrameClock(double frameS, double walk, double dopplerHz, double carrierHz)
+    : m_frameS(frameS),
+      m_walk(walk),
+      m_fadingVar(std::pow(FADING_SHIFT * dopplerHz / carrierHz, 2)),
+      m_fadingS(FADING_CYCLES / (dopplerHz + 1e-9))
 {
 }
 
@@ -57,8 +57,8 @@ FrameClock::Update(uint32_t frame, Instant start, double error, double errorVar)
 {
     const bool locked = IsLocked(frame);
     const double afterS = locked ? (frame - m_measured.value_or(0)) * m_frameS : m_frameS;
-    const double measuredVar = errorVar + FADING_ERROR * FADING_ERROR *
-                                              std::max(1.0, FADING_S / std::max(afterS, m_frameS));
+    const double measuredVar =
+        errorVar + m_fadingVar * std::max(1.0, m_fadingS / std::max(afterS, m_frameS));
     const double lateS = start.SecondsSince(GetStart(frame, m_error));
     m_measured = frame;
     if (!locked || std::abs(lateS) > OfdmSettings::SYMBOL_S)
@@ -70,7 +70,7 @@ FrameClock::Update(uint32_t frame, Instant start, double error, double errorVar)
         m_lateS = 0;
         return;
     }
-    m_errorVar += WALK * afterS;
+    m_errorVar += m_walk * afterS;
     // A weak uplink can give an alias. Two outliers in a row mean that the estimate is one.
     const double squared = (error - m_error) * (error - m_error);
     const bool outlier = squared > OUTLIER_SIGMAS * OUTLIER_SIGMAS * (m_errorVar + measuredVar);

@@ -20,7 +20,8 @@ namespace ns3::dmimo::detail
 class FrameClock
 {
   public:
-    explicit FrameClock(double frameS);
+    /// `walk` is the q2^2 between the two oscillators; the measured carrier fades with `dopplerHz`.
+    FrameClock(double frameS, double walk, double dopplerHz, double carrierHz);
 
     /**
      * Take a measurement.
@@ -44,6 +45,9 @@ class FrameClock
     Instant GetStart(uint32_t frame, double error) const;
 
     double m_frameS;
+    double m_walk;
+    double m_fadingVar;                 ///< of a measured fraction
+    double m_fadingS;                   ///< for which that error lasts
     std::optional<uint32_t> m_measured; ///< the frame of the last measurement
     uint32_t m_frame{0};
     Instant m_start;

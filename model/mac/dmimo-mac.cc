@@ -33,6 +33,12 @@ Mac::GetPhy() const
     return m_phy;
 }
 
+bool
+Mac::IsTwoWay() const
+{
+    return true;
+}
+
 Mac48Address
 Mac::GetAddress() const
 {

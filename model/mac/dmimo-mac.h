@@ -52,6 +52,9 @@ class Mac : public Object
   private:
     friend class DmimoNetDevice;
 
+    /// @return false if nothing comes back, so that no address can be resolved
+    virtual bool IsTwoWay() const;
+
     /// The queue has a new frame.
     virtual void OnQueued() = 0;
 

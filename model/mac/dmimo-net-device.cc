@@ -362,7 +362,7 @@ DmimoNetDevice::SetNode(Ptr<Node> node)
 bool
 DmimoNetDevice::NeedsArp() const
 {
-    return true;
+    return !m_mac || m_mac->IsTwoWay();
 }
 
 void

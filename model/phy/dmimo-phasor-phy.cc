@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-ofdm.h"
+#include "ns3/dmimo-phasor-ook.h"
 #include "ns3/dmimo-phasor-receiver.h"
 #include "ns3/dmimo-phasor-window.h"
 #include "ns3/dmimo-units.h"
@@ -125,6 +126,17 @@ PhasorPhy::GetReceiver(uint32_t band)
     return *m_receivers[band];
 }
 
+PhasorOok*
+PhasorPhy::GetOok(uint32_t band)
+{
+    while (m_ooks.size() <= band)
+    {
+        const auto mode = DynamicCast<const OokMode>(GetMode(m_ooks.size()));
+        m_ooks.push_back(mode ? std::make_unique<PhasorOok>(*this, m_ooks.size(), mode) : nullptr);
+    }
+    return m_ooks[band].get();
+}
+
 Instant
 PhasorPhy::Now() const
 {
@@ -168,14 +180,21 @@ PhasorPhy::DoTransmit(const TxRequest& request)
     const Ptr<const Mode> mode = GetMode(request.band);
     const Ptr<Emission> emission = MakeEmission(request.band);
     emission->frame = request.frame;
-    emission->modeSignature = mode->GetSignature();
-    emission->waveform = MixKey(MixKey(HashBytes(*request.frame), emission->modeSignature),
-                                std::llround(emission->carrierHz));
-    emission->diversityChannel = request.diversityChannel;
-    emission->slot = GetSlot(request.band, request.diversityChannel);
-    emission->plannedS = mode->GetDuration(request.frame->GetSize()).GetSeconds();
     emission->weight = request.weight;
     emission->correctionHz = request.correctionHz;
+    emission->plannedS = mode->GetDuration(request.frame->GetSize()).GetSeconds();
+    if (const PhasorOok* ook = GetOok(request.band))
+    {
+        ook->Describe(*emission, request.turn);
+    }
+    else
+    {
+        emission->modeSignature = mode->GetSignature();
+        emission->waveform = MixKey(MixKey(HashBytes(*request.frame), emission->modeSignature),
+                                    std::llround(emission->carrierHz));
+        emission->diversityChannel = request.diversityChannel;
+        emission->slot = GetSlot(request.band, request.diversityChannel);
+    }
     Launch(request.band, request.start, emission, 0);
 }
 
@@ -308,6 +327,10 @@ PhasorPhy::Expect(const Arrival& arrival)
         if (IsListening(band) && arrival.emission->slot.ShareIn(GetBandSlot(band)) > 0)
         {
             GetReceiver(band).Expect(arrival);
+            if (PhasorOok* ook = GetOok(band))
+            {
+                ook->Expect(arrival);
+            }
         }
     }
 }

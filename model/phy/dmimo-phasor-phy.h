@@ -15,6 +15,7 @@ namespace ns3::dmimo
 namespace detail
 {
 class PhasorOfdm;
+class PhasorOok;
 class PhasorReceiver;
 } // namespace detail
 
@@ -52,6 +53,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
 
   private:
     friend class detail::PhasorOfdm;
+    friend class detail::PhasorOok;
     friend class detail::PhasorReceiver;
 
     static uint64_t HashBytes(const Packet& frame);
@@ -76,6 +78,9 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
 
     detail::PhasorReceiver& GetReceiver(uint32_t band);
 
+    /// @return null unless the band is on-off keyed
+    detail::PhasorOok* GetOok(uint32_t band);
+
     /// @return what a radio with this band's modem samples, and a relay forwards
     detail::FrequencySlot GetSampledSlot(uint32_t band) const;
 
@@ -88,6 +93,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
 
     std::vector<std::unique_ptr<detail::PhasorReceiver>> m_receivers; ///< by band
     std::unique_ptr<detail::PhasorOfdm> m_ofdm;
+    std::vector<std::unique_ptr<detail::PhasorOok>> m_ooks; ///< by band
     detail::RandomSource m_random;
     TracedCallback<const RxTruth&> m_rxEndTrace;
 };

@@ -7,6 +7,8 @@
 #include "ns3/pointer.h"
 #include "ns3/string.h"
 
+#include <algorithm>
+
 namespace ns3::dmimo
 {
 
@@ -60,6 +62,15 @@ Phy::GetTypeId()
                             "A frame was received, with these estimates",
                             MakeTraceSourceAccessor(&Phy::m_receiveTrace),
                             "ns3::dmimo::Phy::RxTracedCallback")
+            .AddTraceSource("Bits",
+                            "An on-off keyed frame was found, with these decisions before any code",
+                            MakeTraceSourceAccessor(&Phy::m_bitsTrace),
+                            "ns3::dmimo::Phy::BitsTracedCallback")
+            .AddTraceSource("State",
+                            "The radio was switched, or a band began or ceased to listen; gives "
+                            "whether it is on, and whether any band listens",
+                            MakeTraceSourceAccessor(&Phy::m_stateTrace),
+                            "ns3::dmimo::Phy::StateTracedCallback")
             .AddTraceSource("Drop",
                             "A frame could not be sent, or was noticed but not received",
                             MakeTraceSourceAccessor(&Phy::m_dropTrace),
@@ -220,6 +231,7 @@ Phy::SetListenOnRequest(uint32_t band, bool onRequest)
     if (listened != IsListening(band))
     {
         DoListen(band);
+        NotifyState();
     }
 }
 
@@ -242,6 +254,7 @@ Phy::CountRequests(uint32_t band, int change)
     if (listened != IsListening(band))
     {
         DoListen(band);
+        NotifyState();
     }
 }
 
@@ -283,6 +296,7 @@ Phy::SetOn(bool on)
     }
     m_on = on;
     DoSwitch(on);
+    NotifyState();
     if (!m_switch.IsNull())
     {
         m_switch(on);
@@ -325,6 +339,19 @@ Phy::NotifyReceive(const RxReport& report)
     {
         m_receive(report);
     }
+}
+
+void
+Phy::NotifyBits(const BitReport& report)
+{
+    m_bitsTrace(report);
+}
+
+void
+Phy::NotifyState()
+{
+    const auto listens = [](const Band& band) { return !band.onRequest || band.requests > 0; };
+    m_stateTrace(m_on, std::any_of(m_bands.begin(), m_bands.end(), listens));
 }
 
 void

@@ -34,6 +34,7 @@ struct TxRequest
     double correctionHz{0};         ///< added to the carrier, with zero phase at the start
     uint32_t diversityChannel{0};
     uint32_t band{0};
+    uint32_t turn{0}; ///< whose slots to send, in an on-off keyed mode with TDMA
 };
 
 /// Like a TxRequest, for a pilot: a tone that is a sixteenth of the symbol rate over the carrier.
@@ -65,7 +66,8 @@ struct ForwardRequest
     uint32_t band{0};
 };
 
-/// What a receiver measured on one diversity channel. All of it is noisy.
+/// What a receiver measured on one diversity channel. All of it is noisy. On-off keying has NaN for
+/// offset and phase.
 struct BranchEstimate
 {
     uint32_t diversityChannel;
@@ -83,6 +85,14 @@ struct RxReport
     Ptr<const Packet> frame;
     uint32_t band;
     std::vector<BranchEstimate> branches; ///< never empty
+};
+
+/// An on-off keyed frame that was found, whether or not it decodes.
+struct BitReport
+{
+    uint32_t band;
+    Instant arrival;                ///< local
+    std::vector<uint8_t> decisions; ///< the detector's, on the bits of the coded header
 };
 
 /**
@@ -107,6 +117,8 @@ class Phy : public Object
     using MeasureCallback = std::function<void(const std::vector<std::complex<double>>&)>;
 
     using RxTracedCallback = void (*)(const RxReport& report);
+    using BitsTracedCallback = void (*)(const BitReport& report);
+    using StateTracedCallback = void (*)(bool on, bool listening);
     using DropTracedCallback = void (*)(Ptr<const Packet> frame, DropReason reason);
 
     static TypeId GetTypeId();
@@ -178,6 +190,7 @@ class Phy : public Object
     void Plan(Instant time, std::function<void()> function);
 
     void NotifyReceive(const RxReport& report);
+    void NotifyBits(const BitReport& report);
     void NotifyDrop(Ptr<const Packet> frame, DropReason reason);
 
   private:
@@ -201,6 +214,7 @@ class Phy : public Object
     /// IsListening() has changed.
     virtual void DoListen(uint32_t band);
 
+    void NotifyState();
     void CountRequests(uint32_t band, int change);
 
     const Band& GetBand(uint32_t band) const;
@@ -217,6 +231,8 @@ class Phy : public Object
     Callback<void, bool> m_switch;
     TracedCallback<const RxReport&> m_receiveTrace;
     TracedCallback<Ptr<const Packet>, DropReason> m_dropTrace;
+    TracedCallback<const BitReport&> m_bitsTrace;
+    TracedCallback<bool, bool> m_stateTrace;
 };
 
 } // namespace ns3::dmimo

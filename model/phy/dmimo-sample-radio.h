@@ -68,6 +68,14 @@ struct SampleBlock
 namespace detail
 {
 
+inline std::vector<uint8_t>
+ToBytes(const Packet& packet)
+{
+    std::vector<uint8_t> bytes(packet.GetSize());
+    packet.CopyData(bytes.data(), bytes.size());
+    return bytes;
+}
+
 inline Ptr<Packet>
 ToPacket(const std::vector<uint8_t>& bytes)
 {

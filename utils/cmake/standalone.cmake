@@ -32,7 +32,7 @@ endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 foreach(module core network mobility propagation antenna stats internet applications flow-monitor
-               bridge csma lte point-to-point)
+               bridge energy csma lte point-to-point)
   if(TARGET ns3::lib${module})
     set(lib${module} ns3::lib${module})
   else()

@@ -2,41 +2,14 @@
 
 #include "dmimo-ofdm-coder.h"
 
-#include "ns3/dmimo-ofdm-grid.h"
-#include "ns3/dmimo-turbo-code.h"
-
-#include <boost/crc.hpp>
-#include <random>
+#include <algorithm>
+#include <cmath>
 
 namespace ns3::dmimo::detail
 {
 
 namespace
 {
-
-uint32_t
-GetCheck(const uint8_t* bytes, size_t count)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
-}
-
-/// Call `visit(place in the order of sending, place among the coded bits, scrambling bit)`.
-template <typename Visit>
-void
-ForEachSentBit(size_t count, uint32_t sequence, Visit visit)
-{
-    std::mt19937_64 random(sequence);
-    uint64_t word = 0;
-    const size_t step = FindGoldenStep(count) % count;
-    for (size_t i = 0, place = 0; i < count; ++i, word >>= 1)
-    {
-        word = i % 64 == 0 ? random() : word;
-        visit(i, place, static_cast<uint8_t>(word & 1));
-        place += place + step < count ? step : step - count;
-    }
-}
 
 /// @return half the distance between two levels
 float
@@ -50,22 +23,7 @@ GetUnit(uint32_t order)
 std::vector<Sample>
 EncodeBlock(const std::vector<uint8_t>& bytes, uint32_t order, size_t elements, uint32_t sequence)
 {
-    std::vector<uint8_t> checked = bytes;
-    const uint32_t check = GetCheck(bytes.data(), bytes.size());
-    for (int shift = 24; shift >= 0; shift -= 8)
-    {
-        checked.push_back(check >> shift);
-    }
-    TurboCode::Bits bits(8 * checked.size());
-    for (size_t i = 0; i < bits.size(); ++i)
-    {
-        bits[i] = checked[i / 8] >> (7 - i % 8) & 1;
-    }
-    const TurboCode::Bits coded = TurboCode::Get(bits.size()).Encode(bits, elements * order);
-    TurboCode::Bits sent(coded.size());
-    ForEachSentBit(coded.size(), sequence, [&](size_t i, size_t place, uint8_t flip) {
-        sent[i] = coded[place] ^ flip;
-    });
+    const std::vector<uint8_t> sent = EncodeBits(bytes, elements * order, sequence);
 
     // An axis's first bit is its sign, and each further one tells the outer half from the inner.
     const uint32_t half = order / 2;
@@ -103,31 +61,6 @@ Demap(Sample matched, float snr, uint32_t order, std::vector<float>& soft)
             value = size - outer * step / 2;
         }
     }
-}
-
-std::optional<std::vector<uint8_t>>
-DecodeBlock(const std::vector<float>& soft, size_t bytes, uint32_t sequence)
-{
-    std::vector<float> ordered(soft.size());
-    ForEachSentBit(soft.size(), sequence, [&](size_t i, size_t place, uint8_t flip) {
-        ordered[place] = flip != 0 ? -soft[i] : soft[i];
-    });
-    std::vector<uint8_t> checked(bytes + OfdmGrid::CHECK_BYTES);
-    const bool intact =
-        TurboCode::Get(8 * checked.size()).Decode(ordered, [&](const TurboCode::Bits& bits) {
-            for (size_t i = 0; i < bits.size(); ++i)
-            {
-                checked[i / 8] = checked[i / 8] << 1 | bits[i];
-            }
-            uint32_t check = 0;
-            for (size_t i = bytes; i < checked.size(); ++i)
-            {
-                check = check << 8 | checked[i];
-            }
-            return check == GetCheck(checked.data(), bytes);
-        });
-    checked.resize(bytes);
-    return intact ? std::optional(std::move(checked)) : std::nullopt;
 }
 
 } // namespace ns3::dmimo::detail

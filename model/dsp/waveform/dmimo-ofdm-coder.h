@@ -3,13 +3,13 @@
 #ifndef DMIMO_OFDM_CODER_H
 #define DMIMO_OFDM_CODER_H
 
+#include "ns3/dmimo-block-code.h"
 #include "ns3/dmimo-samples.h"
 
 #include <optional>
 #include <vector>
 
-/// A block's bytes to QAM symbols and back: CRC-32, turbo code, interleaving, scrambling, Gray
-/// code.
+/// A block's bytes to Gray-coded QAM symbols, and those to the soft bits for DecodeBlock().
 namespace ns3::dmimo::detail
 {
 
@@ -25,11 +25,6 @@ std::vector<Sample> EncodeBlock(const std::vector<uint8_t>& bytes,
  * @param snr the channel's power over the noise
  */
 void Demap(Sample matched, float snr, uint32_t order, std::vector<float>& soft);
-
-/// @return a block's bytes, if they pass their check
-std::optional<std::vector<uint8_t>> DecodeBlock(const std::vector<float>& soft,
-                                                size_t bytes,
-                                                uint32_t sequence);
 
 } // namespace ns3::dmimo::detail
 

@@ -114,7 +114,13 @@ OfdmDemodulator::Search(double start, size_t search) const
         {
             pattern[(m_size + count / 2 - k) & (m_size - 1)] = m_known[symbol][k];
         }
-        pattern = Fft(Fft(std::move(pattern), m_size), block);
+        std::vector<Sample> shifted(m_size);
+        MixAdd(Fft(std::move(pattern), m_size).data(),
+               m_size,
+               1,
+               TWO_PI * m_quality.offsetHz / m_rateHz,
+               shifted.data());
+        pattern = Fft(std::move(shifted), block);
         const size_t origin = std::lround(
             start + (symbol * OfdmSettings::SYMBOL_S + OfdmSettings::PREFIX_S) * m_rateHz);
         for (size_t done = 0; done < scores.size() && origin + done < m_samples.size();
@@ -243,8 +249,8 @@ OfdmDemodulator::Estimate()
 std::optional<double>
 OfdmDemodulator::Find(double start, size_t search, double offsetHz)
 {
-    m_start = search > 0 ? Search(start, search) : start;
     m_quality.offsetHz = offsetHz;
+    m_start = search > 0 ? Search(start, search) : start;
     if (search > 0)
     {
         Tune({0, 1});

@@ -4,6 +4,7 @@
 #define DMIMO_WAVEFORM_CHAIN_H
 
 #include "ns3/dmimo-frame-receiver.h"
+#include "ns3/dmimo-ook-modem.h"
 #include "ns3/dmimo-waveform-phy.h"
 
 #include <list>
@@ -31,7 +32,8 @@ struct WaveformPhy::Chain
     };
 
     StreamSettings stream;
-    std::unique_ptr<detail::FrameReceiver> receiver; ///< null in an OFDM band
+    std::unique_ptr<detail::FrameReceiver> receiver; ///< only for a ModemMode
+    std::unique_ptr<detail::OokReceiver> keyed;      ///< only for on-off keying
     std::vector<Sending> sendings{}; ///< in order of time, until the received samples pass them
     int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
     bool listening{true};
@@ -39,12 +41,6 @@ struct WaveformPhy::Chain
 
     /// Copy received samples into the stretches that want them.
     void Collect(int64_t index, const Sample* samples, int64_t count);
-
-    /// The stream has a gap here. @return the frames that this settled
-    std::vector<detail::Reception> Interrupt() const
-    {
-        return receiver ? receiver->Interrupt() : std::vector<detail::Reception>();
-    }
 
     int64_t ToIndex(Instant local) const
     {

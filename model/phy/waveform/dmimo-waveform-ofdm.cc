@@ -54,10 +54,8 @@ WaveformOfdm::Transmit(const Tx& tx)
 {
     const StreamSettings& stream = m_phy.GetChain(tx.band).stream;
     const SampleClock::Place place = SampleClock(stream.sampleRateHz).ToPlace(tx.start);
-    std::vector<uint8_t> bytes(tx.frame->GetSize());
-    tx.frame->CopyData(bytes.data(), bytes.size());
     const std::vector<Sample> plain = ModulateOfdm(*tx.signal,
-                                                   bytes,
+                                                   ToBytes(*tx.frame),
                                                    place.fraction,
                                                    1 / (1 + tx.correctionHz / stream.carrierHz));
 

@@ -5,6 +5,7 @@
 #include "ns3/dmimo-branch-estimates.h"
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-ofdm-mode.h"
+#include "ns3/dmimo-ook-mode.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
 #include "ns3/dmimo-waveform-ofdm.h"
@@ -78,18 +79,21 @@ WaveformPhy::GetChain(uint32_t band)
     {
         const auto modem = DynamicCast<const ModemMode>(GetMode(next));
         const auto ofdm = DynamicCast<const OfdmMode>(GetMode(next));
-        NS_ABORT_MSG_UNLESS(modem || ofdm, "The mode of band " << next << " has no modem");
+        const auto ook = DynamicCast<const OokMode>(GetMode(next));
+        NS_ABORT_MSG_UNLESS(modem || ofdm || ook, "The mode of band " << next << " has no modem");
         const ModeShape shape = GetMode(next)->GetShape();
         const StreamSettings stream{GetCarrierHz(next),
-                                    modem ? modem->GetSampleRateHz() : ofdm->GetSampleRateHz(),
+                                    modem  ? modem->GetSampleRateHz()
+                                    : ofdm ? ofdm->GetSampleRateHz()
+                                           : ook->GetSampleRateHz(),
                                     shape.symbolRateHz,
                                     shape.GetWidthHz()};
         NS_ABORT_MSG_IF(GetRadio().Open(stream) != next, "A WaveformPhy needs a radio of its own");
         const double carrier = stream.carrierHz / stream.sampleRateHz;
-        m_chains.push_back(std::make_unique<Chain>(
-            Chain{stream,
-                  modem ? std::make_unique<FrameReceiver>(modem->GetModemSettings(), carrier)
-                        : nullptr}));
+        m_chains.push_back(std::make_unique<Chain>(Chain{
+            stream,
+            modem ? std::make_unique<FrameReceiver>(modem->GetModemSettings(), carrier) : nullptr,
+            ook ? std::make_unique<OokReceiver>(ook->GetFormat()) : nullptr}));
     }
     NS_ABORT_MSG_IF(m_chains.at(band)->stream.carrierHz != GetCarrierHz(band),
                     "A WaveformPhy cannot be retuned once it runs");
@@ -126,11 +130,15 @@ WaveformPhy::DoTransmit(const TxRequest& request)
 {
     Chain& chain = GetChain(request.band);
     const StreamSettings& stream = chain.stream;
+    if (const auto ook = DynamicCast<const OokMode>(GetMode(request.band)))
+    {
+        TransmitKeyed(request, *ook);
+        return;
+    }
     NS_ABORT_MSG_UNLESS(chain.receiver, "An OFDM band takes no plain frames");
     const Modem& modem = chain.receiver->GetModem();
     const ModemSettings& settings = modem.GetSettings();
-    Bytes bytes(request.frame->GetSize());
-    request.frame->CopyData(bytes.data(), bytes.size());
+    const Bytes bytes = ToBytes(*request.frame);
 
     // A correction stands for another oscillator's rate, so it moves the symbol clock as well.
     const SampleClock::Place place = SampleClock(stream.sampleRateHz).ToPlace(request.start);
@@ -180,7 +188,7 @@ WaveformPhy::DoListen(uint32_t band)
     if (!IsListening(band))
     {
         GetRadio().Poll(band);
-        Report(band, chain.Interrupt(), DropReason::CUT_OFF);
+        Interrupt(band, DropReason::CUT_OFF);
     }
     chain.listening = IsListening(band);
     chain.busyUntil = std::max(chain.busyUntil, chain.ToIndex(Now()));
@@ -197,7 +205,7 @@ WaveformPhy::Poll(uint32_t band)
     const auto old = static_cast<int64_t>(now - chain.stream.sampleRateHz);
     while (!chain.sendings.empty() && chain.sendings.front().end < old)
     {
-        Report(band, chain.Interrupt(), DropReason::HALF_DUPLEX);
+        Interrupt(band, DropReason::HALF_DUPLEX);
         chain.busyUntil = std::max(chain.busyUntil, chain.sendings.front().end);
         chain.sendings.erase(chain.sendings.begin());
     }
@@ -220,6 +228,14 @@ WaveformPhy::OnSamples(const SampleBlock& block)
                        chain.receiver->Push(from, samples, until - from),
                        DropReason::CUT_OFF);
             }
+            if (chain.keyed)
+            {
+                const SampleBlock part{block.stream,
+                                       from,
+                                       samples,
+                                       static_cast<size_t>(until - from)};
+                HearKeyed(block.stream, &part, DropReason::CUT_OFF);
+            }
             chain.Collect(from, samples, until - from);
         }
     };
@@ -228,7 +244,7 @@ WaveformPhy::OnSamples(const SampleBlock& block)
     {
         const Chain::Sending& sending = chain.sendings.front();
         push(sending.first);
-        Report(block.stream, chain.Interrupt(), DropReason::HALF_DUPLEX);
+        Interrupt(block.stream, DropReason::HALF_DUPLEX);
         from = std::max(from, sending.end);
         if (sending.end > end)
         {
@@ -255,6 +271,20 @@ WaveformPhy::OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason
         chain.sendings.erase(failed.base() - 1);
     }
     NotifyDrop(frame, reason);
+}
+
+void
+WaveformPhy::Interrupt(uint32_t band, DropReason reason)
+{
+    const Chain& chain = *m_chains[band];
+    if (chain.receiver)
+    {
+        Report(band, chain.receiver->Interrupt(), reason);
+    }
+    if (chain.keyed)
+    {
+        HearKeyed(band, nullptr, reason);
+    }
 }
 
 void
@@ -313,7 +343,7 @@ WaveformPhy::DoSwitch(bool on)
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {
         Chain& chain = GetChain(band);
-        Report(band, chain.Interrupt(), DropReason::RADIO_OFF);
+        Interrupt(band, DropReason::RADIO_OFF);
         chain.busyUntil = chain.ToIndex(Now());
     }
 }

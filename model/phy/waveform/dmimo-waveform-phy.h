@@ -14,6 +14,7 @@ namespace ns3::dmimo
 
 namespace detail
 {
+class OokMode;
 struct Reception;
 class WaveformOfdm;
 } // namespace detail
@@ -22,7 +23,7 @@ class WaveformOfdm;
  * The sample-level back end: real modems and estimators, on any SampleRadio.
  *
  * It is never told that a frame is coming. It knows only the samples that its radio hands over.
- * Its bands need a ModemMode or OFDM, and are fixed once the simulation starts.
+ * Its bands need a ModemMode, OFDM or on-off keying, and are fixed once the simulation starts.
  */
 class WaveformPhy : public Phy
 {
@@ -51,6 +52,14 @@ class WaveformPhy : public Phy
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
     void DoForward(const ForwardRequest& request) override;
     void DoListen(uint32_t band) override;
+
+    void TransmitKeyed(const TxRequest& request, const detail::OokMode& mode);
+
+    /// Give an on-off keyed band samples, or null for a gap, and pass on what that settles.
+    void HearKeyed(uint32_t band, const SampleBlock* block, DropReason cutBy);
+
+    /// The band's stream has a gap here.
+    void Interrupt(uint32_t band, DropReason reason);
 
     /// Hand a burst to the radio, and keep it out of what is received.
     void Send(Burst burst);

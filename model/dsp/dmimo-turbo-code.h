@@ -20,7 +20,7 @@ class TurboCode
   public:
     using Bits = std::vector<uint8_t>;
 
-    /// @return a shared code for this many bits
+    /// @return a shared code for this many bits, valid until the next call
     static const TurboCode& Get(size_t bits);
 
     explicit TurboCode(size_t bits);

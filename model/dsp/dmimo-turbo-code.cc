@@ -135,6 +135,10 @@ const TurboCode&
 TurboCode::Get(size_t bits)
 {
     thread_local std::map<size_t, TurboCode> made;
+    if (made.size() > 200)
+    {
+        made.clear();
+    }
     return made.try_emplace(bits, bits).first->second;
 }
 
