@@ -142,7 +142,7 @@ if(NOT dmimo_waveform)
 endif()
 
 # ns-3 finds a module's dependencies by searching this file for these variables.
-set(dmimo_scenario_libraries ${libinternet} ${libapplications} ${libcsma})
+set(dmimo_scenario_libraries ${libinternet} ${libapplications} ${libcsma} ${libenergy})
 set(dmimo_test_libraries ${dmimo_scenario_libraries} ${libflow-monitor} ${libbridge})
 
 build_lib(

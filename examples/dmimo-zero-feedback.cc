@@ -207,12 +207,12 @@ Sweep(Scenario& scenario,
                                 dmimo::Series::MARKERS,
                                 detector == Link::TDMA ? 1 : 0};
         dmimo::Series theory{simulated.title + ", theory", dmimo::Series::LINE, simulated.colour};
-        for (int snrDb = -5; snrDb <= 15; snrDb += link.slots > 16 ? 5 : 1)
+        for (int snrDb = -10; snrDb <= 20; snrDb += link.slots > 16 ? 5 : 1)
         {
             scenario.link.snr = std::pow(10, snrDb / 10.0);
             theory.points.push_back(
                 {1.0 * snrDb, dmimo::theory::ZeroFeedbackBer(scenario.GetTheory())});
-            if (snrDb % 5 == 0)
+            if (snrDb % 5 == 0 && snrDb > -10 && snrDb < 20)
             {
                 const dmimo::RunningMean rates =
                     MeasureBits(scenario, common, frames, step).GetErrorRates();
@@ -230,7 +230,7 @@ Sweep(Scenario& scenario,
         panel.series.insert(panel.series.end(), {simulated, theory});
     }
     panel.yMin =
-        std::max(std::min(panel.series[1].points.back().y, panel.series[3].points.back().y) / 100,
+        std::max(std::min(panel.series[1].points.back().y, panel.series[3].points.back().y) / 30,
                  1e-9); // room for the legend
     return panel;
 }

@@ -17,7 +17,7 @@ namespace
 
 /// An amplitude is worked out for at most this many slots and this long, and turned in between.
 constexpr size_t RUN_SLOTS = 64;
-constexpr double RUN_S = 1e-3;
+constexpr double RUN_S = 10e-3;
 
 } // namespace
 
@@ -27,6 +27,12 @@ PhasorOok::PhasorOok(PhasorPhy& phy, uint32_t band, Ptr<const OokMode> mode)
       m_mode(mode),
       m_format(mode->GetFormat())
 {
+}
+
+double
+PhasorOok::GetKnotS() const
+{
+    return std::clamp(RUN_SLOTS * m_mode->GetSlotS(), RUN_S / 10, RUN_S);
 }
 
 uint64_t
@@ -51,7 +57,7 @@ PhasorOok::Describe(Emission& emission, uint32_t turn) const
     emission.waveform = GetWaveform(*emission.frame);
     emission.slot = m_phy.GetBandSlot(m_band);
     emission.plannedS = slots * m_mode->GetSlotS();
-    emission.knotS = RUN_S;
+    emission.knotS = GetKnotS();
 }
 
 void
@@ -89,7 +95,7 @@ PhasorOok::Integrate(const Superposition& air,
     const double window = 1.0 / m_format->settings.windows;
     const FrequencySlot integrated{carrierHz, 1 / (window * slotS)};
     const double noiseW = m_phy.GetNoiseW(integrated.widthHz);
-    const ClockTrack clock(&oscillator, start, RUN_S);
+    const ClockTrack clock(&oscillator, start, GetKnotS());
     double fadingHz = 1e-9;
     for (const Arrival& arrival : air.GetArrivals())
     {
@@ -106,6 +112,9 @@ PhasorOok::Integrate(const Superposition& air,
         const std::complex<double> own =
             std::polar(1 / std::sqrt(noiseW),
                        -CyclesToRad(carrierHz * clock.GetTimeErrorS(sinceS)));
+        const double runS = count * slotS;
+        const double ownCycles =
+            carrierHz * (clock.GetTimeErrorS(sinceS + runS) - clock.GetTimeErrorS(sinceS));
         double floor = 1;
         std::array<Sample, RUN_SLOTS> sums{};
         for (const Arrival& arrival : air.GetArrivals())
@@ -132,7 +141,10 @@ PhasorOok::Integrate(const Superposition& air,
                 return slot >= 0 && slot + 1 <= last ? emission.keying[static_cast<size_t>(slot)]
                                                      : 0;
             };
-            const double rad = TWO_PI * (arrival.GetOffsetHz() - carrierHz * error) * slotS;
+            const double intoS = time.SecondsSince(arrival.start);
+            const double rad = TWO_PI / count *
+                               (emission.GetCycles(intoS + runS) - emission.GetCycles(intoS) +
+                                arrival.dopplerHz * runS - ownCycles);
             const double half = rad * window / 2;
             Sample amplitude(arrival.GetAmplitude(time) * own *
                              (half == 0 ? 1 : std::sin(half) / half));

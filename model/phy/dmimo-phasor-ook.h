@@ -29,6 +29,9 @@ class PhasorOok
     void Expect(const Arrival& arrival);
 
   private:
+    /// @return how often the oscillators are read
+    double GetKnotS() const;
+
     uint64_t GetWaveform(const Packet& frame) const;
     void Hear(const Superposition& air, const Arrival& first);
 
