@@ -217,7 +217,7 @@ DMIMO_TEST(SegmentsComeTogetherInAnyOrderAfterAnyRubbish)
         for (const Ptr<Packet>& part : parts)
         {
             EXPECT_BETWEEN(part->GetSize(), 1, mtu);
-            part->AddPaddingAtEnd(trial % 40); // as an Ethernet does
+            part->AddAtEnd(Create<Packet>(trial % 40)); // as an Ethernet does
             const auto [message, malformed] = segments.Take(*part, sender);
             EXPECT_TRUE(!malformed && message.has_value() == (part == parts.back()));
             EXPECT_TRUE(!message || (Unpack(message->body) == body && message->link == 700 &&

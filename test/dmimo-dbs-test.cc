@@ -8,6 +8,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/flow-id-tag.h"
 #include "ns3/simple-net-device-helper.h"
 
 namespace ns3::dmimo::test::dbs_suite
@@ -259,6 +260,31 @@ DMIMO_TEST(LongFramesWorkOnFastAndSlowClocks)
         Station::Run(4);
         EXPECT_TRUE(station.ends[1].Got(1, 5, 1000));
     }
+}
+
+DMIMO_TEST(ThousandsOfPacketsInOneFrameKeepTheirTags)
+{
+    Station station;
+    station.helper.SetMode("ns3::dmimo::OfdmMode");
+    station.helper.SetMacAttribute("UplinkRate", DoubleValue(0.2));
+    station.Install(2, 1, 25);
+    constexpr uint32_t PACKETS = 5000;
+    uint32_t next = 0;
+    station.devices.Get(1)->TraceConnectWithoutContext(
+        "MacRx",
+        Callback<void, Ptr<const Packet>>([&next](Ptr<const Packet> frame) {
+            FlowIdTag tag;
+            next += frame->FindFirstMatchingByteTag(tag) && tag.GetFlowId() == next ? 1 : 0;
+        }));
+    Station::Run(0.3);
+    for (uint32_t i = 0; i < PACKETS; ++i)
+    {
+        const auto packet = Create<Packet>(2);
+        packet->AddByteTag(FlowIdTag(i));
+        station.devices.Get(0)->Send(packet, station.GetAddress(1), 0x88b6);
+    }
+    Station::Run(0.3);
+    EXPECT_EQUAL(next, PACKETS);
 }
 
 DMIMO_TEST(TcpRunsBothWays)

@@ -84,7 +84,7 @@ DMIMO_TEST(AnEmptyNodeLeavesABeamAndARelayCluster)
             Link<BeamformHelper> link(waveform);
             link.Adopt(link.helper.InstallLink(3, 5, 15));
             link.stats.Watch(link.devices.Get(0), 3, 60);
-            const Powered weak(link.devices.Get(2), 0.08);
+            const Powered weak(link.devices.Get(2), 0.15);
             Cluster::Run(3.1);
             senders = {link.GetMean(&Means::senders, 12, 16),
                        link.GetMean(&Means::senders, 50, 60)};

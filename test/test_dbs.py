@@ -44,8 +44,9 @@ class Dbs(ExampleTest):
 
     def test_a_search_covers_the_offsets_of_a_high_carrier(self):
         for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:
-            result = self.run_with(f"--phy={phy}", "--ns3::dmimo::Phy::CarrierHz=3.5e9", "--nodes=6",
-                                   "--subcarriers=72", "--snrDb=15", "--duration=400ms")
+            result = self.run_with(f"--phy={phy}", "--ns3::dmimo::Phy::CarrierHz=3.5e9",
+                                   "--nodes=6", "--subcarriers=72", "--snrDb=15",
+                                   "--duration=400ms")
             self.assertGreater(result["sendersShare"], 0.9)
 
     def test_the_longest_frames_start(self):

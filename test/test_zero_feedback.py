@@ -24,7 +24,8 @@ class ZeroFeedback(ExampleTest):
 
     def test_other_sizes_on_both_back_ends(self):
         for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:
-            for flags in (["--nodes=3", "--slots=5", "--detector=tdma"], ["--nodes=5", "--slots=1"]):
+            for flags in (["--nodes=3", "--slots=5", "--detector=tdma"],
+                          ["--nodes=5", "--slots=1"]):
                 result = self.run_with("--bits=15000", f"--phy={phy}", *flags)
                 self.assertAlmostEqual(result["ber"], result["theoryBer"],
                                        delta=4 * result["berError"])

@@ -16,6 +16,7 @@ SIMULATION = {"model/channel", "model/phy", "model/mac"}
 MAC_MAY_INCLUDE = {"dmimo-phy.h", "dmimo-mode.h", "dmimo-instant.h", "dmimo-random.h",
                    "dmimo-drop-reason.h", "dmimo-ofdm-port.h", "dmimo-ofdm-mode.h",
                    "dmimo-ook-mode.h"}
+NO_MAC = {"dmimo-net-device", "dmimo-join-blocks"}
 TRUTH = re.compile(r"\b(Simulator::|NodeList|ChannelList|GetNode|GetChannel|GetObject"
                    r"|\w*(Packet|Byte)Tag)")
 
@@ -53,7 +54,7 @@ def violations(root: Path) -> Iterator[str]:
             reason = None
             if include := re.match(r'\s*#\s*include\s*["<]([^">]+)', line):
                 reason = objection(layer, include[1], homes.get(Path(include[1]).name), private)
-            elif layer == "model/mac" and path.stem != "dmimo-net-device" and TRUTH.search(line):
+            elif layer == "model/mac" and path.stem not in NO_MAC and TRUTH.search(line):
                 reason = "a MAC knows only what its Phy reports"
             if reason:
                 yield f"{path.relative_to(root)}:{number}: {reason}"

@@ -38,8 +38,8 @@ def check_dbs(build: Path) -> Iterator[bool]:
     yield check("static ETU, denoise against low-pass", denoise, "lossDb", 0,
                 mean(low_pass, "lossDb"))
 
-    runs = run_case(build, "--cycles=210", "--trials=4", "--ns3::dmimo::BeamformMac::FeedbackBits=16",
-                    name="beamform-algorithms")
+    runs = run_case(build, "--cycles=210", "--trials=4",
+                    "--ns3::dmimo::BeamformMac::FeedbackBits=16", name="beamform-algorithms")
     for key, loss_db in (("dostNoiseless", 0), ("dostNoisy", 0.13), ("sddbNoiseless", 0),
                          ("sddbNoisy", 6.1)):
         yield report("100 Rayleigh gains, 16 bits", f"{key} loss, dB", loss_db - 0.3, loss_db + 0.3,

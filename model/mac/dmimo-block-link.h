@@ -64,6 +64,12 @@ class BlockSender
     bool m_gaveUp{false}; ///< and no new block has told the receiver so
 };
 
+/**
+ * @return the blocks as one packet. With Packet::EnablePrinting(), ns-3 can describe only a few
+ * thousand headers in a packet, so those of further blocks become plain bytes.
+ */
+Ptr<Packet> JoinBlocks(std::vector<Ptr<Packet>> blocks);
+
 class BlockReceiver
 {
   public:

@@ -43,7 +43,7 @@ class ByteWriter
 
     Ptr<Packet> ToPacket() const
     {
-        return Create<Packet>(m_bytes.data(), m_bytes.size());
+        return m_bytes.empty() ? Create<Packet>() : Create<Packet>(m_bytes.data(), m_bytes.size());
     }
 
   private:

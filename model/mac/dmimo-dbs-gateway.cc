@@ -320,7 +320,7 @@ DbsGateway::Fill(User& user, DbsPlan& plan)
         .Put(DBS_VERSION << 4 | (user.ack ? 1 : 0), 1)
         .Put(user.ack.value_or(0), 2);
     blocks.front() = control.ToPacket();
-    plan.payload = Concatenate(std::move(blocks));
+    plan.payload = JoinBlocks(std::move(blocks));
     m_mac.m_frameTrace(m_frame % m_users.size(),
                        plan.stage,
                        sent.blocks.empty() ? 0 : OFDM_SCHEMES[scheme].bitsPerElement);

@@ -155,8 +155,9 @@ Soften(const Packet& frame, const std::vector<Sinrs>& looks, const OfdmGrid& gri
     const Ptr<Packet> soft = frame.Copy();
     soft->AddAtEnd(Create<Packet>(reinterpret_cast<const uint8_t*>(means.data()),
                                   means.size() * sizeof(float)));
-    soft->AddPaddingAtEnd(std::max(OfdmPort::GetSoftBytes(grid), soft->GetSize()) -
-                          soft->GetSize());
+    // Not AddPaddingAtEnd(), which ns-3's metadata do not record, and so cut in the wrong place.
+    soft->AddAtEnd(
+        Create<Packet>(std::max(OfdmPort::GetSoftBytes(grid), soft->GetSize()) - soft->GetSize()));
     return soft;
 }
 
