@@ -41,13 +41,33 @@ if(DMIMO_WAVEFORM AND DMIMO_FFTW_INCLUDE_DIR AND DMIMO_FFTW_LIBRARY AND DMIMO_FE
   set(dmimo_waveform_libraries ${DMIMO_FFTW_LIBRARY} ${DMIMO_FEC_LIBRARY})
   include_directories(SYSTEM ${DMIMO_FFTW_INCLUDE_DIR} ${DMIMO_FEC_INCLUDE_DIR})
 endif()
+
+option(DMIMO_USRP "Build dmimo's programs for USRPs if UHD is found" ON)
+find_package(Threads REQUIRED)
+find_path(DMIMO_UHD_INCLUDE_DIR uhd/usrp/multi_usrp.hpp)
+find_library(DMIMO_UHD_LIBRARY uhd)
+set(dmimo_taps OFF)
+set(dmimo_usrp OFF)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set(dmimo_taps ON)
+  if(DMIMO_USRP AND dmimo_waveform AND DMIMO_UHD_INCLUDE_DIR AND DMIMO_UHD_LIBRARY)
+    set(dmimo_usrp ON)
+  endif()
+endif()
 message(STATUS "dmimo: ns-3.${dmimo_ns3_minor}; phasor back end ON; waveform back end "
-               "${dmimo_waveform} (it needs FFTW and libfec)")
+               "${dmimo_waveform} (it needs FFTW and libfec); taps ${dmimo_taps} (Linux); "
+               "USRPs ${dmimo_usrp} (both, and UHD)")
 
 set(here RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS)
 file(GLOB_RECURSE sources ${here} model/*.cc helper/*.cc)
 file(GLOB_RECURSE headers ${here} model/*.h helper/*.h)
 file(GLOB_RECURSE tests ${here} test/*.cc)
+if(dmimo_taps)
+  file(GLOB bridge_sources ${here} hw-bridge/*.cc)
+  file(GLOB bridge_headers ${here} hw-bridge/*.h)
+  list(APPEND sources ${bridge_sources})
+  list(APPEND headers ${bridge_headers})
+endif()
 
 # Headers that no public header includes; they stay out of dmimo-module.h.
 set(private_headers
@@ -63,6 +83,9 @@ set(private_headers
     helper/dmimo-table-reader.h
     helper/dmimo-text.h
     helper/dmimo-tone-tracker.h
+    hw-bridge/dmimo-fd-watcher.h
+    hw-bridge/dmimo-usrp-link.h
+    hw-bridge/dmimo-usrp-wire.h
     model/channel/dmimo-ofdm-air.h
     model/channel/dmimo-repeat.h
     model/channel/dmimo-sample-mixer.h
@@ -72,6 +95,7 @@ set(private_headers
     model/dsp/dmimo-calibration.h
     model/dsp/dmimo-carrier-lock.h
     model/dsp/dmimo-compat.h
+    model/dsp/dmimo-interpolator.h
     model/dsp/dmimo-ofdm-frame.h
     model/dsp/dmimo-ofdm-grid.h
     model/dsp/dmimo-ofdm-schemes.h
@@ -152,9 +176,14 @@ build_lib(
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
                     ${libstats} ${libenergy} ${GSL_LIBRARIES} ${dmimo_waveform_libraries}
+                    Threads::Threads ${CMAKE_DL_LIBS}
   TEST_SOURCES ${tests}
 )
 
 if(TARGET "${testdmimo}")
   target_link_libraries(${testdmimo} ${dmimo_test_libraries})
+endif()
+
+if(dmimo_usrp)
+  add_subdirectory(hw-bridge)
 endif()

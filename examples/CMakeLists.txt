@@ -6,6 +6,9 @@ file(GLOB examples RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS dmimo-
 if(NOT dmimo_waveform)
   list(REMOVE_ITEM examples dmimo-decode.cc)
 endif()
+if(NOT dmimo_usrp)
+  list(REMOVE_ITEM examples dmimo-bridge.cc)
+endif()
 foreach(source ${examples})
   get_filename_component(name ${source} NAME_WLE)
   build_lib_example(

@@ -29,7 +29,7 @@ constexpr double CASCADE_HOP_M = 250;
 NodeContainer
 Place(uint32_t count, double xM, double radiusM)
 {
-    const NodeContainer nodes(count);
+    NodeContainer nodes(count);
     MobilityHelper().Install(nodes);
     for (uint32_t i = 0; i < count; ++i)
     {

@@ -21,6 +21,7 @@ namespace
 
 constexpr double CARRIER_HZ = 2.4e9;
 constexpr uint32_t PACKET_BYTES = 32;
+constexpr uint32_t CLUSTER_PACKETS = 4; ///< before the offsets are drawn anew
 constexpr std::array<const char*, 4> DETECTORS{"energy", "ml", "correlated", "tdma"};
 
 /// Members within a metre of each other, with Gaussian offsets, and a sink with a perfect
@@ -41,7 +42,8 @@ struct Scenario
             CreateObjectWithAttributes<dmimo::StableOscillator>("TolerancePpm", DoubleValue(0)));
         const double offsetHz = 1e-6 * ppm * CARRIER_HZ;
         // A window that is short against the offsets takes a slot's value as the thesis does.
-        uint32_t windows = 2;
+        // At a high SNR it needs more of a guard against the edges of neighbouring bits.
+        uint32_t windows = link.snr > 101 ? 8 : 2;
         while (offsetHz * symbol.GetSeconds() > 0.03 * windows)
         {
             windows *= 2;
@@ -340,23 +342,29 @@ main(int argc, char* argv[])
     const double theoryBer = dmimo::theory::ZeroFeedbackBer(scenario.GetTheory());
     const dmimo::ZeroFeedbackStats stats = MeasureBits(scenario, common, frames, step);
     const dmimo::RunningMean rates = stats.GetErrorRates();
+    const double berError = stats.GetErroredFrames() >= 10 ? rates.GetStandardError() : NAN;
 
     const Link::Detector joint = link.detector == Link::TDMA ? Link::ML : link.detector;
     const std::array<const char*, 3> names{"together", "tdma", "alone"};
     std::array<Delivery, 3> deliveries;
+    const int64_t udpStream = scenario.stream;
     const size_t chosen = link.detector == Link::TDMA ? 1 : 0;
     for (size_t scheme = 0; scheme < names.size(); ++scheme)
     {
         scenario.link = link;
         scenario.link.detector = scheme == 1 ? Link::TDMA : joint;
         scenario.link.nodes = scheme == 2 ? 1 : link.nodes;
-        for (uint32_t trial = 0; trial < common.trials && packets > 0; ++trial)
+        scenario.stream = udpStream; // all schemes meet the same offsets and fades
+        for (uint32_t trial = 0; trial < common.trials; ++trial)
         {
-            SendUdp(scenario,
-                    common,
-                    packets,
-                    scheme == chosen ? std::optional(trial) : std::nullopt,
-                    deliveries[scheme]);
+            for (uint32_t sent = 0; sent < packets; sent += CLUSTER_PACKETS)
+            {
+                SendUdp(scenario,
+                        common,
+                        std::min(packets - sent, CLUSTER_PACKETS),
+                        scheme == chosen && sent == 0 ? std::optional(trial) : std::nullopt,
+                        deliveries[scheme]);
+            }
         }
         results.Set(names[scheme] + std::string("Delivered"), deliveries[scheme].flow.delivered);
         results.Set(names[scheme] + std::string("EnergyPerBitJ"),
@@ -377,7 +385,7 @@ main(int argc, char* argv[])
     progress.Update(1);
     results.AddPlot("zero-feedback", plot);
     results.Set("ber", rates.GetMean());
-    results.Set("berError", rates.GetStandardError());
+    results.Set("berError", berError);
     results.Set("theoryBer", theoryBer);
     results.Set("bits", 1.0 * rates.GetCount() * dmimo::ZeroFeedbackStats::BITS_PER_FRAME);
     results.Set("foundShare", stats.GetFoundShare());
@@ -391,11 +399,17 @@ main(int argc, char* argv[])
                 link.slots,
                 snrDb,
                 detector.c_str());
-    std::printf("Bit error rate %.5f ± %.5f (theory %.5f); the sink found %.1f%% of the frames\n",
-                rates.GetMean(),
-                2 * rates.GetStandardError(),
+    std::printf("Bit error rate %.3g", rates.GetMean());
+    std::isfinite(berError) ? std::printf(" ± %.2g", 2 * berError)
+                            : std::printf(", from too few errors for an interval");
+    std::printf(" (theory %.3g); the sink found %.1f%% of the frames\n",
                 theoryBer,
                 100 * stats.GetFoundShare());
+    if (rates.GetMean() > theoryBer + 4 * berError)
+    {
+        std::printf(
+            "The theory has the slots aligned and every frame found; here clocks drift apart.\n");
+    }
     for (size_t scheme = 0; scheme < names.size() && packets > 0; ++scheme)
     {
         const UdpFlow& flow = deliveries[scheme].flow;

@@ -99,17 +99,7 @@ DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& use
                 DoubleValue(GetNumber(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
                             GetNumber(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
         }
-        const Ptr<NetDevice> local =
-            link.Connect(all.Get(i), [mac](Ptr<const Packet> segment, const Address& from) {
-                mac->ReceiveLocally(segment, from);
-            });
-        mac->SetLocalLink(
-            [local](Ptr<Packet> segment, const Address& to) {
-                local->Send(segment,
-                            to.IsInvalid() ? local->GetBroadcast() : to,
-                            LocalLink::PROTOCOL);
-            },
-            local->GetMtu());
+        link.Connect(all.Get(i), mac);
     }
     return devices;
 }

@@ -12,6 +12,7 @@
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
+#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -93,7 +94,10 @@ DeviceHelper::SetDeviceAttribute(const std::string& name, const AttributeValue& 
 NetDeviceContainer
 DeviceHelper::Install(const NodeContainer& nodes) const
 {
-    NS_ABORT_MSG_UNLESS(m_channel, "Call SetChannel() before Install()");
+    NS_ABORT_MSG_UNLESS(m_channel || m_phyAttributes.count("Radio") > 0,
+                        "Call SetChannel() before Install()");
+    NS_ABORT_MSG_IF(m_phyAttributes.count("Radio") > 0 && nodes.GetN() > 1,
+                    "A Radio serves one node");
     NetDeviceContainer devices;
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
@@ -112,7 +116,15 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
 {
     const auto phy = CreateChecked<Phy>(m_phy);
     Ptr<Object> radio = phy;
-    if (!dynamic_cast<detail::SimulatedPort*>(PeekPointer(phy)))
+    if (const auto given = m_phyAttributes.find("Radio"); given != m_phyAttributes.end())
+    {
+        const auto pointer = DynamicCast<const PointerValue>(given->second);
+        radio = pointer ? pointer->GetObject() : nullptr;
+        NS_ABORT_MSG_UNLESS(
+            radio && phy->SetAttributeFailSafe("Radio", *pointer),
+            "A Radio is a PointerValue, and needs SetPhy(\"ns3::dmimo::WaveformPhy\")");
+    }
+    else if (!dynamic_cast<detail::SimulatedPort*>(PeekPointer(phy)))
     {
         radio = CreateObject<SimulatedRadio>();
         phy->SetAttribute("Radio", PointerValue(radio));
@@ -133,9 +145,10 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
     {
         radio->SetAttribute("Antenna", PointerValue(antenna));
     }
-    dynamic_cast<detail::SimulatedPort&>(*radio).Attach(device,
-                                                        m_channel,
-                                                        device->GetNode()->GetObject<Oscillator>());
+    if (auto* port = dynamic_cast<detail::SimulatedPort*>(PeekPointer(radio)))
+    {
+        port->Attach(device, m_channel, device->GetNode()->GetObject<Oscillator>());
+    }
     return phy;
 }
 
@@ -179,6 +192,11 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
 
     const auto queue = CreateChecked<Queue<Packet>>(m_queue);
     device->Connect(CreatePhy(device), m_mac.Create<Mac>(), queue, m_channel);
+    // A real radio has to know these.
+    TimeValue turnaround;
+    device->GetMac()->GetAttribute("Turnaround", turnaround);
+    detail::FindRadio(*device)->SetAttributeFailSafe("Lead", turnaround);
+    detail::FindRadio(*device)->SetAttributeFailSafe("Context", UintegerValue(node->GetId()));
     const auto flowControl = CreateObject<NetDeviceQueueInterface>();
     flowControl->GetTxQueue(0)->ConnectQueueTraces(queue);
     device->AggregateObject(flowControl);

@@ -3,6 +3,8 @@
 #ifndef DMIMO_LOCAL_LINK_H
 #define DMIMO_LOCAL_LINK_H
 
+#include "ns3/dmimo-dbs-mac.h"
+
 #include "ns3/abort.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node.h"
@@ -45,6 +47,20 @@ class LocalLink
                                       NetDevice::PacketType) { receive(packet, from); };
         node->RegisterProtocolHandler(Node::ProtocolHandler(handle), PROTOCOL, device);
         return device;
+    }
+
+    /// Connect a base station's node in both directions.
+    void Connect(Ptr<NetDevice> member, Ptr<DbsMac> mac)
+    {
+        const Ptr<NetDevice> local =
+            Connect(member, [mac](Ptr<const Packet> segment, const Address& from) {
+                mac->ReceiveLocally(segment, from);
+            });
+        mac->SetLocalLink(
+            [local](Ptr<Packet> segment, const Address& to) {
+                local->Send(segment, to.IsInvalid() ? local->GetBroadcast() : to, PROTOCOL);
+            },
+            local->GetMtu());
     }
 
   private:

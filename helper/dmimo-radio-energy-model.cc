@@ -90,6 +90,7 @@ RadioEnergyModel::OnState(bool on, bool listening)
 {
     m_on = on;
     m_listening = listening;
+    Enforce();
     Update();
 }
 
@@ -155,10 +156,17 @@ RadioEnergyModel::ChangeState(int /* newState */)
 void
 RadioEnergyModel::HandleEnergyDepletion()
 {
+    m_depleted = true;
+    Enforce();
+}
+
+void
+RadioEnergyModel::Enforce()
+{
     // Not at once, since the radio may be in the middle of something.
-    if (m_phy && m_phy->IsOn())
+    if (m_depleted && m_phy && m_phy->IsOn())
     {
-        m_depleted = true;
+        m_restore = true;
         m_switch.Cancel();
         m_switch = Simulator::ScheduleNow(&Phy::SetOn, m_phy, false);
     }
@@ -167,7 +175,8 @@ RadioEnergyModel::HandleEnergyDepletion()
 void
 RadioEnergyModel::HandleEnergyRecharged()
 {
-    if (m_phy && std::exchange(m_depleted, false))
+    m_depleted = false;
+    if (m_phy && std::exchange(m_restore, false))
     {
         m_switch.Cancel();
         m_switch = Simulator::ScheduleNow(&Phy::SetOn, m_phy, true);

@@ -60,6 +60,9 @@ class RadioEnergyModel : public detail::any_version::Consumer
     void OnState(bool on, bool listening);
     void OnBurst(const TxTruth& truth);
 
+    /// Switch the radio off if the source is depleted.
+    void Enforce();
+
     /// Charge the source for the time since the last change, and take on the present current.
     void Update();
 
@@ -73,6 +76,7 @@ class RadioEnergyModel : public detail::any_version::Consumer
     bool m_on{false};
     bool m_listening{false};
     bool m_depleted{false};
+    bool m_restore{false};                ///< the radio was switched off for that
     std::multimap<Time, double> m_bursts; ///< their ends, and their radiated watts
     double m_currentA{0};
     double m_totalJ{0};

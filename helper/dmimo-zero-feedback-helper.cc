@@ -41,8 +41,8 @@ ZeroFeedbackHelper::AddBands(Phy& phy) const
     const double neededHz =
         (phy.GetMode(0)->GetShape().GetWidthHz() + mode->GetShape().GetWidthHz()) / 2;
     phy.AddBand(m_localHz.value_or(phy.GetCarrierHz(0) + 5 * neededHz), mode);
-    NS_ABORT_MSG_IF(std::abs(phy.GetCarrierHz(1) - phy.GetCarrierHz(0)) < neededHz,
-                    "The local band overlaps the long link's");
+    const double apartHz = std::abs(phy.GetCarrierHz(1) - phy.GetCarrierHz(0));
+    NS_ABORT_MSG_IF(apartHz > 0 && apartHz < neededHz, "The local band overlaps the long link's");
 }
 
 NetDeviceContainer
@@ -150,6 +150,14 @@ ZeroFeedbackStats::GetErrorRates() const
         rates.Add(1.0 * frame.errors / BITS_PER_FRAME);
     }
     return rates;
+}
+
+uint64_t
+ZeroFeedbackStats::GetErroredFrames() const
+{
+    return std::count_if(m_frames.begin(), m_frames.end(), [](const Frame& frame) {
+        return frame.errors > 0;
+    });
 }
 
 double

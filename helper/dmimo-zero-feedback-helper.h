@@ -22,6 +22,7 @@ class ZeroFeedbackHelper : public DeviceHelper
     ZeroFeedbackHelper();
 
     /// Choose the carrier of the members' shares; by default it is just above the long link's band.
+    /// It may be that link's own.
     void SetLocalCarrier(double carrierHz);
 
     /// Choose their mode; the default is "ns3::dmimo::GmskMode" at 2 MBd.
@@ -60,6 +61,9 @@ class ZeroFeedbackStats
 
     /// @return the error rate of each frame that has been begun
     RunningMean GetErrorRates() const;
+
+    /// @return how many of those frames had errors. A standard error needs ten or so.
+    uint64_t GetErroredFrames() const;
 
     /// @return the share of those frames that the sink found
     double GetFoundShare() const;

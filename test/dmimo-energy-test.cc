@@ -70,6 +70,9 @@ DMIMO_TEST(AnEmptyMemberDropsOutAndTheRestGoOn)
     EXPECT_TRUE(cluster.ends[0].Got(1, 40, 20) && !cluster.ends[3].device->IsLinkUp());
     EXPECT_BETWEEN(stats.GetMeanSenders(), 2.2, 2.7);
     EXPECT_NEAR(weak.model->GetTotalEnergyConsumption(), 0.9 * 0.05, 1e-4);
+    cluster.ends[3].Switch(0.1, true);
+    Cluster::Run(0.2);
+    EXPECT_TRUE(!cluster.ends[3].device->IsLinkUp());
     weak.model->HandleEnergyRecharged();
     Cluster::Run(1e-5);
     EXPECT_TRUE(cluster.ends[3].device->IsLinkUp());
@@ -84,8 +87,9 @@ DMIMO_TEST(AnEmptyNodeLeavesABeamAndARelayCluster)
             Link<BeamformHelper> link(waveform);
             link.Adopt(link.helper.InstallLink(3, 5, 15));
             link.stats.Watch(link.devices.Get(0), 3, 60);
-            const Powered weak(link.devices.Get(2), 0.15);
-            Cluster::Run(3.1);
+            Cluster::Run(1);
+            const Powered weak(link.devices.Get(2), 0.02);
+            Cluster::Run(2.1);
             senders = {link.GetMean(&Means::senders, 12, 16),
                        link.GetMean(&Means::senders, 50, 60)};
         }

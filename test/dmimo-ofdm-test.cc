@@ -203,7 +203,7 @@ DMIMO_TEST(AGridUsesEachElementOnce)
         }
         EXPECT_EQUAL(elements,
                      subcarriers * (grid.GetSymbols() - 2 - grid.references.size()) -
-                         length * settings.GetPilots());
+                         size_t{length} * settings.GetPilots());
         for (uint32_t scheme = 0; scheme < OFDM_SCHEMES.size(); ++scheme)
         {
             EXPECT_BETWEEN(grid.GetMostBlocks(scheme) * grid.GetBlockElements(scheme),

@@ -2,6 +2,7 @@
 
 #include "dmimo-sample-mixer.h"
 
+#include "ns3/dmimo-interpolator.h"
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
@@ -14,55 +15,10 @@ namespace
 {
 
 constexpr size_t TAPS = 2 * SampleMixer::REACH;
-using Taps = std::array<float, TAPS>;
+static_assert(SampleMixer::REACH == INTERPOLATOR_REACH);
 
 /// Fading is held for at most this share of a Doppler cycle.
 constexpr double FADING_CYCLES = 0.005;
-
-double
-BesselI0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; k < 30; ++k)
-    {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
-/**
- * @return the weights of samples 1 - REACH to REACH that give the signal at `fraction`. They are a
- * Kaiser-windowed sinc, good to 70 dB for signals within 0.3 of the sample rate from the carrier.
- */
-Taps
-Interpolator(double fraction)
-{
-    constexpr size_t PHASES = 256;
-    constexpr double BETA = 7.5;
-    static const auto table = [] {
-        std::vector<Taps> rows(PHASES + 2);
-        for (size_t i = 0; i < rows.size() * TAPS; ++i)
-        {
-            const size_t phase = i / TAPS;
-            const double x = 1.0 * (i % TAPS) + 1 - SampleMixer::REACH - 1.0 * phase / PHASES;
-            const double edge = std::min(1.0, std::abs(x) / SampleMixer::REACH);
-            const double sinc = x == 0 ? 1 : std::sin(TWO_PI / 2 * x) / (TWO_PI / 2 * x);
-            rows[phase][i % TAPS] =
-                sinc * BesselI0(BETA * std::sqrt(1 - edge * edge)) / BesselI0(BETA);
-        }
-        return rows;
-    }();
-    const auto row = static_cast<size_t>(fraction * PHASES);
-    const auto share = static_cast<float>(fraction * PHASES - row);
-    Taps taps{};
-    for (size_t k = 0; k < TAPS; ++k)
-    {
-        taps[k] = table[row][k] + share * (table[row + 1][k] - table[row][k]);
-    }
-    return taps;
-}
 
 /// The part of a chunk that an emission reaches. Only that part is written.
 struct Reached
@@ -90,7 +46,7 @@ Delay(const Emission& emission, double place, int64_t count, float* out)
         return {0, 0};
     }
     Fir(AsFloats(&emission.samples[whole + skipped + 1 - REACH]),
-        Interpolator(place - whole).data(),
+        GetInterpolator(place - whole).data(),
         TAPS,
         2,
         2 * size,

@@ -26,8 +26,9 @@ namespace
 /// A frame has no more blocks than these bytes can acknowledge.
 constexpr uint32_t MAX_ACK_BYTES = 320;
 
-/// Between frames, so that a node can move its timing a little.
+/// Between frames, so that a node can move its timing a little, and a USRP can end its burst.
 constexpr double FRAME_GAP_S = 2e-6;
+constexpr double FRAME_GAP_SAMPLES = 24;
 
 /// For headers, gaps and contention on the local link.
 constexpr double LOCAL_OVERHEAD = 1.15;
@@ -240,7 +241,8 @@ DbsMac::MakeLayout() const
         }
         blocks = most;
     }
-    layout.frameS = layout.down->GetDurationS() + FRAME_GAP_S;
+    layout.frameS = layout.down->GetDurationS() +
+                    std::max(FRAME_GAP_S, FRAME_GAP_SAMPLES / mode->GetSampleRateHz());
     return layout.frameS <= MAX_FRAME_S ? std::optional(layout) : std::nullopt;
 }
 

@@ -119,7 +119,7 @@ DbsPlan::Read(const Packet& message, uint32_t pilotBytes)
                         reader.GetFloat(),
                         reader.GetFloat()};
     plan.pilots = reader.GetBytes((flags & HAS_PILOTS) != 0 ? pilotBytes : 0);
-    if (!reader.IsWhole() || flags >= 2 * HAS_DELAY || (flags & STAGE) > BEAM ||
+    if (!reader.IsWhole() || flags / 2 >= HAS_DELAY || (flags & STAGE) > BEAM ||
         !(std::abs(seen.offsetHz) < 1e5) || !(seen.frequencyVar >= 0 && seen.frequencyVar < 1e20))
     {
         return std::nullopt;

@@ -129,8 +129,8 @@ ZeroFeedbackMac::GetMostBytes() const
     const std::shared_ptr<const OokFormat> format = mode.GetFormat();
     const OokLink& link = format->settings.link;
     const double slack = link.detector == OokLink::TDMA ? 0.25 : std::max(0.25, link.slots / 8.0);
-    const double bits =
-        slack * GetPhy()->GetCarrierHz(0) / (2 * mode.GetOffsetHz() + 1e-9) / link.slots;
+    const double slots = slack * GetPhy()->GetCarrierHz(0) / (2 * mode.GetOffsetHz() + 1e-9);
+    const double bits = (slots - GetTurnaround().GetSeconds() / mode.GetSlotS()) / link.slots;
     return std::clamp<double>((bits - format->GetHeadEnd()) * format->settings.codeRate / 8,
                               LEAST_FRAME_BYTES,
                               OokFormat::MAX_FRAME_BYTES);

@@ -13,3 +13,5 @@ if(NS3_VER MATCHES "^3\\.([0-9]+)")
 else()
   set(dmimo_ns3_minor 999) # ns-3-dev
 endif()
+
+set(dmimo_library_folder ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})

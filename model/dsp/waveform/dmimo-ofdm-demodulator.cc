@@ -162,7 +162,7 @@ OfdmDemodulator::Centre(double threshold)
     double noise = 1e-300;
     for (size_t delay = reach + 1; delay < m_size - reach; ++delay)
     {
-        noise += power(delay) / (m_size - 2 * reach - 1);
+        noise += power(delay) / (m_size - 2.0 * reach - 1);
     }
     double peak = 0;
     for (int delay = -reach; delay <= reach; ++delay)

@@ -14,7 +14,7 @@ namespace
 {
 
 constexpr size_t WINDOW_SAMPLES = 4;
-constexpr std::array<Sample, WINDOW_SAMPLES> QUARTER_TURNS{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+constexpr std::array<Sample, WINDOW_SAMPLES> KEYED_TONE{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
 
 /// Silence is assumed for this many bits before a stream's start.
 constexpr size_t LEAD_BITS = 3;
@@ -39,7 +39,7 @@ ModulateOok(const OokFormat& format, const OokFormat::Bits& bits, uint32_t turn,
             const double since = i - 1.0 - start;
             const float level = std::clamp(0.5 + since / 2, 0.0, 1.0) -
                                 std::clamp(0.5 + (since - period) / 2, 0.0, 1.0);
-            samples[place] += level * Times(phase, QUARTER_TURNS[place % 4]);
+            samples[place] += level * Times(phase, KEYED_TONE[place % 4]);
         }
     }
     return samples;
@@ -96,7 +96,7 @@ OokReceiver::Push(int64_t index, const Sample* samples, size_t count)
         const int64_t place = index + static_cast<int64_t>(i);
         const bool sane =
             std::isless(std::abs(samples[i].real()) + std::abs(samples[i].imag()), 1e5F);
-        m_last[place & 3] = sane ? Times(samples[i], std::conj(QUARTER_TURNS[place & 3])) : 0;
+        m_last[place & 3] = sane ? Times(samples[i], std::conj(KEYED_TONE[place & 3])) : 0;
         if (place == due)
         {
             m_sums.push_back((m_last[0] + m_last[1] + m_last[2] + m_last[3]) / 4.0F);

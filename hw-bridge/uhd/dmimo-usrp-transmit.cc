@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-usrp-device.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <deque>
+#include <thread>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// What waits for the device, which takes bursts only as fast as it sends them.
+constexpr size_t MOST_QUEUED_SAMPLES = 1 << 24;
+
+/// A burst whose end is this long past, without a word from the device, has been sent.
+constexpr double SETTLED_S = 0.5;
+
+struct Outgoing
+{
+    wire::Header header;
+    std::vector<Sample> samples;
+};
+
+/// One thread takes bursts from the socket, one gives them to UHD, and one reads what became of
+/// them.
+class Transmitter
+{
+  public:
+    explicit Transmitter(UsrpDevice& device)
+        : m_device(device)
+    {
+    }
+
+    void Take();
+    void Give();
+    void Settle();
+
+  private:
+    struct Given
+    {
+        uint32_t id;
+        int64_t first;
+        int64_t end;
+    };
+
+    static void Report(wire::Type type, uint32_t id)
+    {
+        wire::Send(wire::SOCKET, {wire::VERSION, type, 0, id, 0});
+    }
+
+    void Send(Outgoing& burst);
+
+    UsrpDevice& m_device;
+    std::mutex m_mutex;
+    std::condition_variable m_queued;
+    std::deque<Outgoing> m_queue;
+    size_t m_queuedSamples{0};
+    std::deque<Given> m_given;
+};
+
+void
+Transmitter::Take()
+{
+    wire::Message message;
+    Outgoing burst{};
+    while (message.Receive(wire::SOCKET, 0) > 0)
+    {
+        burst.header = message.header;
+        burst.samples.insert(burst.samples.end(),
+                             message.body.begin(),
+                             message.body.begin() + message.GetSamples());
+        if (!m_device.tx || burst.header.channel >= m_device.tx->get_num_channels() ||
+            burst.samples.size() > MOST_QUEUED_SAMPLES)
+        {
+            throw std::runtime_error(
+                "a burst came that is too long, or for a channel that may not transmit");
+        }
+        if (message.header.type != wire::LAST_PIECE)
+        {
+            continue;
+        }
+        std::unique_lock lock(m_mutex);
+        if (m_queuedSamples + burst.samples.size() > MOST_QUEUED_SAMPLES)
+        {
+            lock.unlock();
+            Report(wire::LATE, std::exchange(burst, {}).header.id);
+            continue;
+        }
+        m_queuedSamples += burst.samples.size();
+        m_queue.push_back(std::exchange(burst, {}));
+        m_queued.notify_one();
+    }
+}
+
+void
+Transmitter::Give()
+{
+    for (;;)
+    {
+        std::unique_lock lock(m_mutex);
+        m_queued.wait(lock, [this] { return !m_queue.empty(); });
+        Outgoing burst = std::move(m_queue.front());
+        m_queue.pop_front();
+        m_queuedSamples -= burst.samples.size();
+        burst.samples.resize(burst.samples.size() + wire::TAIL_SAMPLES);
+        m_given.push_back({burst.header.id,
+                           burst.header.index,
+                           burst.header.index + static_cast<int64_t>(burst.samples.size())});
+        lock.unlock();
+        Send(burst);
+    }
+}
+
+void
+Transmitter::Send(Outgoing& burst)
+{
+    const size_t count = burst.samples.size();
+    m_device.Correct(true, burst.header.channel, burst.header.index, burst.samples.data(), count);
+    // The converter would wrap what is too large, and turn NaN into -1.
+    float* values = AsFloats(burst.samples.data());
+    std::transform(values, values + 2 * count, values, [](float value) {
+        return std::isnan(value) ? 0 : std::clamp(value, -0.999F, 0.999F);
+    });
+    const std::vector<Sample> silence(m_device.tx->get_num_channels() > 1 ? count : 0);
+
+    uhd::tx_metadata_t metadata;
+    metadata.start_of_burst = metadata.end_of_burst = metadata.has_time_spec = true;
+    metadata.time_spec = uhd::time_spec_t::from_ticks(burst.header.index, m_device.setup.rateHz);
+    // A short send has not ended the burst.
+    for (size_t done = 0, stalls = 0; done < count;)
+    {
+        std::vector<const void*> buffers(m_device.tx->get_num_channels(), silence.data());
+        buffers[burst.header.channel] = &burst.samples[done];
+        const size_t sent = m_device.tx->send(buffers, count - done, metadata, 0.5);
+        done += sent;
+        metadata.start_of_burst = metadata.has_time_spec = done == 0;
+        stalls = sent > 0 ? 0 : stalls + 1;
+        if (stalls > 30)
+        {
+            throw std::runtime_error("the radio takes no samples");
+        }
+    }
+}
+
+void
+Transmitter::Settle()
+{
+    using Event = uhd::async_metadata_t;
+    const double rateHz = m_device.setup.rateHz;
+    for (;;)
+    {
+        Event event{};
+        const bool came = m_device.tx->recv_async_msg(event, SETTLED_S);
+        if (came && event.channel != 0)
+        {
+            continue; // the channels send together
+        }
+        const int64_t index =
+            came && event.has_time_spec ? event.time_spec.to_ticks(rateHz) : m_device.GetIndex();
+        const bool acknowledged = came && event.event_code == Event::EVENT_CODE_BURST_ACK;
+        const bool late = came && event.event_code == Event::EVENT_CODE_TIME_ERROR;
+        // A message names no burst, but the device works through them in order.
+        std::vector<std::pair<wire::Type, uint32_t>> reports;
+        std::unique_lock lock(m_mutex);
+        const double sentBy = came ? (acknowledged ? index + 2.0 * wire::TAIL_SAMPLES : -1)
+                                   : index - SETTLED_S * rateHz;
+        for (; !m_given.empty() && m_given.front().end <= sentBy; m_given.pop_front())
+        {
+            reports.emplace_back(wire::SENT, m_given.front().id);
+        }
+        if (came && !acknowledged && !m_given.empty() && m_given.front().first <= index + 1)
+        {
+            reports.emplace_back(late ? wire::LATE : wire::UNDERFLOWED, m_given.front().id);
+            m_given.pop_front();
+        }
+        lock.unlock();
+        for (const auto& [type, id] : reports)
+        {
+            Report(type, id);
+        }
+    }
+}
+
+} // namespace
+
+void
+Transmit(UsrpDevice& device)
+{
+    // It outlives this function, since its threads run until the process ends.
+    static Transmitter transmitter(device);
+    if (device.tx)
+    {
+        std::thread(RunToExit, [] { transmitter.Give(); }).detach();
+        std::thread(RunToExit, [] { transmitter.Settle(); }).detach();
+    }
+    transmitter.Take();
+}
+
+} // namespace ns3::dmimo::detail
