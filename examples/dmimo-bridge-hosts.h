@@ -157,7 +157,7 @@ class RadioPair
         {
             m_air = "/dev/shm/dmimo-bridge-" + std::to_string(std::random_device()());
             m_args = {"type=virtual,serial=gateway,air=" + m_air,
-                      "type=virtual,serial=host,x=50,air=" + m_air};
+                      "type=virtual,serial=host,x_m=30,air=" + m_air};
         }
         for (size_t i = 0; i < 2; ++i)
         {

@@ -143,7 +143,7 @@ main(int argc, char* argv[])
     }
     flags.SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(PACKET_BYTES));
     // A window of many times what the path holds would only fill queues until timers expire.
-    flags.SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(8 * PACKET_BYTES));
+    flags.SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(uint64_t{8} * PACKET_BYTES));
     flags.SetDefault("ns3::TcpSocket::InitialCwnd", UintegerValue(2));
 
     dmimo::Results results(common.out, flags);

@@ -171,7 +171,7 @@ UsrpLink::Send(uint32_t id,
         const size_t count = std::min(samples.size() - done, wire::MAX_SAMPLES);
         const wire::Type type = done + count < samples.size() ? wire::PIECE : wire::LAST_PIECE;
         if (!wire::Send(m_socket->Get(),
-                        {wire::VERSION, type, index, id, channel},
+                        {wire::VERSION, type, index + static_cast<int64_t>(done), id, channel},
                         &samples[done],
                         count * sizeof(samples[0])))
         {

@@ -36,7 +36,7 @@ enum Type : uint32_t
 {
     // To dmimo-usrp.
     SETUP, ///< a Setup and then the device's arguments; first, and once
-    PIECE, ///< of a burst, with its id, channel and first sample's index
+    PIECE, ///< of a burst, with its id and channel, and the piece's own index
     LAST_PIECE,
 
     // From it.

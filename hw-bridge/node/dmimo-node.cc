@@ -14,6 +14,7 @@
 #include <csignal>
 #include <iomanip>
 #include <iostream>
+#include <malloc.h>
 #include <random>
 #include <sys/prctl.h>
 
@@ -146,6 +147,11 @@ main(int argc, char* argv[])
     }
     prctl(PR_SET_PDEATHSIG, follows ? SIGTERM : 0);
 
+#ifdef __GLIBC__
+    // Fresh pages for each burst's samples would take much of a turnaround.
+    mallopt(M_MMAP_THRESHOLD, 1 << 25);
+    mallopt(M_TRIM_THRESHOLD, 1 << 27);
+#endif
     TapHelper::EnableRealTime();
     TapHelper taps;
     const std::unique_ptr<NetworkNamespace> inside =

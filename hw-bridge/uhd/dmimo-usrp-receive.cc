@@ -2,6 +2,8 @@
 
 #include "dmimo-usrp-device.h"
 
+#include "ns3/dmimo-input-stage.h"
+
 #include <algorithm>
 
 namespace ns3::dmimo::detail
@@ -13,6 +15,8 @@ namespace
 /// A stream that is silent for this long is started again, and given up after a few tries.
 constexpr double SILENCE_S = 0.3;
 constexpr int MOST_STARTS = 6;
+
+constexpr uint32_t DC_BLOCK_SAMPLES = 512;
 
 constexpr double START_LEAD_S = 0.01;
 
@@ -55,6 +59,7 @@ Receive(UsrpDevice& device)
     {
         buffers.push_back(&samples[channel * most]);
     }
+    std::vector<InputStage> inputs(channels, InputStage(DC_BLOCK_SAMPLES / 16));
     int starts = 0;
     Start(device, buffers, most, starts++);
     for (bool open = true; open;)
@@ -83,6 +88,11 @@ Receive(UsrpDevice& device)
             for (size_t channel = 0; channel < channels; ++channel)
             {
                 std::memmove(&samples[channel * count], buffers[channel], count * sizeof(Sample));
+                // The correction would turn the DC offset into a tone, so that goes first.
+                inputs[channel].Clean(index,
+                                      &samples[channel * count],
+                                      count,
+                                      &samples[channel * count]);
                 device.Correct(false, channel, index, &samples[channel * count], count);
             }
             open = wire::Send(wire::SOCKET,

@@ -14,14 +14,16 @@ namespace
 {
 
 /// What waits for the device, which takes bursts only as fast as it sends them.
-constexpr size_t MOST_QUEUED_SAMPLES = 1 << 24;
+constexpr size_t MOST_PIECES = 4096;
 
 /// A burst whose end is this long past, without a word from the device, has been sent.
 constexpr double SETTLED_S = 0.5;
 
-struct Outgoing
+/// Part of a burst. It goes to the device without waiting for the rest.
+struct Piece
 {
     wire::Header header;
+    bool first;
     std::vector<Sample> samples;
 };
 
@@ -52,13 +54,12 @@ class Transmitter
         wire::Send(wire::SOCKET, {wire::VERSION, type, 0, id, 0});
     }
 
-    void Send(Outgoing& burst);
+    void Send(Piece& piece);
 
     UsrpDevice& m_device;
     std::mutex m_mutex;
-    std::condition_variable m_queued;
-    std::deque<Outgoing> m_queue;
-    size_t m_queuedSamples{0};
+    std::condition_variable m_changed;
+    std::deque<Piece> m_queue;
     std::deque<Given> m_given;
 };
 
@@ -66,33 +67,22 @@ void
 Transmitter::Take()
 {
     wire::Message message;
-    Outgoing burst{};
+    bool first = true;
     while (message.Receive(wire::SOCKET, 0) > 0)
     {
-        burst.header = message.header;
-        burst.samples.insert(burst.samples.end(),
-                             message.body.begin(),
-                             message.body.begin() + message.GetSamples());
-        if (!m_device.tx || burst.header.channel >= m_device.tx->get_num_channels() ||
-            burst.samples.size() > MOST_QUEUED_SAMPLES)
+        if (!m_device.tx || message.header.channel >= m_device.tx->get_num_channels())
         {
-            throw std::runtime_error(
-                "a burst came that is too long, or for a channel that may not transmit");
+            throw std::runtime_error("a burst came for a channel that may not transmit");
         }
-        if (message.header.type != wire::LAST_PIECE)
-        {
-            continue;
-        }
+        const bool last = message.header.type == wire::LAST_PIECE;
+        Piece piece{message.header,
+                    std::exchange(first, last),
+                    {message.body.begin(), message.body.begin() + message.GetSamples()}};
+        piece.samples.resize(piece.samples.size() + (last ? wire::TAIL_SAMPLES : 0));
         std::unique_lock lock(m_mutex);
-        if (m_queuedSamples + burst.samples.size() > MOST_QUEUED_SAMPLES)
-        {
-            lock.unlock();
-            Report(wire::LATE, std::exchange(burst, {}).header.id);
-            continue;
-        }
-        m_queuedSamples += burst.samples.size();
-        m_queue.push_back(std::exchange(burst, {}));
-        m_queued.notify_one();
+        m_changed.wait(lock, [this] { return m_queue.size() < MOST_PIECES; });
+        m_queue.push_back(std::move(piece));
+        m_changed.notify_all();
     }
 }
 
@@ -102,42 +92,47 @@ Transmitter::Give()
     for (;;)
     {
         std::unique_lock lock(m_mutex);
-        m_queued.wait(lock, [this] { return !m_queue.empty(); });
-        Outgoing burst = std::move(m_queue.front());
+        m_changed.wait(lock, [this] { return !m_queue.empty(); });
+        Piece piece = std::move(m_queue.front());
         m_queue.pop_front();
-        m_queuedSamples -= burst.samples.size();
-        burst.samples.resize(burst.samples.size() + wire::TAIL_SAMPLES);
-        m_given.push_back({burst.header.id,
-                           burst.header.index,
-                           burst.header.index + static_cast<int64_t>(burst.samples.size())});
+        m_changed.notify_all();
+        const wire::Header& header = piece.header;
+        if (piece.first)
+        {
+            m_given.push_back({header.id, header.index, INT64_MAX});
+        }
+        if (header.type == wire::LAST_PIECE && !m_given.empty() && m_given.back().id == header.id)
+        {
+            m_given.back().end = header.index + static_cast<int64_t>(piece.samples.size());
+        }
         lock.unlock();
-        Send(burst);
+        Send(piece);
     }
 }
 
 void
-Transmitter::Send(Outgoing& burst)
+Transmitter::Send(Piece& piece)
 {
-    const size_t count = burst.samples.size();
-    m_device.Correct(true, burst.header.channel, burst.header.index, burst.samples.data(), count);
-    // The converter would wrap what is too large, and turn NaN into -1.
-    float* values = AsFloats(burst.samples.data());
+    const size_t count = piece.samples.size();
+    m_device.Correct(true, piece.header.channel, piece.header.index, piece.samples.data(), count);
+    // The converter would clip at full scale, and turn NaN into -1.
+    float* values = AsFloats(piece.samples.data());
     std::transform(values, values + 2 * count, values, [](float value) {
         return std::isnan(value) ? 0 : std::clamp(value, -0.999F, 0.999F);
     });
     const std::vector<Sample> silence(m_device.tx->get_num_channels() > 1 ? count : 0);
 
     uhd::tx_metadata_t metadata;
-    metadata.start_of_burst = metadata.end_of_burst = metadata.has_time_spec = true;
-    metadata.time_spec = uhd::time_spec_t::from_ticks(burst.header.index, m_device.setup.rateHz);
+    metadata.end_of_burst = piece.header.type == wire::LAST_PIECE;
+    metadata.time_spec = uhd::time_spec_t::from_ticks(piece.header.index, m_device.setup.rateHz);
     // A short send has not ended the burst.
     for (size_t done = 0, stalls = 0; done < count;)
     {
         std::vector<const void*> buffers(m_device.tx->get_num_channels(), silence.data());
-        buffers[burst.header.channel] = &burst.samples[done];
+        buffers[piece.header.channel] = &piece.samples[done];
+        metadata.start_of_burst = metadata.has_time_spec = piece.first && done == 0;
         const size_t sent = m_device.tx->send(buffers, count - done, metadata, 0.5);
         done += sent;
-        metadata.start_of_burst = metadata.has_time_spec = done == 0;
         stalls = sent > 0 ? 0 : stalls + 1;
         if (stalls > 30)
         {

@@ -8,6 +8,7 @@
 #include <atomic>
 #include <csignal>
 #include <cstdio>
+#include <dlfcn.h>
 #include <filesystem>
 #include <thread>
 #include <unistd.h>
@@ -26,12 +27,14 @@ PrepareUhd(const std::string& args)
 {
     setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
     setenv("UHD_LOG_CONSOLE_LEVEL", "error", 0);
-    if (wire::GetArgument(args, "type") == "virtual")
+    // UHD has read UHD_MODULE_PATH by now, and a module there takes precedence.
+    const std::filesystem::path module =
+        std::filesystem::read_symlink("/proc/self/exe").parent_path() /
+        "uhd-modules/libdmimo-virtual-usrp.so";
+    if (wire::GetArgument(args, "type") == "virtual" && !getenv("UHD_MODULE_PATH") &&
+        !dlopen(module.c_str(), RTLD_NOW))
     {
-        setenv(
-            "UHD_MODULE_PATH",
-            (std::filesystem::read_symlink("/proc/self/exe").parent_path() / "uhd-modules").c_str(),
-            1);
+        throw std::runtime_error(dlerror());
     }
 }
 

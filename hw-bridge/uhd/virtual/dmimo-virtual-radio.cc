@@ -38,7 +38,7 @@ GetArgument(const uhd::device_addr_t& args,
 const uhd::device_addr_t&
 CheckKeys(const uhd::device_addr_t& args)
 {
-    const std::string known = " type serial air channels shared_lo master_clock_rate x y ppm "
+    const std::string known = " type serial air channels shared_lo master_clock_rate x_m y_m ppm "
                               "oscillator noise_figure dc slowdown log ";
     for (const std::string& key : args.keys())
     {
@@ -96,8 +96,8 @@ VirtualRadio::VirtualRadio(const uhd::device_addr_t& given)
       clock(ToClock(args)),
       air(args["air"],
           args["serial"],
-          GetArgument(args, "x", 0, -1e5, 1e5),
-          GetArgument(args, "y", 0, -1e5, 1e5),
+          GetArgument(args, "x_m", 0, -1e5, 1e5),
+          GetArgument(args, "y_m", 0, -1e5, 1e5),
           ToClock(args).slowdown)
 {
 }
