@@ -49,7 +49,8 @@ def demodulator(graph: Any, source: Any) -> None:
 
 
 def main(build: Path) -> None:
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
     with tempfile.TemporaryDirectory() as folder:
         ours = run_dmimo_bench(build, Path(folder))
         channel = speed(numpy.fromfile(f"{folder}/clean.cf32", numpy.complex64), ten_channels)
@@ -64,6 +65,9 @@ def main(build: Path) -> None:
           "frames,\nchecks them and estimates time, frequency and phase.\n")
     time_clusters(build)
     time_base_station(build)
+    os.sched_setaffinity(0, cores)
+    subprocess.run([sys.executable, "-B", Path(__file__).with_name("bench_bridge.py"), build],
+                   check=True)
 
 
 if __name__ == "__main__":

@@ -83,9 +83,16 @@ def check_waveform(build: Path) -> Iterator[bool]:
                      gnu_radio.share_that_dmimo_decodes(build, coded), 0)
 
 
+def check_bridge(build: Path) -> Iterator[bool]:
+    """In a process of its own, which moves to another network namespace."""
+    script = Path(__file__).with_name("validate_bridge.py")
+    yield subprocess.run([sys.executable, "-B", script, build]).returncode == 0
+
+
 def main(build: Path, parts: list[str]) -> int:
     checks = {"cascade": check_cascade, "waveform": check_waveform, "beamform": check_beamform,
-              "relay": check_relay, "dbs": check_dbs, "zero-feedback": check_zero_feedback}
+              "relay": check_relay, "dbs": check_dbs, "zero-feedback": check_zero_feedback,
+              "bridge": check_bridge}
     print(f"{'case':44} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
     passed = [row for part in parts or checks for row in checks[part](build)]
     return 0 if all(passed) else 1

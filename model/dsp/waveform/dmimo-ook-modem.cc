@@ -27,19 +27,25 @@ ModulateOok(const OokFormat& format, const OokFormat::Bits& bits, uint32_t turn,
     const size_t period = WINDOW_SAMPLES * format.settings.windows;
     const size_t slots = bits.size() * format.settings.link.slots;
     const Sample phase(std::polar(1.0, -TWO_PI / 4 * start));
+    // From one sample before a slot on. An edge is a straight ramp over two samples, which keeps
+    // the spectrum within the rate.
+    std::vector<Sample> pulse(period + 3);
+    for (size_t i = 0; i < pulse.size(); ++i)
+    {
+        const double since = i - 1.0 - start;
+        const float level = std::clamp(0.5 + since / 2, 0.0, 1.0) -
+                            std::clamp(0.5 + (since - period) / 2, 0.0, 1.0);
+        pulse[i] = level * Times(phase, KEYED_TONE[(i + 3) % 4]);
+    }
     std::vector<Sample> samples(slots * period);
-    // An edge is a straight ramp over two samples, which keeps the spectrum within the rate.
     for (size_t slot = 0; slot < slots; ++slot)
     {
-        for (size_t i = slot > 0 ? 0 : 1;
-             format.IsOn(bits, slot, turn) && i < period + 3 && slot * period + i <= samples.size();
-             ++i)
+        const size_t end = format.IsOn(bits, slot, turn)
+                               ? std::min(pulse.size(), samples.size() + 1 - slot * period)
+                               : 0;
+        for (size_t i = slot > 0 ? 0 : 1; i < end; ++i)
         {
-            const size_t place = slot * period + i - 1;
-            const double since = i - 1.0 - start;
-            const float level = std::clamp(0.5 + since / 2, 0.0, 1.0) -
-                                std::clamp(0.5 + (since - period) / 2, 0.0, 1.0);
-            samples[place] += level * Times(phase, KEYED_TONE[place % 4]);
+            samples[slot * period + i - 1] += pulse[i];
         }
     }
     return samples;
