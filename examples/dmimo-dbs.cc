@@ -22,6 +22,7 @@ struct Study
 {
     DbsScenario scenario;
     Time duration;
+    bool feedbackRates{false};
 
     int64_t stream{0};
     double frameS{0};
@@ -41,7 +42,10 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
     dmimo::DbsHelper helper;
     const dmimo::DbsHelper::Devices devices = study.scenario.Install(helper, common, study.stream);
     common.StartTraces(helper, devices.users.Get(0), trial);
-    study.stats.WatchUplinks(devices);
+    if (study.feedbackRates)
+    {
+        study.stats.WatchUplinks(devices);
+    }
     const DbsScenario::Span span =
         study.scenario.Run(devices, study.duration, study.stats, study.flow, [&](double done) {
             study.progress.Update((trial + done) / common.trials);
@@ -184,6 +188,7 @@ main(int argc, char* argv[])
                   scenario.lateness,
                   Time(),
                   MicroSeconds(60));
+    flags.AddBool("feedbackRates", "Also measure the uplink's outage rates", study.feedbackRates);
     dmimo::CommonFlags common(flags, "dbs");
     common.Parse(argc, argv);
     if (common.phy == "waveform" && !flags.IsGiven("duration"))

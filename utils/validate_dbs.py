@@ -28,7 +28,7 @@ def check_dbs(build: Path) -> Iterator[bool]:
             ("SDDB, low-pass", ("--training=sddb", "--interpolation=lowpass"), 1.93, 5.8),
             ("power pooling", ("--training=none",), 0.49, 10.1),
             ("DOST, denoise", (), 3.75, 0.74)):
-        runs = run(*STATIC, *flags)
+        runs = run(*STATIC, "--feedbackRates=true", *flags)
         yield near("static EPA, " + case, runs, "outageRate", rate, 0.15 if not flags else 0.2)
         yield near("static EPA, " + case, runs, "lossDb", loss_db, 0.4)
     for uplink, rate in (("single", 0.070), ("best", 0.40), ("combined", 1.54)):

@@ -117,6 +117,17 @@ void
 OfdmAir::SetStart(Instant start)
 {
     m_start = start;
+    m_middle.reset();
+}
+
+const OfdmAir::Response&
+OfdmAir::GetMiddle() const
+{
+    const OfdmGrid& grid = GetGrid();
+    return m_middle ? *m_middle
+                    : m_middle.emplace(Respond(grid.GetDurationS() / 2,
+                                               grid.uplink ? grid.settings.uplinkSpacing : 1,
+                                               true));
 }
 
 std::vector<Sample>
@@ -157,7 +168,7 @@ OfdmAir::GetLink(const Sender& sender,
 }
 
 OfdmAir::Response
-OfdmAir::Respond(double intoS, uint32_t stride) const
+OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
 {
     const size_t count = GetGrid().settings.subcarriers / stride;
     Response response{std::vector<Sample>(count), std::vector<Sample>(count), 0, 1, 1};
@@ -176,7 +187,7 @@ OfdmAir::Respond(double intoS, uint32_t stride) const
             AddWeighted(leak, signal.weights, stride, weightedLeak);
         }
         float sum = 0;
-        for (size_t i = 0; i < count; ++i)
+        for (size_t i = 0; i < count && summed; ++i)
         {
             const Sample leaked = leak.empty() ? Sample() : leak[i];
             sum += std::sqrt(Times(link[i], std::conj(link[i])).real() +

@@ -60,7 +60,11 @@ class OfdmAir
                                 uint32_t stride,
                                 std::vector<Sample>* leak = nullptr) const;
 
-    Response Respond(double intoS, uint32_t stride) const;
+    /// `summed` asks for the amplitudeSum too.
+    Response Respond(double intoS, uint32_t stride, bool summed = false) const;
+
+    /// @return the summed response in the frame's middle, on the subcarriers that carry data
+    const Response& GetMiddle() const;
 
   private:
     std::vector<Sender> m_senders;
@@ -68,6 +72,7 @@ class OfdmAir
     Instant m_start;
     double m_noiseW{0};
     std::vector<Sample> m_ones;
+    mutable std::optional<Response> m_middle;
 };
 
 } // namespace ns3::dmimo::detail

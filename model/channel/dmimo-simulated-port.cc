@@ -327,9 +327,7 @@ SimulatedPort::TraceOfdm(uint32_t band, const OfdmAir& air) const
     {
         return;
     }
-    const OfdmGrid& grid = air.GetGrid();
-    const OfdmAir::Response response =
-        air.Respond(grid.GetDurationS() / 2, grid.uplink ? grid.settings.uplinkSpacing : 1);
+    const OfdmAir::Response& response = air.GetMiddle();
     OfdmTruth truth{band,
                     air.GetStart(),
                     static_cast<uint32_t>(air.GetSenders().size()),

@@ -100,9 +100,9 @@ MixAdd(const Sample* in, size_t count, std::complex<double> gain, double radPerS
             WRITABLE_LANES_AT(AsFloats(out + i) + k) += re * x + signs * im * SWAP_PAIRS(x);
         }
     }
-    for (; i < count; ++i, gain *= step)
+    for (size_t k = 0; i < count; ++i, k += 2)
     {
-        out[i] += Times(Sample(gain), in[i]);
+        out[i] += Times(Times(Sample(gain), {cosines[k], sines[k]}), in[i]);
     }
 }
 

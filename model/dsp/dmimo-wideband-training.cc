@@ -5,7 +5,11 @@
 #include "ns3/dmimo-quantizer.h"
 #include "ns3/dmimo-units.h"
 
+#include <algorithm>
+#include <array>
+#include <cstring>
 #include <gsl/gsl_fft_complex_float.h>
+#include <memory>
 
 namespace ns3::dmimo::detail
 {
@@ -27,7 +31,14 @@ std::vector<Sample>
 ToDelays(std::vector<Sample> values, size_t size)
 {
     values.resize(size);
-    gsl_fft_complex_float_radix2_backward(AsFloats(values.data()), 1, size);
+    thread_local std::shared_ptr<gsl_fft_complex_wavetable_float> table;
+    thread_local std::shared_ptr<gsl_fft_complex_workspace_float> space;
+    if (!table || table->n != size)
+    {
+        table = {gsl_fft_complex_wavetable_float_alloc(size), gsl_fft_complex_wavetable_float_free};
+        space = {gsl_fft_complex_workspace_float_alloc(size), gsl_fft_complex_workspace_float_free};
+    }
+    gsl_fft_complex_float_backward(AsFloats(values.data()), 1, size, table.get(), space.get());
     return values;
 }
 
@@ -35,6 +46,25 @@ float
 Power(Sample value)
 {
     return value.real() * value.real() + value.imag() * value.imag();
+}
+
+size_t
+FindStrongest(const std::vector<Sample>& values)
+{
+    // Floats that are not negative rank as their bits do, and integers let the loops vectorize.
+    thread_local std::vector<int32_t> ranks;
+    ranks.resize(values.size());
+    int32_t top = 0;
+    for (size_t i = 0; i < values.size(); ++i)
+    {
+        const float power = Power(values[i]);
+        std::memcpy(&ranks[i], &power, sizeof(power));
+    }
+    for (const int32_t rank : ranks)
+    {
+        top = std::max(top, rank);
+    }
+    return (std::find(ranks.begin(), ranks.end(), top) - ranks.begin()) % ranks.size();
 }
 
 } // namespace
@@ -78,15 +108,23 @@ CorrelateFeedback(const std::vector<uint8_t>& feedback,
             feedback[byte] << 8 | feedback[std::min(byte + 1, feedback.size() - 1)];
         return (window >> (16 - half - i * half % 8) & ((1U << half) - 1)) - middle;
     };
+    // Every node of a simulation unpacks the same bytes.
+    thread_local std::pair<std::vector<uint8_t>, uint32_t> packed;
+    thread_local std::vector<Sample> samples;
+    if (packed.second != bits || packed.first != feedback ||
+        samples.size() != pilots * sequence.size())
+    {
+        packed = {feedback, bits};
+        samples.resize(pilots * sequence.size());
+        for (size_t i = 0; i < samples.size(); ++i)
+        {
+            samples[i] = {read(2 * i), read(2 * i + 1)};
+        }
+    }
     std::vector<Sample> channel(pilots);
     for (size_t symbol = 0; symbol < sequence.size(); ++symbol)
     {
-        const Sample factor = std::conj(sequence[symbol]);
-        for (size_t p = 0; p < pilots && factor != Sample(); ++p)
-        {
-            const size_t i = 2 * (symbol * pilots + p);
-            channel[p] += Times(factor, {read(i), read(i + 1)});
-        }
+        MixAdd(&samples[symbol * pilots], pilots, std::conj(sequence[symbol]), 0, channel.data());
     }
     return channel;
 }
@@ -149,16 +187,8 @@ InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
     std::vector<Sample> channel(ones.size());
     for (size_t paths = 0; paths < MAX_PATHS; ++paths)
     {
-        size_t peak = 0;
-        float top = 0;
-        for (size_t d = 0; d < size; ++d)
-        {
-            if (Power(delays[d]) > top)
-            {
-                top = Power(delays[d]);
-                peak = d;
-            }
-        }
+        const size_t peak = FindStrongest(delays);
+        const float top = Power(delays[peak]);
         // The rest, without this path, sets the noise that it is held against.
         energy -= top / count;
         if (paths > 0 && top <= threshold * std::max(energy, 1e-3 * count))

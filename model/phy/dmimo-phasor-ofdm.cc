@@ -248,8 +248,7 @@ PhasorOfdm::Hear(const Rx& rx, const OfdmAir& air)
         turnRad += std::arg(turn * std::polar(1.0, CyclesToRad(-meanHz * spanS / gaps)));
     }
     const std::vector<float> bias =
-        grid.uplink ? std::vector<float>()
-                    : FindBias(grid, air.Respond(firstS + spanS / 2, 1).weighted, stride);
+        grid.uplink ? std::vector<float>() : FindBias(grid, air.GetMiddle().weighted, stride);
     std::vector<Sinrs> looks;
     std::vector<float> sinrs;
     double snr = 1e-3;

@@ -28,7 +28,9 @@ uint64_t
 PhasorPhy::HashBytes(const Packet& frame)
 {
     // Four words at a time, which is several times as fast as ns-3's hash.
-    std::vector<uint64_t> words(frame.GetSize() / 32 * 4 + 4);
+    thread_local std::vector<uint64_t> words;
+    words.resize(frame.GetSize() / 32 * 4 + 4);
+    std::fill(words.end() - 4, words.end(), 0);
     frame.CopyData(reinterpret_cast<uint8_t*>(words.data()), frame.GetSize());
     std::array<uint64_t, 4> lanes{};
     for (size_t i = 0; i < words.size(); i += lanes.size())
