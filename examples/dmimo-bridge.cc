@@ -204,6 +204,8 @@ main(int argc, char* argv[])
             host.Enter([&] {
                 RunCommand({"ip", "address", "add", "10.2.0.2/24", "dev", "dmimo0"});
                 RunCommand({"ip", "route", "add", "default", "via", "10.2.0.1"});
+                // ns-3's TCP announces no segment size, so Linux would send 536 bytes at a time.
+                std::ofstream("/proc/sys/net/ipv4/tcp_min_snd_mss") << 1460;
                 experiment.Ping(duration.GetSeconds() / 2);
                 experiment.ReceiveUdp(duration.GetSeconds() / 2, far);
                 experiment.SendTcp(bytes, far);

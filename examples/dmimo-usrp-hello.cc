@@ -64,11 +64,16 @@ main(int argc, char* argv[])
     client.SetAttribute("Interval", TimeValue(MilliSeconds(250)));
     client.Install(nodes.Get(0));
     const auto server = DynamicCast<UdpServer>(UdpServerHelper(9).Install(nodes.Get(2)).Get(0));
-    while (server->GetReceived() < PACKETS && Simulator::Now() < Seconds(60))
-    {
-        Simulator::Stop(MilliSeconds(500));
-        Simulator::Run();
-    }
+    server->TraceConnectWithoutContext(
+        "Rx",
+        Callback<void, Ptr<const Packet>>([received = 0U](Ptr<const Packet>) mutable {
+            if (++received == PACKETS)
+            {
+                Simulator::Stop();
+            }
+        }));
+    Simulator::Stop(Seconds(60));
+    Simulator::Run(); // only once: the real-time simulator cannot go on after a stop
     std::cout << server->GetReceived() << " packets crossed both links in "
               << Simulator::Now().GetSeconds() << " s\n";
     Simulator::Destroy();

@@ -3,6 +3,7 @@
 #ifndef DMIMO_USRP_WIRE_H
 #define DMIMO_USRP_WIRE_H
 
+#include <cctype>
 #include <cerrno>
 #include <complex>
 #include <cstdint>
@@ -29,8 +30,9 @@ constexpr size_t MAX_CHANNELS = 2;
 /// Of each channel, in a message.
 constexpr size_t MAX_SAMPLES = 4096;
 
-/// The zeros after each burst, which push its end through the device's interpolators.
-constexpr size_t TAIL_SAMPLES = 12;
+/// The zeros after each burst, which push its end through the device's interpolators. A B210's hold
+/// about 20.
+constexpr size_t TAIL_SAMPLES = 24;
 
 enum Type : uint32_t
 {
@@ -40,9 +42,9 @@ enum Type : uint32_t
     LAST_PIECE,
 
     // From it.
-    SAMPLES, ///< those of one channel, and then of the next
-    OVERFLOWED,
-    SENT, ///< this and the next two have a burst's id
+    SAMPLES,    ///< those of one channel, and then of the next
+    OVERFLOWED, ///< or samples were lost otherwise
+    SENT,       ///< this and the next two have a burst's id
     LATE,
     UNDERFLOWED,
     NOTE,   ///< text
@@ -130,7 +132,7 @@ GetArgument(const std::string& args, const std::string& key)
     std::string packed = ",";
     for (const char c : args + ",")
     {
-        packed.append(c == ' ' ? 0 : 1, c);
+        packed.append(std::isspace(static_cast<unsigned char>(c)) != 0 ? 0 : 1, c);
     }
     const size_t place = packed.rfind("," + key + "="); // as in UHD, the last one holds
     const size_t from = place + key.size() + 2;

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bridge_lab import isolate, Lab, Node
 
-RATES_HZ = (1e6, 2e6, 4e6, 5e6, 10e6, 12.5e6, 20e6)
+RATES_HZ = (1e6, 2e6, 4e6, 5e6, 10e6, 12.5e6, 20e6, 25e6)
 TRAFFIC_S = 5
 
 

@@ -14,7 +14,9 @@
 #include "ns3/simulator.h"
 
 #include <array>
+#include <condition_variable>
 #include <cstdio>
+#include <thread>
 
 using namespace ns3;
 using namespace ns3::dmimo;
@@ -26,6 +28,51 @@ constexpr std::array<double, 8> LEADS_MS{50, 30, 20, 10, 5, 3, 2, 1};
 constexpr std::array<int, 4> PERIODS{1, 2, 5, 10}; ///< in frames
 constexpr uint32_t TEST_BYTES = 8;
 constexpr double GOOD_PHASE_DEG = 30;
+
+/**
+ * Lets the test be written as one sequence. It runs in a thread of its own, but only while the
+ * simulator waits in an event: ns-3's real-time simulator cannot be stopped and run again.
+ */
+class Baton
+{
+  public:
+    /// Hand over to the other thread, and wait for it to hand back.
+    void Pass(bool toTest)
+    {
+        std::unique_lock lock(m_mutex);
+        m_testHasIt = toTest;
+        m_changed.notify_all();
+        m_changed.wait(lock, [this, toTest] { return m_testHasIt != toTest || m_done; });
+    }
+
+    /// Run the simulator and the test until the test ends.
+    void Run(const std::function<void()>& test)
+    {
+        std::thread thread;
+        Simulator::ScheduleNow([&] {
+            std::unique_lock lock(m_mutex);
+            m_testHasIt = true;
+            thread = std::thread([&] {
+                test();
+                const std::lock_guard held(m_mutex);
+                Simulator::Stop();
+                m_done = true;
+                m_changed.notify_all();
+            });
+            m_changed.wait(lock, [this] { return !m_testHasIt || m_done; });
+        });
+        Simulator::Run();
+        thread.join();
+    }
+
+  private:
+    std::mutex m_mutex;
+    std::condition_variable m_changed;
+    bool m_testHasIt{false};
+    bool m_done{false};
+};
+
+Baton g_baton;
 
 /// One radio, and what it has heard of the other.
 struct Side
@@ -57,8 +104,8 @@ struct Side
     /// Run the simulator for this long on this radio's clock.
     void Wait(double seconds) const
     {
-        phy->ScheduleAt(phy->Now().PlusSeconds(seconds), [] { Simulator::Stop(); });
-        Simulator::Run();
+        phy->ScheduleAt(phy->Now().PlusSeconds(seconds), [] { g_baton.Pass(true); });
+        g_baton.Pass(false);
     }
 
     /// Send frames at even steps, each decided a time before its start. @return how many were late
@@ -189,6 +236,33 @@ MeasureLink(const char* name,
     return lost < 0.1;
 }
 
+bool
+Measure(Side& first, Side& second, uint32_t frames, const detail::RadioFlags& radio)
+{
+    first.Wait(0.2);
+    second.Wait(0.2);
+    const double frameS = first.phy->GetMode(0)->GetDuration(TEST_BYTES).GetSeconds();
+    const std::optional<double> turnaroundMs =
+        MeasureTurnaroundMs({&first, &second}, frames / 4, 2 * frameS + 2e-3);
+    const double stepS = 0.02 * std::ceil(frameS / 0.015);
+    const bool there = MeasureLink("First to second", first, second, frames, stepS, radio);
+    const bool back = MeasureLink("Second to first", second, first, frames, stepS, radio);
+    const uint64_t overflows =
+        first.radio->GetCounts().overflows + second.radio->GetCounts().overflows;
+    std::printf("\noverflows=%.0f%s\n",
+                1.0 * overflows,
+                overflows > 0 ? ": this host needs a lower --symbolRateHz" : "");
+    const bool passed = there && back && turnaroundMs;
+    // Twice what was needed in so short a test, for the rarer delays.
+    passed ? std::printf("Recommended: --turnaround=%gms --symbolRateHz=%g\n",
+                         2 * turnaroundMs.value_or(0),
+                         radio.symbolRateHz / (overflows > 0 ? 2 : 1))
+           : std::printf("Failed: %s\n",
+                         turnaroundMs ? "too many frames were lost"
+                                      : "bursts were late at every turnaround");
+    return passed;
+}
+
 } // namespace
 
 int
@@ -212,27 +286,8 @@ main(int argc, char* argv[])
     TapHelper::EnableRealTime();
     Side first(radio.Make("usrp", firstArgs, 0), radio);
     Side second(radio.Make("secondUsrp", secondArgs, 0), radio);
-    first.Wait(0.2);
-    second.Wait(0.2);
-    const double frameS = first.phy->GetMode(0)->GetDuration(TEST_BYTES).GetSeconds();
-    const std::optional<double> turnaroundMs =
-        MeasureTurnaroundMs({&first, &second}, frames / 4, 2 * frameS + 2e-3);
-    const double stepS = 0.02 * std::ceil(frameS / 0.015);
-    const bool there = MeasureLink("First to second", first, second, frames, stepS, radio);
-    const bool back = MeasureLink("Second to first", second, first, frames, stepS, radio);
-    const uint64_t overflows =
-        first.radio->GetCounts().overflows + second.radio->GetCounts().overflows;
-    std::printf("\noverflows=%.0f%s\n",
-                1.0 * overflows,
-                overflows > 0 ? ": this host needs a lower --symbolRateHz" : "");
-    const bool passed = there && back && turnaroundMs;
-    // Twice what was needed in so short a test, for the rarer delays.
-    passed ? std::printf("Recommended: --turnaround=%gms --symbolRateHz=%g\n",
-                         2 * turnaroundMs.value_or(0),
-                         radio.symbolRateHz / (overflows > 0 ? 2 : 1))
-           : std::printf("Failed: %s\n",
-                         turnaroundMs ? "too many frames were lost"
-                                      : "bursts were late at every turnaround");
+    bool passed = false;
+    g_baton.Run([&] { passed = Measure(first, second, frames, radio); });
     first.phy->Dispose();
     second.phy->Dispose();
     Simulator::Destroy();

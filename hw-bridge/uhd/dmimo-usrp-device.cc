@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <sstream>
 #include <thread>
+#include <uhd/exception.hpp>
 
 namespace ns3::dmimo::detail
 {
@@ -27,16 +28,38 @@ Join(const Parts&... parts)
     return text.str();
 }
 
+uhd::usrp::multi_usrp::sptr
+MakeUsrp(const std::string& args)
+{
+    // An N210 stays claimed, and cannot be found, for up to 3 s after its last process.
+    for (int tries = wire::GetArgument(args, "type") == "usrp2" ? 8 : 0;; --tries)
+    {
+        try
+        {
+            return uhd::usrp::multi_usrp::make(args);
+        }
+        catch (const uhd::key_error&)
+        {
+            if (tries == 0)
+            {
+                throw;
+            }
+        }
+        std::this_thread::sleep_for(std::chrono::milliseconds(500));
+    }
+}
+
 } // namespace
 
 UsrpDevice::UsrpDevice(const wire::Setup& chosen, const std::string& args)
     : setup(chosen),
-      m_usrp(uhd::usrp::multi_usrp::make(args))
+      m_usrp(MakeUsrp(args))
 {
     uhd::stream_args_t receiving("fc32");
     uhd::stream_args_t sending("fc32");
     receiving.channels = Prepare(false);
     sending.channels = Prepare(true);
+    rateHz = m_usrp->get_rx_rate(0);
     // Otherwise the rest of a late burst would go out at once, over other radios' frames.
     sending.args["underflow_policy"] = "next_burst";
     // A short packet is not held up until it is full.
@@ -84,13 +107,13 @@ UsrpDevice::Prepare(bool sends)
     // Only now, since tuning one channel may have moved the other.
     for (const size_t channel : channels)
     {
-        const double rateHz = sends ? usrp.get_tx_rate(channel) : usrp.get_rx_rate(channel);
+        const double actualHz = sends ? usrp.get_tx_rate(channel) : usrp.get_rx_rate(channel);
         const double loHz = sends ? usrp.get_tx_freq(channel) : usrp.get_rx_freq(channel);
         const double gainDb = sends ? usrp.get_tx_gain(channel) : usrp.get_rx_gain(channel);
         const uhd::gain_range_t gains =
             sends ? usrp.get_tx_gain_range(channel) : usrp.get_rx_gain_range(channel);
         m_errorsHz[sends][channel] = loHz - side.carriersHz[channel];
-        if (!(std::abs(rateHz / setup.rateHz - 1) < 1e-8))
+        if (!(std::abs(actualHz / setup.rateHz - 1) < 1e-7))
         {
             throw std::runtime_error(
                 Join("this radio cannot ",
@@ -98,10 +121,10 @@ UsrpDevice::Prepare(bool sends)
                      " at ",
                      setup.rateHz,
                      " samples a second; its nearest rate is ",
-                     rateHz,
+                     actualHz,
                      ". Change the symbol rate, or master_clock_rate= where the radio has that"));
         }
-        if (!(std::abs(m_errorsHz[sends][channel]) < LO_TOLERANCE * rateHz))
+        if (!(std::abs(m_errorsHz[sends][channel]) < LO_TOLERANCE * actualHz))
         {
             throw std::runtime_error(
                 Join("this radio cannot ",
@@ -156,13 +179,13 @@ int64_t
 UsrpDevice::GetIndex()
 {
     const std::lock_guard lock(m_mutex);
-    return m_usrp->get_time_now().to_ticks(setup.rateHz);
+    return m_usrp->get_time_now().to_ticks(rateHz);
 }
 
 void
 UsrpDevice::Correct(bool sends, size_t channel, int64_t index, Sample* samples, size_t count) const
 {
-    const double cycles = (sends ? -1 : 1) * m_errorsHz[sends][channel] / setup.rateHz;
+    const double cycles = (sends ? -1 : 1) * m_errorsHz[sends][channel] / rateHz;
     if (cycles != 0)
     {
         thread_local std::vector<Sample> plain;

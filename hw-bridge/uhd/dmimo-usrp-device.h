@@ -28,6 +28,7 @@ class UsrpDevice
     void Correct(bool sends, size_t channel, int64_t index, Sample* samples, size_t count) const;
 
     const wire::Setup setup;
+    double rateHz{0}; ///< as read back; a B210's synthesizer misses the chosen one by up to 1e-8
     uhd::rx_streamer::sptr rx;
     uhd::tx_streamer::sptr tx; ///< null if it may not transmit
 

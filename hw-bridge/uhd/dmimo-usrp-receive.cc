@@ -5,6 +5,7 @@
 #include "ns3/dmimo-input-stage.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3::dmimo::detail
 {
@@ -37,7 +38,7 @@ Start(UsrpDevice& device, const std::vector<void*>& buffers, size_t count, int t
     }
     uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
     command.stream_now = false;
-    const double rateHz = device.setup.rateHz;
+    const double rateHz = device.rateHz;
     command.time_spec = uhd::time_spec_t::from_ticks(
         device.GetIndex() + std::llround(START_LEAD_S * (1 << std::min(tries, 4)) * rateHz),
         rateHz);
@@ -49,7 +50,7 @@ Start(UsrpDevice& device, const std::vector<void*>& buffers, size_t count, int t
 void
 Receive(UsrpDevice& device)
 {
-    const double rateHz = device.setup.rateHz;
+    const double rateHz = device.rateHz;
     const size_t channels = device.rx->get_num_channels();
     const auto most = static_cast<size_t>(
         std::clamp<double>(device.setup.blockS * rateHz, 16, wire::MAX_SAMPLES));
@@ -60,30 +61,38 @@ Receive(UsrpDevice& device)
         buffers.push_back(&samples[channel * most]);
     }
     std::vector<InputStage> inputs(channels, InputStage(DC_BLOCK_SAMPLES / 16));
+    double delay = 0;
+    bool told = true;
     int starts = 0;
     Start(device, buffers, most, starts++);
     for (bool open = true; open;)
     {
         uhd::rx_metadata_t metadata;
         const size_t count = device.rx->recv(buffers, most, metadata, SILENCE_S);
-        // Time is counted from timestamps, never from samples.
-        const int64_t index = metadata.time_spec.to_ticks(rateHz);
+        // Time is counted from timestamps, never from samples. They lie a constant part of a sample
+        // beside the time that was asked for, by the delay of the device's filters.
+        const int64_t index =
+            (metadata.time_spec - uhd::time_spec_t(delay / rateHz)).to_ticks(rateHz);
         const double beside =
             (metadata.time_spec - uhd::time_spec_t::from_ticks(index, rateHz)).get_real_secs() *
             rateHz;
-        if (metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW)
+        const bool stamped = count > 0 && metadata.has_time_spec;
+        delay = stamped && starts > 0 ? beside : delay;
+        const bool overflowed = metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
+        if (overflowed || !stamped || std::abs(beside - delay) > 1e-3)
         {
-            open = wire::Send(wire::SOCKET, {wire::VERSION, wire::OVERFLOWED, 0, 0, 0});
-        }
-        else if (count == 0 || !metadata.has_time_spec || std::abs(beside) > 1e-3)
-        {
-            Start(device,
-                  buffers,
-                  most,
-                  starts++); // after silence, a late command, or an overflow's own restart
+            // A gap is told once, whatever its cause: silence, a bad packet, or an overflow and its
+            // own restart.
+            open = std::exchange(told, true) ||
+                   wire::Send(wire::SOCKET, {wire::VERSION, wire::OVERFLOWED, 0, 0, 0});
+            if (!overflowed)
+            {
+                Start(device, buffers, most, starts++);
+            }
         }
         else
         {
+            told = false;
             starts = 0;
             for (size_t channel = 0; channel < channels; ++channel)
             {

@@ -124,7 +124,7 @@ Transmitter::Send(Piece& piece)
 
     uhd::tx_metadata_t metadata;
     metadata.end_of_burst = piece.header.type == wire::LAST_PIECE;
-    metadata.time_spec = uhd::time_spec_t::from_ticks(piece.header.index, m_device.setup.rateHz);
+    metadata.time_spec = uhd::time_spec_t::from_ticks(piece.header.index, m_device.rateHz);
     // A short send has not ended the burst.
     for (size_t done = 0, stalls = 0; done < count;)
     {
@@ -145,7 +145,7 @@ void
 Transmitter::Settle()
 {
     using Event = uhd::async_metadata_t;
-    const double rateHz = m_device.setup.rateHz;
+    const double rateHz = m_device.rateHz;
     for (;;)
     {
         Event event{};
@@ -161,13 +161,20 @@ Transmitter::Settle()
         // A message names no burst, but the device works through them in order.
         std::vector<std::pair<wire::Type, uint32_t>> reports;
         std::unique_lock lock(m_mutex);
-        const double sentBy = came ? (acknowledged ? index + 2.0 * wire::TAIL_SAMPLES : -1)
-                                   : index - SETTLED_S * rateHz;
-        for (; !m_given.empty() && m_given.front().end <= sentBy; m_given.pop_front())
+        const double slack =
+            came ? (acknowledged ? 2.0 * wire::TAIL_SAMPLES : -INFINITY) : -SETTLED_S * rateHz;
+        for (; !m_given.empty() && m_given.front().end <= index + slack; m_given.pop_front())
         {
-            reports.emplace_back(wire::SENT, m_given.front().id);
+            // A burst that a device passes over, to acknowledge a later one, was discarded.
+            const bool passed =
+                acknowledged && m_given.size() > 1 && m_given[1].end <= index + slack;
+            reports.emplace_back(passed ? wire::UNDERFLOWED : wire::SENT, m_given.front().id);
         }
-        if (came && !acknowledged && !m_given.empty() && m_given.front().first <= index + 1)
+        // A lost packet is noticed before its burst's time.
+        const bool early = came && (event.event_code & (Event::EVENT_CODE_SEQ_ERROR |
+                                                        Event::EVENT_CODE_SEQ_ERROR_IN_BURST)) != 0;
+        if (came && !acknowledged && !m_given.empty() &&
+            (early || m_given.front().first <= index + 1))
         {
             reports.emplace_back(late ? wire::LATE : wire::UNDERFLOWED, m_given.front().id);
             m_given.pop_front();

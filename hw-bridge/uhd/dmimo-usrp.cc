@@ -57,6 +57,11 @@ Serve()
             "the device's arguments need a type=, or UHD would search the whole network");
     }
     PrepareUhd(args);
+    // The other process has decided by its own reading whether this radio may transmit.
+    if (uhd::device_addr_t(args).get("type", "") != wire::GetArgument(args, "type"))
+    {
+        throw std::runtime_error("the device's arguments must have one plain type=");
+    }
     static UsrpDevice device(setup, args);
     g_device = &device;
     std::thread(RunToExit, [] { Receive(device); }).detach();
@@ -74,25 +79,38 @@ Note(const std::string& text)
 void
 RunToExit(const std::function<void()>& function)
 {
-    int status = 0;
+    std::string failure;
     try
     {
         function();
-        // A radio that is left streaming floods its link until the next start.
-        if (const UsrpDevice* device = g_device.exchange(nullptr))
+    }
+    catch (const std::exception& error) // uhd::io_error is no uhd::runtime_error
+    {
+        failure = std::string(error.what()).substr(0, 2000) + " ";
+    }
+    // The first thread to get here ends the process. A radio that is left streaming floods its
+    // link.
+    static std::mutex ending;
+    ending.lock();
+    try
+    {
+        if (const UsrpDevice* device = g_device)
         {
             device->rx->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
         }
     }
-    catch (const std::exception& error) // uhd::io_error is no uhd::runtime_error
+    catch (const std::exception& error)
+    {
+        failure = failure.empty() ? error.what() : failure;
+    }
+    if (!failure.empty())
     {
         wire::Send(wire::SOCKET,
                    {wire::VERSION, wire::FAILED, 0, 0, 0},
-                   error.what(),
-                   std::min<size_t>(std::strlen(error.what()), 2000));
-        status = 1;
+                   failure.data(),
+                   failure.size());
     }
-    _exit(status);
+    _exit(failure.empty() ? 0 : 1);
 }
 
 } // namespace ns3::dmimo::detail

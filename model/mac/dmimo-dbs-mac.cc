@@ -28,7 +28,7 @@ constexpr uint32_t MAX_ACK_BYTES = 320;
 
 /// Between frames, so that a node can move its timing a little, and a USRP can end its burst.
 constexpr double FRAME_GAP_S = 2e-6;
-constexpr double FRAME_GAP_SAMPLES = 24;
+constexpr double FRAME_GAP_SAMPLES = 36;
 
 /// For headers, gaps and contention on the local link.
 constexpr double LOCAL_OVERHEAD = 1.15;

@@ -37,7 +37,7 @@ class Node(LabTest):
     def test_traffic_resumes_after_each_fault_which_is_counted(self):
         near, far = self.lab.add_pair(*QUICK)
         for fault, key in (("overflow", "overflows"), ("late", "late"), ("underflow", "cut-off"),
-                           ("stall", None), ("kill", "restarts"), ("unplug", "restarts")):
+                           ("stall", "overflows"), ("kill", "restarts"), ("unplug", "restarts")):
             with self.subTest(fault):
                 before = near.count(key)
                 if fault == "kill":
@@ -52,7 +52,7 @@ class Node(LabTest):
                 elif fault != "kill":
                     wait_for(lambda: not (self.lab.folder / f"1.{fault}").exists(), "it is taken")
                 self.assertEqual(len(near.ping(far, 1)), 1)
-                wait_for(lambda: not key or near.count(key) > before, "the fault is counted")
+                wait_for(lambda: near.count(key) > before, "the fault is counted")
 
     def test_overload_is_dropped_from_a_bounded_queue(self):
         node = self.lab.add(*QUICK)
@@ -91,6 +91,7 @@ class Node(LabTest):
         for flags, cause in (((), "--usrp"), (("--usrp=addr=10.0.0.1",), "type="),
                              (("--usrp=type=b200", "--txGainDb=5"), "--carrierHz"),
                              (("--usrp=type=b200", "--carrierHz=915e6"), "--txGainDb"),
+                             (("--usrp=type=virtual,\ttype=b200",), "--carrierHz"),
                              ((virtual, "--role=sink"), "--role"), ((virtual, "--tap=a/b"), "name"),
                              ((virtual, "--mac=dbs", "--role=user"), "--secondCarrierHz"),
                              ((virtual + ",x=1",), "no argument x="),

@@ -63,7 +63,7 @@ class Macs(LabTest):
     def test_the_base_station_at_its_narrow_bandwidth(self):
         flags = ("--mac=dbs", "--members=2", "--secondCarrierHz=870e6", "--turnaround=5ms",
                  "--txGainDb=25")
-        radio = "master_clock_rate=30.72e6,slowdown=3,"
+        radio = "master_clock_rate=30720000.4,slowdown=3,"  # a B210's is not exact either
         nodes = [self.lab.add(*flags, f"--role={role}", f"--index={i}", "--localTap=lan0",
                               usrp=radio + f"y_m={i}") for i, role in enumerate(("gateway", "node"))]
         user = self.lab.add(*flags, "--role=user", usrp=radio + "x_m=40,log=1")

@@ -19,6 +19,9 @@ namespace
 /// Samples reach the host this long after their time.
 constexpr double TRANSPORT_S = 50e-6;
 
+/// A stream starts this many ticks of the master clock after the time that was asked for.
+constexpr double PIPELINE_TICKS = 7;
+
 /// A host that is further behind loses samples.
 constexpr double RX_BUFFER_S = 0.25;
 
@@ -107,7 +110,7 @@ class VirtualRx : public uhd::rx_streamer
 void
 VirtualRx::Start(double deviceS)
 {
-    m_startS = std::round(deviceS * m_radio->masterHz) / m_radio->masterHz;
+    m_startS = (std::round(deviceS * m_radio->masterHz) + PIPELINE_TICKS) / m_radio->masterHz;
     m_done = 0;
     m_buffered.reset();
 }

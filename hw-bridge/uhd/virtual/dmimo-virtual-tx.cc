@@ -22,7 +22,7 @@ constexpr size_t PACKET_SAMPLES = 363;
 constexpr double LEAD_S = 100e-6;
 
 /// The interpolators stop with a burst, and so this many of its last samples never leave.
-constexpr size_t UNFLUSHED_SAMPLES = 4;
+constexpr size_t UNFLUSHED_SAMPLES = 18;
 
 class VirtualTx : public uhd::tx_streamer
 {
