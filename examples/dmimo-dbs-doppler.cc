@@ -86,7 +86,7 @@ main(int argc, char* argv[])
     dmimo::Panel loss{"Loss; dashed: theory for noiseless weights of that age",
                       "Doppler (Hz)",
                       "loss against perfect phases (dB)"};
-    goodput.logX = loss.logX = goodput.legendOnTop = loss.legendOnTop = true;
+    goodput.logX = loss.logX = loss.legendOnTop = true;
     goodput.yMin = 0;
     const dmimo::theory::FeedbackRates rates = scenario.GetFeedbackRates();
     const double n = scenario.nodes;
@@ -137,8 +137,8 @@ main(int argc, char* argv[])
             theory.points.push_back(
                 {hz, 10 * std::log10((1 + coherent) / (1 + coherent * kept * kept))});
         }
+        goodputs.title = ""; // the other panel has the legend
         goodput.series.push_back(goodputs);
-        goodputs.title = "";
         goodputs.style = dmimo::Series::LINE;
         goodput.series.push_back(goodputs);
         loss.series.insert(loss.series.end(), {losses, theory});

@@ -7,6 +7,7 @@ Each figure is the best of five runs, with the samples already in memory.
 """
 
 import os
+import subprocess
 import sys
 import tempfile
 import time

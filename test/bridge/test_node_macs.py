@@ -65,7 +65,8 @@ class Macs(LabTest):
                  "--txGainDb=25")
         radio = "master_clock_rate=30720000.4,slowdown=3,"  # a B210's is not exact either
         nodes = [self.lab.add(*flags, f"--role={role}", f"--index={i}", "--localTap=lan0",
-                              usrp=radio + f"y_m={i}") for i, role in enumerate(("gateway", "node"))]
+                              usrp=radio + f"y_m={i}")
+                 for i, role in enumerate(("gateway", "node"))]
         user = self.lab.add(*flags, "--role=user", usrp=radio + "x_m=40,log=1")
         nodes[1].run("ip", "link", "set", "lan0", "name", "lan1", "netns", str(nodes[0].holder.pid))
         nodes[0].run("ip", "link", "add", "lan", "up", "type", "bridge", "forward_delay", "0")
