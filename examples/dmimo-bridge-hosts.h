@@ -203,10 +203,11 @@ class RadioPair
     std::string GetLast(size_t node, const std::string& key) const
     {
         std::ifstream log(m_logs[node]);
+        const std::string prefix = key + "=";
         std::string value;
         for (std::string word; log >> word;)
         {
-            value = word.rfind(key + "=", 0) == 0 ? word.substr(key.size() + 1) : value;
+            value = word.rfind(prefix, 0) == 0 ? word.substr(key.size() + 1) : value;
         }
         return value;
     }
