@@ -58,7 +58,7 @@ class Launcher(ToolTest):
 
     def test_unknown_names_are_refused_in_one_line(self):
         for arguments, hint in ((["run", "../x"], "cascade"), (["run"], "cascade"),
-                                (["fly\n"], "run, test")):
+                                (["fly\n"], "run, campaign")):
             done = subprocess.run([ROOT / "dmimo", *arguments], capture_output=True, text=True)
             self.assertEqual((done.returncode, len(done.stderr.splitlines())), (2, 1))
             self.assertIn(hint, done.stderr)

@@ -50,6 +50,8 @@ Map(int file, int protection)
     return {static_cast<T*>(memory), [memory](T*) { munmap(memory, sizeof(T)); }};
 }
 
+} // namespace
+
 /// One channel's samples and spans, as rings. The counts only grow, and are written last.
 struct Track
 {
@@ -59,6 +61,9 @@ struct Track
         spans; ///< with their first samples
     std::array<Sample, RING_SAMPLES> samples;
 };
+
+namespace
+{
 
 /// Add the part of a sent span that falls into a heard one. @return the energy that this added
 double
