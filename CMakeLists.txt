@@ -86,7 +86,13 @@ set(private_headers
     hw-bridge/dmimo-fd-watcher.h
     hw-bridge/dmimo-usrp-link.h
     hw-bridge/dmimo-usrp-wire.h
+    model/channel/dmimo-box-tree.h
+    model/channel/dmimo-joint-history.h
+    model/channel/dmimo-joint-signals.h
+    model/channel/dmimo-joint.h
+    model/channel/dmimo-link-gains.h
     model/channel/dmimo-ofdm-air.h
+    model/channel/dmimo-radio-index.h
     model/channel/dmimo-repeat.h
     model/channel/dmimo-sample-mixer.h
     model/channel/dmimo-superposition.h
@@ -96,6 +102,7 @@ set(private_headers
     model/dsp/dmimo-carrier-lock.h
     model/dsp/dmimo-compat.h
     model/dsp/dmimo-interpolator.h
+    model/dsp/dmimo-log-table.h
     model/dsp/dmimo-ofdm-frame.h
     model/dsp/dmimo-ofdm-grid.h
     model/dsp/dmimo-ofdm-schemes.h
@@ -106,6 +113,7 @@ set(private_headers
     model/dsp/dmimo-quadratic-form.h
     model/dsp/dmimo-quantile.h
     model/dsp/dmimo-quantizer.h
+    model/dsp/dmimo-quick-phasor.h
     model/dsp/dmimo-square-law.h
     model/dsp/dmimo-steering.h
     model/dsp/dmimo-tone-search.h
@@ -128,6 +136,9 @@ set(private_headers
     model/mac/dmimo-chunk-cutter.h
     model/mac/dmimo-chunk-receiver.h
     model/mac/dmimo-chunk-sender.h
+    model/mac/dmimo-corridor-header.h
+    model/mac/dmimo-corridor-mac.h
+    model/mac/dmimo-corridor-table.h
     model/mac/dmimo-dbs-gateway.h
     model/mac/dmimo-dbs-mac.h
     model/mac/dmimo-dbs-messages.h
@@ -138,10 +149,13 @@ set(private_headers
     model/mac/dmimo-frame-clock.h
     model/mac/dmimo-recent-map.h
     model/mac/dmimo-relay-mac.h
+    model/mac/dmimo-relay-timing.h
     model/mac/dmimo-steered-header.h
     model/mac/dmimo-steered-mac.h
     model/mac/dmimo-turns.h
     model/mac/dmimo-zero-feedback-mac.h
+    model/phy/dmimo-field-air.h
+    model/phy/dmimo-joint-receiver.h
     model/phy/dmimo-ofdm-mode.h
     model/phy/dmimo-ofdm-port.h
     model/phy/dmimo-ook-mode.h

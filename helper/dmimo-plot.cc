@@ -55,9 +55,16 @@ WriteAxes(std::ostream& os, const Panel& panel)
     const auto limit = [&panel](const std::optional<double>& value, const char* automatic) {
         return value && CanShow(*value, panel.logY) ? detail::FormatNumber(*value) : automatic;
     };
+    const bool isMap = std::any_of(panel.series.begin(), panel.series.end(), [](const Series& s) {
+        return s.style == Series::DOTS;
+    });
+    os << (isMap ? "set size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph "
+                   "0.02\nset xtics rotate\nset autoscale xfix\n"
+                 : "set size noratio\nunset offsets\nset xtics norotate\nunset xrange\n");
     os << "unset logscale\nset format\nunset yrange\nset yrange ["
-       << limit(panel.yMin, panel.logY ? "*" : "*<0") << ':' << limit(panel.yMax, "*") << "]\n"
-       << (panel.logX ? "set logscale x\n" : "")
+       << limit(panel.yMin, panel.logY || isMap ? "*" : "*<0") << ':' << limit(panel.yMax, "*")
+       << "]\n"
+       << (isMap ? "set autoscale yfix\n" : "") << (panel.logX ? "set logscale x\n" : "")
        << (panel.logY ? "set logscale y\nset format y '%g'\n" : "");
 }
 
@@ -66,13 +73,24 @@ bool
 AddSeries(Gnuplot& gnuplot, const Series& series, const Panel& panel)
 {
     const bool markers = series.style == Series::MARKERS;
+    double count = 1;
+    for (const Series& each : panel.series)
+    {
+        count += each.points.size();
+    }
+    const double dotSize = std::clamp(25 / std::sqrt(count), 0.15, 1.0);
     Gnuplot2dDataset data(Escape(series.title));
-    data.SetStyle(markers ? Gnuplot2dDataset::POINTS : Gnuplot2dDataset::LINES);
+    const bool dots = series.style == Series::DOTS;
+    data.SetStyle(markers || dots ? Gnuplot2dDataset::POINTS : Gnuplot2dDataset::LINES);
     data.SetErrorBars(markers ? Gnuplot2dDataset::Y : Gnuplot2dDataset::NONE);
-    data.SetExtra(std::string(markers ? "pt 7" : "lw 2") +
+    data.SetExtra((dots      ? "pt 7 ps " + detail::FormatNumber(dotSize)
+                   : markers ? "pt 7"
+                             : "lw 2") +
                   (series.style == Series::DASHES ? " dt 2" : "") + " lc rgb '" +
-                  COLOURS[static_cast<size_t>(series.colour) % COLOURS.size()] + "'" +
-                  (series.title.empty() ? " notitle" : ""));
+                  (dots && series.colour < 0
+                       ? "#c8c8c8"
+                       : COLOURS[static_cast<size_t>(series.colour) % COLOURS.size()]) +
+                  "'" + (series.title.empty() ? " notitle" : ""));
     bool any = false;
     for (const auto& [x, y, error] : series.points)
     {

@@ -27,6 +27,7 @@ struct Series
         MARKERS, ///< with error bars
         LINE,
         DASHES,
+        DOTS, ///< small; their panel is a map, with equal scales. A negative colour is grey
     };
 
     std::string title; ///< empty keeps it out of the legend

@@ -16,6 +16,15 @@ namespace
 
 constexpr size_t MAX_HEADER_LINE = 1000;
 constexpr size_t NONE = std::string::npos;
+constexpr std::string_view DELIMITERS = "\t;,| ";
+
+/// @return a number with either decimal mark
+std::optional<double>
+ParseDecimal(std::string field)
+{
+    std::replace(field.begin(), field.end(), ',', '.');
+    return ParseNumber(field);
+}
 
 [[noreturn]] void
 FailAt(const std::string& path, size_t line, const std::string& cause)
@@ -72,12 +81,13 @@ struct Header
     std::vector<size_t> places{}; ///< for each wanted column, its field or NONE
     Fields names{};
     std::string clash{}; ///< why the header is ambiguous, if it is
+    bool isBare{false};
 };
 
 std::optional<Header>
 MatchHeader(std::string_view line, const std::vector<WantedColumn>& wanted)
 {
-    for (const char delimiter : {'\t', ';', ',', '|', ' '})
+    for (const char delimiter : DELIMITERS)
     {
         std::string_view rest = line;
         Header header{delimiter, TakeRow(rest, delimiter).value_or(Fields())};
@@ -113,12 +123,71 @@ MatchHeader(std::string_view line, const std::vector<WantedColumn>& wanted)
     return std::nullopt;
 }
 
+/// @return a header for a row that holds nothing but numbers for the wanted columns
+std::optional<Header>
+MatchBareRow(std::string_view line, const std::vector<WantedColumn>& wanted)
+{
+    for (const char delimiter : DELIMITERS)
+    {
+        std::string_view rest = line;
+        Fields fields = TakeRow(rest, delimiter).value_or(Fields());
+        fields.resize(CountUsed(fields));
+        Header header{delimiter, Fields(fields.size(), "?")};
+        bool fits = fields.size() <= wanted.size();
+        for (size_t i = 0; fits && i < wanted.size(); ++i)
+        {
+            const bool given = i < fields.size();
+            fits = given ? ParseDecimal(fields[i]).has_value() : !wanted[i].required;
+            header.places.push_back(given ? i : NONE);
+            header.names.push_back(given ? wanted[i].names[0] : "");
+        }
+        if (fits)
+        {
+            return header;
+        }
+    }
+    return std::nullopt;
+}
+
+/// Take the titles off a table that has no header. A row that might be a header or data is no
+/// title.
+std::optional<Header>
+TakeTitles(std::string_view& text, size_t& line, const std::vector<WantedColumn>& wanted)
+{
+    std::vector<std::string_view> titles;
+    for (std::string_view rest = text; !rest.empty() && titles.size() < MAX_HEADER_LINE;)
+    {
+        const std::string_view row = rest.substr(0, rest.find('\n'));
+        if (auto header = MatchBareRow(row.substr(0, 1 << 20), wanted))
+        {
+            for (std::string_view title : titles)
+            {
+                title.remove_prefix(MeasureCommentMark(title));
+                const Fields fields = TakeRow(title, header->delimiter).value_or(Fields());
+                if (CountUsed(fields) == header->fields.size() ||
+                    std::any_of(fields.begin(), fields.end(), ParseDecimal))
+                {
+                    return std::nullopt;
+                }
+            }
+            header->isBare = true;
+            text = rest;
+            line = titles.size();
+            return header;
+        }
+        titles.push_back(row);
+        rest.remove_prefix(row.size() + 1);
+    }
+    return std::nullopt;
+}
+
 /// Take everything up to and with the header off a text, and count those lines in `line`.
 Header
 TakeHeader(std::string_view& text,
            size_t& line,
            const std::string& path,
-           const std::vector<WantedColumn>& wanted)
+           const std::vector<WantedColumn>& wanted,
+           bool mayBeBare)
 {
     std::optional<Header> found;
     std::string_view rest = text;
@@ -151,6 +220,7 @@ TakeHeader(std::string_view& text,
             nearestLine = number;
         }
     }
+    found = !found && mayBeBare ? TakeTitles(text, line, wanted) : found;
     if (!found)
     {
         std::string names;
@@ -181,9 +251,7 @@ class NumberReader
 
     double Read(const std::string& field, const std::string& column, size_t line)
     {
-        std::string plain = field;
-        std::replace(plain.begin(), plain.end(), ',', '.');
-        const std::optional<double> value = ParseNumber(plain);
+        const std::optional<double> value = ParseDecimal(field);
         if (!value)
         {
             FailAt(m_path,
@@ -245,7 +313,7 @@ Table::Fail(size_t row, const std::string& cause) const
 }
 
 Table
-ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted)
+ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted, bool mayBeBare)
 {
     std::string content;
     try
@@ -262,9 +330,9 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted)
     }
     std::string_view text = content;
     size_t line = 0;
-    const Header header = TakeHeader(text, line, path, wanted);
+    const Header header = TakeHeader(text, line, path, wanted, mayBeBare);
     const size_t width = CountUsed(header.fields);
-    Table table{path};
+    Table table{path, !header.isBare};
     for (const std::string& name : header.names)
     {
         table.columns.push_back({name, {}});
@@ -288,7 +356,7 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted)
         {
             FailAt(path, here, "a quote is not closed, or the row has over 16384 fields");
         }
-        if (CountUsed(*row) == 0 || *row == header.fields)
+        if (CountUsed(*row) == 0 || (!header.isBare && *row == header.fields))
         {
             continue;
         }
@@ -296,7 +364,8 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted)
         {
             FailAt(path,
                    here,
-                   "the header has " + std::to_string(width) + " fields, but this row has " +
+                   (header.isBare ? "the first row has " : "the header has ") +
+                       std::to_string(width) + " fields, but this row has " +
                        std::to_string(CountUsed(*row)));
         }
         for (size_t c = 0; c < wanted.size(); ++c)

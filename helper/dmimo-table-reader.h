@@ -38,6 +38,7 @@ struct Table
     };
 
     std::string path;
+    bool hasHeader{true};
     std::vector<Column> columns{}; ///< in the order in which they were asked for
     std::vector<uint32_t> lines{}; ///< where each row is in the file, from 1
 
@@ -51,8 +52,12 @@ struct Table
  * The header is the row that names all required columns, of which there must be one or more. It
  * settles the delimiter, and may be written as a comment. Rows above it, other columns, blank rows
  * and comments are passed over. At least one row is returned, or a TableError thrown.
+ *
+ * If `mayBeBare`, a table without any header holds the wanted columns in their order.
  */
-Table ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted);
+Table ReadTable(const std::string& path,
+                const std::vector<WantedColumn>& wanted,
+                bool mayBeBare = false);
 
 } // namespace ns3::dmimo::detail
 

@@ -5,6 +5,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
+#include "ns3/double.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
@@ -36,6 +37,25 @@ HasEnded(const Emission& emission)
 
 } // namespace
 
+double
+detail::GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
+                       ChannelPort& from,
+                       ChannelPort& to,
+                       double powerDbm)
+{
+    const Ptr<MobilityModel> sender = from.GetMobility();
+    const Ptr<MobilityModel> receiver = to.GetMobility();
+    const Vector origin = sender->GetPosition();
+    const Vector position = receiver->GetPosition();
+    powerDbm += AntennaGainDb(from.GetAntenna(), origin, position);
+    powerDbm = loss ? loss->CalcRxPower(powerDbm, sender, receiver) : powerDbm;
+    powerDbm += AntennaGainDb(to.GetAntenna(), position, origin);
+    NS_ABORT_MSG_UNLESS(powerDbm < 3000,
+                        "The loss and antenna models give " << powerDbm << " dBm from " << origin
+                                                            << " to " << position);
+    return powerDbm;
+}
+
 TypeId
 CoherentChannel::GetTypeId()
 {
@@ -58,7 +78,14 @@ CoherentChannel::GetTypeId()
                           "The fading model; none means no fading",
                           PointerValue(),
                           MakePointerAccessor(&CoherentChannel::m_fading),
-                          MakePointerChecker<FadingModel>());
+                          MakePointerChecker<FadingModel>())
+            .AddAttribute("AggregationTolerance",
+                          "For radios whose PhasorPhy is not Exact: far senders are aggregated if "
+                          "together they bring at most this share of the noise and their channel's "
+                          "power. 0 aggregates none, and tries every frame at every radio",
+                          DoubleValue(0.03),
+                          MakeDoubleAccessor(&CoherentChannel::m_tolerance),
+                          MakeDoubleChecker<double>(0, 0.1));
     return tid;
 }
 
@@ -116,6 +143,7 @@ CoherentChannel::DoDispose()
     m_delay = nullptr;
     m_fading = nullptr;
     m_onAir.clear();
+    m_observer.reset();
     Channel::DoDispose();
 }
 
@@ -127,7 +155,17 @@ CoherentChannel::Attach(ChannelPort* port)
     m_usesSamples = port->UsesSamples();
     m_unsubscribed.insert(m_members.size());
     m_members.push_back({port, 0, {}});
+    NotifyRadioChange();
     return m_members.size() - 1;
+}
+
+void
+CoherentChannel::NotifyRadioChange()
+{
+    if (m_observer)
+    {
+        m_observer->OnRadioChange();
+    }
 }
 
 void
@@ -186,7 +224,6 @@ CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers,
     const auto& [sender, frame, emission] = sent;
     ChannelPort& source = *m_members[sender].port;
     const Ptr<MobilityModel> from = source.GetMobility();
-    const Ptr<AntennaModel> antenna = source.GetAntenna();
     const Vector origin = from->GetPosition();
     const Vector velocity = from->GetVelocity();
 
@@ -213,13 +250,8 @@ CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers,
         const Vector path = position - origin;
         const double distanceM = path.GetLength();
 
-        double powerDbm = emission->powerDbm + AntennaGainDb(antenna, origin, position);
-        powerDbm = m_loss ? m_loss->CalcRxPower(powerDbm, from, to) : powerDbm;
-        powerDbm += AntennaGainDb(port->GetAntenna(), position, origin);
-        const double amplitude = FromDb((powerDbm - 30) / 2);
-        NS_ABORT_MSG_UNLESS(std::isfinite(amplitude),
-                            "The loss and antenna models give " << powerDbm << " dBm from "
-                                                                << origin << " to " << position);
+        const double amplitude =
+            FromDb((GetReceivedDbm(m_loss, source, *port, emission->powerDbm) - 30) / 2);
 
         const Vector motion = to->GetVelocity() - velocity;
         const double recedingM2ps = motion.x * path.x + motion.y * path.y + motion.z * path.z;
@@ -254,6 +286,10 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     }
     const Sent sent{sender, m_members[sender].framesSent++, emission};
     m_onAir.push_back(sent);
+    if (m_observer)
+    {
+        m_observer->OnRadiate(*m_members[sender].port, sender, sent.frame, emission);
+    }
     Carry(sent, FindListeners(emission->slot), [](ChannelPort& port, const Arrival& arrival) {
         port.Expect(arrival);
     });

@@ -15,6 +15,7 @@
 
 #include <deque>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <vector>
@@ -25,6 +26,7 @@ namespace ns3::dmimo
 namespace detail
 {
 
+class FieldAir;
 class SimulatedPort;
 
 /// What the channel knows of a radio.
@@ -41,6 +43,26 @@ class ChannelPort
     /// Called as the emission starts, which is before it arrives.
     virtual void Expect(const Arrival& arrival) = 0;
 };
+
+/// Is told of every burst once, for radios that are not told of each link.
+class ChannelObserver
+{
+  public:
+    virtual ~ChannelObserver() = default;
+    virtual void OnRadiate(ChannelPort& port,
+                           uint32_t sender,
+                           uint64_t frame,
+                           Ptr<const Emission> emission) = 0;
+
+    /// A radio has come, or its antenna or noise figure has changed.
+    virtual void OnRadioChange() = 0;
+};
+
+/// @return what arrives of a power after a loss model, which may be null, and both antennas
+double GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
+                      ChannelPort& from,
+                      ChannelPort& to,
+                      double powerDbm);
 
 } // namespace detail
 
@@ -75,6 +97,7 @@ class CoherentChannel : public Channel
     int64_t AssignStreams(int64_t stream);
 
   private:
+    friend class detail::FieldAir;
     friend class detail::SimulatedPort;
 
     /// One of the paths of every link.
@@ -105,6 +128,7 @@ class CoherentChannel : public Channel
     /// @return the radio's index. It must call Detach() before it is destroyed.
     uint32_t Attach(detail::ChannelPort* port);
     void Detach(uint32_t index);
+    void NotifyRadioChange();
 
     /// Carry an emission that starts within this nanosecond to every radio tuned to it.
     void Radiate(uint32_t sender, Ptr<const detail::Emission> emission);
@@ -137,6 +161,8 @@ class CoherentChannel : public Channel
     Ptr<PropagationLossModel> m_loss;
     Ptr<PropagationDelayModel> m_delay;
     Ptr<FadingModel> m_fading;
+    double m_tolerance{0};
+    std::shared_ptr<detail::ChannelObserver> m_observer;
 };
 
 } // namespace ns3::dmimo

@@ -46,6 +46,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "relay-only";
     case DropReason::OTHER_LINK:
         return os << "other-link";
+    case DropReason::OFF_CORRIDOR:
+        return os << "off-corridor";
     }
     return os << "unknown";
 }

@@ -30,6 +30,7 @@ enum class DropReason
     RELAY_ONLY, ///< to send: a relay, a base station's node or a one-way sink has no traffic of its
                 ///< own
     OTHER_LINK, ///< received: a frame of a link with another LinkId
+    OFF_CORRIDOR, ///< not relayed: this radio is outside the flow's corridor
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

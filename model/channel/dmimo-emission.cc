@@ -52,6 +52,12 @@ ClockTrack::GetTimeErrorS(double sinceStartS) const
 }
 
 double
+ClockTrack::ReadTimeErrorS(double sinceStartS) const
+{
+    return m_oscillator->GetState(m_start.PlusSeconds(sinceStartS)).timeErrorS;
+}
+
+double
 Emission::GetCycles(double sinceStartS) const
 {
     const double cycles = carrierHz * clock.GetTimeErrorS(sinceStartS) + correctionHz * sinceStartS;

@@ -36,6 +36,9 @@ class ClockTrack
     /// @return the clock less the true time
     double GetTimeErrorS(double sinceStartS) const;
 
+    /// The same from the oscillator itself, which is quicker for a single time.
+    double ReadTimeErrorS(double sinceStartS) const;
+
   private:
     double GetKnot(size_t index) const;
 
@@ -61,6 +64,7 @@ struct Emission : SimpleRefCount<Emission>
     Kind kind{FRAME};
     Ptr<const Packet> frame;                ///< empty, for a burst that is no frame
     std::shared_ptr<const OfdmSignal> ofdm; ///< only for an OFDM frame
+    Ptr<const Object> mode; ///< only for a frame whose copies add, on the phasor back end
     uint64_t modeSignature{0};
     uint64_t waveform{0}; ///< equal for bursts with the same bytes, mode and carrier
 

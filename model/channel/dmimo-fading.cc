@@ -2,7 +2,7 @@
 
 #include "dmimo-fading.h"
 
-#include "ns3/dmimo-samples.h"
+#include "ns3/dmimo-quick-phasor.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
@@ -143,18 +143,9 @@ DopplerFading::Scatter(uint64_t key, const FadingLink& link, Instant time) const
     std::array<float, RAYS> imag;
     for (size_t ray = 0; ray < RAYS; ++ray)
     {
-        // A quarter of the angle by its series, doubled twice: unlike std::polar, this vectorizes.
-        constexpr double ROUNDER = 0x1.8p52;
-        const double turns = cycles * rays.shifts[ray] + rays.phases[ray];
-        const auto x = static_cast<float>(TWO_PI / 4 * (turns - ((turns + ROUNDER) - ROUNDER)));
-        const float q = x * x;
-        const float sin =
-            x * (1 + q * (-1.0F / 6 + q * (1.0F / 120 + q * (-1.0F / 5040 + q * (1.0F / 362880)))));
-        const float cos =
-            1 + q * (-0.5F + q * (1.0F / 24 + q * (-1.0F / 720 + q * (1.0F / 40320))));
-        const Sample half = Times({cos, sin}, {cos, sin});
-        real[ray] = half.real() * half.real() - half.imag() * half.imag();
-        imag[ray] = 2 * half.real() * half.imag();
+        const Sample phasor = QuickPhasor(WrapTurns(cycles * rays.shifts[ray] + rays.phases[ray]));
+        real[ray] = phasor.real();
+        imag[ray] = phasor.imag();
     }
     return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
                                 std::accumulate(imag.begin(), imag.end(), 0.0F)) /

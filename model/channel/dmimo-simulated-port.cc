@@ -33,15 +33,16 @@ SimulatedPort::AddAttributes(TypeId tid)
                       DoubleValue(16),
                       MakeDoubleAccessor(&SimulatedPort::m_txPowerDbm),
                       MakeDoubleChecker<double>(-200, 100))
-        .AddAttribute("NoiseFigureDb",
-                      "Receiver noise over thermal noise at 290 K",
-                      DoubleValue(7),
-                      MakeDoubleAccessor(&SimulatedPort::m_noiseFigureDb),
-                      MakeDoubleChecker<double>(0, 100))
+        .AddAttribute(
+            "NoiseFigureDb",
+            "Receiver noise over thermal noise at 290 K",
+            DoubleValue(7),
+            MakeDoubleAccessor(&SimulatedPort::SetNoiseFigureDb, &SimulatedPort::GetNoiseFigureDb),
+            MakeDoubleChecker<double>(0, 100))
         .AddAttribute("Antenna",
                       "The antenna; none is isotropic",
                       PointerValue(),
-                      MakePointerAccessor(&SimulatedPort::m_antenna),
+                      MakePointerAccessor(&SimulatedPort::SetAntenna, &SimulatedPort::GetAntenna),
                       MakePointerChecker<AntennaModel>())
         .AddAttribute("TxOscillator",
                       "A second oscillator, for the transmitted carriers. None means that the "
@@ -107,7 +108,47 @@ SimulatedPort::GetTxPowerDbm() const
 double
 SimulatedPort::GetNoiseW(double bandwidthHz) const
 {
-    return THERMAL_NOISE_W_PER_HZ * bandwidthHz * FromDb(m_noiseFigureDb);
+    return THERMAL_NOISE_W_PER_HZ * bandwidthHz * m_noiseFactor;
+}
+
+double
+SimulatedPort::GetNoiseFigureDb() const
+{
+    return m_noiseFigureDb;
+}
+
+void
+SimulatedPort::SetNoiseFigureDb(double noiseFigureDb)
+{
+    m_noiseFigureDb = noiseFigureDb;
+    m_noiseFactor = FromDb(noiseFigureDb);
+    if (m_channel)
+    {
+        m_channel->NotifyRadioChange();
+    }
+}
+
+void
+SimulatedPort::SetAntenna(Ptr<AntennaModel> antenna)
+{
+    m_antenna = antenna;
+    if (m_channel)
+    {
+        m_channel->NotifyRadioChange();
+    }
+}
+
+CoherentChannel&
+SimulatedPort::GetChannel() const
+{
+    NS_ABORT_MSG_UNLESS(m_channel, "This radio is not attached to a channel");
+    return *m_channel;
+}
+
+uint32_t
+SimulatedPort::GetIndex() const
+{
+    return m_index;
 }
 
 const Oscillator&

@@ -45,6 +45,8 @@ class SimulatedPort : public ChannelPort
     static TypeId AddAttributes(TypeId tid);
 
     void Leave();
+    CoherentChannel& GetChannel() const;
+    uint32_t GetIndex() const; ///< on the channel
     const Oscillator& GetOscillator() const;
     Instant ReadClock() const;
     EventId ScheduleOnClock(Instant time, std::function<void()> function) const;
@@ -96,6 +98,9 @@ class SimulatedPort : public ChannelPort
     Ptr<NetDevice> GetDevice() const override;
     Ptr<MobilityModel> GetMobility() override;
     Ptr<AntennaModel> GetAntenna() const override;
+    void SetAntenna(Ptr<AntennaModel> antenna);
+    double GetNoiseFigureDb() const;
+    void SetNoiseFigureDb(double noiseFigureDb);
 
     /// Put an emission on this radio's oscillator and power. @return the oscillator's frequency
     /// error
@@ -105,6 +110,7 @@ class SimulatedPort : public ChannelPort
 
     double m_txPowerDbm{0};
     double m_noiseFigureDb{0};
+    double m_noiseFactor{1};
     Ptr<AntennaModel> m_antenna;
     Ptr<Oscillator> m_txOscillator;
 

@@ -5,7 +5,7 @@
 #include "ns3/dmimo-compat.h"
 #include "ns3/dmimo-flood-access.h"
 #include "ns3/dmimo-flood-history.h"
-#include "ns3/dmimo-weighted-mean.h"
+#include "ns3/dmimo-relay-timing.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -13,8 +13,6 @@
 #include "ns3/ethernet-header.h"
 #include "ns3/integer.h"
 #include "ns3/uinteger.h"
-
-#include <array>
 
 namespace ns3::dmimo
 {
@@ -212,10 +210,8 @@ CascadeMac::GetAttemptTime(uint32_t payloadBytes) const
 void
 CascadeMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz)
 {
-    std::array<uint8_t, 6> address{};
-    GetAddress().CopyTo(address.data());
     const uint32_t channel =
-        m_diversityChannel >= 0 ? m_diversityChannel : address[4] << 8 | address[5];
+        m_diversityChannel >= 0 ? m_diversityChannel : GetChannelNumber(GetAddress());
     const Ptr<const Mode> mode = GetPhy()->GetMode(0);
 
     TxRequest request;
@@ -225,21 +221,6 @@ CascadeMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz
     request.diversityChannel = channel % mode->GetShape().diversityChannels;
     GetPhy()->Transmit(request);
     GetAccess().SendingUntil(start + mode->GetDuration(frame->GetSize()));
-}
-
-CascadeMac::Sync
-CascadeMac::Combine(const RxReport& report) const
-{
-    const Instant reference = report.branches.front().arrival;
-    WeightedMean lagS;
-    WeightedMean offsetHz;
-    for (const BranchEstimate& branch : report.branches)
-    {
-        const double weight = m_combining == POWER ? branch.powerW : 1; // equation 4
-        lagS.Add(branch.arrival.SecondsSince(reference), weight);
-        offsetHz.Add(branch.offsetHz, weight);
-    }
-    return {reference.PlusSeconds(lagS.Get()), offsetHz.Get()};
 }
 
 std::optional<uint32_t>
@@ -268,7 +249,7 @@ CascadeMac::OnReceive(const RxReport& report)
     }
 
     const FloodHistory::News news = GetHistory().Record(*header);
-    const Sync sync = Combine(report);
+    const Sync sync(report, m_combining == POWER);
     const Instant end = sync.arrival + GetTimeLeft(*header, report.frame->GetSize());
     if (news.flood)
     {
@@ -358,12 +339,11 @@ CascadeMac::Relay(const RxReport& report, CascadeHeader header, const Sync& sync
     header.hop = hop;
     frame->AddHeader(header);
 
-    // One oscillator drives the carrier and the clock, so the carrier offset also tells how fast
-    // the senders' clock runs against this one. Counting the wait on their clock keeps the relays'
-    // ppm errors out of their timing.
-    const double theirRate = m_correctClock ? 1 + sync.offsetHz / GetPhy()->GetCarrierHz(0) : 1;
-    const double waitS = GetHopTime(frame->GetSize()).GetSeconds() / theirRate;
-    Transmit(frame, sync.arrival.PlusSeconds(waitS), sync.offsetHz);
+    const Time wait = GetHopTime(frame->GetSize());
+    Transmit(frame,
+             m_correctClock ? sync.WaitOnTheirClock(wait, GetPhy()->GetCarrierHz(0))
+                            : sync.arrival.PlusSeconds(wait.GetSeconds()),
+             sync.offsetHz);
 }
 
 } // namespace ns3::dmimo

@@ -17,6 +17,7 @@ namespace detail
 {
 class FloodAccess;
 class FloodHistory;
+struct Sync;
 } // namespace detail
 
 /**
@@ -54,21 +55,13 @@ class CascadeMac : public Mac
     Time GetAttemptTime(uint32_t payloadBytes) const;
 
   private:
-    /// What the branches' estimates say together.
-    struct Sync
-    {
-        Instant arrival;
-        double offsetHz;
-    };
-
     void DoDispose() override;
     void OnQueued() override;
     void OnReceive(const RxReport& report) override;
     void OnSwitchOff() override;
 
     // As a relay and a destination.
-    Sync Combine(const RxReport& report) const;
-    void Relay(const RxReport& report, CascadeHeader header, const Sync& sync, bool isNew);
+    void Relay(const RxReport& report, CascadeHeader header, const detail::Sync& sync, bool isNew);
 
     /// @return the hop at which this radio sends a flood; nothing if clusters are not assigned
     std::optional<uint32_t> GetTurn(const CascadeHeader& header) const;

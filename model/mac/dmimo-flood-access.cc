@@ -76,6 +76,12 @@ FloodAccess::SendingUntil(Instant end)
     m_sendingEnd = std::max(m_sendingEnd, end);
 }
 
+bool
+FloodAccess::IsSending(Instant time) const
+{
+    return time < m_sendingEnd;
+}
+
 void
 FloodAccess::Arm()
 {

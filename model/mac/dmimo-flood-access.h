@@ -44,6 +44,7 @@ class FloodAccess
 
     /// This radio has a frame queued or on the air until a time.
     void SendingUntil(Instant end);
+    bool IsSending(Instant time) const;
 
   private:
     void Arm();

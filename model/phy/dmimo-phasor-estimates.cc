@@ -21,30 +21,16 @@ DrawError(FastRandom& random, double variance, double range)
 
 } // namespace
 
-void
-DrawEstimates(const std::vector<BranchView>& branches,
-              const Mode& mode,
-              const Oscillator& oscillator,
-              FastRandom& random,
-              std::vector<BranchEstimate>& estimates)
+std::vector<BranchTruth>
+FindTruths(const std::vector<BranchView>& branches, const Mode& mode)
 {
-    const ModeShape shape = mode.GetShape();
-    const Arrival& first = branches.front().GetWanted().Lead();
-    const uint32_t bytes = first.emission->frame->GetSize();
-    const double carrierHz = first.emission->carrierHz;
+    const uint32_t bytes = branches.front().GetWanted().Lead().emission->frame->GetSize();
     const double observedS = mode.GetAccuracy(1, bytes).observedS;
-
-    // This radio's clock, and so its carrier, over what the estimator observes.
-    const double clockS = oscillator.GetState(first.start).timeErrorS;
-    const double clockRate =
-        (oscillator.GetState(first.start.PlusSeconds(observedS)).timeErrorS - clockS) / observedS;
-    const double middleClockS =
-        oscillator.GetState(first.start.PlusSeconds(observedS / 2)).timeErrorS;
-
-    for (size_t i = 0; i < branches.size(); ++i)
+    std::vector<BranchTruth> truths;
+    for (const BranchView& branch : branches)
     {
         // The parts of one branch cannot be told apart; the estimate follows the strong ones.
-        const Signal& signal = branches[i].GetWanted();
+        const Signal& signal = branch.GetWanted();
         const Instant start = signal.Lead().start;
         WeightedMean lagS;
         WeightedMean offsetHz;
@@ -55,22 +41,52 @@ DrawEstimates(const std::vector<BranchView>& branches,
             lagS.Add(part->start.SecondsSince(start), part->startPowerW);
             offsetHz.Add(cycles / observedS + part->dopplerHz, part->startPowerW);
         }
-        const Accuracy accuracy =
-            mode.GetAccuracy(Average(branches[i], observedS, shape.symbolRateHz).GetSinr(), bytes);
-        const double driftS = clockRate * start.SecondsSince(first.start);
-        const Instant middle = start.PlusSeconds(observedS / 2);
-        const double phaseRad = std::arg(signal.GetAmplitude(middle)) -
-                                CyclesToRad(carrierHz * (middleClockS + driftS));
+        truths.push_back({start,
+                          lagS.Get(),
+                          offsetHz.Get(),
+                          std::arg(signal.GetAmplitude(start.PlusSeconds(observedS / 2))),
+                          Average(branch, observedS, mode.GetShape().symbolRateHz).GetSinr()});
+    }
+    return truths;
+}
+
+void
+DrawEstimates(const std::vector<BranchTruth>& truths,
+              const Emission& emission,
+              const Mode& mode,
+              const Oscillator& oscillator,
+              FastRandom& random,
+              std::vector<BranchEstimate>& estimates)
+{
+    const ModeShape shape = mode.GetShape();
+    const Instant first = truths.front().start;
+    const uint32_t bytes = emission.frame->GetSize();
+    const double carrierHz = emission.carrierHz;
+    const double observedS = mode.GetAccuracy(1, bytes).observedS;
+
+    // This radio's clock, and so its carrier, over what the estimator observes.
+    const double clockS = oscillator.GetState(first).timeErrorS;
+    const double middleClockS = oscillator.GetState(first.PlusSeconds(observedS / 2)).timeErrorS;
+    const double clockRate =
+        (oscillator.GetState(first.PlusSeconds(observedS)).timeErrorS - clockS) / observedS;
+
+    for (size_t i = 0; i < truths.size(); ++i)
+    {
+        const BranchTruth& truth = truths[i];
+        const Accuracy accuracy = mode.GetAccuracy(truth.sinr, bytes);
+        const double driftS = clockRate * truth.start.SecondsSince(first);
+        const double phaseRad = truth.phaseRad - CyclesToRad(carrierHz * (middleClockS + driftS));
 
         BranchEstimate& estimate = estimates[i];
         estimate.arrival =
-            start.PlusSeconds(clockS + driftS + lagS.Get() +
-                              DrawError(random, accuracy.timeVar, shape.combiningWindowS));
-        estimate.offsetHz = (offsetHz.Get() - carrierHz * clockRate) / (1 + clockRate) +
+            truth.start.PlusSeconds(clockS + driftS + truth.lagS +
+                                    DrawError(random, accuracy.timeVar, shape.combiningWindowS));
+        estimate.offsetHz = (truth.offsetHz - carrierHz * clockRate) / (1 + clockRate) +
                             DrawError(random, accuracy.frequencyVar, shape.frequencyToleranceHz);
         estimate.phaseRad =
             CyclesToRad((phaseRad + std::sqrt(accuracy.phaseVar) * random.Normal()) / TWO_PI);
-        estimate.phaseTime = middle.PlusSeconds(middleClockS + driftS);
+        estimate.phaseTime =
+            truth.start.PlusSeconds(observedS / 2).PlusSeconds(middleClockS + driftS);
     }
 }
 

@@ -9,11 +9,24 @@
 namespace ns3::dmimo::detail
 {
 
+/// What an ideal estimator would find on a branch.
+struct BranchTruth
+{
+    Instant start;   ///< true; of the strongest part
+    double lagS;     ///< the parts' mean after that, by power
+    double offsetHz; ///< their mean against a perfect carrier
+    double phaseRad; ///< of their sum, in the middle of what is observed
+    double sinr;     ///< over what is observed
+};
+
+std::vector<BranchTruth> FindTruths(const std::vector<BranchView>& branches, const Mode& mode);
+
 /**
  * Fill in each branch's time, frequency and phase: the true values, as a radio with this oscillator
  * sees them, plus errors that are as large as the mode's modem makes at that branch's SINR.
  */
-void DrawEstimates(const std::vector<BranchView>& branches,
+void DrawEstimates(const std::vector<BranchTruth>& truths,
+                   const Emission& emission,
                    const Mode& mode,
                    const Oscillator& oscillator,
                    FastRandom& random,

@@ -2,6 +2,7 @@
 
 #include "dmimo-phasor-phy.h"
 
+#include "ns3/dmimo-field-air.h"
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-ofdm.h"
 #include "ns3/dmimo-phasor-ook.h"
@@ -10,6 +11,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/simulator.h"
 
@@ -70,6 +72,13 @@ PhasorPhy::GetTypeId()
                           DoubleValue(3),
                           MakeDoubleAccessor(&PhasorPhy::m_carrierSenseDb),
                           MakeDoubleChecker<double>(-100, 200))
+            .AddAttribute("Exact",
+                          "Whether BFSK and GMSK frames are followed link by link. False suits "
+                          "large networks: see the manual for what it aggregates. Set it before "
+                          "the simulation starts",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&PhasorPhy::SetExact, &PhasorPhy::IsExact),
+                          MakeBooleanChecker())
             .AddTraceSource("RxEnd",
                             "The demodulator reached a frame's end; gives the true SINR through it",
                             MakeTraceSourceAccessor(&PhasorPhy::m_rxEndTrace),
@@ -79,11 +88,56 @@ PhasorPhy::GetTypeId()
 
 PhasorPhy::PhasorPhy() = default;
 
-PhasorPhy::~PhasorPhy() = default;
+PhasorPhy::~PhasorPhy()
+{
+    LeaveField();
+}
+
+void
+PhasorPhy::SetExact(bool exact)
+{
+    NS_ABORT_MSG_IF(IsInitialized() && exact != m_exact,
+                    "ns3::dmimo::PhasorPhy::Exact cannot change once the radio has started");
+    m_exact = exact;
+}
+
+bool
+PhasorPhy::IsExact() const
+{
+    return m_exact;
+}
+
+bool
+PhasorPhy::UsesField(uint32_t band) const
+{
+    return m_field && DynamicCast<const ModemMode>(GetMode(band));
+}
+
+void
+PhasorPhy::LeaveField()
+{
+    if (const auto field = std::exchange(m_field, nullptr))
+    {
+        field->Remove(m_fieldNumber);
+    }
+}
+
+void
+PhasorPhy::DoInitialize()
+{
+    if (!m_exact)
+    {
+        m_field = FieldAir::Get(GetChannel());
+        m_fieldNumber = m_field->Add(*this);
+        UpdateSubscription();
+    }
+    Phy::DoInitialize();
+}
 
 void
 PhasorPhy::DoDispose()
 {
+    LeaveField();
     Leave();
     m_receivers.clear();
     Phy::DoDispose();
@@ -191,6 +245,7 @@ PhasorPhy::DoTransmit(const TxRequest& request)
     }
     else
     {
+        emission->mode = mode;
         emission->modeSignature = mode->GetSignature();
         emission->waveform = MixKey(MixKey(HashBytes(*request.frame), emission->modeSignature),
                                     std::llround(emission->carrierHz));
@@ -258,20 +313,27 @@ PhasorPhy::DoForward(const ForwardRequest& request)
 }
 
 void
-PhasorPhy::DoListen(uint32_t band)
+PhasorPhy::UpdateSubscription()
 {
     std::vector<FrequencySlot> slots;
     for (uint32_t each = 0; each < GetBandCount(); ++each)
     {
-        if (IsListening(each))
+        if (GetReceiver(each).NeedsArrivals())
         {
             slots.push_back(GetBandSlot(each));
         }
     }
     const bool all = slots.size() == GetBandCount();
     Subscribe(all ? std::nullopt : std::optional(std::move(slots)));
-    GetReceiver(band).Restart(IsListening(band) ? CatchUp(GetBandSlot(band))
-                                                : std::vector<Arrival>());
+}
+
+void
+PhasorPhy::DoListen(uint32_t band)
+{
+    UpdateSubscription();
+    PhasorReceiver& receiver = GetReceiver(band);
+    receiver.Restart(receiver.NeedsArrivals() ? CatchUp(GetBandSlot(band))
+                                              : std::vector<Arrival>());
 }
 
 void
@@ -326,7 +388,8 @@ PhasorPhy::Expect(const Arrival& arrival)
 {
     for (uint32_t band = 0; band < GetBandCount(); ++band)
     {
-        if (IsListening(band) && arrival.emission->slot.ShareIn(GetBandSlot(band)) > 0)
+        if (GetReceiver(band).NeedsArrivals() &&
+            arrival.emission->slot.ShareIn(GetBandSlot(band)) > 0)
         {
             GetReceiver(band).Expect(arrival);
             if (PhasorOok* ook = GetOok(band))

@@ -14,6 +14,7 @@ namespace ns3::dmimo
 
 namespace detail
 {
+class FieldAir;
 class PhasorOfdm;
 class PhasorOok;
 class PhasorReceiver;
@@ -52,12 +53,14 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     int64_t AssignStreams(int64_t stream) override;
 
   private:
+    friend class detail::FieldAir;
     friend class detail::PhasorOfdm;
     friend class detail::PhasorOok;
     friend class detail::PhasorReceiver;
 
     static uint64_t HashBytes(const Packet& frame);
 
+    void DoInitialize() override;
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
@@ -76,6 +79,14 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     /// @return an emission on a band's carrier, with all that does not depend on what it carries
     Ptr<detail::Emission> MakeEmission(uint32_t band) const;
 
+    void SetExact(bool exact);
+    bool IsExact() const;
+
+    /// @return whether a band's frames come from the FieldAir
+    bool UsesField(uint32_t band) const;
+    void LeaveField();
+    void UpdateSubscription();
+
     detail::PhasorReceiver& GetReceiver(uint32_t band);
 
     /// @return null unless the band is on-off keyed
@@ -90,6 +101,10 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     double m_detectionThresholdDb{0};
     double m_branchThresholdDb{0};
     double m_carrierSenseDb{0};
+    bool m_exact{true};
+
+    std::shared_ptr<detail::FieldAir> m_field;
+    uint32_t m_fieldNumber{0};
 
     std::vector<std::unique_ptr<detail::PhasorReceiver>> m_receivers; ///< by band
     std::unique_ptr<detail::PhasorOfdm> m_ofdm;

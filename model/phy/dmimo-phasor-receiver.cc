@@ -2,6 +2,7 @@
 
 #include "dmimo-phasor-receiver.h"
 
+#include "ns3/dmimo-field-air.h"
 #include "ns3/dmimo-phasor-estimates.h"
 #include "ns3/dmimo-units.h"
 
@@ -104,6 +105,19 @@ PhasorReceiver::Restart(const std::vector<Arrival>& onAir)
 {
     const Instant now(Simulator::Now());
     Deafen(std::max(now, m_deafUntil), now < m_deafUntil ? m_deafReason : DropReason::CUT_OFF);
+    Replace(onAir);
+}
+
+bool
+PhasorReceiver::NeedsArrivals() const
+{
+    return m_phy.IsListening(m_band) && (m_following || !m_phy.UsesField(m_band));
+}
+
+void
+PhasorReceiver::Replace(const std::vector<Arrival>& onAir)
+{
+    const Instant now(Simulator::Now());
     m_air.Clear();
     m_bursts.clear();
     m_candidates.clear();
@@ -121,6 +135,12 @@ PhasorReceiver::Restart(const std::vector<Arrival>& onAir)
 void
 PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done)
 {
+    if (m_phy.UsesField(m_band) && !std::exchange(m_following, true))
+    {
+        m_phy.UpdateSubscription();
+        Replace(NeedsArrivals() ? m_phy.CatchUp(m_phy.GetBandSlot(m_band))
+                                : std::vector<Arrival>());
+    }
     // The length is on the radio's clock, as is the time for which it listens.
     const Oscillator& clock = m_phy.GetOscillator();
     m_phy.Post(clock.ToTrue(clock.ToLocal(from).PlusSeconds(lengthS)).Ceil(),
@@ -131,9 +151,17 @@ PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Sup
                    {
                        m_phy.NotifyDrop(Create<Packet>(),
                                         m_phy.IsOn() ? m_deafReason : DropReason::RADIO_OFF);
-                       return;
                    }
-                   done(m_air);
+                   else
+                   {
+                       done(m_air);
+                   }
+                   if (m_following && m_watched.empty())
+                   {
+                       m_following = false;
+                       m_phy.UpdateSubscription();
+                       Replace({});
+                   }
                });
 }
 
@@ -152,7 +180,7 @@ PhasorReceiver::Add(const Arrival& arrival, const ModeShape& shape, bool begun)
         m_bursts.push_back(arrival);
     }
 
-    if (begun || emission.carrierHz != m_phy.GetCarrierHz(m_band) ||
+    if (begun || m_following || emission.carrierHz != m_phy.GetCarrierHz(m_band) ||
         emission.modeSignature != m_phy.GetMode(m_band)->GetSignature())
     {
         return;
@@ -189,6 +217,17 @@ PhasorReceiver::Add(const Arrival& arrival, const ModeShape& shape, bool begun)
     m_phy.Post(due.Ceil(), [this, id = candidate->id] { Detect(id); });
 }
 
+bool
+PhasorReceiver::WasHearing(Instant start, const Ptr<const Packet>& frame)
+{
+    const bool hearing = m_phy.IsOn() && !(start < m_deafUntil);
+    if (!hearing)
+    {
+        m_phy.NotifyDrop(frame, m_phy.IsOn() ? m_deafReason : DropReason::RADIO_OFF);
+    }
+    return hearing;
+}
+
 void
 PhasorReceiver::Detect(uint64_t id)
 {
@@ -201,14 +240,8 @@ PhasorReceiver::Detect(uint64_t id)
     }
     const Candidate candidate = std::move(*found);
     m_candidates.erase(found);
-    if (!m_phy.IsOn())
+    if (!WasHearing(candidate.start, candidate.first->frame))
     {
-        m_phy.NotifyDrop(candidate.first->frame, DropReason::RADIO_OFF);
-        return;
-    }
-    if (candidate.start < m_deafUntil)
-    {
-        m_phy.NotifyDrop(candidate.first->frame, m_deafReason);
         return;
     }
 
@@ -319,16 +352,27 @@ PhasorReceiver::Decode(uint64_t id)
                     random.Uniform() < mode->GetSuccessProbability(truth.sinr, truth.branches);
     if (truth.decoded)
     {
-        DrawEstimates(views, *mode, m_phy.GetOscillator(), random, estimates);
+        DrawEstimates(FindTruths(views, *mode),
+                      *lock.first,
+                      *mode,
+                      m_phy.GetOscillator(),
+                      random,
+                      estimates);
     }
+    Report(truth, std::move(estimates));
+}
+
+void
+PhasorReceiver::Report(const RxTruth& truth, std::vector<BranchEstimate> estimates)
+{
     m_phy.m_rxEndTrace(truth);
     if (truth.decoded)
     {
-        m_phy.NotifyReceive({frame, m_band, std::move(estimates)});
+        m_phy.NotifyReceive({truth.frame, m_band, std::move(estimates)});
     }
     else
     {
-        m_phy.NotifyDrop(frame, DropReason::BIT_ERRORS);
+        m_phy.NotifyDrop(truth.frame, DropReason::BIT_ERRORS);
     }
 }
 
@@ -348,6 +392,15 @@ PhasorReceiver::GetIdleS()
 {
     const Instant now(Simulator::Now());
     const ModeShape shape = m_phy.GetMode(m_band)->GetShape();
+    if (m_phy.UsesField(m_band))
+    {
+        const Instant since = std::max({m_busyUntil, m_deafUntil, m_sensedUntil});
+        const Instant until =
+            now < since ? since : m_phy.m_field->Sense(m_phy.m_fieldNumber, m_band, since);
+        m_busyUntil = since < until ? until : m_busyUntil;
+        m_sensedUntil = now;
+        return std::max(0.0, now.SecondsSince(std::max(m_busyUntil, m_deafUntil)));
+    }
     CloseBursts(now);
     const double thresholdW = GetCarrierSenseW(shape);
     const std::vector<Signal> signals = m_air.Resolve(now, now);

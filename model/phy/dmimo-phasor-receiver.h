@@ -21,6 +21,8 @@ namespace ns3::dmimo::detail
  * preamble's end the receiver measures each diversity branch, and may lock on. At the frame's end
  * it follows the SINR through the frame and draws whether it decodes. Like the waveform receiver,
  * it follows several frames at once.
+ *
+ * A band that is served by a FieldAir gets its frames from there, and arrivals only to measure.
  */
 class PhasorReceiver
 {
@@ -43,6 +45,15 @@ class PhasorReceiver
 
     /// @return how long the band has been quiet, in true seconds
     double GetIdleS();
+
+    /// @return whether the channel has to tell this band of each link
+    bool NeedsArrivals() const;
+
+    /// @return whether the band could hear from a true time on; if not, the frame is dropped
+    bool WasHearing(Instant start, const Ptr<const Packet>& frame);
+
+    /// Hand on a frame that has ended, or drop it.
+    void Report(const RxTruth& truth, std::vector<BranchEstimate> estimates);
 
   private:
     /// Copies of one waveform whose preamble has not ended yet.
@@ -79,6 +90,7 @@ class PhasorReceiver
     /// Add an arrival that is no relay's whole burst. A frame yet to start becomes a candidate.
     void Add(const Arrival& arrival, const ModeShape& shape, bool begun);
 
+    void Replace(const std::vector<Arrival>& onAir);
     void CloseBursts(Instant now);
     void Forget(Instant now, const ModeShape& shape);
     void Detect(uint64_t id);
@@ -90,6 +102,8 @@ class PhasorReceiver
     PhasorPhy& m_phy;
     uint32_t m_band;
     Superposition m_air;
+    bool m_following{false}; ///< whether it is told of arrivals for the sake of m_watched
+    Instant m_sensedUntil;   ///< how far the FieldAir has been asked
     std::vector<Candidate> m_candidates;
     uint64_t m_candidatesSeen{0};
     std::vector<Lock> m_locks;

@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-joint.h"
+
+#include "ns3/dmimo-units.h"
+
+#include <map>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// Bursts belong together if they start within this share of their length.
+constexpr double JOINT_SHARE = 0.25;
+
+/// Carriers hold their phases if they part by no more than this through the frame.
+constexpr double STEADY_CYCLES = 0.5;
+
+/// A tree of up to 2^32 senders is no deeper than this.
+using CellStack = std::array<uint32_t, 40>;
+
+/// @return whether half of the carriers or more lie within a span
+bool
+MostLieWithin(const std::vector<Joint::Source>& sources, double spanHz)
+{
+    std::vector<float> offsetsHz(sources.size());
+    std::transform(sources.begin(), sources.end(), offsetsHz.begin(), [](const auto& source) {
+        return source.offsetHz;
+    });
+    std::sort(offsetsHz.begin(), offsetsHz.end());
+    const size_t half = (offsetsHz.size() - 1) / 2;
+    for (size_t i = half; i < offsetsHz.size(); ++i)
+    {
+        if (offsetsHz[i] - offsetsHz[i - half] <= spanHz)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+} // namespace
+
+Joint::Joint(Source first, uint64_t key)
+    : m_first(first.emission),
+      m_key(key)
+{
+    Add(std::move(first));
+}
+
+bool
+Joint::Accepts(const Emission& emission) const
+{
+    const bool adds = emission.mode || emission.kind == Emission::PILOT;
+    return adds && emission.waveform == m_first->waveform &&
+           emission.start.SecondsSince(m_first->start) <= JOINT_SHARE * m_first->plannedS &&
+           std::abs(emission.plannedS / m_first->plannedS - 1) < 0.01;
+}
+
+void
+Joint::Add(Source source)
+{
+    const Emission& emission = *source.emission;
+    const double startErrorS = emission.clock.ReadTimeErrorS(0);
+    const double gainedS = emission.clock.ReadTimeErrorS(emission.plannedS) - startErrorS;
+    source.startS = emission.start.SecondsSince(m_first->start);
+    source.cycles =
+        (CyclesToRad(emission.carrierHz * startErrorS) + std::arg(emission.weight)) / TWO_PI;
+    source.offsetHz = emission.carrierHz * gainedS / emission.plannedS + emission.correctionHz;
+    source.powerW = emission.GetRadiatedW();
+    m_end = std::max(m_end, emission.start.PlusSeconds(emission.durationS));
+    m_sources.push_back(std::move(source));
+    m_sealed = false;
+}
+
+std::vector<Joint::Source>
+Joint::RemoveCutShort()
+{
+    const auto isWhole = [](const Source& source) {
+        return source.emission->durationS == source.emission->plannedS;
+    };
+    if (std::all_of(m_sources.begin(), m_sources.end(), isWhole))
+    {
+        return {};
+    }
+    auto cut = std::stable_partition(m_sources.begin(), m_sources.end(), isWhole);
+    cut += cut == m_sources.begin() ? 1 : 0;
+    std::vector<Source> removed(cut, m_sources.end());
+    m_sources.erase(cut, m_sources.end());
+    m_sealed = false;
+    return removed;
+}
+
+void
+Joint::Seal()
+{
+    if (m_sealed)
+    {
+        return;
+    }
+    m_sealed = true;
+    m_radios.clear();
+    m_moves = false;
+    m_hasBounds = true;
+    std::map<uint32_t, std::vector<const Source*>> byChannel;
+    for (const Source& source : m_sources)
+    {
+        m_radios.push_back(source.radio);
+        m_moves = m_moves || source.velocity != Point{};
+        m_hasBounds = m_hasBounds && !source.gains;
+        byChannel[source.emission->diversityChannel].push_back(&source);
+    }
+    std::sort(m_radios.begin(), m_radios.end());
+    m_steady = MostLieWithin(m_sources, STEADY_CYCLES / m_first->plannedS);
+    FastRandom random(m_key);
+    m_lanes.clear();
+    for (const auto& [channel, sources] : byChannel)
+    {
+        AddLane(sources, random);
+    }
+}
+
+void
+Joint::AddLane(const std::vector<const Source*>& sources, FastRandom& random)
+{
+    std::vector<Point> points(sources.size());
+    std::transform(sources.begin(), sources.end(), points.begin(), [](const Source* source) {
+        return source->position;
+    });
+    Lane& lane = m_lanes.emplace_back(Lane{sources[0]->emission, {points, 1}, {}});
+    lane.sums.resize(lane.tree.cells.size());
+    for (size_t i = lane.sums.size(); i-- > 0;)
+    {
+        const BoxTree::Cell& cell = lane.tree.cells[i];
+        if (cell.second == 0)
+        {
+            const Source* source = sources[lane.tree.order[cell.from]];
+            lane.sums[i] = {source->powerW, std::sqrt(source->powerW), source};
+            continue;
+        }
+        const Lane::Sum& a = lane.sums[i + 1];
+        const Lane::Sum& b = lane.sums[cell.second];
+        const double powerW = a.powerW + b.powerW;
+        lane.sums[i] = {powerW,
+                        a.amplitude + b.amplitude,
+                        random.Uniform() * powerW < a.powerW ? a.delegate : b.delegate};
+    }
+}
+
+const Emission&
+Joint::GetFirst() const
+{
+    return *m_first;
+}
+
+Instant
+Joint::GetStart() const
+{
+    return m_first->start;
+}
+
+Instant
+Joint::GetEnd() const
+{
+    const Emission& only = *m_sources[0].emission;
+    return m_sources.size() == 1 ? only.start.PlusSeconds(only.durationS) : m_end;
+}
+
+const std::vector<Joint::Source>&
+Joint::GetSources() const
+{
+    return m_sources;
+}
+
+const std::vector<Joint::Lane>&
+Joint::GetLanes() const
+{
+    return m_lanes;
+}
+
+bool
+Joint::Overlaps(const FrequencySlot& slot) const
+{
+    return std::any_of(m_lanes.begin(), m_lanes.end(), [&slot](const Lane& lane) {
+        return lane.first->slot.ShareIn(slot) > 0;
+    });
+}
+
+bool
+Joint::HasSender(uint32_t radio) const
+{
+    return std::binary_search(m_radios.begin(), m_radios.end(), radio);
+}
+
+bool
+Joint::IsSteady() const
+{
+    return m_steady;
+}
+
+bool
+Joint::Moves() const
+{
+    return m_moves;
+}
+
+bool
+Joint::HasBounds() const
+{
+    return m_hasBounds;
+}
+
+bool
+Joint::MayReach(const Box& region, const LinkGains& gains, double levelW) const
+{
+    double totalW = m_hasBounds ? 0 : INFINITY;
+    for (auto lane = m_lanes.begin(); lane != m_lanes.end() && totalW < levelW; ++lane)
+    {
+        double powerW = 0;
+        double amplitude = 0;
+        CellStack stack;
+        stack[0] = 0;
+        for (size_t depth = 1; depth > 0 && totalW + powerW < levelW;)
+        {
+            const uint32_t index = stack[--depth];
+            const BoxTree::Cell& cell = lane->tree.cells[index];
+            const double nearestM2 = cell.box.GetNearestM2(region);
+            if (cell.second != 0 && 4 * cell.box.GetSizeM2() > nearestM2)
+            {
+                stack[depth++] = index + 1;
+                stack[depth++] = cell.second;
+                continue;
+            }
+            const double gain = gains.GetMost(nearestM2);
+            amplitude += m_steady ? lane->sums[index].amplitude * std::sqrt(gain) : 0;
+            powerW = m_steady ? amplitude * amplitude : powerW + lane->sums[index].powerW * gain;
+        }
+        totalW += powerW;
+    }
+    return totalW >= levelW;
+}
+
+void
+Joint::Gather(const Lane& lane,
+              const Box& region,
+              const LinkGains& gains,
+              double tolerance,
+              double noiseW,
+              std::vector<Link>& links) const
+{
+    // Nearer cells go first, so that the power that is certain grows early.
+    double certainW = noiseW;
+    const auto& cells = lane.tree.cells;
+    CellStack stack;
+    std::array<double, std::tuple_size_v<CellStack>> nearestM2;
+    stack[0] = 0;
+    nearestM2[0] = cells[0].box.GetNearestM2(region);
+    for (size_t depth = 1; depth > 0;)
+    {
+        const uint32_t index = stack[--depth];
+        const BoxTree::Cell& cell = cells[index];
+        const Lane::Sum& sum = lane.sums[index];
+        const auto isFaint = [&] {
+            const double gain = gains.GetMost(nearestM2[depth]);
+            return m_steady ? sum.amplitude * sum.amplitude * gain < tolerance * tolerance * noiseW
+                            : sum.powerW * gain < tolerance * certainW;
+        };
+        if (cell.second == 0 || (m_hasBounds && isFaint()))
+        {
+            if (sum.powerW > 0)
+            {
+                links.push_back(
+                    {sum.delegate, static_cast<float>(sum.powerW / sum.delegate->powerW)});
+            }
+            certainW +=
+                m_hasBounds ? sum.powerW * gains.GetLeast(cell.box.GetFarthestM2(region)) : 0;
+            continue;
+        }
+        const double firstM2 = cells[index + 1].box.GetNearestM2(region);
+        const double secondM2 = cells[cell.second].box.GetNearestM2(region);
+        const size_t swapped = firstM2 < secondM2 ? 1 : 0;
+        stack[depth + swapped] = index + 1;
+        nearestM2[depth + swapped] = firstM2;
+        stack[depth + 1 - swapped] = cell.second;
+        nearestM2[depth + 1 - swapped] = secondM2;
+        depth += 2;
+    }
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_LINK_GAINS_H
+#define DMIMO_LINK_GAINS_H
+
+#include "ns3/dmimo-log-table.h"
+#include "ns3/dmimo-radio-index.h"
+
+#include <deque>
+#include <unordered_map>
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * The power gains of a channel's links, asked of its loss and antenna models as seldom as is right.
+ *
+ * - A loss that is known to depend on distance alone is tabulated, and has bounds by distance.
+ * - One that is known to depend on the two positions alone is kept in a row for each sender, in
+ *   bounded memory, and a link is computed anew when either end has moved.
+ * - Any other may be random, so each frame gets a new row. So it does if there are antennas.
+ */
+class LinkGains
+{
+  public:
+    /// The gains from one sender to each radio of a RadioIndex.
+    using Row = std::shared_ptr<const std::vector<float>>;
+
+    /// Follow a loss model, or none. A change of its attributes is noticed at three distances.
+    void Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas);
+
+    /// @return the row for a frame that starts now; null if the distance tells the gain
+    Row Draw(ChannelPort& sender, uint32_t index, double powerDbm, const RadioIndex& radios);
+
+    // These are for senders without a row.
+
+    float Get(double distanceM2) const
+    {
+        const float gain = m_table(distanceM2);
+        return std::isnan(gain) ? Compute(distanceM2) : gain;
+    }
+
+    /// @return a gain that no link of this length or more exceeds
+    float GetMost(double nearestM2) const
+    {
+        return m_most[m_table.FindStep(nearestM2)];
+    }
+
+    /// @return a gain that no link of this length or less falls under
+    float GetLeast(double farthestM2) const
+    {
+        return m_least[m_table.FindStep(farthestM2)];
+    }
+
+  private:
+    enum Kind
+    {
+        BY_DISTANCE,
+        BY_POSITIONS,
+        ANY,
+    };
+
+    struct Kept
+    {
+        Row row;
+        Point origin;
+        uint64_t version;
+    };
+
+    double Compute(double distanceM2) const;
+    void Tabulate();
+
+    /// Note which radios have moved since the last call.
+    void FindMoves(const RadioIndex& radios);
+
+    Ptr<PropagationLossModel> m_loss;
+    std::vector<PropagationLossModel*> m_chain;
+    Kind m_chainKind{BY_DISTANCE};
+    Kind m_kind{ANY};
+    std::array<Ptr<MobilityModel>, 2> m_probeEnds;
+    std::vector<double> m_probes;
+
+    LogTable m_table;
+    std::vector<float> m_most;
+    std::vector<float> m_least;
+
+    std::unordered_map<uint32_t, Kept> m_kept; ///< by sender
+    std::deque<uint32_t> m_keptOrder;
+    std::vector<std::pair<Point, uint64_t>> m_places; ///< by radio, and the version since when
+    uint64_t m_version{0};
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_LINK_GAINS_H

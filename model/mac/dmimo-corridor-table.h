@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_CORRIDOR_TABLE_H
+#define DMIMO_CORRIDOR_TABLE_H
+
+#include "ns3/mac48-address.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace ns3::dmimo::detail
+{
+
+/// Which of the last 32 numbers of a wrapping count were heard.
+struct NumberWindow
+{
+    static constexpr uint16_t SIZE = 32;
+
+    bool Has(uint16_t number) const
+    {
+        const uint16_t behind = latest - number;
+        return behind < SIZE && (heard >> behind & 1) != 0;
+    }
+
+    /// @return whether it is new. One far behind is, so that a sender that restarts is heard at
+    /// once.
+    bool Record(uint16_t number)
+    {
+        const bool isNew = !Has(number);
+        if (heard == 0 || static_cast<uint16_t>(latest - number) >= SIZE)
+        {
+            const uint16_t ahead = number - latest;
+            heard = ahead < SIZE ? heard << ahead : 0;
+            latest = number;
+        }
+        heard |= 1U << static_cast<uint16_t>(latest - number);
+        return isNew;
+    }
+
+    uint16_t latest{0};
+    uint32_t heard{0}; ///< bit k is for the number k before the latest
+};
+
+/// What a corridor radio knows of the ends of flows. The one used longest ago makes room.
+class CorridorTable
+{
+  public:
+    struct End
+    {
+        Mac48Address address;
+        bool isBehindUs{false}; ///< this radio has sent in its name
+        uint16_t hops{0};       ///< how many links its last flood crossed to here; 0 is unknown
+        NumberWindow frames{};
+        NumberWindow packets{};
+
+        // For sending to it.
+        uint16_t span{0}; ///< the hops between it and here; 0 means that a flood has to find out
+        uint8_t widening{0};
+        uint8_t failures{0};  ///< in a row
+        uint8_t successes{0}; ///< likewise
+    };
+
+    /// @return an end, or null; valid until the next call
+    End* Find(Mac48Address address)
+    {
+        const auto found = std::find_if(m_ends.rbegin(), m_ends.rend(), [address](const End& end) {
+            return end.address == address;
+        });
+        if (found == m_ends.rend())
+        {
+            return nullptr;
+        }
+        std::rotate(found.base() - 1, found.base(), m_ends.end());
+        return &m_ends.back();
+    }
+
+    /// As Find(), but the end is made if need be.
+    End& Get(Mac48Address address, uint32_t capacity)
+    {
+        if (End* found = Find(address))
+        {
+            return *found;
+        }
+        if (m_ends.size() >= capacity)
+        {
+            m_ends.erase(m_ends.begin());
+        }
+        return m_ends.emplace_back(End{address});
+    }
+
+  private:
+    std::vector<End> m_ends; ///< the most recently used last
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_CORRIDOR_TABLE_H

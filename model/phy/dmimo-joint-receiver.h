@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_JOINT_RECEIVER_H
+#define DMIMO_JOINT_RECEIVER_H
+
+#include "ns3/dmimo-joint-signals.h"
+#include "ns3/dmimo-phasor-estimates.h"
+
+#include <map>
+#include <optional>
+
+namespace ns3::dmimo::detail
+{
+
+/// Decides, by PhasorReceiver's rules, what a radio makes of a joint transmission in one mode.
+class JointReceiver
+{
+  public:
+    /// What differs between radios. The thresholds are linear.
+    struct Settings
+    {
+        double noiseW;
+        double branchThreshold;
+        double detectionThreshold;
+        std::optional<double> ownHz; ///< the radio's carrier offset, if it can matter
+        bool wantsSinr;
+    };
+
+    /// A frame that was noticed.
+    struct Reception
+    {
+        Ptr<const Emission> lead;
+        Instant start; ///< of the earliest branch
+        Instant end;   ///< of the latest
+        uint32_t branches;
+        bool decoded;
+        std::vector<SinrSpan> sinr{};            ///< if wanted
+        std::vector<BranchTruth> truths{};       ///< if decoded
+        std::vector<BranchEstimate> estimates{}; ///< likewise; with channel, power and SINR only
+    };
+
+    explicit JointReceiver(const Mode& mode);
+
+    /// Start on a joint transmission, whose signals must come first, and count from its start.
+    void Prepare(const Joint& joint, Ptr<const Mode> mode);
+
+    /// @return the SINR under which less than one frame in a million arrives
+    double GetLeastSinr() const;
+
+    /// @return the SINR of the mean powers, summed over the lanes; of a steady one, the most SNR
+    double EstimateSinr(const JointSignals& signals) const;
+
+    std::optional<Reception> Receive(JointSignals& signals,
+                                     const Settings& settings,
+                                     FastRandom& random);
+
+  private:
+    using Powers = JointSignals::Powers;
+
+    struct Interferer
+    {
+        uint32_t signal;
+        float share;
+        bool alike;
+        bool followed;
+    };
+
+    struct Branch
+    {
+        uint32_t signal;
+        uint32_t from; ///< in m_interferers
+        uint32_t to;
+        double sinr{0}; ///< over the preamble
+        double measuredSinr{0};
+        double floor{0};
+        double wantedSum{0}; ///< over the steps so far
+        double floorSum{0};
+    };
+
+    const LogTable& GetHazards(uint32_t branches);
+
+    /// Measure the branches that start near a signal. @return whether the frame is noticed
+    bool Detect(const JointSignals& signals,
+                const JointSignals::Signal& anchor,
+                const Settings& settings,
+                FastRandom& random);
+    Branch MakeBranch(const JointSignals& signals, uint32_t wanted);
+
+    /// Start to follow all signals through the frame. @return how many times to step
+    uint32_t Follow(JointSignals& signals);
+
+    /// Add a branch's SINR at WIDTH times, of which the first is `intoS` into the frame.
+    void AddSinr(JointSignals& signals, Branch& branch, double intoS, double gapS, Powers& sinr);
+    Reception Decode(JointSignals& signals, const Settings& settings, FastRandom& random);
+    void Describe(const JointSignals& signals,
+                  const Settings& settings,
+                  Reception& reception) const;
+
+    ModeShape m_shape;
+    LogTable m_penalties;                   ///< by an interferer's power over the noise
+    std::map<uint32_t, LogTable> m_hazards; ///< for a number of branches, by SINR; per symbol
+
+    const Joint* m_joint{nullptr};
+    Ptr<const Mode> m_mode;
+    double m_payloadS{0};
+    double m_observedS{0};
+    double m_leastSinr{0};
+
+    std::vector<Branch> m_branches;
+    std::vector<Interferer> m_interferers;
+    std::vector<const Joint::Lane*> m_tried;
+    std::vector<uint32_t> m_followed;
+    std::vector<Powers> m_powers; ///< by signal, at the present step
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_JOINT_RECEIVER_H
