@@ -102,6 +102,7 @@ set(private_headers
     model/dsp/dmimo-carrier-lock.h
     model/dsp/dmimo-compat.h
     model/dsp/dmimo-interpolator.h
+    model/dsp/dmimo-lanes.h
     model/dsp/dmimo-log-table.h
     model/dsp/dmimo-ofdm-frame.h
     model/dsp/dmimo-ofdm-grid.h
@@ -110,6 +111,7 @@ set(private_headers
     model/dsp/dmimo-ofdm-tables.h
     model/dsp/dmimo-ook-detector.h
     model/dsp/dmimo-ook-format.h
+    model/dsp/dmimo-path-sums.h
     model/dsp/dmimo-quadratic-form.h
     model/dsp/dmimo-quantile.h
     model/dsp/dmimo-quantizer.h

@@ -143,9 +143,7 @@ DopplerFading::Scatter(uint64_t key, const FadingLink& link, Instant time) const
     std::array<float, RAYS> imag;
     for (size_t ray = 0; ray < RAYS; ++ray)
     {
-        const Sample phasor = QuickPhasor(WrapTurns(cycles * rays.shifts[ray] + rays.phases[ray]));
-        real[ray] = phasor.real();
-        imag[ray] = phasor.imag();
+        QuickPhasor(WrapTurns(cycles * rays.shifts[ray] + rays.phases[ray]), real[ray], imag[ray]);
     }
     return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
                                 std::accumulate(imag.begin(), imag.end(), 0.0F)) /

@@ -4,6 +4,9 @@
 
 #include "ns3/dmimo-quick-phasor.h"
 
+#include <numeric>
+#include <utility>
+
 namespace ns3::dmimo::detail
 {
 
@@ -15,11 +18,49 @@ constexpr int SIGNALS_PER_LANE = 4;
 /// A path under this share of its signal's power does not set the rate at which that is followed.
 constexpr float MINOR_PATH_SHARE = 0.01;
 
+/// No path is stronger than this over the noise, so that sums of them stay within a float.
+constexpr float MOST_POWER = 1e24;
+
 } // namespace
 
-JointSignals::JointSignals(const LinkGains& gains, double speedMps)
-    : m_gains(gains),
-      m_speedMps(speedMps)
+void
+LaneLinks::Pack(const Joint& ofJoint,
+                const Joint::Lane& ofLane,
+                const Point& toMiddle,
+                double atMps)
+{
+    joint = &ofJoint;
+    lane = &ofLane;
+    middle = toMiddle;
+    speedMps = atMps;
+    blocks.assign((links.size() + LANES - 1) / LANES, {});
+    const double secondsPerM = 1 / speedMps;
+    const double cyclesPerM = joint->GetFirst().carrierHz / speedMps;
+    for (size_t i = 0; i < links.size(); ++i)
+    {
+        const Joint::Source& source = *links[i].source;
+        const double distanceM = std::sqrt(GetDistanceM2(source.position, middle));
+        const double startS = source.startS + distanceM * secondsPerM;
+        baseS = i == 0 ? startS : baseS;
+        baseHz = i == 0 ? source.offsetHz : baseHz;
+        LinkBlock& block = blocks[i / LANES];
+        const size_t at = i % LANES;
+        for (size_t axis = 0; axis < 3; ++axis)
+        {
+            block.position[axis][at] = source.position[axis] - middle[axis];
+        }
+        block.distanceM[at] = distanceM;
+        block.startS[at] = startS - baseS;
+        block.cycles[at] =
+            WrapTurns(source.cycles - cyclesPerM * distanceM - baseHz * (startS - baseS));
+        block.offsetHz[at] = source.offsetHz - baseHz;
+        block.powerW[at] = source.powerW;
+        block.scale[at] = links[i].scale;
+    }
+}
+
+JointSignals::JointSignals(const LinkGains& gains)
+    : m_gains(gains)
 {
 }
 
@@ -29,118 +70,152 @@ JointSignals::Start(const Antenna& antenna, Instant origin)
     m_antenna = antenna;
     m_origin = origin;
     m_fadingHz = antenna.fading ? antenna.fading->GetDopplerHz() : 0;
-    m_paths.clear();
     m_signals.clear();
-    m_rotors.clear();
+    m_places.clear();
+    m_usedBlocks = 0;
+    m_usedRotors = 0;
+    m_turned = {0, NAN};
+}
+
+PathSpan
+JointSignals::GetPaths(const Place& place)
+{
+    return {&m_blocks[place.firstBlock], place.lane->blocks.size()};
 }
 
 Sample
-JointSignals::GetFade(const Path& path, double timeS) const
+JointSignals::GetFade(const Joint::Source& source, double timeS) const
 {
-    const Joint::Source& source = *path.source;
     return Sample(m_antenna.fading->GetGain(
         {source.radio, m_antenna.radio, source.frame, source.emission->carrierHz},
         m_origin.PlusSeconds(timeS)));
 }
 
 void
-JointSignals::AddPaths(const Joint& joint, const std::vector<Joint::Link>& links)
+JointSignals::ApplyGains(const Place& place)
 {
-    const double sentS = joint.GetStart().SecondsSince(m_origin);
-    const double secondsPerM = 1 / m_speedMps;
-    const double cyclesPerM = joint.GetFirst().carrierHz / m_speedMps;
-    const double perW = 1 / m_antenna.noiseW;
-    const bool moves = joint.Moves() || m_antenna.velocity != Point{};
-    const Point here = m_antenna.position;
-    size_t count = m_paths.size();
-    m_paths.resize(count + links.size());
-    for (const auto& [source, scale] : links)
+    const LaneLinks& lane = *place.lane;
+    const auto perW = static_cast<float>(1 / m_antenna.noiseW);
+    const bool tabulated = lane.joint->HasBounds();
+    for (size_t block = 0; block < lane.blocks.size(); ++block)
     {
-        if (source->radio == m_antenna.radio)
+        PathBlock& path = m_blocks[place.firstBlock + block];
+        Eight gains{};
+        const bool found = tabulated && m_gains.GetEight(path.rank, gains);
+        for (size_t at = 0; !found && at < std::min(LANES, lane.links.size() - block * LANES); ++at)
         {
-            continue;
+            const Joint::Source& source = *lane.links[block * LANES + at].source;
+            gains[at] = !source.gains
+                            ? m_gains.Get(GetDistanceM2(source.position, m_antenna.position))
+                        : m_antenna.row < source.gains->size() ? (*source.gains)[m_antenna.row]
+                                                               : 0;
         }
-        const double distanceM2 = GetDistanceM2(source->position, here);
-        const double distanceM = std::sqrt(distanceM2);
-        const std::vector<float>* row = source->gains.get();
-        const float gain = !row                          ? m_gains.Get(distanceM2)
-                           : m_antenna.row < row->size() ? (*row)[m_antenna.row]
-                                                         : 0;
-        Path& path = m_paths[count++];
-        path.source = source;
-        path.startS = sentS + source->startS + distanceM * secondsPerM;
-        path.cycles = source->cycles - cyclesPerM * distanceM;
-        path.offsetHz = source->offsetHz;
-        path.rank = static_cast<float>(perW * source->powerW * gain);
-        path.power = path.rank * scale;
-        path.signal = -1;
-        for (size_t axis = 0; moves && distanceM > 0 && axis < 3; ++axis)
+        for (size_t at = 0; at < LANES; ++at)
         {
-            path.offsetHz -= cyclesPerM * (m_antenna.velocity[axis] - source->velocity[axis]) *
-                             (here[axis] - source->position[axis]) / distanceM;
+            gains[at] = std::min(MOST_POWER, perW * gains[at] * lane.blocks[block].powerW[at]);
         }
-        if (m_antenna.fading)
+        path.rank = gains;
+        for (size_t at = 0; at < LANES; ++at)
         {
-            // Fading that changes is applied where the path is summed.
-            const Sample fade = GetFade(path, path.startS);
-            path.rank *= std::norm(fade);
-            path.power *= m_fadingHz > 0 ? 1 : std::norm(fade);
-            path.cycles += m_fadingHz > 0 ? 0 : std::arg(fade) / TWO_PI;
+            gains[at] *= lane.blocks[block].scale[at];
         }
+        path.power = gains;
     }
-    m_paths.resize(count);
 }
 
 void
-JointSignals::Add(const Joint& joint,
-                  const Joint::Lane& lane,
-                  const std::vector<Joint::Link>& links)
+JointSignals::ApplyRarities(const Place& place)
 {
-    const auto from = static_cast<uint32_t>(m_paths.size());
-    AddPaths(joint, links);
-    const auto to = static_cast<uint32_t>(m_paths.size());
-    const double toleranceS = lane.first->delayToleranceS;
-    const auto toleranceHz = static_cast<float>(lane.first->frequencyToleranceHz);
+    const LaneLinks& lane = *place.lane;
+    const double cyclesPerM = lane.joint->GetFirst().carrierHz / lane.speedMps;
+    for (size_t i = 0; i < lane.links.size(); ++i)
+    {
+        const Joint::Source& source = *lane.links[i].source;
+        PathBlock& path = m_blocks[place.firstBlock + i / LANES];
+        const size_t at = i % LANES;
+        double recedingM2ps = 0;
+        for (size_t axis = 0; axis < 3; ++axis)
+        {
+            recedingM2ps += (m_antenna.velocity[axis] - source.velocity[axis]) *
+                            (m_antenna.position[axis] - source.position[axis]);
+        }
+        if (recedingM2ps != 0)
+        {
+            path.offsetHz[at] -= cyclesPerM * recedingM2ps /
+                                 std::sqrt(GetDistanceM2(source.position, m_antenna.position));
+        }
+        if (source.radio == m_antenna.radio)
+        {
+            path.rank[at] = path.power[at] = 0;
+        }
+        else if (m_antenna.fading)
+        {
+            // Fading that changes is applied where the path is summed.
+            const Sample fade = GetFade(source, place.baseS + path.startS[at]);
+            const float power = Times(fade, std::conj(fade)).real();
+            path.rank[at] *= power;
+            path.power[at] *= m_fadingHz > 0 ? 1 : power;
+            path.cycles[at] += m_fadingHz > 0 ? 0 : std::arg(fade) / TWO_PI;
+        }
+    }
+}
+
+void
+JointSignals::Add(const LaneLinks& lane)
+{
+    if (lane.links.empty())
+    {
+        return;
+    }
+    const Joint& joint = *lane.joint;
+    const Place place{&lane, joint.GetStart().SecondsSince(m_origin) + lane.baseS, m_usedBlocks};
+    m_usedBlocks += lane.blocks.size();
+    m_blocks.resize(std::max(m_blocks.size(), m_usedBlocks));
+    const PathSpan paths = GetPaths(place);
+    const Point& here = m_antenna.position;
+    PlacePaths(lane.blocks.data(),
+               {static_cast<float>(here[0] - lane.middle[0]),
+                static_cast<float>(here[1] - lane.middle[1]),
+                static_cast<float>(here[2] - lane.middle[2])},
+               1 / lane.speedMps,
+               (joint.GetFirst().carrierHz + lane.baseHz) / lane.speedMps,
+               paths);
+    ApplyGains(place);
+    if (m_antenna.fading || m_antenna.velocity != Point{} || joint.Moves() ||
+        joint.HasSender(m_antenna.radio))
+    {
+        ApplyRarities(place);
+    }
+    const Emission& first = *lane.lane->first;
     for (int made = 0; made <= SIGNALS_PER_LANE; ++made)
     {
-        uint32_t strongest = from;
-        float rank = 0;
-        for (uint32_t i = from; i < to; ++i)
-        {
-            strongest = m_paths[i].rank > rank ? i : strongest;
-            rank = std::max(rank, m_paths[i].rank);
-        }
-        if (rank == 0)
+        const size_t strongest = FindStrongest(paths);
+        const PathBlock& block = paths.blocks[strongest / LANES];
+        const float rank = block.rank[strongest % LANES];
+        if (!(rank > 0))
         {
             return;
         }
-        const Path lead = m_paths[strongest];
+        const float startS = block.startS[strongest % LANES];
+        const float offsetHz = block.offsetHz[strongest % LANES];
+        const Joint::Source* lead = lane.links[strongest].source;
         const bool isRest = made == SIGNALS_PER_LANE;
-        const auto signal = static_cast<int32_t>(m_signals.size());
-        float power = 0;
-        for (uint32_t i = from; i < to; ++i)
-        {
-            // Without branches, which could not be predicted.
-            Path& path = m_paths[i];
-            const int32_t joins =
-                static_cast<int32_t>(path.signal < 0) &
-                (static_cast<int32_t>(isRest) |
-                 (static_cast<int32_t>(std::abs(path.startS - lead.startS) <= toleranceS) &
-                  static_cast<int32_t>(std::abs(path.offsetHz - lead.offsetHz) <= toleranceHz)));
-            power += static_cast<float>(joins) * path.power;
-            path.rank *= static_cast<float>(1 - joins);
-            path.signal += joins * (signal + 1);
-        }
+        const float power = JoinPaths(paths,
+                                      m_signals.size(),
+                                      startS,
+                                      isRest ? INFINITY : first.delayToleranceS,
+                                      offsetHz,
+                                      isRest ? INFINITY : first.frequencyToleranceHz);
         m_signals.push_back({&joint,
-                             &lane,
-                             isRest ? nullptr : lead.source,
-                             lead.startS,
-                             lead.startS + lead.source->emission->durationS,
-                             lead.offsetHz,
+                             lane.lane,
+                             isRest ? nullptr : lead,
+                             place.baseS + startS,
+                             place.baseS + startS +
+                                 (joint.GetSources().size() > 1 ? first.plannedS : first.durationS),
+                             lane.baseHz + offsetHz,
                              rank,
-                             power,
-                             from,
-                             to});
+                             power});
+        m_places.push_back(place);
     }
 }
 
@@ -151,104 +226,118 @@ JointSignals::GetSignals() const
 }
 
 float
-JointSignals::GetPeakPower(uint32_t signal) const
+JointSignals::GetPeakPower(uint32_t signal)
 {
+    const PathSpan paths = GetPaths(m_places[signal]);
     float amplitude = 0;
-    ForEachPath(signal, [&](const Path& path) { amplitude += std::sqrt(path.power); });
+    for (size_t i = 0; i < m_places[signal].lane->links.size(); ++i)
+    {
+        const PathBlock& block = paths.blocks[i / LANES];
+        amplitude += block.signal[i % LANES] == signal ? std::sqrt(block.power[i % LANES]) : 0;
+    }
     return amplitude * amplitude;
 }
 
 float
-JointSignals::GetChangeRateHz(uint32_t signal) const
+JointSignals::GetChangeRateHz(uint32_t signal)
 {
-    float lowHz = m_signals[signal].offsetHz;
-    float highHz = lowHz;
-    ForEachPath(signal, [&](const Path& path) {
-        if (path.power >= MINOR_PATH_SHARE * m_signals[signal].power ||
-            m_signals[signal].joint->IsSteady())
+    const float least =
+        m_signals[signal].joint->IsSteady() ? 0 : MINOR_PATH_SHARE * m_signals[signal].power;
+    return FindSpreadHz(GetPaths(m_places[signal]), signal, least) + 2 * m_fadingHz;
+}
+
+std::pair<double, double>
+JointSignals::GetMeans(uint32_t signal)
+{
+    const Place& place = m_places[signal];
+    const PathSpan paths = GetPaths(place);
+    const float scale = 1 / m_signals[signal].power;
+    Eight startsS{};
+    Eight offsetsHz{};
+    for (const PathBlock* block = paths.blocks; block < paths.blocks + paths.count; ++block)
+    {
+        for (size_t at = 0; at < LANES; ++at)
         {
-            lowHz = std::min(lowHz, path.offsetHz);
-            highHz = std::max(highHz, path.offsetHz);
+            const float weight =
+                static_cast<float>(block->signal[at] == static_cast<float>(signal)) *
+                block->power[at] * scale;
+            startsS[at] += weight * block->startS[at];
+            offsetsHz[at] += weight * block->offsetHz[at];
         }
-    });
-    return highHz - lowHz + 2 * m_fadingHz;
+    }
+    return {std::accumulate(startsS.begin(), startsS.end(), place.baseS),
+            std::accumulate(offsetsHz.begin(), offsetsHz.end(), place.lane->baseHz)};
 }
 
 Sample
-JointSignals::GetAmplitude(uint32_t signal, double timeS) const
+JointSignals::Sum(uint32_t signal, double timeS)
 {
+    const Place& place = m_places[signal];
+    if (std::exchange(m_turned, {place.firstBlock, timeS}) != std::pair(place.firstBlock, timeS))
+    {
+        TurnPaths(GetPaths(place), timeS - place.baseS);
+    }
+    if (m_fadingHz == 0)
+    {
+        return SumPaths(GetPaths(place), signal);
+    }
     Sample sum;
-    ForEachPath(signal, [&](const Path& path) {
-        const Sample part =
-            std::sqrt(path.power) *
-            QuickPhasor(WrapTurns(path.cycles + path.offsetHz * (timeS - path.startS)));
-        sum += m_fadingHz > 0 ? Times(part, GetFade(path, timeS)) : part;
-    });
+    for (size_t i = 0; i < place.lane->links.size(); ++i)
+    {
+        const PathBlock& block = m_blocks[place.firstBlock + i / LANES];
+        const size_t at = i % LANES;
+        if (block.signal[at] == signal)
+        {
+            sum += Times(GetFade(*place.lane->links[i].source, timeS),
+                         {block.real[at], block.imag[at]});
+        }
+    }
     return sum;
+}
+
+float
+JointSignals::GetPower(uint32_t signal, double timeS)
+{
+    const Sample sum = Sum(signal, timeS);
+    return sum.real() * sum.real() + sum.imag() * sum.imag();
+}
+
+double
+JointSignals::GetPhaseRad(uint32_t signal, double timeS)
+{
+    const Place& place = m_places[signal];
+    return std::arg(Sum(signal, timeS)) + CyclesToRad(place.lane->baseHz * (timeS - place.baseS));
 }
 
 void
 JointSignals::Follow(uint32_t signal, double firstS, double gapS, double stepS)
 {
-    m_times.resize(m_signals.size());
-    m_times[signal] = {firstS, gapS, stepS};
-    m_signals[signal].fromRotor = m_rotors.size();
-    ForEachPath(signal, [&](const Path& path) {
-        const float first = WrapTurns(path.cycles + path.offsetHz * (firstS - path.startS));
-        const float gap = WrapTurns(path.offsetHz * gapS);
-        const float amplitude = std::sqrt(path.power);
-        Rotor& rotor = m_rotors.emplace_back();
-        for (int i = 0; i < static_cast<int>(WIDTH); ++i)
-        {
-            constexpr float ROUNDER = 0x1.8p23F;
-            const float turns = first + static_cast<float>(i) * gap;
-            const Sample phasor = QuickPhasor(turns - ((turns + ROUNDER) - ROUNDER));
-            rotor.real[i] = amplitude * phasor.real();
-            rotor.imag[i] = amplitude * phasor.imag();
-        }
-        rotor.turn = QuickPhasor(WrapTurns(path.offsetHz * stepS));
-        rotor.turn *= 1.5F - std::norm(rotor.turn) / 2; // or its error would add up
-        rotor.path = &path - m_paths.data();
-    });
-    m_signals[signal].toRotor = m_rotors.size();
+    Place& place = m_places[signal];
+    const PathSpan paths = GetPaths(place);
+    m_rotors.resize(std::max(m_rotors.size(), m_usedRotors + paths.count * LANES));
+    place.timesS = {firstS, gapS, stepS};
+    place.firstRotor = m_usedRotors;
+    place.rotors =
+        StartRotors(paths, signal, firstS - place.baseS, gapS, stepS, &m_rotors[m_usedRotors]);
+    m_usedRotors += place.rotors;
 }
 
-JointSignals::Powers
-JointSignals::Step(uint32_t signal)
+void
+JointSignals::Step(uint32_t signal, Eight& powers)
 {
-    Powers real{};
-    Powers imag{};
-    auto& [firstS, gapS, stepS] = m_times[signal];
-    const auto end = m_rotors.begin() + m_signals[signal].toRotor;
-    for (auto rotor = m_rotors.begin() + m_signals[signal].fromRotor; rotor != end; ++rotor)
+    Place& place = m_places[signal];
+    Rotor* rotors = &m_rotors[place.firstRotor];
+    if (m_fadingHz == 0)
     {
-        Powers x = rotor->real;
-        Powers y = rotor->imag;
-        const Sample turn = rotor->turn;
-        for (size_t i = 0; i < WIDTH; ++i)
-        {
-            rotor->real[i] = x[i] * turn.real() - y[i] * turn.imag();
-            rotor->imag[i] = x[i] * turn.imag() + y[i] * turn.real();
-        }
-        for (size_t i = 0; m_fadingHz > 0 && i < WIDTH; ++i)
-        {
-            const Sample faded =
-                Times({x[i], y[i]}, GetFade(m_paths[rotor->path], firstS + i * gapS));
-            x[i] = faded.real();
-            y[i] = faded.imag();
-        }
-        for (size_t i = 0; i < WIDTH; ++i)
-        {
-            real[i] += x[i];
-            imag[i] += y[i];
-        }
+        StepRotors(rotors, place.rotors, powers);
+        return;
+    }
+    auto& [firstS, gapS, stepS] = place.timesS;
+    for (size_t at = 0; at < LANES; ++at)
+    {
+        powers[at] = GetPower(signal, firstS + at * gapS);
     }
     firstS += stepS;
-    for (size_t i = 0; i < WIDTH; ++i)
-    {
-        real[i] = real[i] * real[i] + imag[i] * imag[i];
-    }
-    return real;
 }
 
 } // namespace ns3::dmimo::detail

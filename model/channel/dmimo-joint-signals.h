@@ -4,9 +4,29 @@
 #define DMIMO_JOINT_SIGNALS_H
 
 #include "ns3/dmimo-joint.h"
+#include "ns3/dmimo-path-sums.h"
 
 namespace ns3::dmimo::detail
 {
+
+/// The links that stand for a lane in a region, laid out for the inner loops.
+struct LaneLinks
+{
+    /// The region may be this large, for single precision to keep a tenth of a millimetre.
+    static constexpr double MAX_REGION_M = 1000;
+
+    /// Take over `links`, which a Joint has gathered.
+    void Pack(const Joint& joint, const Joint::Lane& lane, const Point& middle, double speedMps);
+
+    std::vector<Joint::Link> links;
+    const Joint* joint{nullptr};
+    const Joint::Lane* lane{nullptr};
+    Point middle{};
+    double speedMps{0};
+    double baseS{0};  ///< the blocks' starts count from this time after the joint transmission's
+    double baseHz{0}; ///< their offsets from this one, against which their phases are too
+    std::vector<LinkBlock> blocks;
+};
 
 /**
  * The signals that joint transmissions make at one antenna: what Superposition is for arrivals.
@@ -18,10 +38,6 @@ namespace ns3::dmimo::detail
 class JointSignals
 {
   public:
-    /// So many points in time are summed at once.
-    static constexpr size_t WIDTH = 8;
-    using Powers = std::array<float, WIDTH>;
-
     struct Antenna
     {
         uint32_t radio; ///< the index on the channel
@@ -32,18 +48,6 @@ class JointSignals
         const FadingModel* fading; ///< may be null
     };
 
-    /// One link at this antenna.
-    struct Path
-    {
-        const Joint::Source* source;
-        double startS;
-        double cycles; ///< the phase there
-        float offsetHz;
-        float power; ///< of all that the link stands for
-        float rank;  ///< the sender's own power, until the path has a signal
-        int32_t signal;
-    };
-
     struct Signal
     {
         const Joint* joint;
@@ -51,73 +55,70 @@ class JointSignals
         const Joint::Source* lead; ///< null for the rest of a lane
         double startS;
         double endS;
-        float offsetHz;
+        double offsetHz;
         float leadPower;
-        float power;   ///< the sum of its paths'
-        uint32_t from; ///< its paths are among those from here
-        uint32_t to;
-        uint32_t fromRotor{0};
-        uint32_t toRotor{0};
+        float power; ///< the sum of its paths'
     };
 
-    JointSignals(const LinkGains& gains, double speedMps);
+    explicit JointSignals(const LinkGains& gains);
 
     void Start(const Antenna& antenna, Instant origin);
-    void Add(const Joint& joint, const Joint::Lane& lane, const std::vector<Joint::Link>& links);
+    void Add(const LaneLinks& lane);
 
     const std::vector<Signal>& GetSignals() const;
 
-    /// Call `visit(path)` for each path of a signal.
-    template <typename Visit>
-    void ForEachPath(uint32_t signal, Visit visit) const
-    {
-        for (uint32_t i = m_signals[signal].from; i < m_signals[signal].to; ++i)
-        {
-            if (m_paths[i].signal == static_cast<int32_t>(signal))
-            {
-                visit(m_paths[i]);
-            }
-        }
-    }
-
     /// @return a signal's power if all its paths were in phase
-    float GetPeakPower(uint32_t signal) const;
+    float GetPeakPower(uint32_t signal);
 
     /// @return how fast a signal's power can change
-    float GetChangeRateHz(uint32_t signal) const;
+    float GetChangeRateHz(uint32_t signal);
 
-    /// @return a signal against a perfect carrier, as if it had no ends
-    Sample GetAmplitude(uint32_t signal, double timeS) const;
+    /// @return the means of its paths' starts and offsets, by power
+    std::pair<double, double> GetMeans(uint32_t signal);
 
-    /// Prepare Step() for WIDTH times that are `gapS` apart, and move on by `stepS`.
+    /// @return a signal's power, and its phase against a perfect carrier, as if it had no ends
+    float GetPower(uint32_t signal, double timeS);
+    double GetPhaseRad(uint32_t signal, double timeS);
+
+    /// Prepare Step() for eight times that are `gapS` apart, and move on by `stepS`.
     void Follow(uint32_t signal, double firstS, double gapS, double stepS);
 
-    /// @return a signal's power at the times that it is followed at, which then move on
-    Powers Step(uint32_t signal);
+    /// Find a signal's power at the times that it is followed at, which then move on.
+    void Step(uint32_t signal, Eight& powers);
 
   private:
-    /// A path's amplitude at WIDTH times.
-    struct Rotor
+    /// Where a signal's numbers are.
+    struct Place
     {
-        Powers real;
-        Powers imag;
-        Sample turn;
-        uint32_t path;
+        const LaneLinks* lane;
+        double baseS; ///< its paths' starts count from this
+        size_t firstBlock;
+        size_t firstRotor{0};
+        size_t rotors{0};
+        std::array<double, 3> timesS{}; ///< as in Follow()
     };
 
-    void AddPaths(const Joint& joint, const std::vector<Joint::Link>& links);
-    Sample GetFade(const Path& path, double timeS) const;
+    PathSpan GetPaths(const Place& place);
+    void ApplyGains(const Place& place);
+
+    /// What motion and fading add, and the antenna's own burst takes away.
+    void ApplyRarities(const Place& place);
+    Sample GetFade(const Joint::Source& source, double timeS) const;
+    Sample Sum(uint32_t signal, double timeS);
 
     const LinkGains& m_gains;
-    double m_speedMps;
     Antenna m_antenna{};
     Instant m_origin;
     float m_fadingHz{0};
-    std::vector<Path> m_paths;
     std::vector<Signal> m_signals;
+    std::vector<Place> m_places;
+    std::pair<size_t, double> m_turned; ///< the first block and the time of the last TurnPaths()
+
+    // These only grow, so that nothing is cleared for each antenna.
+    std::vector<PathBlock> m_blocks;
+    size_t m_usedBlocks{0};
     std::vector<Rotor> m_rotors;
-    std::vector<std::array<double, 3>>
-        m_times; ///< by signal, if the fading changes: as in Follow()
+    size_t m_usedRotors{0};
 };
 
 } // namespace ns3::dmimo::detail

@@ -21,9 +21,9 @@ constexpr double STEADY_CYCLES = 0.5;
 /// A tree of up to 2^32 senders is no deeper than this.
 using CellStack = std::array<uint32_t, 40>;
 
-/// @return whether half of the carriers or more lie within a span
-bool
-MostLieWithin(const std::vector<Joint::Source>& sources, double spanHz)
+/// @return the narrowest span that holds half of the carriers
+double
+FindHalfSpanHz(const std::vector<Joint::Source>& sources)
 {
     std::vector<float> offsetsHz(sources.size());
     std::transform(sources.begin(), sources.end(), offsetsHz.begin(), [](const auto& source) {
@@ -31,14 +31,12 @@ MostLieWithin(const std::vector<Joint::Source>& sources, double spanHz)
     });
     std::sort(offsetsHz.begin(), offsetsHz.end());
     const size_t half = (offsetsHz.size() - 1) / 2;
+    float spanHz = INFINITY;
     for (size_t i = half; i < offsetsHz.size(); ++i)
     {
-        if (offsetsHz[i] - offsetsHz[i - half] <= spanHz)
-        {
-            return true;
-        }
+        spanHz = std::min(spanHz, offsetsHz[i] - offsetsHz[i - half]);
     }
-    return false;
+    return spanHz;
 }
 
 } // namespace
@@ -113,7 +111,8 @@ Joint::Seal()
         byChannel[source.emission->diversityChannel].push_back(&source);
     }
     std::sort(m_radios.begin(), m_radios.end());
-    m_steady = MostLieWithin(m_sources, STEADY_CYCLES / m_first->plannedS);
+    m_beats = FindHalfSpanHz(m_sources) * m_first->plannedS;
+    m_steady = m_beats <= STEADY_CYCLES;
     FastRandom random(m_key);
     m_lanes.clear();
     for (const auto& [channel, sources] : byChannel)
@@ -198,6 +197,12 @@ bool
 Joint::IsSteady() const
 {
     return m_steady;
+}
+
+double
+Joint::GetBeats() const
+{
+    return m_beats;
 }
 
 bool

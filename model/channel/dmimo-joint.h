@@ -74,7 +74,8 @@ class Joint
     const std::vector<Lane>& GetLanes() const;
     bool Overlaps(const FrequencySlot& slot) const;
     bool HasSender(uint32_t radio) const;
-    bool IsSteady() const; ///< whether most carriers hold their phases through the frame
+    bool IsSteady() const;   ///< whether most carriers hold their phases through the frame
+    double GetBeats() const; ///< the cycles by which the closest half of them part in the frame
     bool Moves() const;
     bool HasBounds() const; ///< whether distance bounds the gains
 
@@ -102,6 +103,7 @@ class Joint
     bool m_sealed{false};
     std::vector<Lane> m_lanes;
     std::vector<uint32_t> m_radios; ///< sorted
+    double m_beats{0};
     bool m_steady{false};
     bool m_moves{false};
     bool m_hasBounds{false};

@@ -5,6 +5,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/simulator.h"
 
 #include <set>
 
@@ -118,12 +119,13 @@ LinkGains::Tabulate()
 void
 LinkGains::FindMoves(const RadioIndex& radios)
 {
+    const Instant now(Simulator::Now());
     const uint64_t next = m_version + 1;
     m_places.resize(radios.GetRadios().size(), {{NAN, NAN, NAN}, 0});
     for (uint32_t radio = 0; radio < m_places.size(); ++radio)
     {
         const Point place =
-            radios.GetRadios()[radio].port ? radios.Locate(radio, 0).first : Point{};
+            radios.GetRadios()[radio].port ? radios.Locate(radio, now).first : Point{};
         if (place != m_places[radio].first)
         {
             m_places[radio] = {place, next};

@@ -162,13 +162,14 @@ RadioIndex::GetBox(const BoxTree::Cell& cell) const
 }
 
 std::pair<Point, Point>
-RadioIndex::Locate(uint32_t radio, double agoS) const
+RadioIndex::Locate(uint32_t radio, Instant time) const
 {
     const Radio& found = m_radios[radio];
     if (found.still)
     {
         return {found.indexed, {}};
     }
+    const double agoS = Instant(Simulator::Now()).SecondsSince(time);
     const Point now = ToPoint(found.mobility->GetPosition());
     const Point velocity = ToPoint(found.mobility->GetVelocity());
     return {{now[0] - agoS * velocity[0], now[1] - agoS * velocity[1], now[2] - agoS * velocity[2]},

@@ -43,8 +43,8 @@ class RadioIndex
     /// @return a box in which all radios of a cell are
     Box GetBox(const BoxTree::Cell& cell) const;
 
-    /// @return where a radio was a moment ago, and its velocity
-    std::pair<Point, Point> Locate(uint32_t radio, double agoS) const;
+    /// @return where a radio was at a recent time, and its velocity
+    std::pair<Point, Point> Locate(uint32_t radio, Instant time) const;
 
   private:
     /// The radios that changed course. Trace sinks share it, since they may outlive the index.

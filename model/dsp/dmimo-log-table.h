@@ -26,25 +26,7 @@ class LogTable
     LogTable(const std::function<double(double)>& function,
              int low,
              int high,
-             double tolerance = INFINITY)
-        : m_low(std::ldexp(1.0F, low)),
-          m_high(std::ldexp(1.0F, high)),
-          m_first(ToBits(m_low) >> SHIFT),
-          m_steps((ToBits(m_high) >> SHIFT) - m_first + 1)
-    {
-        double before = function(m_low);
-        for (size_t step = 0; step < m_steps.size(); ++step)
-        {
-            const double after = function(GetStart(step + 1));
-            const double middle = (before + after) / 2;
-            const bool rough = std::isfinite(tolerance) &&
-                               !(std::abs(function((GetStart(step) + GetStart(step + 1)) / 2) -
-                                          middle) <= tolerance * middle);
-            m_steps[step] = {static_cast<float>(before),
-                             rough ? NAN : static_cast<float>(after - before)};
-            before = after;
-        }
-    }
+             double tolerance = INFINITY);
 
     float operator()(float x) const
     {
@@ -52,6 +34,9 @@ class LogTable
         const Step& step = m_steps[(bits >> SHIFT) - m_first];
         return step.value + step.rise * (static_cast<float>(bits & MASK) * (1.0F / (MASK + 1)));
     }
+
+    /// Read at eight arguments. @return whether none gave NaN
+    bool ReadEight(const float* x, float* y) const;
 
     size_t FindStep(float x) const
     {

@@ -3,7 +3,6 @@
 #ifndef DMIMO_QUICK_PHASOR_H
 #define DMIMO_QUICK_PHASOR_H
 
-#include "ns3/dmimo-samples.h"
 #include "ns3/dmimo-units.h"
 
 namespace ns3::dmimo::detail
@@ -17,19 +16,24 @@ WrapTurns(double turns)
     return static_cast<float>(turns - ((turns + ROUNDER) - ROUNDER));
 }
 
-/// @return exp(j 2 pi turns) within 1e-4, for half a turn at most. Unlike std::polar, it
-/// vectorizes.
-inline Sample
-QuickPhasor(float turns)
+/**
+ * Find exp(j 2 pi turns) within 1e-4, for half a turn at most. Unlike std::polar, it vectorizes:
+ * T is float, or a vector of them.
+ */
+template <typename T>
+[[gnu::always_inline]] inline void
+QuickPhasor(const T& turns, T& real, T& imag)
 {
     // A quarter of the angle by its series, doubled twice.
-    const float x = static_cast<float>(TWO_PI / 4) * turns;
-    const float q = x * x;
-    const float sin =
+    const T x = static_cast<float>(TWO_PI / 4) * turns;
+    const T q = x * x;
+    const T sin =
         x * (1 + q * (-1.0F / 6 + q * (1.0F / 120 + q * (-1.0F / 5040 + q * (1.0F / 362880)))));
-    const float cos = 1 + q * (-0.5F + q * (1.0F / 24 + q * (-1.0F / 720 + q * (1.0F / 40320))));
-    const Sample half = Times({cos, sin}, {cos, sin});
-    return {half.real() * half.real() - half.imag() * half.imag(), 2 * half.real() * half.imag()};
+    const T cos = 1 + q * (-0.5F + q * (1.0F / 24 + q * (-1.0F / 720 + q * (1.0F / 40320))));
+    const T halfCos = cos * cos - sin * sin;
+    const T halfSin = 2 * cos * sin;
+    real = halfCos * halfCos - halfSin * halfSin;
+    imag = 2 * halfCos * halfSin;
 }
 
 } // namespace ns3::dmimo::detail

@@ -2,13 +2,9 @@
 
 #include "dmimo-samples.h"
 
-#include <array>
+#include "ns3/dmimo-lanes.h"
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define DMIMO_KERNEL __attribute__((target_clones("avx2", "default")))
-#else
-#define DMIMO_KERNEL
-#endif
+#include <array>
 
 namespace ns3::dmimo::detail
 {
@@ -16,17 +12,6 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-constexpr size_t LANES = 8;
-using Floats = float __attribute__((vector_size(32)));
-using Words = uint32_t __attribute__((vector_size(32)));
-using Integers = int32_t __attribute__((vector_size(32)));
-
-/// For loads and stores at any address.
-using LooseFloats = float __attribute__((vector_size(32), aligned(4), may_alias));
-
-// Macros, because a function that takes or returns a vector has no one calling convention.
-#define LANES_AT(pointer) (*reinterpret_cast<const LooseFloats*>(pointer))
-#define WRITABLE_LANES_AT(pointer) (*reinterpret_cast<LooseFloats*>(pointer))
 #define SWAP_PAIRS(v) (Floats{(v)[1], (v)[0], (v)[3], (v)[2], (v)[5], (v)[4], (v)[7], (v)[6]})
 
 inline void

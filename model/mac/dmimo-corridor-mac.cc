@@ -52,7 +52,7 @@ CorridorMac::GetTypeId()
             .AddAttribute("Width",
                           "A radio relays for this one's flows if its distances to both ends "
                           "exceed theirs by at most this many hops. Failures add to it",
-                          UintegerValue(0),
+                          UintegerValue(1),
                           MakeUintegerAccessor(&CorridorMac::m_width),
                           MakeUintegerChecker<uint8_t>(0, 100))
             .AddAttribute("Spacing",

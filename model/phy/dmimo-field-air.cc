@@ -18,10 +18,10 @@ namespace
 /// The history holds a burst for each radio, and this many more.
 constexpr size_t SPARE_BURSTS = 4096;
 
-// A frame is not tried where its mean SINR is under the least that can decode by these factors.
-constexpr double RADIO_MARGIN = 2;  ///< at the radio, whose copies beat
-constexpr double REGION_MARGIN = 3; ///< in the middle of the radio's region
-constexpr double FADING_MARGIN = 6; ///< on top of that, for fades that are not drawn yet
+// A frame is not tried where its mean SINR is under the least that can decode by a margin. At a
+// radio that is 1 + 1/beats, since few beats leave room for luck. These are factors on top.
+constexpr double REGION_MARGIN = 1.5; ///< in the middle of a region
+constexpr double FADING_MARGIN = 12;  ///< for fades that are not drawn yet
 
 /// A region's middle speaks for it if the senders are so many times its size away.
 constexpr double REGION_DISTANCE = 1;
@@ -39,8 +39,7 @@ FieldAir::Get(CoherentChannel& channel)
 }
 
 FieldAir::FieldAir(CoherentChannel& channel)
-    : m_channel(channel),
-      m_signals(m_gains, channel.GetSpeedMps())
+    : m_channel(channel)
 {
 }
 
@@ -74,15 +73,18 @@ FieldAir::Refresh()
     {
         m_leastNoiseWPerHz = INFINITY;
         m_hasAntennas = false;
+        m_noisesWPerHz.clear();
         for (const PhasorPhy* phy : m_phys)
         {
-            m_leastNoiseWPerHz = std::min(m_leastNoiseWPerHz, phy ? phy->GetNoiseW(1) : INFINITY);
+            m_noisesWPerHz.push_back(phy ? phy->GetNoiseW(1) : INFINITY);
+            m_leastNoiseWPerHz = std::min(m_leastNoiseWPerHz, m_noisesWPerHz.back());
         }
         for (const CoherentChannel::Member& member : m_channel.m_members)
         {
             m_hasAntennas = m_hasAntennas || (member.port && member.port->GetAntenna());
         }
     }
+    m_speedMps = m_channel.GetSpeedMps();
     m_index.Update();
 }
 
@@ -113,7 +115,7 @@ double
 FieldAir::GetLongestDelayS() const
 {
     return std::sqrt(m_senders.GetFarthestM2(m_index.GetBox(m_index.GetTree().cells[0]))) /
-           m_channel.GetSpeedMps();
+           m_speedMps;
 }
 
 void
@@ -149,15 +151,29 @@ FieldAir::OnRadiate(ChannelPort& port,
     if (DynamicCast<const ModemMode>(emission->mode))
     {
         const Time end = emission->start.PlusSeconds(emission->plannedS).Floor();
-        Simulator::Schedule(end - Simulator::Now(), [air = shared_from_this(), joint] {
-            air->m_history.SeparateCutShort(*joint);
-            const Emission& kept = *joint->GetSources()[0].emission;
-            if (air->m_present > 0 && kept.durationS == kept.plannedS)
-            {
-                Round round = air->Begin(joint);
-                air->Visit(round, 0);
-            }
-        });
+        Simulator::Schedule(end - Simulator::Now(),
+                            [air = shared_from_this(), joint] { air->Finish(joint); });
+    }
+}
+
+void
+FieldAir::Finish(const std::shared_ptr<Joint>& joint)
+{
+    m_history.SeparateCutShort(*joint);
+    const Emission& kept = *joint->GetSources()[0].emission;
+    if (m_present == 0 || kept.durationS < kept.plannedS)
+    {
+        return;
+    }
+    Round round = Begin(joint);
+    Visit(round, 0);
+    // Only now, because a trace sink may do anything.
+    for (Outcome& failure : round.failures)
+    {
+        if (m_phys[failure.radio])
+        {
+            Deliver(failure);
+        }
     }
 }
 
@@ -165,14 +181,16 @@ FieldAir::Round
 FieldAir::Begin(const std::shared_ptr<Joint>& joint)
 {
     Refresh();
+    joint->Seal();
     const Emission& first = joint->GetFirst();
     const auto mode = DynamicCast<const Mode>(first.mode);
+    JointReceiver& receiver = m_receivers.try_emplace(first.modeSignature, *mode).first->second;
+    receiver.Prepare(*joint, mode);
+    const double margin = joint->IsSteady() ? 1 : 1 + 1 / joint->GetBeats();
     Round round{joint,
-                m_receivers.try_emplace(first.modeSignature, *mode).first->second,
-                m_leastNoiseWPerHz * mode->GetShape().symbolRateHz,
-                {{joint.get(), {}}}};
-    joint->Seal();
-    round.receiver.Prepare(*joint, mode);
+                receiver,
+                mode->GetShape().symbolRateHz,
+                m_channel.m_tolerance > 0 ? receiver.GetLeastSinr() / margin : 0};
     const FrequencySlot band{first.carrierHz, mode->GetShape().GetWidthHz()};
     const Instant since = joint->GetStart().PlusSeconds(-GetLongestDelayS());
     m_history.ForEach([since] { return since; },
@@ -180,82 +198,77 @@ FieldAir::Begin(const std::shared_ptr<Joint>& joint)
                           other.Seal();
                           if (&other != joint.get() && other.Overlaps(band))
                           {
-                              round.nearby.push_back({&other, {}});
+                              round.others.push_back(&other);
                           }
                       });
     return round;
 }
 
-void
-FieldAir::Gather(Nearby& nearby, const Box& region, double noiseW)
+size_t
+FieldAir::Gather(const Joint& joint, const Box& region, double noiseW, size_t place)
 {
-    const auto& lanes = nearby.joint->GetLanes();
-    nearby.links.resize(lanes.size());
-    for (size_t i = 0; i < lanes.size(); ++i)
+    m_lanes.resize(std::max(m_lanes.size(), place + joint.GetLanes().size()));
+    for (const Joint::Lane& lane : joint.GetLanes())
     {
-        nearby.links[i].clear();
-        nearby.joint
-            ->Gather(lanes[i], region, m_gains, m_channel.m_tolerance, noiseW, nearby.links[i]);
+        LaneLinks& found = m_lanes[place++];
+        found.links.clear();
+        joint.Gather(lane, region, m_gains, m_channel.m_tolerance, noiseW, found.links);
+        found.Pack(joint, lane, region.GetCentre(), m_speedMps);
     }
+    return place;
 }
 
 void
-FieldAir::AddSignals(const Nearby& nearby)
+FieldAir::Enter(Round& round, const Box& region)
 {
-    for (size_t i = 0; i < nearby.links.size(); ++i)
-    {
-        m_signals.Add(*nearby.joint, nearby.joint->GetLanes()[i], nearby.links[i]);
-    }
+    round.region = region;
+    round.lanes = Gather(*round.joint, region, m_leastNoiseWPerHz * round.symbolRateHz, 0);
 }
 
 bool
 FieldAir::IsHopeless(Round& round)
 {
     const Joint& joint = *round.joint;
-    const Point middle = round.region.GetCentre();
     if (joint.IsSteady() || !joint.HasBounds())
     {
         return false;
     }
+    const Point middle = round.region.GetCentre();
     double nearestM2 = INFINITY;
-    for (const auto& links : round.nearby[0].links)
+    for (size_t lane = 0; lane < round.lanes; ++lane)
     {
-        for (const Joint::Link& link : links)
+        for (const Joint::Link& link : m_lanes[lane].links)
         {
             nearestM2 = std::min(nearestM2, GetDistanceM2(link.source->position, middle));
         }
     }
     const double sizeM = std::sqrt(round.region.GetSizeM2());
     const double edgeM = std::sqrt(nearestM2) - sizeM / 2;
-    if (edgeM < REGION_DISTANCE * sizeM)
-    {
-        return false;
-    }
+
     // The noise is lowered by as much as the region's near edge can be better off.
     const double advantage = m_gains.GetMost(edgeM * edgeM) / m_gains.GetLeast(nearestM2);
-    if (!(advantage < 100))
+    if (edgeM < REGION_DISTANCE * sizeM || !(advantage < 100))
     {
         return false;
     }
-    m_signals.Start({UINT32_MAX, 0, middle, {}, round.noiseW / advantage, nullptr},
-                    joint.GetStart());
-    AddSignals(round.nearby[0]);
+    m_signals.Start(
+        {UINT32_MAX, 0, middle, {}, m_leastNoiseWPerHz * round.symbolRateHz / advantage, nullptr},
+        joint.GetStart());
+    std::for_each_n(m_lanes.begin(), round.lanes, [this](const LaneLinks& lane) {
+        m_signals.Add(lane);
+    });
     return round.receiver.EstimateSinr(m_signals) * REGION_MARGIN *
                (m_channel.m_fading ? FADING_MARGIN : 1) <
-           round.receiver.GetLeastSinr();
+           round.hopelessSinr;
 }
 
 void
 FieldAir::Visit(Round& round, uint32_t index)
 {
     const BoxTree::Cell& cell = m_index.GetTree().cells[index];
-    round.region = m_index.GetBox(cell);
-    const bool skips = m_channel.m_tolerance > 0;
-    const double margin = (round.joint->IsSteady() && !m_channel.m_fading ? 1 : REGION_MARGIN) *
-                          (m_channel.m_fading ? FADING_MARGIN : 1);
-    if (skips && !round.joint->MayReach(round.region,
-                                        m_gains,
-                                        round.noiseW * round.receiver.GetLeastSinr() / margin))
+    const Box box = m_index.GetBox(cell);
+    const double levelW = m_leastNoiseWPerHz * round.symbolRateHz * round.hopelessSinr;
+    if (!round.joint->MayReach(box, m_gains, levelW / (m_channel.m_fading ? FADING_MARGIN : 1)))
     {
         return;
     }
@@ -265,70 +278,106 @@ FieldAir::Visit(Round& round, uint32_t index)
         Visit(round, cell.second);
         return;
     }
-    Gather(round.nearby[0], round.region, round.noiseW);
-    round.gathered = 1;
-    if (skips && IsHopeless(round))
+    const bool isCompact = box.GetSizeM2() <= LaneLinks::MAX_REGION_M * LaneLinks::MAX_REGION_M;
+    if (isCompact)
     {
-        return;
+        Enter(round, box);
+        if (IsHopeless(round))
+        {
+            return;
+        }
     }
     for (uint32_t i = cell.from; i < cell.to; ++i)
     {
-        Offer(round, m_index.GetTree().order[i]);
+        const uint32_t radio = m_index.GetTree().order[i];
+        if (!m_phys[radio] || round.joint->HasSender(m_index.GetRadios()[radio].index))
+        {
+            continue;
+        }
+        round.lanes = isCompact ? round.lanes : 0;
+        Offer(round, radio);
     }
 }
 
 void
 FieldAir::Offer(Round& round, uint32_t radio)
 {
-    PhasorPhy* phy = m_phys[radio];
-    const Emission& first = round.joint->GetFirst();
-    for (uint32_t band = 0; phy && band < phy->GetBandCount(); ++band)
+    // The cheaper test goes first: a beam has many links, and most radios are not in the cache.
+    const bool isSteady = round.joint->IsSteady();
+    if (!isSteady && !Resolve(round, radio))
     {
-        if (phy->GetCarrierHz(band) != first.carrierHz ||
-            phy->GetMode(band)->GetSignature() != first.modeSignature ||
-            (!phy->IsListening(band) && GetLongestDelayS() < first.plannedS / 2) ||
-            round.joint->HasSender(phy->GetIndex()))
+        return;
+    }
+    PhasorPhy& phy = *m_phys[radio];
+    const Emission& first = round.joint->GetFirst();
+    for (uint32_t band = 0; band < phy.GetBandCount(); ++band)
+    {
+        if (phy.GetCarrierHz(band) != first.carrierHz ||
+            phy.GetMode(band)->GetSignature() != first.modeSignature ||
+            (!phy.IsListening(band) && GetLongestDelayS() < first.plannedS / 2) ||
+            ((isSteady || band > 0) && !Resolve(round, radio)))
         {
             continue;
         }
-        const FastRandom random = phy->m_random.Next();
-        if (auto reception = Decide(round, radio, random, std::nullopt))
+        const FastRandom random = phy.m_random.Next();
+        auto reception = Decide(round, radio, random, std::nullopt);
+        if (!reception)
         {
-            const Time end = reception->end.Ceil();
-            Outcome outcome{round.joint, radio, band, m_bursts, random, std::move(*reception)};
-            phy->Post(end, [this, outcome = std::move(outcome)]() mutable { Deliver(outcome); });
+            continue;
         }
+        Outcome outcome{round.joint, radio, band, m_bursts, random, std::move(*reception)};
+        if (!outcome.reception.decoded)
+        {
+            round.failures.push_back(std::move(outcome));
+            continue;
+        }
+        const Time end = outcome.reception.end.Ceil();
+        phy.Post(end, [this, outcome = std::move(outcome)]() mutable { Deliver(outcome); });
     }
+}
+
+bool
+FieldAir::Resolve(Round& round, uint32_t radio)
+{
+    const Joint& joint = *round.joint;
+    const auto [position, velocity] = m_index.Locate(radio, joint.GetStart());
+    if (round.lanes == 0)
+    {
+        Enter(round, {position, position});
+    }
+    m_signals.Start({m_index.GetRadios()[radio].index,
+                     radio,
+                     position,
+                     velocity,
+                     m_noisesWPerHz[radio] * round.symbolRateHz,
+                     PeekPointer(m_channel.m_fading)},
+                    joint.GetStart());
+    std::for_each_n(m_lanes.begin(), joint.GetLanes().size(), [this](const LaneLinks& lane) {
+        m_signals.Add(lane);
+    });
+    const bool changes = m_channel.m_fading && m_channel.m_fading->GetDopplerHz() > 0;
+    return round.receiver.EstimateSinr(m_signals) * (changes ? FADING_MARGIN : 1) >=
+           round.hopelessSinr;
 }
 
 std::optional<JointReceiver::Reception>
 FieldAir::Decide(Round& round, uint32_t radio, FastRandom random, std::optional<double> ownHz)
 {
-    const PhasorPhy& phy = *m_phys[radio];
-    const Joint& joint = *round.joint;
-    const double noiseW = round.noiseW * phy.GetNoiseW(1) / m_leastNoiseWPerHz;
-    const auto [position, velocity] =
-        m_index.Locate(radio, Instant(Simulator::Now()).SecondsSince(joint.GetStart()));
-    m_signals.Start(
-        {phy.GetIndex(), radio, position, velocity, noiseW, PeekPointer(m_channel.m_fading)},
-        joint.GetStart());
-    AddSignals(round.nearby[0]);
-    const bool fades = m_channel.m_fading && m_channel.m_fading->GetDopplerHz() > 0;
-    if (m_channel.m_tolerance > 0 &&
-        round.receiver.EstimateSinr(m_signals) * RADIO_MARGIN * (fades ? FADING_MARGIN : 1) <
-            round.receiver.GetLeastSinr())
+    const size_t own = round.joint->GetLanes().size();
+    if (round.lanes == own)
     {
-        return std::nullopt;
+        for (const Joint* other : round.others)
+        {
+            round.lanes =
+                Gather(*other, round.region, m_leastNoiseWPerHz * round.symbolRateHz, round.lanes);
+        }
     }
-    for (; round.gathered < round.nearby.size(); ++round.gathered)
-    {
-        Gather(round.nearby[round.gathered], round.region, round.noiseW);
-    }
-    std::for_each(round.nearby.begin() + 1, round.nearby.end(), [this](const Nearby& other) {
-        AddSignals(other);
+    std::for_each_n(m_lanes.begin() + own, round.lanes - own, [this](const LaneLinks& lane) {
+        m_signals.Add(lane);
     });
+    const PhasorPhy& phy = *m_phys[radio];
     return round.receiver.Receive(m_signals,
-                                  {noiseW,
+                                  {m_noisesWPerHz[radio] * round.symbolRateHz,
                                    FromDb(phy.m_branchThresholdDb),
                                    FromDb(phy.m_detectionThresholdDb),
                                    ownHz,
@@ -362,11 +411,9 @@ FieldAir::Deliver(Outcome& outcome)
             std::any_of(reception.truths.begin(), reception.truths.end(), isOff))
         {
             Round round = Begin(outcome.joint);
-            const Point position = m_index.Locate(outcome.radio, 0).first;
-            round.region = {position, position};
-            Gather(round.nearby[0], round.region, round.noiseW);
-            round.gathered = 1;
-            auto again = Decide(round, outcome.radio, outcome.random, ownHz);
+            auto again = Resolve(round, outcome.radio)
+                             ? Decide(round, outcome.radio, outcome.random, ownHz)
+                             : std::nullopt;
             if (!again)
             {
                 return;
@@ -392,81 +439,6 @@ FieldAir::Deliver(Outcome& outcome)
                  std::move(reception.sinr),
                  reception.decoded},
                 std::move(reception.estimates));
-}
-
-Instant
-FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
-{
-    if (m_bursts == 0)
-    {
-        return since;
-    }
-    Refresh();
-    const PhasorPhy& phy = *m_phys[radio];
-    const ModeShape shape = phy.GetMode(band)->GetShape();
-    const double noiseW = phy.GetNoiseW(shape.symbolRateHz);
-    const double threshold = FromDb(phy.m_carrierSenseDb);
-    const double noticed = FromDb(phy.m_detectionThresholdDb) / shape.preambleSymbols;
-    const Instant now(Simulator::Now());
-    const Point position = m_index.Locate(radio, 0).first;
-    const double longestDelayS = GetLongestDelayS();
-    Instant busyUntil = std::max(since, m_history.GetForgottenUntil());
-    std::vector<double> present(shape.diversityChannels); // of all that is arriving now
-    Nearby nearby{};
-    const auto visit = [&](Joint& joint) {
-        joint.Seal();
-        const bool ended = joint.GetEnd().PlusSeconds(longestDelayS) < now;
-        if (!joint.Overlaps(phy.GetBandSlot(band)) ||
-            (ended &&
-             !joint.MayReach({position, position},
-                             m_gains,
-                             noiseW * std::min(threshold, noticed) /
-                                 (m_channel.m_fading ? REGION_MARGIN * FADING_MARGIN : 1))))
-        {
-            return;
-        }
-        nearby.joint = &joint;
-        Gather(nearby, {position, position}, noiseW);
-        m_signals.Start(
-            {phy.GetIndex(), radio, position, {}, noiseW, PeekPointer(m_channel.m_fading)},
-            now);
-        AddSignals(nearby);
-        std::vector<double> own(shape.diversityChannels);
-        double sum = 0;
-        double endS = -INFINITY;
-        for (uint32_t i = 0; i < m_signals.GetSignals().size(); ++i)
-        {
-            const JointSignals::Signal& signal = m_signals.GetSignals()[i];
-            if (signal.startS > 0)
-            {
-                continue;
-            }
-            const double power =
-                joint.IsSteady() && signal.lead
-                    ? std::norm(m_signals.GetAmplitude(i, std::min(signal.endS, 0.0)))
-                    : signal.power;
-            for (uint32_t channel = 0; channel < own.size(); ++channel)
-            {
-                const double part =
-                    power * signal.lane->first->slot.ShareIn(phy.GetSlot(band, channel));
-                own[channel] += part;
-                present[channel] += signal.endS > 0 ? part : 0;
-            }
-            sum += -signal.startS > shape.GetPreambleS() ? power : 0;
-            endS = std::max(endS, signal.endS);
-        }
-        const bool isNoticed = sum >= noticed &&
-                               joint.GetFirst().carrierHz == phy.GetCarrierHz(band) &&
-                               joint.GetFirst().modeSignature == phy.GetMode(band)->GetSignature();
-        if (std::isfinite(endS) &&
-            (isNoticed || *std::max_element(own.begin(), own.end()) >= threshold))
-        {
-            busyUntil = std::max(busyUntil, now.PlusSeconds(endS));
-        }
-    };
-    m_history.ForEach([&] { return std::min(busyUntil, now).PlusSeconds(-longestDelayS); }, visit);
-    return *std::max_element(present.begin(), present.end()) >= threshold ? std::max(busyUntil, now)
-                                                                          : busyUntil;
 }
 
 } // namespace ns3::dmimo::detail

@@ -35,11 +35,15 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     Instant Sense(uint32_t radio, uint32_t band, Instant since);
 
   private:
-    /// A joint transmission, with the links that stand for each of its lanes in the present region.
-    struct Nearby
+    /// A frame that a radio noticed, and what is needed to decide on it again.
+    struct Outcome
     {
-        Joint* joint;
-        std::vector<std::vector<Joint::Link>> links;
+        std::shared_ptr<Joint> joint;
+        uint32_t radio;
+        uint32_t band;
+        uint64_t bursts; ///< m_bursts at the decision
+        FastRandom random;
+        JointReceiver::Reception reception;
     };
 
     /// The work on one joint transmission.
@@ -47,10 +51,12 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     {
         std::shared_ptr<Joint> joint;
         JointReceiver& receiver;
-        double noiseW;              ///< the least of any radio
-        std::vector<Nearby> nearby; ///< the joint transmission itself, then what overlaps it
+        double symbolRateHz;
+        double hopelessSinr;          ///< at a radio, before fading
+        std::vector<Joint*> others{}; ///< those that overlap it
         Box region{};
-        size_t gathered{0}; ///< how many of `nearby` have links for the region
+        size_t lanes{0}; ///< how many of m_lanes are for the region: its own, and then the others'
+        std::vector<Outcome> failures{};
     };
 
     void OnRadiate(ChannelPort& port,
@@ -65,43 +71,43 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     /// @return the most that a signal can be delayed on its way to a radio
     double GetLongestDelayS() const;
 
+    /// Decide for all radios, at the end of a joint transmission's first burst.
+    void Finish(const std::shared_ptr<Joint>& joint);
+
     Round Begin(const std::shared_ptr<Joint>& joint);
-    void Gather(Nearby& nearby, const Box& region, double noiseW);
-    void AddSignals(const Nearby& nearby);
     void Visit(Round& round, uint32_t cell);
+    void Enter(Round& round, const Box& region);
+
+    /// Fill m_lanes from a place on. @return the place after them
+    size_t Gather(const Joint& joint, const Box& region, double noiseW, size_t place);
     bool IsHopeless(Round& round);
     void Offer(Round& round, uint32_t radio);
 
+    /// Find the joint transmission's own signals at a radio. @return whether they may decode
+    bool Resolve(Round& round, uint32_t radio);
+
+    /// Add the other signals to those, and decide.
     std::optional<JointReceiver::Reception> Decide(Round& round,
                                                    uint32_t radio,
                                                    FastRandom random,
                                                    std::optional<double> ownHz);
-
-    /// What Offer() leaves for the time at which the frame ends at the radio.
-    struct Outcome
-    {
-        std::shared_ptr<Joint> joint;
-        uint32_t radio;
-        uint32_t band;
-        uint64_t bursts; ///< m_bursts then
-        FastRandom random;
-        JointReceiver::Reception reception;
-    };
-
     void Deliver(Outcome& outcome);
 
     CoherentChannel& m_channel;
     std::vector<PhasorPhy*> m_phys; ///< by number; null once it has left
+    std::vector<double> m_noisesWPerHz;
     uint32_t m_present{0};
     RadioIndex m_index;
     LinkGains m_gains;
     JointHistory m_history;
-    JointSignals m_signals;
+    std::deque<LaneLinks> m_lanes;
+    JointSignals m_signals{m_gains};
     std::map<uint64_t, JointReceiver> m_receivers; ///< by the mode's signature
     uint64_t m_bursts{0};
     bool m_changed{true};
     bool m_hasAntennas{false};
     double m_leastNoiseWPerHz{0};
+    double m_speedMps{0};
     Box m_senders{}; ///< all places from which anything was sent
 };
 

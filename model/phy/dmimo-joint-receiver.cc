@@ -2,8 +2,6 @@
 
 #include "dmimo-joint-receiver.h"
 
-#include "ns3/dmimo-weighted-mean.h"
-
 namespace ns3::dmimo::detail
 {
 
@@ -50,6 +48,7 @@ JointReceiver::Prepare(const Joint& joint, Ptr<const Mode> mode)
     m_mode = mode;
     m_payloadS = joint.GetFirst().plannedS - m_shape.GetPreambleS();
     m_observedS = mode->GetAccuracy(1, joint.GetFirst().frame->GetSize()).observedS;
+    m_usesPayload = m_observedS > 2 * m_shape.GetPreambleS();
     const LogTable& hazards = GetHazards(1);
     m_leastSinr = 1.0 / 16;
     while (hazards(1.05 * m_leastSinr) * m_payloadS * m_shape.symbolRateHz > HOPELESS_LOSS)
@@ -65,7 +64,7 @@ JointReceiver::GetLeastSinr() const
 }
 
 double
-JointReceiver::EstimateSinr(const JointSignals& signals) const
+JointReceiver::EstimateSinr(JointSignals& signals) const
 {
     const auto& all = signals.GetSignals();
     double sinr = 0;
@@ -92,7 +91,7 @@ JointReceiver::EstimateSinr(const JointSignals& signals) const
 }
 
 JointReceiver::Branch
-JointReceiver::MakeBranch(const JointSignals& signals, uint32_t wanted)
+JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted)
 {
     const auto& all = signals.GetSignals();
     const Emission& own = *all[wanted].lane->first;
@@ -124,7 +123,7 @@ JointReceiver::MakeBranch(const JointSignals& signals, uint32_t wanted)
 }
 
 bool
-JointReceiver::Detect(const JointSignals& signals,
+JointReceiver::Detect(JointSignals& signals,
                       const JointSignals::Signal& anchor,
                       const Settings& settings,
                       FastRandom& random)
@@ -152,17 +151,17 @@ JointReceiver::Detect(const JointSignals& signals,
         }
         Branch branch = MakeBranch(signals, i);
         const double middleS = signal.startS + preambleS / 2;
+        const double wanted = signals.GetPower(i, middleS);
         branch.floor = 1;
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
             const double overlapS = std::min(all[index].endS, signal.startS + preambleS) -
                                     std::max(all[index].startS, signal.startS);
-            const float power =
-                followed ? std::norm(signals.GetAmplitude(index, middleS)) : all[index].power;
+            const float power = followed ? signals.GetPower(index, middleS) : all[index].power;
             branch.floor += share * power * std::max(overlapS, 0.0) / preambleS;
         }
-        branch.sinr = std::max(std::norm(signals.GetAmplitude(i, middleS)) / branch.floor, 1e-30);
+        branch.sinr = std::max(wanted / branch.floor, 1e-30);
         const double output =
             std::norm(std::sqrt(branch.sinr * m_shape.preambleSymbols) + random.ComplexNormal());
         if (output >= settings.branchThreshold)
@@ -203,11 +202,10 @@ JointReceiver::Follow(JointSignals& signals)
     {
         steps = std::max(steps, STEPS_PER_BEAT * signals.GetChangeRateHz(*signal) * m_payloadS);
     }
-    const auto rounds =
-        static_cast<uint32_t>(std::ceil(std::min(steps, mostSteps) / JointSignals::WIDTH));
+    const auto rounds = static_cast<uint32_t>(std::ceil(std::min(steps, mostSteps) / LANES));
 
     // Each round is spread over the whole frame, so the first ones already tell of most failures.
-    const double gapS = m_payloadS / JointSignals::WIDTH;
+    const double gapS = m_payloadS / LANES;
     const double firstS =
         all[m_branches[0].signal].startS + m_shape.GetPreambleS() + gapS / rounds / 2;
     for (const uint32_t signal : m_followed)
@@ -222,16 +220,16 @@ JointReceiver::AddSinr(JointSignals& signals,
                        Branch& branch,
                        double intoS,
                        double gapS,
-                       Powers& sinr)
+                       Eight& sinr)
 {
     const auto& all = signals.GetSignals();
-    Powers noise;
+    Eight noise;
     noise.fill(1);
-    Powers strongest{};
+    Eight strongest{};
     for (uint32_t each = branch.from; each < branch.to; ++each)
     {
         const auto& [index, share, alike, followed] = m_interferers[each];
-        Powers powers = m_powers[index];
+        Eight powers = m_powers[index];
         for (size_t i = 0; all[index].joint != m_joint && i < powers.size(); ++i)
         {
             const double timeS = all[branch.signal].startS + intoS + i * gapS;
@@ -244,10 +242,23 @@ JointReceiver::AddSinr(JointSignals& signals,
             strongest[i] = std::max(own, strongest[i]);
         }
     }
-    const Powers& wanted = m_powers[branch.signal];
-    for (size_t i = 0; i < sinr.size(); ++i)
+    const Eight& wanted = m_powers[branch.signal];
+    Eight penalties;
+    for (size_t i = 0; i < LANES; ++i)
     {
-        sinr[i] += wanted[i] / (noise[i] * m_penalties(strongest[i] / noise[i]));
+        penalties[i] = strongest[i] / noise[i];
+    }
+    m_penalties.ReadEight(penalties.data(), penalties.data());
+    for (size_t i = 0; i < LANES; ++i)
+    {
+        penalties[i] = wanted[i] / (noise[i] * penalties[i]);
+    }
+    for (size_t i = 0; i < LANES; ++i)
+    {
+        sinr[i] += penalties[i];
+    }
+    for (size_t i = 0; m_usesPayload && i < LANES; ++i)
+    {
         branch.wantedSum += wanted[i];
         branch.floorSum += noise[i] + strongest[i];
     }
@@ -270,18 +281,18 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
         false};
 
     const uint32_t rounds = Follow(signals);
-    const double gapS = m_payloadS / JointSignals::WIDTH;
+    const double gapS = m_payloadS / LANES;
     const double stepSymbols = gapS / rounds * m_shape.symbolRateHz;
     const LogTable& hazards = GetHazards(m_branches.size());
-    reception.sinr.resize(settings.wantsSinr ? rounds * JointSignals::WIDTH : 0);
+    reception.sinr.resize(settings.wantsSinr ? rounds * LANES : 0);
     double allowed = -std::log1p(-random.Uniform()); // the frame is lost when its hazards pass this
     for (uint32_t round = 0; round < rounds && (allowed >= 0 || settings.wantsSinr); ++round)
     {
         for (const uint32_t signal : m_followed)
         {
-            m_powers[signal] = signals.Step(signal);
+            signals.Step(signal, m_powers[signal]);
         }
-        Powers sinr{};
+        Eight sinr{};
         for (Branch& branch : m_branches)
         {
             AddSinr(signals,
@@ -290,9 +301,11 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
                     gapS,
                     sinr);
         }
+        Eight losses;
+        hazards.ReadEight(sinr.data(), losses.data());
         for (size_t i = 0; i < sinr.size(); ++i)
         {
-            allowed -= stepSymbols * hazards(sinr[i]);
+            allowed -= stepSymbols * losses[i];
             if (settings.wantsSinr)
             {
                 reception.sinr[i * rounds + round] = {stepSymbols, sinr[i]};
@@ -308,28 +321,20 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
 }
 
 void
-JointReceiver::Describe(const JointSignals& signals,
-                        const Settings& settings,
-                        Reception& reception) const
+JointReceiver::Describe(JointSignals& signals, const Settings& settings, Reception& reception) const
 {
     reception.truths.reserve(m_branches.size());
     reception.estimates.reserve(m_branches.size());
     for (const Branch& branch : m_branches)
     {
         const JointSignals::Signal& signal = signals.GetSignals()[branch.signal];
-        WeightedMean lagS;
-        WeightedMean offsetHz;
-        signals.ForEachPath(branch.signal, [&](const JointSignals::Path& path) {
-            lagS.Add(path.startS - signal.startS, path.power);
-            offsetHz.Add(path.offsetHz, path.power);
-        });
-        const bool usesPayload = m_observedS > 2 * m_shape.GetPreambleS();
+        const auto [startS, offsetHz] = signals.GetMeans(branch.signal);
         reception.truths.push_back(
             {m_joint->GetStart().PlusSeconds(signal.startS),
-             lagS.Get(),
-             offsetHz.Get(),
-             std::arg(signals.GetAmplitude(branch.signal, signal.startS + m_observedS / 2)),
-             usesPayload ? std::max(branch.wantedSum / branch.floorSum, 1e-30) : branch.sinr});
+             startS - signal.startS,
+             offsetHz,
+             signals.GetPhaseRad(branch.signal, signal.startS + m_observedS / 2),
+             m_usesPayload ? std::max(branch.wantedSum / branch.floorSum, 1e-30) : branch.sinr});
         const double powerW = branch.measuredSinr * branch.floor * settings.noiseW;
         reception.estimates.push_back(
             {signal.lane->first->diversityChannel, {}, 0, 0, {}, powerW, branch.measuredSinr});

@@ -48,15 +48,13 @@ class JointReceiver
     double GetLeastSinr() const;
 
     /// @return the SINR of the mean powers, summed over the lanes; of a steady one, the most SNR
-    double EstimateSinr(const JointSignals& signals) const;
+    double EstimateSinr(JointSignals& signals) const;
 
     std::optional<Reception> Receive(JointSignals& signals,
                                      const Settings& settings,
                                      FastRandom& random);
 
   private:
-    using Powers = JointSignals::Powers;
-
     struct Interferer
     {
         uint32_t signal;
@@ -80,21 +78,19 @@ class JointReceiver
     const LogTable& GetHazards(uint32_t branches);
 
     /// Measure the branches that start near a signal. @return whether the frame is noticed
-    bool Detect(const JointSignals& signals,
+    bool Detect(JointSignals& signals,
                 const JointSignals::Signal& anchor,
                 const Settings& settings,
                 FastRandom& random);
-    Branch MakeBranch(const JointSignals& signals, uint32_t wanted);
+    Branch MakeBranch(JointSignals& signals, uint32_t wanted);
 
     /// Start to follow all signals through the frame. @return how many times to step
     uint32_t Follow(JointSignals& signals);
 
-    /// Add a branch's SINR at WIDTH times, of which the first is `intoS` into the frame.
-    void AddSinr(JointSignals& signals, Branch& branch, double intoS, double gapS, Powers& sinr);
+    /// Add a branch's SINR at eight times, of which the first is `intoS` into the frame.
+    void AddSinr(JointSignals& signals, Branch& branch, double intoS, double gapS, Eight& sinr);
     Reception Decode(JointSignals& signals, const Settings& settings, FastRandom& random);
-    void Describe(const JointSignals& signals,
-                  const Settings& settings,
-                  Reception& reception) const;
+    void Describe(JointSignals& signals, const Settings& settings, Reception& reception) const;
 
     ModeShape m_shape;
     LogTable m_penalties;                   ///< by an interferer's power over the noise
@@ -104,13 +100,14 @@ class JointReceiver
     Ptr<const Mode> m_mode;
     double m_payloadS{0};
     double m_observedS{0};
+    bool m_usesPayload{false}; ///< whether estimates come from more than the preamble
     double m_leastSinr{0};
 
     std::vector<Branch> m_branches;
     std::vector<Interferer> m_interferers;
     std::vector<const Joint::Lane*> m_tried;
     std::vector<uint32_t> m_followed;
-    std::vector<Powers> m_powers; ///< by signal, at the present step
+    std::vector<Eight> m_powers; ///< by signal, at the present step
 };
 
 } // namespace ns3::dmimo::detail

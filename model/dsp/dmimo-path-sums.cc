@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-path-sums.h"
+
+#include "ns3/dmimo-quick-phasor.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr Floats PLACES{0, 1, 2, 3, 4, 5, 6, 7};
+
+/// As QuickPhasor(), for any number of turns.
+[[gnu::always_inline]] inline void
+FindPhasors(const Floats& turns, Floats& real, Floats& imag)
+{
+    constexpr float ROUNDER = 0x1.8p23F;
+    const Floats wrapped = turns - ((turns + ROUNDER) - ROUNDER);
+    QuickPhasor(wrapped, real, imag);
+}
+
+/// By Newton's method from a guess of the exponent, since std::sqrt does not vectorize.
+[[gnu::always_inline]] inline void
+FindRoots(const Floats& squares, Floats& roots)
+{
+    auto inverse =
+        reinterpret_cast<Floats>(0x5f375a86 - (reinterpret_cast<Integers>(squares) >> 1));
+    for (int step = 0; step < 3; ++step)
+    {
+        inverse *= 1.5F - 0.5F * squares * inverse * inverse;
+    }
+    roots = squares * inverse;
+}
+
+[[gnu::always_inline]] inline float
+AddUp(const Floats& v)
+{
+    return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+}
+
+[[gnu::always_inline]] inline float
+FindMost(const Floats& v)
+{
+    return std::max(std::max(std::max(v[0], v[4]), std::max(v[2], v[6])),
+                    std::max(std::max(v[1], v[5]), std::max(v[3], v[7])));
+}
+
+} // namespace
+
+DMIMO_KERNEL void
+PlacePaths(const LinkBlock* links,
+           const std::array<float, 3>& place,
+           float secondsPerM,
+           float cyclesPerM,
+           PathSpan paths)
+{
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        const LinkBlock& link = links[i];
+        PathBlock& path = paths.blocks[i];
+        Floats squareM2{};
+        Floats growthM2{};
+        for (size_t axis = 0; axis < 3; ++axis)
+        {
+            const Floats along = LANES_AT(&link.position[axis]);
+            squareM2 += (along - place[axis]) * (along - place[axis]);
+            growthM2 += place[axis] * (place[axis] - 2 * along);
+        }
+        Floats distanceM;
+        FindRoots(squareM2, distanceM);
+        // The two distances' own difference would lose the phase of a long link.
+        const Floats longerM = growthM2 / (distanceM + LANES_AT(&link.distanceM) + 1e-20F);
+        WRITABLE_LANES_AT(&path.startS) = LANES_AT(&link.startS) + longerM * secondsPerM;
+        WRITABLE_LANES_AT(&path.cycles) = LANES_AT(&link.cycles) - longerM * cyclesPerM;
+        WRITABLE_LANES_AT(&path.offsetHz) = LANES_AT(&link.offsetHz);
+        WRITABLE_LANES_AT(&path.rank) = squareM2;
+        WRITABLE_LANES_AT(&path.signal) = Floats{} - 1;
+    }
+}
+
+DMIMO_KERNEL size_t
+FindStrongest(PathSpan paths)
+{
+    Floats most{};
+    Floats places{};
+    Floats here = PLACES;
+    for (size_t i = 0; i < paths.count; ++i, here += static_cast<float>(LANES))
+    {
+        const Floats rank = LANES_AT(&paths.blocks[i].rank);
+        places = rank > most ? here : places;
+        most = rank > most ? rank : most;
+    }
+    places = most == FindMost(most) ? places : Floats{};
+    return static_cast<size_t>(FindMost(places));
+}
+
+DMIMO_KERNEL float
+JoinPaths(PathSpan paths,
+          float signal,
+          float startS,
+          float toleranceS,
+          float offsetHz,
+          float toleranceHz)
+{
+    Floats power{};
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        PathBlock& path = paths.blocks[i];
+        const Floats rank = LANES_AT(&path.rank);
+        const Floats lateS = LANES_AT(&path.startS) - startS;
+        const Floats offHz = LANES_AT(&path.offsetHz) - offsetHz;
+        const Integers joins = (rank > 0) & (lateS <= toleranceS) & (lateS >= -toleranceS) &
+                               (offHz <= toleranceHz) & (offHz >= -toleranceHz);
+        const Floats own = LANES_AT(&path.power);
+        const Floats before = LANES_AT(&path.signal);
+        power += joins ? own : Floats{};
+        WRITABLE_LANES_AT(&path.rank) = joins ? Floats{} : rank;
+        WRITABLE_LANES_AT(&path.signal) = joins ? Floats{} + signal : before;
+    }
+    return AddUp(power);
+}
+
+DMIMO_KERNEL void
+TurnPaths(PathSpan paths, float timeS)
+{
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        PathBlock& path = paths.blocks[i];
+        Floats amplitude;
+        FindRoots(Floats(LANES_AT(&path.power)), amplitude);
+        Floats cos;
+        Floats sin;
+        FindPhasors(LANES_AT(&path.cycles) +
+                        LANES_AT(&path.offsetHz) * (timeS - LANES_AT(&path.startS)),
+                    cos,
+                    sin);
+        WRITABLE_LANES_AT(&path.real) = amplitude * cos;
+        WRITABLE_LANES_AT(&path.imag) = amplitude * sin;
+    }
+}
+
+DMIMO_KERNEL Sample
+SumPaths(PathSpan paths, float signal)
+{
+    Floats real{};
+    Floats imag{};
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        const PathBlock& path = paths.blocks[i];
+        const Integers belongs = LANES_AT(&path.signal) == signal;
+        real += belongs ? Floats(LANES_AT(&path.real)) : Floats{};
+        imag += belongs ? Floats(LANES_AT(&path.imag)) : Floats{};
+    }
+    return {AddUp(real), AddUp(imag)};
+}
+
+DMIMO_KERNEL float
+FindSpreadHz(PathSpan paths, float signal, float leastPower)
+{
+    Floats highest = Floats{} - INFINITY;
+    Floats lowest = Floats{} + INFINITY;
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        const PathBlock& path = paths.blocks[i];
+        const Floats offsetHz = LANES_AT(&path.offsetHz);
+        const Integers counts =
+            (LANES_AT(&path.signal) == signal) & (LANES_AT(&path.power) >= leastPower);
+        highest = (counts & (offsetHz > highest)) ? offsetHz : highest;
+        lowest = (counts & (offsetHz < lowest)) ? offsetHz : lowest;
+    }
+    return std::max(FindMost(highest) + FindMost(-lowest), 0.0F);
+}
+
+DMIMO_KERNEL size_t
+StartRotors(PathSpan paths, float signal, float firstS, float gapS, float stepS, Rotor* rotors)
+{
+    // Each path is written down, and kept only if it is the signal's: a branch would be a guess.
+    size_t count = 0;
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        const Integers belongs = LANES_AT(&paths.blocks[i].signal) == signal;
+        for (size_t lane = 0; lane < LANES; ++lane)
+        {
+            rotors[count].path = i * LANES + lane;
+            count -= belongs[lane];
+        }
+    }
+    for (size_t from = 0; from < count; from += LANES)
+    {
+        const size_t some = std::min(LANES, count - from);
+        Floats offsetHz{};
+        for (size_t lane = 0; lane < LANES; ++lane)
+        {
+            const uint32_t place = rotors[std::min(from + lane, count - 1)].path;
+            offsetHz[lane] = paths.blocks[place / LANES].offsetHz[place % LANES];
+        }
+        Floats turnReal;
+        Floats turnImag;
+        FindPhasors(offsetHz * stepS, turnReal, turnImag);
+        const Floats fix =
+            1.5F - 0.5F * (turnReal * turnReal + turnImag * turnImag); // or its error would add up
+        turnReal *= fix;
+        turnImag *= fix;
+        for (size_t lane = 0; lane < some; ++lane)
+        {
+            Rotor& rotor = rotors[from + lane];
+            const PathBlock& path = paths.blocks[rotor.path / LANES];
+            const size_t at = rotor.path % LANES;
+            Floats cos;
+            Floats sin;
+            FindPhasors(path.cycles[at] +
+                            path.offsetHz[at] * (firstS - path.startS[at] + gapS * PLACES),
+                        cos,
+                        sin);
+            const float amplitude = std::sqrt(path.power[at]);
+            WRITABLE_LANES_AT(&rotor.real) = amplitude * cos;
+            WRITABLE_LANES_AT(&rotor.imag) = amplitude * sin;
+            rotor.turnReal = turnReal[lane];
+            rotor.turnImag = turnImag[lane];
+        }
+    }
+    return count;
+}
+
+DMIMO_KERNEL void
+StepRotors(Rotor* rotors, size_t count, Eight& power)
+{
+    Floats real{};
+    Floats imag{};
+    for (Rotor* rotor = rotors; rotor < rotors + count; ++rotor)
+    {
+        const Floats x = LANES_AT(&rotor->real);
+        const Floats y = LANES_AT(&rotor->imag);
+        const float cos = rotor->turnReal;
+        const float sin = rotor->turnImag;
+        WRITABLE_LANES_AT(&rotor->real) = x * cos - y * sin;
+        WRITABLE_LANES_AT(&rotor->imag) = x * sin + y * cos;
+        real += x;
+        imag += y;
+    }
+    WRITABLE_LANES_AT(&power) = real * real + imag * imag;
+}
+
+} // namespace ns3::dmimo::detail
