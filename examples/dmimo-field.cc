@@ -162,7 +162,7 @@ DrawFlows(const Study& study)
         sent.push_back(mark.sent);
     }
     std::sort(sent.begin(), sent.end());
-    const double busy = sent[sent.size() / 10] + std::max(study.packets / 2.0, 2.0);
+    const double busy = sent[sent.size() / 100] + std::max(study.packets / 2.0, 2.0);
     dmimo::Series counts{"", dmimo::Series::LINE, 0};
     for (size_t step = 0; step <= 500; ++step)
     {

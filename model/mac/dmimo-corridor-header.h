@@ -46,7 +46,7 @@ struct CorridorAck
     static constexpr uint32_t BYTES = 6;
 
     uint32_t arrived; ///< bit k is for the packet k before the header's
-    uint16_t hops;    ///< how many links the last flood from the packets' source crossed
+    uint16_t hops;    ///< how far its sender is from the packets' source
 };
 
 } // namespace ns3::dmimo::detail

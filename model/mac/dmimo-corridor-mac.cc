@@ -189,7 +189,9 @@ CorridorMac::OnReceive(const RxReport& report)
     }
     const uint16_t hops = header->hop + 1;
     origin.isBehindUs = false;
-    origin.hops = header->corridor == 0 ? hops : origin.hops;
+    // A flood measures anew. It may have been slowed by other traffic, which later frames make
+    // good.
+    origin.hops = header->corridor == 0 || origin.hops == 0 ? hops : std::min(hops, origin.hops);
     const bool isNewPacket = !header->isAck && origin.packets.Record(header->packet);
     const bool forUs = IsUs(ethernet.GetDestination());
 

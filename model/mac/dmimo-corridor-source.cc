@@ -89,7 +89,7 @@ CorridorMac::SendBurst()
         // Few relays reach less far than a flood's many, so a corridor takes more hops.
         header.corridor = std::min(peer->span + m_width + peer->widening, UINT16_MAX / 4);
         header.hopLimit = 2 * header.corridor;
-        TakeFromQueue(m_burstPackets);
+        TakeFromQueue(std::min(peer->burst, m_burstPackets));
     }
     const size_t count =
         header.corridor > 0 ? m_outgoing.size() : std::min<size_t>(m_outgoing.size(), 1);
@@ -151,16 +151,19 @@ CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet,
 
     CorridorTable::End& peer = GetEnd(ethernet.GetSource());
     peer.failures = 0;
+    peer.span = std::max<uint16_t>(peer.hops, reader.Get(2));
     if (header.corridor == 0)
     {
-        peer.span = std::max<uint16_t>(peer.hops, reader.Get(2));
+        // The corridor may still be too wide, so the first bursts are short.
         peer.widening = 0;
+        peer.burst = 1;
     }
     else if (++peer.successes >= SUCCESSES_TO_NARROW)
     {
         peer.successes = 0;
         peer.widening -= peer.widening > 0 ? 1 : 0;
     }
+    peer.burst = std::min<uint8_t>(2 * peer.burst, NumberWindow::SIZE);
     m_window = m_window > LEAST_BACKOFF ? m_window / 2 : 0;
     EndExchange();
 }

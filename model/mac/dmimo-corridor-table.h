@@ -49,13 +49,14 @@ class CorridorTable
     {
         Mac48Address address;
         bool isBehindUs{false}; ///< this radio has sent in its name
-        uint16_t hops{0};       ///< how many links its last flood crossed to here; 0 is unknown
+        uint16_t hops{0};       ///< the fewest links from it since its last flood; 0 is unknown
         NumberWindow frames{};
         NumberWindow packets{};
 
         // For sending to it.
         uint16_t span{0}; ///< the hops between it and here; 0 means that a flood has to find out
         uint8_t widening{0};
+        uint8_t burst{2};     ///< the most packets in the next one
         uint8_t failures{0};  ///< in a row
         uint8_t successes{0}; ///< likewise
     };
