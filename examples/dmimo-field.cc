@@ -17,7 +17,7 @@ namespace
 constexpr uint32_t MAX_NODES = 1000000;
 constexpr uint32_t MAX_EXACT_NODES = 4000;
 constexpr uint32_t MAX_CAPTURED_NODES = 900; // each holds a file open
-constexpr uint32_t MAX_WAVEFORM_NODES = 100;
+constexpr uint32_t MAX_WAVEFORM_NODES = 400;
 constexpr uint64_t MAX_PACKETS = 10000000;
 constexpr size_t MAX_DOTS = 40000;
 constexpr double BANDWIDTH_HZ = 20e6;
@@ -30,7 +30,7 @@ CheckFlags(Study& study,
 {
     if (flags.IsGiven("layout"))
     {
-        for (const char* flag : {"nodes", "spacing", "placement"})
+        for (const char* flag : {"nodes", "spacing", "side", "placement"})
         {
             if (flags.IsGiven(flag))
             {
@@ -225,6 +225,7 @@ main(int argc, char* argv[])
 {
     Study study;
     std::string layout;
+    double sideM = 0;
     dmimo::Flags flags(__FILE__, "Floods or flows in a large field of cooperating radios.");
     flags.AddCount("nodes", "Nodes", study.nodes, 2, MAX_NODES);
     flags.AddNumber("spacing",
@@ -232,6 +233,7 @@ main(int argc, char* argv[])
                     study.spacingM,
                     0.01,
                     10000);
+    flags.AddNumber("side", "Of the square field, in metres, instead of --spacing", sideM, 0, 1e6);
     flags.AddChoice("placement",
                     "Random has the grid's density",
                     study.placement,
@@ -264,6 +266,11 @@ main(int argc, char* argv[])
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
     CheckFlags(study, flags, common, layout);
+    if (sideM > 0 && flags.IsGiven("spacing"))
+    {
+        dmimo::Flags::Refuse("side", "no value together with --spacing");
+    }
+    study.spacingM = sideM > 0 ? sideM / std::sqrt(study.nodes) : study.spacingM;
     SetDefaults(study, flags);
 
     dmimo::Results results(common.out, flags);

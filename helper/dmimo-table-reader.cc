@@ -113,6 +113,16 @@ MatchHeader(std::string_view line, const std::vector<WantedColumn>& wanted)
                     header.names.back() = name;
                 }
             }
+            for (size_t i = 0; place == NONE && i < header.fields.size(); ++i)
+            {
+                // An optional column must not be passed over for the sake of its unit.
+                const std::string& field = header.fields[i];
+                if (Simplify(field.substr(0, field.find_first_of("([_/ "))) ==
+                    Simplify(column.names[0]))
+                {
+                    header.clash = "the column " + Show(field) + " has a unit that is not known";
+                }
+            }
             complete = complete && (place != NONE || !column.required);
         }
         if (complete)

@@ -88,15 +88,15 @@ class Bench
     Bench(const Bench&) = delete;
     Bench& operator=(const Bench&) = delete;
 
-    /// Add a radio whose signal has this SNR where there is no loss.
-    Radio& Add(double snrDb = 30, double offsetPpm = 0)
+    /// Add a radio whose signal has this SNR where there is no loss. `other` moves it instead.
+    Radio& Add(double snrDb = 30, double offsetPpm = 0, Ptr<MobilityModel> other = nullptr)
     {
         Radio& radio = m_radios.emplace_back();
         const auto node = CreateObject<Node>();
         const auto device = CreateObject<SimpleNetDevice>();
         node->AddDevice(device);
         radio.mobility = CreateObject<ConstantVelocityMobilityModel>();
-        node->AggregateObject(radio.mobility);
+        node->AggregateObject(other ? other : Ptr<MobilityModel>(radio.mobility));
         radio.oscillator = CreateObjectWithAttributes<StableOscillator>("OffsetPpm",
                                                                         DoubleValue(offsetPpm),
                                                                         "TolerancePpm",
@@ -127,6 +127,11 @@ class Bench
         radio.phy->SetDropCallback(Callback<void, Ptr<const Packet>, DropReason>(
             [&radio](Ptr<const Packet>, DropReason reason) { ++radio.drops[reason]; }));
         return radio;
+    }
+
+    Ptr<CoherentChannel> GetChannel() const
+    {
+        return m_channel;
     }
 
     Ptr<ModemMode> mode{CreateObject<BfskMode>()};

@@ -19,6 +19,7 @@ import numpy
 from gnuradio import blocks, channels, digital, gr
 
 from bench_clusters import time_base_station, time_clusters
+from bench_field import time_field
 from gnu_radio import SAMPLES_PER_SYMBOL, run_dmimo_bench
 
 
@@ -66,6 +67,7 @@ def main(build: Path) -> None:
           "frames,\nchecks them and estimates time, frequency and phase.\n")
     time_clusters(build)
     time_base_station(build)
+    time_field(build)
     os.sched_setaffinity(0, cores)
     subprocess.run([sys.executable, "-B", Path(__file__).with_name("bench_bridge.py"), build],
                    check=True)

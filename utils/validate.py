@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from validate_dbs import check_dbs
+from validate_field import check_field
 from validate_steering import check_beamform, check_relay
 from validate_zero_feedback import check_zero_feedback
 from validation import STUDENT_T_95, Summary, interval, report, run_case
@@ -92,7 +93,7 @@ def check_bridge(build: Path) -> Iterator[bool]:
 def main(build: Path, parts: list[str]) -> int:
     checks = {"cascade": check_cascade, "waveform": check_waveform, "beamform": check_beamform,
               "relay": check_relay, "dbs": check_dbs, "zero-feedback": check_zero_feedback,
-              "bridge": check_bridge}
+              "field": check_field, "bridge": check_bridge}
     print(f"{'case':44} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
     passed = [row for part in parts or checks for row in checks[part](build)]
     return 0 if all(passed) else 1

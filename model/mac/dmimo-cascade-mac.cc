@@ -14,6 +14,8 @@
 #include "ns3/integer.h"
 #include "ns3/uinteger.h"
 
+#include <array>
+
 namespace ns3::dmimo
 {
 
@@ -210,8 +212,10 @@ CascadeMac::GetAttemptTime(uint32_t payloadBytes) const
 void
 CascadeMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz)
 {
+    std::array<uint8_t, 6> address{};
+    GetAddress().CopyTo(address.data());
     const uint32_t channel =
-        m_diversityChannel >= 0 ? m_diversityChannel : GetChannelNumber(GetAddress());
+        m_diversityChannel >= 0 ? m_diversityChannel : address[4] << 8 | address[5];
     const Ptr<const Mode> mode = GetPhy()->GetMode(0);
 
     TxRequest request;

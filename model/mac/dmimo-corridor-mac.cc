@@ -164,7 +164,8 @@ CorridorMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionH
     request.frame = frame;
     request.start = start;
     request.correctionHz = correctionHz;
-    request.diversityChannel = GetChannelNumber(GetAddress()) % mode->GetShape().diversityChannels;
+    // Neighbours that always shared a channel would lose every frame to the same beats.
+    request.diversityChannel = m_random.Next()() % mode->GetShape().diversityChannels;
     GetPhy()->Transmit(request);
     GetAccess().SendingUntil(start + mode->GetDuration(frame->GetSize()));
 }

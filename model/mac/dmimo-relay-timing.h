@@ -6,10 +6,6 @@
 #include "ns3/dmimo-phy.h"
 #include "ns3/dmimo-weighted-mean.h"
 
-#include "ns3/mac48-address.h"
-
-#include <array>
-
 namespace ns3::dmimo::detail
 {
 
@@ -44,15 +40,6 @@ struct Sync
     Instant arrival;
     double offsetHz;
 };
-
-/// @return a number by which radios with consecutive addresses take diversity channels in turn
-inline uint32_t
-GetChannelNumber(Mac48Address address)
-{
-    std::array<uint8_t, 6> bytes{};
-    address.CopyTo(bytes.data());
-    return bytes[4] << 8 | bytes[5];
-}
 
 } // namespace ns3::dmimo::detail
 

@@ -8,7 +8,7 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-constexpr double STEPS_PER_BEAT = 12;
+constexpr double STEPS_PER_BEAT = 48;
 constexpr double LEAST_STEP_SYMBOLS = 16;
 constexpr double MOST_HAZARD = 50;
 

@@ -1,0 +1,492 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// Radios that are not Exact, against closed forms and against exact radios in the same places.
+
+#include "dmimo-test-bench.h"
+#include "dmimo-test-link.h"
+
+#include "ns3/dmimo-beamform-helper.h"
+#include "ns3/dmimo-running-mean.h"
+
+#include "ns3/boolean.h"
+#include "ns3/config.h"
+#include "ns3/constant-acceleration-mobility-model.h"
+#include "ns3/cosine-antenna-model.h"
+
+#include <random>
+
+namespace ns3::dmimo::test::field_suite
+{
+
+Suite g_suite("dmimo-field");
+
+constexpr double WAVELENGTH_M = 299792458.0 / 915e6;
+
+Radio&
+Place(Bench& bench, const Vector& position, double snrDb = 30, bool exact = false, double ppm = 0)
+{
+    Radio& radio = bench.Add(snrDb, ppm);
+    radio.phy->SetAttribute("Exact", BooleanValue(exact));
+    radio.mobility->SetPosition(position);
+    return radio;
+}
+
+/// @return a channel whose gain is 1 at a metre, and falls with the third power of the distance
+ChannelHelper
+Cubic()
+{
+    ChannelHelper helper;
+    helper.AddPropagationLoss("ns3::LogDistancePropagationLossModel",
+                              "ReferenceLoss",
+                              DoubleValue(0));
+    return helper;
+}
+
+double
+MeanOf(const RxTruth& truth, double power = 1)
+{
+    double sum = 0;
+    double symbols = 0;
+    for (const SinrSpan& span : truth.sinr)
+    {
+        sum += span.symbols * std::pow(span.sinr, power);
+        symbols += span.symbols;
+    }
+    return sum / symbols;
+}
+
+DMIMO_TEST(OneLinkLosesAsItsModeSaysAndEstimatesTheTruth)
+{
+    Bench bench(Cubic());
+    const Radio& sender = Place(bench, {}, 66.2, false, 1);
+    const Radio& near = Place(bench, {0, 10, 0}, 0, false, -0.5);
+    const Radio& far = Place(bench, {100, 0, 0});
+    constexpr int FRAMES = 1000;
+    for (int i = 1; i <= FRAMES; ++i)
+    {
+        sender.Send(0.01 * i);
+    }
+    Simulator::Run();
+    EXPECT_BINOMIAL(
+        far.reports.size(),
+        FRAMES,
+        bench.mode->GetSuccessProbability({{FRAME_S / 4e-6 - 32, std::pow(10, 0.62)}}, 1));
+    REQUIRE(near.reports.size() == FRAMES);
+    RunningMean lateS;
+    RunningMean offsetHz;
+    RunningMean turns;
+    for (int i = 0; i < FRAMES; ++i)
+    {
+        const BranchEstimate& estimate = near.reports[i].branches[0];
+        const double arrivalS = 0.01 * (i + 1) / (1 + 1e-6) + 10 / 299792458.0;
+        lateS.Add(estimate.arrival.SecondsSince({}) - arrivalS * (1 - 0.5e-6));
+        offsetHz.Add(estimate.offsetHz);
+        const double cycles = 915e6 * 1.5e-6 * (arrivalS + 64e-6) - 10 / WAVELENGTH_M;
+        turns.Add(std::remainder(estimate.phaseRad / 2 / PI - cycles + 915 * 10 / 299792458.0, 1));
+    }
+    EXPECT_MEAN(lateS, 0);
+    EXPECT_MEAN(offsetHz, 1.5 * 915);
+    EXPECT_MEAN(turns, 0);
+}
+
+DMIMO_TEST(WithoutAggregationTheSinrIsTheExactOne)
+{
+    // Two clusters of beating, moving senders overlap, and reach pairs of radios.
+    for (const char* fading : {"", "ns3::dmimo::BlockFading"})
+    {
+        ChannelHelper channel = Cubic();
+        if (*fading != 0)
+        {
+            channel.SetFading(fading, "RicianK", DoubleValue(1e12));
+        }
+        Bench bench(channel);
+        bench.GetChannel()->SetAttribute("AggregationTolerance", DoubleValue(0));
+        std::mt19937 random(1);
+        const auto draw = [&random](double most) { return most * (random() % 10001) / 1e4; };
+        for (uint32_t i = 0; i < 40; ++i)
+        {
+            const bool wanted = i < 28;
+            const Radio& sender = Place(bench, {draw(900) + (wanted ? 0 : 3000), draw(900), 0}, 90);
+            sender.mobility->SetVelocity({draw(30), 0, 0});
+            TxRequest request = Weighted(std::polar(0.5 + draw(0.5), draw(6)), draw(1000));
+            request.diversityChannel = i % 4;
+            sender.Send(wanted ? 0.01 + draw(2e-6) : 0.013, wanted ? 1 : 2, request);
+        }
+        std::vector<std::pair<const Radio*, const Radio*>> pairs;
+        for (int i = 0; i < 20; ++i)
+        {
+            const Vector position(draw(1000), draw(1000), 5);
+            pairs.emplace_back(&Place(bench, position, 0, true), &Place(bench, position));
+        }
+        Simulator::Run();
+        int compared = 0;
+        for (const auto& [exact, field] : pairs)
+        {
+            REQUIRE(!exact->heard.empty() && !field->heard.empty());
+            if (exact->heard[0].branches == 4 && field->heard[0].branches == 4)
+            {
+                // Weak interferers count by their mean power, so the two are not quite equal.
+                EXPECT_NEAR(MeanOf(field->heard[0], -1) / MeanOf(exact->heard[0], -1), 1, 0.06);
+                ++compared;
+            }
+        }
+        EXPECT_BETWEEN(compared, 12, 20);
+    }
+}
+
+DMIMO_TEST(AggregatedInterferenceIsUnbiasedAndWithinItsBound)
+{
+    Bench bench(Cubic());
+    const Radio& receiver = Place(bench, {});
+    const Radio& sender = Place(bench, {1, 0, 0}, 60);
+    std::mt19937 random(1);
+    std::vector<const Radio*> crowd;
+    double floor = 1;
+    for (int i = 0; i < 600; ++i)
+    {
+        // None is within another's delay tolerance of many, so their powers add.
+        const Vector position(20000 + random() % 60000, random() % 60000, 0);
+        crowd.push_back(&Place(bench, position, 140));
+        crowd.back()->phy->SetAttribute(
+            "Mode",
+            PointerValue(
+                CreateObjectWithAttributes<BfskMode>("PreambleSymbols", UintegerValue(64))));
+        crowd.back()->phy->SetListenOnRequest(0, true);
+        floor += 1e14 / std::pow(position.GetLength(), 3);
+    }
+    constexpr int FRAMES = 100;
+    for (int frame = 1; frame <= FRAMES; ++frame)
+    {
+        sender.Send(0.02 * frame + 400e-6, 2);
+        for (const Radio* radio : crowd)
+        {
+            radio->Send(0.02 * frame, 1, Weighted(1, random() % 20000));
+        }
+    }
+    Simulator::Run();
+    REQUIRE(receiver.heard.size() == FRAMES);
+    RunningMean ratio;
+    for (RxTruth truth : receiver.heard)
+    {
+        truth.sinr.resize(truth.sinr.size() / 2); // the crowd ends first
+        ratio.Add(1e6 * MeanOf(truth, -1) / floor);
+    }
+    EXPECT_MEAN(ratio, 1);
+    EXPECT_BETWEEN(std::sqrt(ratio.GetVar()), 1e-4, std::sqrt(0.03));
+}
+
+DMIMO_TEST(AFarBeamOfLinksUnderTheNoiseIsReceived)
+{
+    Bench bench(Cubic());
+    const Vector target(300000, 0, 0);
+    const Radio& receiver = Place(bench, target);
+    const Radio& aside = Place(bench, {0, 300000, 0});
+    const double snrDb = -26 + 30 * std::log10(target.x);
+    std::mt19937 random(1);
+    for (int i = 0; i < 100; ++i)
+    {
+        const Vector position(0.01 * (random() % 10000), 0.01 * (random() % 10000), 0);
+        const Radio& member = Place(bench, position, snrDb);
+        const double cycles = CalculateDistance(position, target) / WAVELENGTH_M;
+        member.Send(0.01, 1, Weighted(std::polar(1.0, 2 * PI * std::fmod(cycles, 1))));
+        member.Send(0.02, 2); // not steered
+    }
+    Simulator::Run();
+    REQUIRE(receiver.reports.size() == 1);
+    EXPECT_NEAR(SinrDb(receiver.heard[0]), -26 + 40, 0.02);
+    EXPECT_EQUAL(aside.reports.size(), 0);
+}
+
+DMIMO_TEST(LossThatIsNotMonotonicStaysRight)
+{
+    // The gain falls by 60 dB up to 100 m, rises by 30 dB up to 1 km, and is cut off at 1.5 km.
+    ChannelHelper channel;
+    channel.AddPropagationLoss("ns3::ThreeLogDistancePropagationLossModel",
+                               "ReferenceLoss",
+                               DoubleValue(0),
+                               "Distance1",
+                               DoubleValue(100),
+                               "Distance2",
+                               DoubleValue(1000),
+                               "Exponent0",
+                               DoubleValue(3),
+                               "Exponent1",
+                               DoubleValue(-3),
+                               "Exponent2",
+                               DoubleValue(0));
+    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(1500));
+    Bench bench(channel);
+    Place(bench, {}, 45).Send(0.01);
+    std::vector<const Radio*> line;
+    for (int x = 5; x <= 3000; x += 5)
+    {
+        line.push_back(&Place(bench, {1.0 * x, 0, 0}));
+    }
+    const Radio& beyond = Place(bench, {1500.001, 0, 0});
+    Simulator::Run();
+    EXPECT_EQUAL(beyond.heard.size(), 0);
+    for (const Radio* radio : line)
+    {
+        const double x = radio->mobility->GetPosition().x;
+        const double snrDb = x > 1500  ? -100
+                             : x > 100 ? -15 + 30 * std::log10(std::min(x, 1000.0) / 100)
+                                       : 45 - 30 * std::log10(x);
+        if (snrDb > 9 || snrDb < 4)
+        {
+            REQUIRE(radio->reports.size() == (snrDb > 9 ? 1 : 0));
+            EXPECT_TRUE(snrDb < 4 || std::abs(SinrDb(radio->heard[0]) - snrDb) < 0.01);
+        }
+    }
+}
+
+DMIMO_TEST(RandomLossIsDrawnOnceForEachFrameAndLink)
+{
+    // Both kinds of radio then get the same draws, and so the same SINRs in collisions.
+    std::array<std::map<uint8_t, double>, 2> sinrsDb;
+    for (const bool exact : {false, true})
+    {
+        ChannelHelper channel = Cubic();
+        channel.AddPropagationLoss("ns3::NakagamiPropagationLossModel");
+        Bench bench(channel);
+        const Radio& receiver = Place(bench, {}, 0, exact);
+        for (const int side : {0, 1})
+        {
+            const Radio& sender = Place(bench, {1000, 1.0 * side, 0}, 102, exact);
+            for (int i = 1; i <= 100; ++i)
+            {
+                sender.Send(0.02 * i, 2 * i + side);
+            }
+        }
+        Simulator::Run();
+        for (const RxTruth& truth : receiver.heard)
+        {
+            uint8_t byte = 0;
+            truth.frame->CopyData(&byte, 1);
+            sinrsDb[exact ? 1 : 0][byte] = SinrDb(truth);
+        }
+    }
+    int good = 0;
+    for (const auto& [frame, sinrDb] : sinrsDb[1])
+    {
+        if (sinrDb > 6)
+        {
+            EXPECT_NEAR(sinrsDb[0][frame], sinrDb, 0.01);
+            ++good;
+        }
+    }
+    EXPECT_BETWEEN(good, 30, 150);
+}
+
+DMIMO_TEST(TheBeamformingMacRunsOnSuchRadios)
+{
+    Link<BeamformHelper> link;
+    link.helper.SetPhyAttribute("Exact", BooleanValue(false));
+    link.Adopt(link.helper.InstallLink(8, -4, 15));
+    link.ends[3].Send(10, link.GetAddress(0), 1, 10, 200);
+    link.ends[0].Send(10, link.GetAddress(5), 1, 3, 100);
+    link.Run(20);
+    EXPECT_TRUE(link.ends[0].Got(1, 10, 200));
+    EXPECT_TRUE(link.ends[5].Got(1, 3, 100));
+}
+
+DMIMO_TEST(KeptGainsFollowMovesAndAttributes)
+{
+    for (const bool byHeights : {false, true})
+    {
+        ChannelHelper channel;
+        channel.AddPropagationLoss(byHeights ? "ns3::TwoRayGroundPropagationLossModel"
+                                             : "ns3::FriisPropagationLossModel",
+                                   "Frequency",
+                                   DoubleValue(915e6));
+        Bench bench(channel);
+        const Radio& sender = Place(bench, {0, 0, 2}, 150);
+        const Radio& exact = Place(bench, {800, 0, 1}, 0, true);
+        const Radio& field = Place(bench, {800, 0, 1});
+        for (int i = 0; i < 6; ++i)
+        {
+            sender.Send(0.1 * i + 0.05);
+        }
+        Simulator::Schedule(Seconds(0.2), [&] {
+            exact.mobility->SetPosition({800, 0, 3});
+            field.mobility->SetPosition({800, 0, 3});
+        });
+        Simulator::Schedule(Seconds(0.3), [&] { sender.mobility->SetPosition({-500, 0, 2}); });
+        Simulator::Schedule(Seconds(0.4), [&] {
+            bench.GetChannel()->GetPropagationLossModel()->SetAttribute("SystemLoss",
+                                                                        DoubleValue(2));
+        });
+        Simulator::Schedule(Seconds(0.5), [&] {
+            sender.port->SetAttribute(
+                "Antenna",
+                PointerValue(CreateObjectWithAttributes<CosineAntennaModel>("Orientation",
+                                                                            DoubleValue(60))));
+        });
+        Simulator::Run();
+        REQUIRE(exact.heard.size() == 6 && field.heard.size() == 6);
+        for (int i = 0; i < 6; ++i)
+        {
+            EXPECT_NEAR(SinrDb(field.heard[i]), SinrDb(exact.heard[i]), 0.005);
+        }
+    }
+}
+
+DMIMO_TEST(RadiosThatComeFromAfarAreFound)
+{
+    Bench bench(Cubic());
+    const Radio& sender = Place(bench, {}, 70);
+    for (int i = 0; i < 500; ++i)
+    {
+        Place(bench, {5000.0 + 7 * i, 3.0 * (i % 17), 0});
+    }
+    const Radio& cruiser = Place(bench, {6000, 0, 0});
+    cruiser.mobility->SetVelocity({-599, 0, 0});
+    const Radio& jumper = Place(bench, {7000, 0, 0});
+    Simulator::Schedule(Seconds(9.5), [&] { jumper.mobility->SetPosition({0, 10, 0}); });
+    const auto accelerating = CreateObject<ConstantAccelerationMobilityModel>();
+    accelerating->SetPosition({5010, 0, 0});
+    accelerating->SetVelocityAndAcceleration({}, {-100, 0, 0});
+    const Radio& racer = bench.Add(30, 0, accelerating);
+    racer.phy->SetAttribute("Exact", BooleanValue(false));
+    for (int second = 1; second <= 10; ++second)
+    {
+        sender.Send(second);
+    }
+    Simulator::Run();
+    for (const Radio* radio : {&cruiser, &jumper, &racer})
+    {
+        REQUIRE(radio->reports.size() == 1);
+        EXPECT_NEAR(SinrDb(radio->heard[0]), 40, 0.05);
+    }
+    EXPECT_NEAR(cruiser.reports[0].branches[0].offsetHz, 599 / WAVELENGTH_M, 40);
+}
+
+DMIMO_TEST(RadiosOutOfReachCostNoEvent)
+{
+    std::vector<uint64_t> events;
+    for (const int others : {1, 1000})
+    {
+        Bench bench(Cubic());
+        for (int i = 0; i < others; ++i)
+        {
+            Place(bench, {5000.0 + i, 0, 0});
+        }
+        for (int i = 0; i < 50; ++i)
+        {
+            Place(bench, {0.1 * i, 0, 0}, 60).Send(0.01, 1, Weighted(1, 100 * i));
+        }
+        Simulator::Stop(MilliSeconds(11));
+        Simulator::Run();
+        const uint64_t before = Simulator::GetEventCount();
+        Simulator::Run();
+        events.push_back(Simulator::GetEventCount() - before);
+    }
+    EXPECT_EQUAL(events[0], 1);
+    EXPECT_EQUAL(events[1], 1);
+}
+
+DMIMO_TEST(MishapsEndAsOnExactRadios)
+{
+    using Drops = std::map<DropReason, uint32_t>;
+    std::vector<std::vector<std::pair<size_t, Drops>>> outcomes;
+    for (const bool exact : {true, false})
+    {
+        Bench bench(Cubic());
+        const Radio& sender = Place(bench, {}, 190, exact);
+        const Radio& talker = Place(bench, {300000, 0, 0}, -50, exact);
+        const Radio& sleeper = Place(bench, {0, 300000, 0}, 0, exact);
+        const Radio& jammed = Place(bench, {-300000, 0, 0}, 0, exact);
+        const Radio& detuned = Place(bench, {0, -300000, 0}, 0, exact, 100);
+        const Radio& jammer = Place(bench, {-300001, 0, 0}, 50, exact);
+        jammer.phy->SetListenOnRequest(0, true);
+        sender.Send(0.01);
+        talker.Send(0.013, 2);
+        Simulator::Schedule(Seconds(0.014), &Phy::SetOn, sleeper.phy, false);
+        jammer.Send(0.01 + FRAME_S + 500e-6,
+                    3); // after the frame has left, and before it has arrived
+        Simulator::Schedule(Seconds(0.03), &Phy::SetOn, sleeper.phy, true);
+        sender.Send(0.04);
+        Simulator::Run();
+        auto& outcome = outcomes.emplace_back();
+        for (const Radio* radio : {&talker, &sleeper, &jammed, &detuned})
+        {
+            outcome.emplace_back(radio->reports.size(), radio->drops);
+        }
+    }
+    EXPECT_TRUE(outcomes[0] == outcomes[1]);
+    EXPECT_TRUE((outcomes[1][0] == std::pair<size_t, Drops>(1, {{DropReason::HALF_DUPLEX, 1}})));
+    EXPECT_TRUE((outcomes[1][2] == std::pair<size_t, Drops>(2, {{DropReason::BIT_ERRORS, 1}})));
+    EXPECT_EQUAL(outcomes[1][3].first, 0);
+}
+
+DMIMO_TEST(ASenderThatIsCutShortOnlyInterferes)
+{
+    Bench bench(Cubic());
+    const Radio& receiver = Place(bench, {});
+    const Radio& quitter = Place(bench, {1, 0, 0});
+    quitter.Send(0.01, 1, OnChannel(0));
+    Place(bench, {1, 0, 0}).Send(0.01, 1, OnChannel(1));
+    Simulator::Schedule(Seconds(0.012), &Phy::SetOn, quitter.phy, false);
+    Simulator::Schedule(Seconds(0.02), &Phy::SetOn, quitter.phy, true);
+    Simulator::Schedule(Seconds(0.021), [&] { quitter.Send(0.03, 2); });
+    Simulator::Schedule(Seconds(0.032), &Phy::SetOn, quitter.phy, false);
+    Simulator::Run();
+    REQUIRE(receiver.reports.size() == 1);
+    EXPECT_EQUAL(receiver.reports[0].branches.size(), 1);
+}
+
+DMIMO_TEST(CarrierSenseAgreesWithExactRadios)
+{
+    Bench bench(Cubic());
+    std::mt19937 random(1);
+    for (int i = 0; i < 60; ++i)
+    {
+        // Each is clearly heard or clearly not, so that no chance of detection parts the two.
+        const double distanceM = i % 2 == 0 ? 10 + random() % 30 : 400 + random() % 1000;
+        Place(bench, {distanceM, 0, 0}, 60)
+            .Send(0.01 + 1e-6 * (random() % 1000000), i, OnChannel(i % 4));
+    }
+    const Radio& exact = Place(bench, {}, 0, true);
+    const Radio& field = Place(bench, {});
+    int busy = 0;
+    for (int i = 0; i < 300; ++i)
+    {
+        Simulator::Schedule(MicroSeconds(random() % 1000000), [&] {
+            const double idleS = exact.phy->GetIdleTime(0).GetSeconds();
+            EXPECT_NEAR(field.phy->GetIdleTime(0).GetSeconds(), idleS, 1e-8);
+            busy += idleS == 0 ? 1 : 0;
+        });
+    }
+    Simulator::Run();
+    EXPECT_BETWEEN(busy, 30, 90);
+}
+
+DMIMO_TEST(FadingLosesAsOnExactRadios)
+{
+    for (const char* fading : {"ns3::dmimo::BlockFading", "ns3::dmimo::DopplerFading"})
+    {
+        ChannelHelper channel = Cubic();
+        Config::SetDefault("ns3::dmimo::DopplerFading::DopplerHz", DoubleValue(100));
+        channel.SetFading(fading);
+        Bench bench(channel);
+        Config::Reset();
+        const Radio& exact = Place(bench, {}, 0, true);
+        const Radio& field = Place(bench, {});
+        constexpr int FRAMES = 1000;
+        for (uint32_t i = 0; i < 4; ++i)
+        {
+            const Radio& sender = Place(bench, {100, 3.0 * i, 0}, 65);
+            for (int frame = 1; frame <= FRAMES; ++frame)
+            {
+                sender.Send(0.05 * frame, 1, OnChannel(i % 2));
+            }
+        }
+        Simulator::Run();
+        const double share = 1.0 * exact.reports.size() / FRAMES;
+        EXPECT_BETWEEN(share, 0.2, 0.9);
+        EXPECT_NEAR(1.0 * field.reports.size() / FRAMES,
+                    share,
+                    SIGMAS * std::sqrt(2 * share * (1 - share) / FRAMES));
+    }
+}
+
+} // namespace ns3::dmimo::test::field_suite

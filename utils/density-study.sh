@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# The study in doc/density.md. usage: density-study.sh FOLDER
+set -euo pipefail
+dmimo=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../dmimo
+folder=${1:?give a folder for the results}
+mkdir -p -- "$folder"
+store=$folder/density.db
+
+"$dmimo" campaign run "$store" field --runs 40 \
+    --vary nodes=50,100,150,200,300,500,1000,2000 --vary cooperate=true,false \
+    --set side=2000 --set placement=random --set fading=true --set packets=2
+for key in reached meanDelayS radiatedPerArrivalJ; do
+    "$dmimo" campaign plot "$store" --x nodes --y $key --log-x --out "$folder/density-$key.png"
+done
+"$dmimo" campaign csv "$store" --means >"$folder/density.csv"
