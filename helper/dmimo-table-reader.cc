@@ -66,6 +66,17 @@ Simplify(const std::string& heading)
     return simple;
 }
 
+bool
+NamesSummary(const std::string& field)
+{
+    if (field.empty() || field[0] < 'A')
+    {
+        return false;
+    }
+    const std::string word = Simplify(field.substr(0, field.find(':')));
+    return word == "total" || word == "totals" || word == "grandtotal" || word == "sum" || word == "mean" || word == "average";
+}
+
 /// @return the number of fields up to the last one that holds something
 size_t
 CountUsed(const Fields& fields)
@@ -377,6 +388,10 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted, bool
                    (header.isBare ? "the first row has " : "the header has ") +
                        std::to_string(width) + " fields, but this row has " +
                        std::to_string(CountUsed(*row)));
+        }
+        if (const auto label = std::find_if(row->begin(), row->end(), NamesSummary); label != row->end())
+        {
+            FailAt(path, here, "the row " + Show(*label) + " looks like a summary, not data; remove it");
         }
         for (size_t c = 0; c < wanted.size(); ++c)
         {

@@ -37,10 +37,11 @@ class Dbs(ExampleTest):
 
     @unittest.skipUnless(HAS_WAVEFORM, "no waveform back end")
     def test_the_back_ends_agree(self):
-        phasor, waveform = (self.run_with(f"--phy={phy}", "--subcarriers=300", "--duration=150ms")
-                            for phy in ("phasor", "waveform"))
+        phasor, waveform = (self.run_with(f"--phy={phy}", "--subcarriers=300", "--duration=150ms",
+                                          "--trials=4") for phy in ("phasor", "waveform"))
         self.assertAlmostEqual(waveform["lossDb"], phasor["lossDb"], delta=0.5)
-        self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=0.15)
+        # One trial's ratio has a standard deviation of 0.12.
+        self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=4 * 0.12 / 2)
 
     def test_a_search_covers_the_offsets_of_a_high_carrier(self):
         for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:

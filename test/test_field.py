@@ -102,6 +102,7 @@ class Field(ExampleTest):
                             ("x;y\n1.000;2.000\n3.000;4.000\n", "thousands"),
                             ("x,y,z (ft)\n0,0,3\n9,9,6\n", "z (ft)"),
                             ("x,y\n0,0\n1e300,0\n", "line 3: x must be within"),
+                            ("id,x,y\n1,0,0\n2,5,5\nTotal,5,5\n", "line 4: the row 'Total'"),
                             ("x,y\n0,0\n", "2 to"), ("", "header row")):
             (self.folder / "in.csv").write_text(text)
             self.assert_refused(["--layout=in.csv"], cause, name="field")
