@@ -18,6 +18,7 @@ namespace ns3::field
 
 constexpr uint16_t PROTOCOL = 0x88b5; // for local experiments
 constexpr uint32_t ETHERNET_BYTES = 14;
+constexpr uint32_t MAX_HOPS = 10000;
 
 /// The scenario's settings, and what its trials measure.
 struct Study
@@ -42,6 +43,8 @@ struct Study
     uint64_t transmissions{0};
     double radiatedJ{0};
     double runS{0};
+    uint32_t maxHops{0};
+    uint64_t hopLimitDrops{0};
     dmimo::RunningMean reached;
     dmimo::RunningMean hops;
     dmimo::RunningMean delayS;
@@ -74,8 +77,8 @@ class Trial
         m_random->SetStream(study.stream++);
     }
 
-    /// `maxHops` is given a limit that suits the field before the radios are made.
-    void Run(const std::function<void(uint32_t)>& maxHops)
+    /// `maxHops` is offered a limit before the radios are made, and returns the one that holds.
+    void Run(const std::function<uint32_t(uint32_t)>& maxHops)
     {
         Place();
         Install(maxHops);
@@ -167,7 +170,20 @@ class Trial
         return dmimo::FindDistanceForSnr(device, snrDb).value_or(NAN);
     }
 
-    void Install(const std::function<void(uint32_t)>& maxHops)
+    /// A flood waits for no answer, so it needs no limit. A flow gets twice the diagonal.
+    uint32_t GuessHopLimit() const
+    {
+        const auto [low, high] =
+            std::minmax_element(m_positions.begin(),
+                                m_positions.end(),
+                                [](const Vector& a, const Vector& b) { return a.z < b.z; });
+        const double diagonalM =
+            std::hypot(m_area.xMax - m_area.xMin, m_area.yMax - m_area.yMin, high->z - low->z);
+        return m_study.flows == 0 ? MAX_HOPS
+                                  : std::min<double>(MAX_HOPS, 2 * diagonalM / m_study.rangeM + 8);
+    }
+
+    void Install(const std::function<uint32_t(uint32_t)>& maxHops)
     {
         dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
         if (m_study.fading)
@@ -177,9 +193,7 @@ class Trial
         dmimo::CorridorHelper corridor;
         m_common.Configure(corridor);
         m_study.rangeM = FindRangeM(corridor);
-        const double hops =
-            2 * std::hypot(m_area.xMax - m_area.xMin, m_area.yMax - m_area.yMin) / m_study.rangeM;
-        maxHops(std::isfinite(hops) ? std::min(hops + 8, 10000.0) : 8);
+        m_study.maxHops = maxHops(GuessHopLimit());
         corridor.SetChannel(channel.Create());
         if (m_common.phy == "phasor")
         {
@@ -227,12 +241,14 @@ class Trial
         UintegerValue window;
         TimeValue turnaround;
         mac->GetAttribute("RelayWindow", window);
+        UintegerValue spacing;
+        mac->GetAttribute("Spacing", spacing);
         mac->GetAttribute("Turnaround", turnaround);
         m_quiet =
             (mac->GetPhy()->GetMode(0)->GetDuration(m_study.packetSize + 30) + turnaround.Get()) *
-            (32 + 2 * window.Get());
+            (20 + (spacing.Get() + 2) * (1 + window.Get()));
         Simulator::Schedule(m_quiet, &Trial::Flood, this);
-        PlanFailures(m_quiet / 2);
+        Simulator::Schedule(m_quiet / 2, &Trial::Fail, this);
     }
 
     void Flood()
@@ -247,6 +263,18 @@ class Trial
     /// Flows join random pairs, no node twice, and start at random within one interval.
     void StartFlows()
     {
+        const Callback<void, Ptr<const Packet>, dmimo::DropReason> onDrop(
+            [this](Ptr<const Packet> frame, dmimo::DropReason reason) {
+                m_study.hopLimitDrops += reason == dmimo::DropReason::HOP_LIMIT ? 1 : 0;
+                if (reason == dmimo::DropReason::RETRY_LIMIT)
+                {
+                    Settle(m_sent.at(ReadNumber(*frame)));
+                }
+            });
+        for (uint32_t i = 0; i < m_study.nodes; ++i)
+        {
+            GetDevice(i)->TraceConnectWithoutContext("Drop", onDrop);
+        }
         std::vector<uint32_t> order(m_study.nodes);
         std::iota(order.begin(), order.end(), 0);
         for (uint32_t i = 0; i < 2 * m_study.flows; ++i)
@@ -256,23 +284,12 @@ class Trial
         for (uint32_t flow = 0; flow < m_study.flows; ++flow)
         {
             m_ends.emplace_back(order[size_t{2} * flow], order[size_t{2} * flow + 1]);
-            const auto onDrop = [this](Ptr<const Packet> frame, dmimo::DropReason reason) {
-                if (reason == dmimo::DropReason::RETRY_LIMIT)
-                {
-                    Settle(m_sent.at(ReadNumber(*frame)));
-                }
-            };
-            GetDevice(m_ends[flow].first)
-                ->TraceConnectWithoutContext(
-                    "Drop",
-                    Callback<void, Ptr<const Packet>, dmimo::DropReason>(onDrop));
             Simulator::Schedule(m_study.interval * m_random->GetValue(1, 2),
                                 &Trial::Stream,
                                 this,
                                 flow,
                                 m_study.packets);
         }
-        PlanFailures(m_study.interval * (1 + m_study.packets / 2.0));
     }
 
     void Stream(uint32_t flow, uint32_t left)
@@ -284,7 +301,7 @@ class Trial
         }
     }
 
-    void PlanFailures(Time time)
+    void Fail()
     {
         std::vector<bool> isEnd(m_study.nodes);
         for (const auto& [source, destination] : m_ends)
@@ -295,7 +312,7 @@ class Trial
         {
             if (m_random->GetValue() < m_study.failing && !isEnd[i])
             {
-                Simulator::Schedule(time, &dmimo::Phy::SetOn, GetDevice(i)->GetPhy(), false);
+                GetDevice(i)->GetPhy()->SetOn(false);
             }
         }
     }
@@ -362,10 +379,18 @@ class Trial
     /// Flows end when every packet has arrived or been given up.
     void Settle(Sent& sent)
     {
-        m_settled += std::exchange(sent.isSettled, true) ? 0 : 1;
-        if (m_settled == uint64_t{m_study.flows} * m_study.packets)
+        const uint64_t all = uint64_t{m_study.flows} * m_study.packets;
+        if (std::exchange(sent.isSettled, true))
+        {
+            return;
+        }
+        if (++m_settled == all)
         {
             Simulator::Stop();
+        }
+        else if (m_settled == all / 2)
+        {
+            Simulator::ScheduleNow(&Trial::Fail, this);
         }
     }
 

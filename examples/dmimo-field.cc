@@ -57,6 +57,10 @@ CheckFlags(Study& study,
         dmimo::Flags::Refuse(study.layout.empty() ? "nodes" : "layout",
                              "2 to " + std::to_string(most) + " nodes" + why);
     }
+    if (study.speedMps > 0 && study.speedMps < 0.001)
+    {
+        dmimo::Flags::Refuse("speed", "0, or 0.001 to 1000");
+    }
     if (2 * study.flows > study.nodes)
     {
         dmimo::Flags::Refuse("flows", "at most one for every two nodes");
@@ -70,6 +74,14 @@ CheckFlags(Study& study,
         dmimo::Flags::Refuse("interval",
                              "a value only with --flows; a flood starts when the last is over");
     }
+}
+
+uint32_t
+GetMacDefault(const std::string& attribute)
+{
+    UintegerValue value;
+    ObjectFactory("ns3::dmimo::CorridorMac").Create()->GetAttribute(attribute, value);
+    return value.Get();
 }
 
 void
@@ -92,6 +104,11 @@ SetDefaults(const Study& study, const dmimo::Flags& flags)
                      DoubleValue(BANDWIDTH_HZ / 2 / channels.Get()));
     flags.SetDefault("ns3::dmimo::CorridorMac::RelayWindow",
                      UintegerValue(study.cooperate ? 0 : 32));
+    if (study.cooperate != (GetMacDefault("RelayWindow") == 0))
+    {
+        dmimo::Flags::Refuse("cooperate",
+                             "true only with a RelayWindow of 0, and false only with another");
+    }
 }
 
 /// @return a map of the first trial's nodes, in the colours that `colour` gives; -1 is grey
@@ -190,6 +207,7 @@ Report(const Study& study, dmimo::Results& results)
         {"reached", "Share of the nodes that a flood reached", study.reached.GetMean()},
         {"meanHops", "Mean hops", study.hops.GetMean()},
         {"meanDelayS", "Mean delay (s)", study.delayS.GetMean()},
+        {"maxHops", "Hop limit of floods", study.maxHops},
         {"transmissions", "Transmissions", study.transmissions},
         {"radiatedJ", "Energy radiated (J)", study.radiatedJ},
         {"radiatedPerArrivalJ",
@@ -208,6 +226,11 @@ Report(const Study& study, dmimo::Results& results)
                         value);
         }
     }
+    if (study.delivered < study.sent && study.hopLimitDrops > 0)
+    {
+        std::printf(
+            "Frames met their hop limit; --ns3::dmimo::CorridorMac::MaxHops may deliver more.\n");
+    }
     results.AddTable("nodes", {"node", "xM", "yM", "zM", "framesSent", "firstHops", "firstDelayS"});
     for (size_t i = 0; i < study.marks.size(); ++i)
     {
@@ -225,7 +248,7 @@ main(int argc, char* argv[])
 {
     Study study;
     std::string layout;
-    double sideM = 0;
+    double sideM = 2000;
     dmimo::Flags flags(__FILE__, "Floods or flows in a large field of cooperating radios.");
     flags.AddCount("nodes", "Nodes", study.nodes, 2, MAX_NODES);
     flags.AddNumber("spacing",
@@ -233,7 +256,7 @@ main(int argc, char* argv[])
                     study.spacingM,
                     0.01,
                     10000);
-    flags.AddNumber("side", "Of the square field, in metres, instead of --spacing", sideM, 0, 1e6);
+    flags.AddNumber("side", "Of the square field, in metres, instead of --spacing", sideM, 10, 1e6);
     flags.AddChoice("placement",
                     "Random has the grid's density",
                     study.placement,
@@ -266,11 +289,12 @@ main(int argc, char* argv[])
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
     CheckFlags(study, flags, common, layout);
-    if (sideM > 0 && flags.IsGiven("spacing"))
+    if (flags.IsGiven("side") && flags.IsGiven("spacing"))
     {
         dmimo::Flags::Refuse("side", "no value together with --spacing");
     }
-    study.spacingM = sideM > 0 ? sideM / std::sqrt(study.nodes) : study.spacingM;
+    study.spacingM = flags.IsGiven("side") ? sideM / std::sqrt(study.nodes) : study.spacingM;
+    sideM = study.spacingM * std::sqrt(study.nodes); // for the summary's parameters
     SetDefaults(study, flags);
 
     dmimo::Results results(common.out, flags);
@@ -280,6 +304,7 @@ main(int argc, char* argv[])
     {
         field::Trial(study, common, results, trial).Run([&flags](uint32_t hops) {
             flags.SetDefault("ns3::dmimo::CorridorMac::MaxHops", UintegerValue(hops));
+            return GetMacDefault("MaxHops");
         });
     }
     study.progress.Update(1);

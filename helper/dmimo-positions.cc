@@ -15,14 +15,15 @@ namespace
 
 constexpr double MAX_COORDINATE_M = 1e8;
 
-/// @return whether a column counts its rows, from 0 or 1
+/// @return whether a column may number its rows
 bool
 CountsRows(const std::vector<double>& values)
 {
-    bool counts = values.size() > 1 && (values[0] == 0 || values[0] == 1);
+    bool counts = values.size() > 1;
     for (size_t row = 0; counts && row < values.size(); ++row)
     {
-        counts = values[row] == values[0] + row;
+        counts =
+            values[row] == std::floor(values[row]) && (row == 0 || values[row] > values[row - 1]);
     }
     return counts;
 }

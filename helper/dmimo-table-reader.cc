@@ -74,7 +74,8 @@ NamesSummary(const std::string& field)
         return false;
     }
     const std::string word = Simplify(field.substr(0, field.find(':')));
-    return word == "total" || word == "totals" || word == "grandtotal" || word == "sum" || word == "mean" || word == "average";
+    return word == "total" || word == "totals" || word == "grandtotal" || word == "sum" ||
+           word == "mean" || word == "average";
 }
 
 /// @return the number of fields up to the last one that holds something
@@ -184,8 +185,9 @@ TakeTitles(std::string_view& text, size_t& line, const std::vector<WantedColumn>
             for (std::string_view title : titles)
             {
                 title.remove_prefix(MeasureCommentMark(title));
+                const bool hasUnit = title.find_first_of("([") != NONE;
                 const Fields fields = TakeRow(title, header->delimiter).value_or(Fields());
-                if (CountUsed(fields) == header->fields.size() ||
+                if (hasUnit || CountUsed(fields) == header->fields.size() ||
                     std::any_of(fields.begin(), fields.end(), ParseDecimal))
                 {
                     return std::nullopt;
@@ -214,24 +216,27 @@ TakeHeader(std::string_view& text,
     std::string_view rest = text;
     std::string nearest; // the last row of words, which was probably meant as the header
     size_t nearestLine = 1;
+    bool isFirm = false;
     for (size_t number = 1; number <= MAX_HEADER_LINE && !rest.empty(); ++number)
     {
         const std::string_view row = rest.substr(0, rest.find('\n'));
         rest.remove_prefix(row.size() + 1);
         const size_t mark = MeasureCommentMark(row);
-        // A comment that names the columns stands in only until a later row does so too.
+        // A comment or a sentence that names the columns stands in only until a later row does so
+        // too.
         if (auto header = MatchHeader(row.substr(mark, 1 << 20), wanted))
         {
             found = std::move(header);
             text = rest;
             line = number;
-            if (mark == 0)
+            isFirm = mark == 0;
+            if (isFirm && found->delimiter != ' ')
             {
                 break;
             }
         }
-        else if (mark == 0 && row.find_first_of("0123456789") != NONE &&
-                 row.find_first_not_of("0123456789+-.,;|eE\" \t") == NONE && found)
+        else if (mark == 0 && row.find_first_of("0123456789") != NONE && found &&
+                 (isFirm || row.find_first_not_of("0123456789+-.,;|eE\" \t") == NONE))
         {
             break;
         }
@@ -259,6 +264,17 @@ TakeHeader(std::string_view& text,
         FailAt(path, line, found->clash);
     }
     return *found;
+}
+
+/// @return whether a comment is also a whole row, as "#1,0,0" is under "name,x,y"
+bool
+MayBeNamedRow(std::string_view line, const Header& header)
+{
+    const Fields fields = TakeRow(line, header.delimiter).value_or(Fields());
+    return CountUsed(fields) == CountUsed(header.fields) &&
+           std::all_of(header.places.begin(), header.places.end(), [&fields](size_t place) {
+               return place == NONE || ParseDecimal(fields[place]);
+           });
 }
 
 /// Reads the numbers of one file, which must agree on a decimal mark.
@@ -366,6 +382,13 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted, bool
         std::optional<Fields> row = Fields();
         if (MeasureCommentMark(text) > 0)
         {
+            if (MayBeNamedRow(text.substr(0, text.find('\n')), header))
+            {
+                FailAt(path,
+                       here,
+                       "this may be a comment, or a row whose name starts like one; remove the row "
+                       "or the mark");
+            }
             text.remove_prefix(text.find('\n') + 1);
         }
         else
@@ -389,9 +412,12 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted, bool
                        std::to_string(width) + " fields, but this row has " +
                        std::to_string(CountUsed(*row)));
         }
-        if (const auto label = std::find_if(row->begin(), row->end(), NamesSummary); label != row->end())
+        if (const auto label = std::find_if(row->begin(), row->end(), NamesSummary);
+            label != row->end())
         {
-            FailAt(path, here, "the row " + Show(*label) + " looks like a summary, not data; remove it");
+            FailAt(path,
+                   here,
+                   "the row " + Show(*label) + " looks like a summary, not data; remove it");
         }
         for (size_t c = 0; c < wanted.size(); ++c)
         {

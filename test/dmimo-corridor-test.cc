@@ -292,6 +292,50 @@ DMIMO_TEST(WhatCannotArriveIsDroppedWithItsReason)
     EXPECT_TRUE(GotAll(field.ends[3], 3, 2));
 }
 
+DMIMO_TEST(NumbersThatHaveComeRoundAreNew)
+{
+    Field field;
+    field.Install(2, 1);
+    field.ends[0].Send(0.1, field.GetAddress(1), 0, 40, 20);
+    field.ends[1].Switch(10, false);
+    // 65,516 broadcasts, slowly enough for the queue.
+    for (int second = 0; second < 1310; ++second)
+    {
+        field.ends[0].Send(11 + 2 * second,
+                           Mac48Address::GetBroadcast(),
+                           100,
+                           second == 0 ? 66 : 50,
+                           1);
+    }
+    field.ends[1].Switch(3000, true);
+    field.ends[0].Send(3001, field.GetAddress(1), 40, 10, 20);
+    Simulator::Run();
+    EXPECT_EQUAL(field.ends[0].drops[DropReason::QUEUE_FULL], 0);
+    EXPECT_TRUE(GotAll(field.ends[1], 0, 50));
+}
+
+DMIMO_TEST(ASinkMaySwitchTheRadioOffAsAPacketIsTaken)
+{
+    Field field;
+    field.Install(2, 1);
+    const Ptr<DmimoNetDevice> source = field.ends[0].device;
+    int taken = 0;
+    source->GetQueue()->TraceConnectWithoutContext(
+        "Dequeue",
+        Callback<void, Ptr<const Packet>>([&](Ptr<const Packet>) {
+            if (taken++ == 0)
+            {
+                source->GetPhy()->SetOn(false);
+            }
+        }));
+    field.ends[0].Send(0.1, field.GetAddress(1), 0, 1, 20);
+    field.ends[0].Switch(1, true);
+    field.ends[0].Send(2, field.GetAddress(1), 1, 10, 20);
+    Simulator::Run();
+    EXPECT_EQUAL(field.ends[0].drops[DropReason::RADIO_OFF], 1);
+    EXPECT_TRUE(GotAll(field.ends[1], 1, 10));
+}
+
 DMIMO_TEST(TcpCrossesTheField)
 {
     Field field;

@@ -197,6 +197,97 @@ DMIMO_TEST(AFarBeamOfLinksUnderTheNoiseIsReceived)
     EXPECT_EQUAL(aside.reports.size(), 0);
 }
 
+DMIMO_TEST(BeamsAreFoundAmongOtherSendersOfTheSameBytes)
+{
+    // Beams on three channels that beat against each other; a beam beside a far, beating crowd; and
+    // one whose members make up for their Doppler shifts.
+    for (int variant = 0; variant < 3; ++variant)
+    {
+        Bench bench(Cubic());
+        const Radio& receiver = Place(bench, {10000, 0, 0});
+        std::mt19937 random(1);
+        for (uint32_t i = 0; i < (variant == 0 ? 120 : 40); ++i)
+        {
+            const Radio& member = Place(bench, {}, 120 - 20);
+            const double speedMps = variant == 2 ? 1.0 * (random() % 200) - 100 : 0;
+            member.mobility->SetPosition({-0.01 * speedMps, 0, 0});
+            member.mobility->SetVelocity({speedMps, 0, 0});
+            TxRequest request = OnChannel(i / 40);
+            request.correctionHz = 500.0 * request.diversityChannel - speedMps / WAVELENGTH_M;
+            member.Send(0.01, 1, request);
+        }
+        for (int i = 0; variant == 1 && i < 100; ++i)
+        {
+            Place(bench, {-1e5 - i, 0, 0}, 0).Send(0.01, 1, Weighted(1, random() % 10000));
+        }
+        Simulator::Run();
+        EXPECT_EQUAL(receiver.reports.size(), 1);
+    }
+}
+
+DMIMO_TEST(BeatingSendersLoseAsOnExactRadios)
+{
+    // The code rides out nulls that are shorter than its memory.
+    for (const auto& [gmsk, senders, channels, snrDb, spreadHz] :
+         {std::tuple(false, 2U, 1U, 25, 3600),
+          {false, 6, 1, 15, 3600},
+          {true, 6, 1, 10, 3600},
+          {false, 8, 4, 5, 3600},
+          {false, 2, 1, 15, 36000}})
+    {
+        Bench bench;
+        bench.mode = gmsk ? Ptr<ModemMode>(CreateObject<GmskMode>()) : bench.mode;
+        const Radio& exact = Place(bench, {}, 0, true);
+        const Radio& field = Place(bench, {});
+        std::mt19937 random(1);
+        constexpr int FRAMES = 200;
+        for (uint32_t i = 0; i < senders; ++i)
+        {
+            const Radio& sender = Place(bench, {}, snrDb);
+            for (int frame = 1; frame <= FRAMES; ++frame)
+            {
+                TxRequest request = Weighted(std::polar(1.0, 1.0 * random()), random() % spreadHz);
+                request.diversityChannel = i % channels;
+                sender.Send(0.05 * frame, 1, request);
+            }
+        }
+        Simulator::Run();
+        const double share = 1.0 * exact.reports.size() / FRAMES;
+        EXPECT_BETWEEN(share, 0.1, 0.9);
+        EXPECT_NEAR(1.0 * field.reports.size() / FRAMES,
+                    share,
+                    SIGMAS * std::sqrt(2 * share * (1 - share) / FRAMES));
+    }
+}
+
+DMIMO_TEST(FaintStrangersAddUp)
+{
+    Bench bench(Cubic());
+    const Radio& receiver = Place(bench, {});
+    Place(bench, {1, 0, 0}).Send(0.0101, 0);
+    for (int i = 1; i <= 200; ++i)
+    {
+        Place(bench, {1000, 0, 1.0 * (i % 2)}, 70).Send(0.01, i, OnChannel(i % 2));
+    }
+    Simulator::Run();
+    REQUIRE(receiver.heard.size() == 1);
+    EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - 10 * std::log10(1 + 100 * 0.01), 0.05);
+}
+
+DMIMO_TEST(CopiesTooFarApartAreEachReceived)
+{
+    Bench bench;
+    const Radio& receiver = Place(bench, {});
+    Place(bench, {}, 20).Send(0.010, 1, OnChannel(0));
+    Place(bench, {}, 25).Send(0.011, 1, OnChannel(1));
+    Place(bench, {}, -80).Send(0.0117, 1, OnChannel(2));
+    Simulator::Schedule(Seconds(0.012 + FRAME_S), [&] {
+        EXPECT_NEAR(receiver.phy->GetIdleTime(0).GetSeconds(), 0.001, 1e-8);
+    });
+    Simulator::Run();
+    EXPECT_EQUAL(receiver.reports.size(), 2);
+}
+
 DMIMO_TEST(LossThatIsNotMonotonicStaysRight)
 {
     // The gain falls by 60 dB up to 100 m, rises by 30 dB up to 1 km, and is cut off at 1.5 km.
@@ -216,7 +307,8 @@ DMIMO_TEST(LossThatIsNotMonotonicStaysRight)
                                DoubleValue(0));
     channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(1500));
     Bench bench(channel);
-    Place(bench, {}, 45).Send(0.01);
+    const Radio& sender = Place(bench, {}, 45);
+    sender.Send(0.01);
     std::vector<const Radio*> line;
     for (int x = 5; x <= 3000; x += 5)
     {
@@ -225,6 +317,8 @@ DMIMO_TEST(LossThatIsNotMonotonicStaysRight)
     const Radio& beyond = Place(bench, {1500.001, 0, 0});
     Simulator::Run();
     EXPECT_EQUAL(beyond.heard.size(), 0);
+    bench.GetChannel()->GetPropagationLossModel()->GetNext()->SetAttribute("MaxRange",
+                                                                           DoubleValue(1600));
     for (const Radio* radio : line)
     {
         const double x = radio->mobility->GetPosition().x;
@@ -237,6 +331,9 @@ DMIMO_TEST(LossThatIsNotMonotonicStaysRight)
             EXPECT_TRUE(snrDb < 4 || std::abs(SinrDb(radio->heard[0]) - snrDb) < 0.01);
         }
     }
+    sender.Send(1);
+    Simulator::Run();
+    EXPECT_EQUAL(beyond.reports.size(), 1);
 }
 
 DMIMO_TEST(RandomLossIsDrawnOnceForEachFrameAndLink)

@@ -9,6 +9,7 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+import unittest.mock
 from contextlib import closing
 from pathlib import Path
 
@@ -95,6 +96,16 @@ class Campaign(LabTest):
         self.campaign("run", self.program, "--vary=a=x", "--runs=1", "--new-build")
         self.assertIn("--build", self.campaign("csv", status=2).stderr)
         self.assertEqual((len(self.rows("--build", old)), self.stored()), (6, 7))
+
+    def test_nothing_changes_or_splits_a_result_unseen(self):
+        self.program.write_text("#!/bin/sh\nprintf 'y: 10\\ny: 2\\n'\n"
+                                "[ $1 = --RngRun=1 ] || { printf '1\\r=1+1\\r3' >&2; exit 1; }\n")
+        self.campaign("run", self.program, "--runs=2", status=1)
+        done, failed = self.rows()
+        self.assertEqual((done["y[0]"], done["y[1]"]), ("10.0", "2.0"))
+        self.assertIn("=1+1", failed["error"])
+        with unittest.mock.patch.dict(os.environ, NS_GLOBAL_VALUE="RngSeed=2"):
+            self.assertIn("NS_GLOBAL_VALUE", self.campaign("run", self.program, status=2).stderr)
 
     def test_students_t(self):
         for freedom, t in ((1, 12.706), (2, 4.303), (5, 2.571), (30, 2.042), (1000, 1.962)):

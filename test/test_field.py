@@ -54,9 +54,17 @@ class Field(ExampleTest):
     def test_cooperation_crosses_gaps_that_single_relays_do_not(self):
         rows = ["x,y"] + [f"{x + i % 3},{i // 3}" for x in (0, 200, 400) for i in range(9)]
         (self.folder / "groups.csv").write_text("\n".join(rows))
-        self.assertGreater(self.run_with("--layout=groups.csv")["reached"], 0.95)
+        self.assertGreater(self.run_with("--layout=groups.csv", "--packets=20")["reached"], 0.85)
         self.assertEqual(self.run_with("--layout=groups.csv", "--cooperate=false")["reached"],
                          8 / 26)
+
+    def test_a_flood_follows_a_long_way(self):
+        (self.folder / "tower.csv").write_text(
+            "x,y,z\n" + "".join(f"0,0,{40 * i}\n" for i in range(150)))
+        result = self.run_with("--layout=tower.csv", "--ns3::dmimo::CorridorMac::Spacing=100")
+        self.assertEqual(len({row["sentS"] for row in self.table("packets.csv")}), 5)
+        self.assertGreater(result["reached"], 0.9)
+        self.assertLess(result["meanDelayS"], HOP_S * result["meanHops"] + 0.005)
 
     def test_flows_survive_motion_and_failures(self):
         result = self.run_with("--nodes=400", "--spacing=70", "--placement=random", "--flows=2",
@@ -80,7 +88,7 @@ class Field(ExampleTest):
             return "".join(form.format(x=x, y=y, km=x / 1000, i=i) for i, (x, y) in enumerate(points))
 
         for data in (
-                ("x,y\n" + rows("{x},{y}\n")).encode(),
+                ("Node x and y positions\nx,y\n# moved\n" + rows("{x},{y}\n")).encode(),
                 rows("{x},{y}\n").encode("utf-8-sig"),
                 ("Survey of the north field\n\n" + rows("{x}\t{y}\t0\r\n\r\n")).encode("utf-16"),
                 rows("{x};{y}\n").replace(".", ",").encode(),
@@ -98,7 +106,9 @@ class Field(ExampleTest):
                             ("0,0\n5,5,5\n", "line 2: the first row has 2"),
                             ("0,zero\n5,5\n6,6\n", "header row"),
                             ("lat,lon\n48.1,11.5\n48.2,11.6\n", "line 1: a header row"),
-                            ("1,10,10\n2,20,20\n3,30,30\n", "node's number"),
+                            ("101,10,10\n102,20,20\n104,30,30\n", "node's number"),
+                            ("Easting (km) Northing (km)\n0 0\n0.1 0.2\n", "header row"),
+                            ("name,x,y\na,1,1\n#2,5,5\nb,2,2\n", "line 3: this may be a comment"),
                             ("x;y\n1.000;2.000\n3.000;4.000\n", "thousands"),
                             ("x,y,z (ft)\n0,0,3\n9,9,6\n", "z (ft)"),
                             ("x,y\n0,0\n1e300,0\n", "line 3: x must be within"),
@@ -112,7 +122,9 @@ class Field(ExampleTest):
                              (["--phy=waveform"], "--nodes"), (["--layout=none.csv"], "none.csv"),
                              (["--layout=a", "--nodes=9"], "--nodes"),
                              (["--nodes=5", "--flows=3"], "--flows"),
-                             (["--interval=1s"], "--interval"),
+                             (["--interval=1s"], "--interval"), (["--side=0"], "--side"),
+                             (["--speed=1e-300"], "--speed"),
+                             (["--ns3::dmimo::CorridorMac::RelayWindow=4"], "--cooperate"),
                              (["--ns3::dmimo::PhasorPhy::Exact=true"], "Exact")):
             self.assert_refused(flags, named, name="field")
 

@@ -74,6 +74,7 @@ def print_status(options: argparse.Namespace) -> int:
 
 def to_cell(value: object) -> object:
     """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    value = value.replace("\r", "\n") if isinstance(value, str) else value  # only that is quoted
     formula = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
     return f"'{value}" if formula and not NUMBER.fullmatch(str(value)) else value
 

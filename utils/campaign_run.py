@@ -142,6 +142,9 @@ def run_jobs(client: Any, jobs: list[Job], program: str, build: str,
 
 def run_campaign(options: argparse.Namespace) -> int:
     jobs = list_jobs(parse_grid(options.vary, options.set), parse_runs(options.runs))
+    for name in campaign_worker.HIDDEN_SETTINGS:
+        if os.environ.get(name):
+            raise Refusal(f"{name} would not be stored with the runs; unset it, and use --set")
     program = Path(options.program)
     example = Path(options.examples, "dmimo-" + options.program)
     program = (example if "/" not in options.program and example.is_file() else program).absolute()

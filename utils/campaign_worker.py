@@ -19,6 +19,9 @@ from typing import Any, IO
 MAX_OUTPUT_BYTES = 1 << 16
 MAX_SUMMARY_BYTES = 1 << 24
 
+# They would change results unseen, and differ from worker to worker.
+HIDDEN_SETTINGS = ("NS_ATTRIBUTE_DEFAULT", "NS_GLOBAL_VALUE")
+
 Stamps = list[tuple[str, int, int]]
 
 
@@ -56,7 +59,7 @@ def to_finite(text: str) -> float | None:
     return float(text) if math.isfinite(float(text)) else None
 
 
-def read_results(folder: Path, output: str) -> dict[str, Any]:
+def read_results(folder: Path, output: str, is_whole: bool) -> dict[str, Any]:
     summaries = list(folder.rglob("summary.json"))
     if len(summaries) > 1 or any(each.stat().st_size > MAX_SUMMARY_BYTES for each in summaries):
         raise ValueError("it wrote several summary.json, or one of over 16 MB")
@@ -68,8 +71,13 @@ def read_results(folder: Path, output: str) -> dict[str, Any]:
             raise ValueError(f"its summary.json is no JSON: {error}") from error
     else:
         number = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
-        results = {key: to_finite(value) for key, value in re.findall(
-            rf"^[ \t]*(\w+)[ \t]*[=:][ \t]*({number})[ \t\r]*$", output, re.M | re.I | re.A)}
+        printed: dict[str, list[float | None]] = {}
+        for key, value in re.findall(rf"^[ \t]*(\w+)[ \t]*[=:][ \t]*({number})[ \t\r]*$", output,
+                                     re.M | re.I | re.A):
+            printed.setdefault(key, []).append(to_finite(value))
+        # An array whose start was cut off would have its entries in the wrong places.
+        results = {key: values[0] if len(values) == 1 else values
+                   for key, values in printed.items() if is_whole or len(values) == 1}
     if not isinstance(results, dict) or not results:
         raise ValueError("it wrote no object in a summary.json, and printed no lines key=number")
     return results
@@ -78,9 +86,10 @@ def read_results(folder: Path, output: str) -> dict[str, Any]:
 def execute(command: list[str], timeout_s: float) -> dict[str, Any]:
     # The program ends with its worker, even if that is killed.
     guard = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
+    env = {name: value for name, value in os.environ.items() if name not in HIDDEN_SETTINGS}
     with (tempfile.TemporaryDirectory(prefix="dmimo-run-") as folder,
           tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors):
-        process = subprocess.Popen(guard + command, cwd=folder, stdin=subprocess.DEVNULL,
+        process = subprocess.Popen(guard + command, cwd=folder, stdin=subprocess.DEVNULL, env=env,
                                    stdout=output, stderr=errors, start_new_session=True)
         try:
             status = process.wait(timeout_s)
@@ -92,7 +101,7 @@ def execute(command: list[str], timeout_s: float) -> dict[str, Any]:
         if status != 0:
             cause = f"status {status}" if status > 0 else signal.strsignal(-status)
             raise ValueError(f"{cause}: {read_tail(errors).strip()[-2000:]}")
-        return read_results(Path(folder), read_tail(output))
+        return read_results(Path(folder), read_tail(output), output.tell() <= MAX_OUTPUT_BYTES)
 
 
 def run(command: list[str], build: str, stamps: Stamps,

@@ -219,12 +219,6 @@ JointSignals::Add(const LaneLinks& lane)
     }
 }
 
-const std::vector<JointSignals::Signal>&
-JointSignals::GetSignals() const
-{
-    return m_signals;
-}
-
 float
 JointSignals::GetPeakPower(uint32_t signal)
 {

@@ -65,7 +65,16 @@ class JointSignals
     void Start(const Antenna& antenna, Instant origin);
     void Add(const LaneLinks& lane);
 
-    const std::vector<Signal>& GetSignals() const;
+    const std::vector<Signal>& GetSignals() const
+    {
+        return m_signals;
+    }
+
+    /// @return whether fading changes the paths within a frame
+    bool Fades() const
+    {
+        return m_fadingHz > 0;
+    }
 
     /// @return a signal's power if all its paths were in phase
     float GetPeakPower(uint32_t signal);

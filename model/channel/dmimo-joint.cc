@@ -12,8 +12,14 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// Bursts belong together if they start within this share of their length.
+// Bursts belong together if they start within a share of their length. So that no cluster is cut in
+// two, one that closely follows the last may be twice as late.
 constexpr double JOINT_SHARE = 0.25;
+constexpr double CLOSE_SHARE = 0.01;
+
+// So many carriers of a lane, or of any cell, seldom agree by chance.
+constexpr uint32_t LEAST_STEADY_LANE = 3;
+constexpr uint32_t LEAST_STEADY_CELL = 8;
 
 /// Carriers hold their phases if they part by no more than this through the frame.
 constexpr double STEADY_CYCLES = 0.5;
@@ -52,8 +58,11 @@ bool
 Joint::Accepts(const Emission& emission) const
 {
     const bool adds = emission.mode || emission.kind == Emission::PILOT;
+    const bool isClose =
+        emission.start.SecondsSince(m_lastStart) <= CLOSE_SHARE * m_first->plannedS;
     return adds && emission.waveform == m_first->waveform &&
-           emission.start.SecondsSince(m_first->start) <= JOINT_SHARE * m_first->plannedS &&
+           emission.start.SecondsSince(m_first->start) <=
+               (isClose ? 2 : 1) * JOINT_SHARE * m_first->plannedS &&
            std::abs(emission.plannedS / m_first->plannedS - 1) < 0.01;
 }
 
@@ -68,6 +77,7 @@ Joint::Add(Source source)
         (CyclesToRad(emission.carrierHz * startErrorS) + std::arg(emission.weight)) / TWO_PI;
     source.offsetHz = emission.carrierHz * gainedS / emission.plannedS + emission.correctionHz;
     source.powerW = emission.GetRadiatedW();
+    m_lastStart = emission.start;
     m_end = std::max(m_end, emission.start.PlusSeconds(emission.durationS));
     m_sources.push_back(std::move(source));
     m_sealed = false;
@@ -100,24 +110,38 @@ Joint::Seal()
     }
     m_sealed = true;
     m_radios.clear();
-    m_moves = false;
+    double topSpeedMps = 0;
     m_hasBounds = true;
     std::map<uint32_t, std::vector<const Source*>> byChannel;
     for (const Source& source : m_sources)
     {
         m_radios.push_back(source.radio);
-        m_moves = m_moves || source.velocity != Point{};
+        topSpeedMps = std::max(topSpeedMps, std::sqrt(GetDistanceM2(source.velocity, {})));
         m_hasBounds = m_hasBounds && !source.gains;
         byChannel[source.emission->diversityChannel].push_back(&source);
     }
     std::sort(m_radios.begin(), m_radios.end());
-    m_beats = FindHalfSpanHz(m_sources) * m_first->plannedS;
-    m_steady = m_beats <= STEADY_CYCLES;
     FastRandom random(m_key);
     m_lanes.clear();
     for (const auto& [channel, sources] : byChannel)
     {
         AddLane(sources, random);
+    }
+
+    // Senders that move may be making up for their Doppler shifts.
+    m_moves = topSpeedMps > 0;
+    const double dopplerHz = 2 * topSpeedMps * m_first->carrierHz / SPEED_OF_LIGHT_MPS;
+    m_beats = (FindHalfSpanHz(m_sources) - dopplerHz) * m_first->plannedS;
+    m_steady = m_beats <= STEADY_CYCLES;
+    for (const Lane& lane : m_lanes)
+    {
+        for (size_t i = 0; i < lane.sums.size() && !m_steady; ++i)
+        {
+            const double spanHz = lane.sums[i].highestHz - lane.sums[i].lowestHz - dopplerHz;
+            m_steady = lane.tree.cells[i].to - lane.tree.cells[i].from >=
+                           (i == 0 ? LEAST_STEADY_LANE : LEAST_STEADY_CELL) &&
+                       spanHz * m_first->plannedS <= STEADY_CYCLES;
+        }
     }
 }
 
@@ -136,7 +160,11 @@ Joint::AddLane(const std::vector<const Source*>& sources, FastRandom& random)
         if (cell.second == 0)
         {
             const Source* source = sources[lane.tree.order[cell.from]];
-            lane.sums[i] = {source->powerW, std::sqrt(source->powerW), source};
+            lane.sums[i] = {source->powerW,
+                            std::sqrt(source->powerW),
+                            source,
+                            source->offsetHz,
+                            source->offsetHz};
             continue;
         }
         const Lane::Sum& a = lane.sums[i + 1];
@@ -144,7 +172,9 @@ Joint::AddLane(const std::vector<const Source*>& sources, FastRandom& random)
         const double powerW = a.powerW + b.powerW;
         lane.sums[i] = {powerW,
                         a.amplitude + b.amplitude,
-                        random.Uniform() * powerW < a.powerW ? a.delegate : b.delegate};
+                        random.Uniform() * powerW < a.powerW ? a.delegate : b.delegate,
+                        std::min(a.lowestHz, b.lowestHz),
+                        std::max(a.highestHz, b.highestHz)};
     }
 }
 
@@ -215,6 +245,19 @@ bool
 Joint::HasBounds() const
 {
     return m_hasBounds;
+}
+
+double
+Joint::GetMostW(const Box& region, const LinkGains& gains) const
+{
+    double mostW = m_hasBounds ? 0 : INFINITY;
+    for (auto lane = m_lanes.begin(); lane != m_lanes.end() && m_hasBounds; ++lane)
+    {
+        const Lane::Sum& sum = lane->sums[0];
+        const double gain = gains.GetMost(lane->tree.cells[0].box.GetNearestM2(region));
+        mostW = std::max(mostW, (m_steady ? sum.amplitude * sum.amplitude : sum.powerW) * gain);
+    }
+    return mostW;
 }
 
 bool

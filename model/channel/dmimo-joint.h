@@ -13,8 +13,9 @@ namespace ns3::dmimo::detail
  *
  * Far senders are aggregated. A cell of them is stood for by one, drawn in proportion to its power,
  * which sends with the whole cell's. That keeps the means of power, delay and frequency, and is
- * right for senders whose phases are unrelated. If most carriers hold their phases through the
- * frame, they may be a beam, so only cells that would be faint even in phase are aggregated.
+ * right for senders whose phases are unrelated. If most carriers, or all of a cell, hold their
+ * phases through the frame, they may be a beam, so only cells that would be faint even in phase are
+ * aggregated.
  */
 class Joint
 {
@@ -48,6 +49,8 @@ class Joint
             double powerW;
             double amplitude;
             const Source* delegate;
+            float lowestHz;
+            float highestHz;
         };
 
         Ptr<const Emission> first;
@@ -74,10 +77,13 @@ class Joint
     const std::vector<Lane>& GetLanes() const;
     bool Overlaps(const FrequencySlot& slot) const;
     bool HasSender(uint32_t radio) const;
-    bool IsSteady() const;   ///< whether most carriers hold their phases through the frame
+    bool IsSteady() const;   ///< whether it may hold a beam
     double GetBeats() const; ///< the cycles by which the closest half of them part in the frame
     bool Moves() const;
     bool HasBounds() const; ///< whether distance bounds the gains
+
+    /// @return a quick bound on any lane's power in a region, in phase if it is steady
+    double GetMostW(const Box& region, const LinkGains& gains) const;
 
     /// @return whether the mean power, or a steady one in phase, may reach a level in a region
     bool MayReach(const Box& region, const LinkGains& gains, double levelW) const;
@@ -99,6 +105,7 @@ class Joint
     Ptr<const Emission> m_first;
     uint64_t m_key;
     std::vector<Source> m_sources;
+    Instant m_lastStart;
     Instant m_end;
     bool m_sealed{false};
     std::vector<Lane> m_lanes;

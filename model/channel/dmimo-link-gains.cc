@@ -5,6 +5,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/constant-position-mobility-model.h"
+#include "ns3/double.h"
 #include "ns3/simulator.h"
 
 #include <set>
@@ -58,9 +59,20 @@ LinkGains::Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas)
         m_loss = loss;
         m_chain = chain;
         m_chainKind = BY_DISTANCE;
+        m_numbers.clear();
         for (const PropagationLossModel* model : chain)
         {
-            const std::string type = model->GetInstanceTypeId().GetName();
+            const TypeId id = model->GetInstanceTypeId();
+            for (size_t i = 0; i < id.GetAttributeN(); ++i)
+            {
+                const TypeId::AttributeInformation attribute = id.GetAttribute(i);
+                if (attribute.checker->GetValueTypeName() == "ns3::DoubleValue" &&
+                    attribute.accessor->HasGetter())
+                {
+                    m_numbers.emplace_back(model, attribute.accessor);
+                }
+            }
+            const std::string type = id.GetName();
             m_chainKind = std::max(m_chainKind,
                                    DependsOnDistance(type)    ? BY_DISTANCE
                                    : DependsOnPositions(type) ? BY_POSITIONS
@@ -76,7 +88,13 @@ LinkGains::Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas)
     {
         return;
     }
-    std::vector<double> probes{Compute(1e1), Compute(1e5), Compute(1e9)};
+    std::vector<double> probes{Compute(1e5)};
+    for (const auto& [model, accessor] : m_numbers)
+    {
+        DoubleValue value;
+        accessor->Get(model, value);
+        probes.push_back(value.Get());
+    }
     if (probes != m_probes)
     {
         m_probes = std::move(probes);

@@ -26,7 +26,8 @@ class LinkGains
     /// The gains from one sender to each radio of a RadioIndex.
     using Row = std::shared_ptr<const std::vector<float>>;
 
-    /// Follow a loss model, or none. A change of its attributes is noticed at three distances.
+    /// Follow a loss model, or none. Changes of its numbers are noticed, and of others by their
+    /// effect.
     void Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas);
 
     /// @return the row for a frame that starts now; null if the distance tells the gain
@@ -84,7 +85,8 @@ class LinkGains
     Kind m_chainKind{BY_DISTANCE};
     Kind m_kind{ANY};
     std::array<Ptr<MobilityModel>, 2> m_probeEnds;
-    std::vector<double> m_probes;
+    std::vector<std::pair<const ObjectBase*, Ptr<const AttributeAccessor>>> m_numbers;
+    std::vector<double> m_probes; ///< a gain, and those numbers
 
     LogTable m_table;
     std::vector<float> m_most;

@@ -23,6 +23,9 @@ struct ModemSettings
     static constexpr uint32_t CHECK_BYTES = 4;  ///< CRC-32
     static constexpr uint32_t CODE_TAIL_BITS = 6;
 
+    /// The decoder's shortest wrong paths last about this long, so it averages over shorter fades.
+    static constexpr double CODE_MEMORY_SYMBOLS = 20;
+
     /// Branches of one frame may start this many symbols apart.
     static constexpr uint32_t WINDOW_SYMBOLS = 4;
 

@@ -148,12 +148,30 @@ CorridorMac::GetHopTime(uint32_t frameBytes) const
     return (GetPhy()->GetMode(0)->GetDuration(frameBytes) + GetTurnaround()) * (1 + m_relayWindow);
 }
 
+double
+CorridorMac::GetWrapS() const
+{
+    // A radio's packets are at least two hops apart.
+    return 2 * 65536 * GetHopTime(CorridorHeader::BYTES).GetSeconds();
+}
+
 Time
 CorridorMac::GetTimeLeft(const CorridorHeader& header) const
 {
     const Time way =
         GetHopTime(header.slotBytes) * (header.hopLimit - header.hop + header.slotsLeft);
     return header.wantsAck ? way + GetHopTime(GetAckBytes()) * (header.hopLimit + 1) : way;
+}
+
+void
+CorridorMac::Hold(Instant end, const EthernetHeader& ethernet, bool isAck)
+{
+    if (m_holdEnd < end || (isAck && ethernet.GetDestination() == m_holder))
+    {
+        m_holdEnd = end;
+        m_holder = ethernet.GetSource();
+        GetAccess().HoldUntil(end);
+    }
 }
 
 void
@@ -183,6 +201,11 @@ CorridorMac::OnReceive(const RxReport& report)
     body->RemoveHeader(*header);
     const EthernetHeader ethernet = PeekEthernet(*body);
     CorridorTable::End& origin = GetEnd(ethernet.GetSource());
+    const Sync sync(report, true);
+    if (sync.arrival.SecondsSince(std::exchange(origin.heard, sync.arrival)) > GetWrapS())
+    {
+        origin.frames = origin.packets = {};
+    }
     if (ethernet.GetSource() == GetAddress() || !origin.frames.Record(header->sequence))
     {
         Drop(report.frame, DropReason::DUPLICATE);
@@ -197,11 +220,10 @@ CorridorMac::OnReceive(const RxReport& report)
     const bool forUs = IsUs(ethernet.GetDestination());
 
     // Data keeps its surroundings until its acknowledgement has passed; any other frame, briefly.
-    const Sync sync(report, true);
     const Instant end =
         sync.arrival +
         (header->wantsAck ? GetTimeLeft(*header) : GetHopTime(header->slotBytes) * m_spacing);
-    GetAccess().HoldUntil(end);
+    Hold(end, ethernet, header->isAck);
     if (header->wantsAck)
     {
         m_rivalsUntil = end.PlusSeconds(RIVAL_EXCHANGES * end.SecondsSince(sync.arrival));
@@ -342,11 +364,11 @@ CorridorMac::SendAck(CorridorHeader header, const EthernetHeader& ethernet)
     header.slotBytes = GetAckBytes();
     header.slotsLeft = 0;
     frame->AddHeader(header);
-    GetEnd(back.GetSource()).frames.Record(header.sequence);
+    GetEnd(back.GetSource()).Send(header.sequence, GetPhy()->Now());
 
     // The peer may go on as soon as it has this, so a burst from here should start well before.
     const Instant start = GetPhy()->Now() + GetTurnaround();
-    GetAccess().HoldUntil(start + GetHopTime(header.slotBytes) * m_spacing);
+    Hold(start + GetHopTime(header.slotBytes) * m_spacing, back, true);
     Transmit(frame, start, 0);
 }
 

@@ -81,6 +81,12 @@ class CorridorMac : public Mac
     /// @return the longest time from one hop's start to the next's
     Time GetHopTime(uint32_t frameBytes) const;
 
+    /// @return the least time in which another radio's numbers can come round
+    double GetWrapS() const;
+
+    /// Start no burst until a time. Only the holder's acknowledgement shortens an earlier hold.
+    void Hold(Instant end, const EthernetHeader& ethernet, bool isAck);
+
     /// @return how long after a frame's start its exchange may still be under way
     Time GetTimeLeft(const CorridorHeader& header) const;
     CorridorTable::End& GetEnd(Mac48Address address);
@@ -106,7 +112,9 @@ class CorridorMac : public Mac
     CorridorHeader m_sent;            ///< the header of the last burst's first frame
     EventId m_timeout;                ///< pending while a burst is under way
     bool m_dequeuing{false};
-    double m_window{0};    ///< the backoff window, in exchanges
+    double m_window{0}; ///< the backoff window, in exchanges
+    Instant m_holdEnd;
+    Mac48Address m_holder;
     Instant m_rivalsUntil; ///< until when this radio assumes that others want to send
     TracedCallback<Ptr<const Packet>, uint32_t> m_arrivalTrace;
 };

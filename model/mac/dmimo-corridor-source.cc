@@ -55,6 +55,11 @@ CorridorMac::TakeFromQueue(size_t most)
             }
         }
         const Ptr<Packet> frame = Dequeue();
+        if (!GetPhy()->IsOn()) // a trace sink may have switched it
+        {
+            Drop(frame, DropReason::RADIO_OFF);
+            break;
+        }
         m_outgoing.push_back({frame, Count(m_number), 0});
     }
     m_dequeuing = false;
@@ -83,16 +88,17 @@ CorridorMac::SendBurst()
     CorridorHeader header;
     header.wantsAck = !isGroup;
     header.hopLimit = m_maxHops;
+    size_t most = 1;
     if (const CorridorTable::End* peer = m_table.Find(ethernet.GetDestination());
         peer && peer->span > 0)
     {
         // Few relays reach less far than a flood's many, so a corridor takes more hops.
         header.corridor = std::min(peer->span + m_width + peer->widening, UINT16_MAX / 4);
         header.hopLimit = 2 * header.corridor;
-        TakeFromQueue(std::min(peer->burst, m_burstPackets));
+        most = std::min(peer->burst, m_burstPackets);
+        TakeFromQueue(most);
     }
-    const size_t count =
-        header.corridor > 0 ? m_outgoing.size() : std::min<size_t>(m_outgoing.size(), 1);
+    const size_t count = std::min(m_outgoing.size(), most);
     for (size_t i = 0; i < count; ++i)
     {
         header.slotBytes =
@@ -109,7 +115,7 @@ CorridorMac::SendBurst()
         header.packet = m_outgoing[i].number;
         header.slotsLeft = isGroup ? 0 : (count - i) * m_spacing;
         m_sent = i == 0 ? header : m_sent;
-        own.frames.Record(header.sequence);
+        own.Send(header.sequence, start);
         ++m_outgoing[i].attempts;
         const Ptr<Packet> frame = m_outgoing[i].frame->Copy();
         frame->AddHeader(header);
@@ -118,7 +124,7 @@ CorridorMac::SendBurst()
     if (isGroup)
     {
         // It is the PHY's to account for now.
-        GetAccess().HoldUntil(start + gap);
+        Hold(start + gap, ethernet, false);
         m_outgoing.clear();
         OnQueued();
     }

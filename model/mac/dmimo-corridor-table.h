@@ -3,6 +3,8 @@
 #ifndef DMIMO_CORRIDOR_TABLE_H
 #define DMIMO_CORRIDOR_TABLE_H
 
+#include "ns3/dmimo-instant.h"
+
 #include "ns3/mac48-address.h"
 
 #include <algorithm>
@@ -47,7 +49,15 @@ class CorridorTable
   public:
     struct End
     {
+        /// This radio sends a frame in its name, and must know the echoes.
+        void Send(uint16_t sequence, Instant time)
+        {
+            frames.Record(sequence);
+            heard = time;
+        }
+
         Mac48Address address;
+        Instant heard{};
         bool isBehindUs{false}; ///< this radio has sent in its name
         uint16_t hops{0};       ///< the fewest links from it since its last flood; 0 is unknown
         NumberWindow frames{};

@@ -183,9 +183,9 @@ FieldAir::Begin(const std::shared_ptr<Joint>& joint)
     Refresh();
     joint->Seal();
     const Emission& first = joint->GetFirst();
-    const auto mode = DynamicCast<const Mode>(first.mode);
+    const auto mode = DynamicCast<const ModemMode>(first.mode);
     JointReceiver& receiver = m_receivers.try_emplace(first.modeSignature, *mode).first->second;
-    receiver.Prepare(*joint, mode);
+    receiver.Prepare(*joint, *mode);
     const double margin = joint->IsSteady() ? 1 : 1 + 1 / joint->GetBeats();
     Round round{joint,
                 receiver,
@@ -222,7 +222,48 @@ void
 FieldAir::Enter(Round& round, const Box& region)
 {
     round.region = region;
+    round.backgroundW.clear();
     round.lanes = Gather(*round.joint, region, m_leastNoiseWPerHz * round.symbolRateHz, 0);
+}
+
+void
+FieldAir::GatherOthers(Round& round)
+{
+    const Joint& joint = *round.joint;
+    const double noiseW = m_leastNoiseWPerHz * round.symbolRateHz;
+    const double lengthS = joint.GetFirst().plannedS;
+    const Point middle = round.region.GetCentre();
+    const auto getDelayS = [&](const Joint& of) {
+        return std::sqrt(GetDistanceM2(of.GetSources()[0].position, middle)) / m_speedMps;
+    };
+    const Instant start = joint.GetStart().PlusSeconds(getDelayS(joint));
+    round.backgroundW.assign(joint.GetLanes().size(), 0);
+    for (const Joint* other : round.others)
+    {
+        const double floorW =
+            noiseW + *std::min_element(round.backgroundW.begin(), round.backgroundW.end());
+        if (!(other->GetMostW(round.region, m_gains) < m_channel.m_tolerance * floorW))
+        {
+            round.lanes = Gather(*other, round.region, floorW, round.lanes);
+            continue;
+        }
+        const double delayS = getDelayS(*other);
+        const double overlapS = std::min(other->GetEnd().SecondsSince(start) + delayS, lengthS) -
+                                std::max(other->GetStart().SecondsSince(start) + delayS, 0.0);
+        for (auto lane = other->GetLanes().begin(); overlapS > 0 && lane != other->GetLanes().end();
+             ++lane)
+        {
+            const Joint::Lane::Sum& sum = lane->sums[0];
+            const double powerW = sum.powerW *
+                                  m_gains.Get(GetDistanceM2(sum.delegate->position, middle)) *
+                                  overlapS / lengthS;
+            for (size_t own = 0; own < round.backgroundW.size(); ++own)
+            {
+                round.backgroundW[own] +=
+                    powerW * lane->first->slot.ShareIn(joint.GetLanes()[own].first->slot);
+            }
+        }
+    }
 }
 
 bool
@@ -245,19 +286,18 @@ FieldAir::IsHopeless(Round& round)
     const double sizeM = std::sqrt(round.region.GetSizeM2());
     const double edgeM = std::sqrt(nearestM2) - sizeM / 2;
 
-    // The noise is lowered by as much as the region's near edge can be better off.
+    // The region's near edge can have this much more signal, and this much less interference.
     const double advantage = m_gains.GetMost(edgeM * edgeM) / m_gains.GetLeast(nearestM2);
     if (edgeM < REGION_DISTANCE * sizeM || !(advantage < 100))
     {
         return false;
     }
-    m_signals.Start(
-        {UINT32_MAX, 0, middle, {}, m_leastNoiseWPerHz * round.symbolRateHz / advantage, nullptr},
-        joint.GetStart());
+    m_signals.Start({UINT32_MAX, 0, middle, {}, m_leastNoiseWPerHz * round.symbolRateHz, nullptr},
+                    joint.GetStart());
     std::for_each_n(m_lanes.begin(), round.lanes, [this](const LaneLinks& lane) {
         m_signals.Add(lane);
     });
-    return round.receiver.EstimateSinr(m_signals) * REGION_MARGIN *
+    return round.receiver.EstimateSinr(m_signals) * advantage * advantage * REGION_MARGIN *
                (m_channel.m_fading ? FADING_MARGIN : 1) <
            round.hopelessSinr;
 }
@@ -320,19 +360,17 @@ FieldAir::Offer(Round& round, uint32_t radio)
             continue;
         }
         const FastRandom random = phy.m_random.Next();
-        auto reception = Decide(round, radio, random, std::nullopt);
-        if (!reception)
+        for (JointReceiver::Reception& reception : Decide(round, radio, random, std::nullopt))
         {
-            continue;
+            Outcome outcome{round.joint, radio, band, m_bursts, random, std::move(reception)};
+            if (!outcome.reception.decoded)
+            {
+                round.failures.push_back(std::move(outcome));
+                continue;
+            }
+            const Time end = outcome.reception.end.Ceil();
+            phy.Post(end, [this, outcome = std::move(outcome)]() mutable { Deliver(outcome); });
         }
-        Outcome outcome{round.joint, radio, band, m_bursts, random, std::move(*reception)};
-        if (!outcome.reception.decoded)
-        {
-            round.failures.push_back(std::move(outcome));
-            continue;
-        }
-        const Time end = outcome.reception.end.Ceil();
-        phy.Post(end, [this, outcome = std::move(outcome)]() mutable { Deliver(outcome); });
     }
 }
 
@@ -360,17 +398,13 @@ FieldAir::Resolve(Round& round, uint32_t radio)
            round.hopelessSinr;
 }
 
-std::optional<JointReceiver::Reception>
+std::vector<JointReceiver::Reception>
 FieldAir::Decide(Round& round, uint32_t radio, FastRandom random, std::optional<double> ownHz)
 {
     const size_t own = round.joint->GetLanes().size();
-    if (round.lanes == own)
+    if (round.backgroundW.empty())
     {
-        for (const Joint* other : round.others)
-        {
-            round.lanes =
-                Gather(*other, round.region, m_leastNoiseWPerHz * round.symbolRateHz, round.lanes);
-        }
+        GatherOthers(round);
     }
     std::for_each_n(m_lanes.begin() + own, round.lanes - own, [this](const LaneLinks& lane) {
         m_signals.Add(lane);
@@ -381,7 +415,8 @@ FieldAir::Decide(Round& round, uint32_t radio, FastRandom random, std::optional<
                                    FromDb(phy.m_branchThresholdDb),
                                    FromDb(phy.m_detectionThresholdDb),
                                    ownHz,
-                                   !phy.m_rxEndTrace.IsEmpty()},
+                                   !phy.m_rxEndTrace.IsEmpty(),
+                                   round.backgroundW},
                                   random);
 }
 
@@ -413,12 +448,16 @@ FieldAir::Deliver(Outcome& outcome)
             Round round = Begin(outcome.joint);
             auto again = Resolve(round, outcome.radio)
                              ? Decide(round, outcome.radio, outcome.random, ownHz)
-                             : std::nullopt;
-            if (!again)
+                             : std::vector<JointReceiver::Reception>();
+            const auto same = std::find_if(again.begin(), again.end(), [&](const auto& each) {
+                return std::abs(each.start.SecondsSince(reception.start)) <=
+                       2 * mode->GetShape().combiningWindowS;
+            });
+            if (same == again.end())
             {
                 return;
             }
-            reception = std::move(*again);
+            reception = std::move(*same);
         }
     }
     reception.decoded = reception.decoded && reception.lead->durationS == reception.lead->plannedS;

@@ -56,6 +56,8 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
         std::vector<Joint*> others{}; ///< those that overlap it
         Box region{};
         size_t lanes{0}; ///< how many of m_lanes are for the region: its own, and then the others'
+        std::vector<double>
+            backgroundW{}; ///< by lane, from the faint ones; empty until they are found
         std::vector<Outcome> failures{};
     };
 
@@ -80,6 +82,9 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
 
     /// Fill m_lanes from a place on. @return the place after them
     size_t Gather(const Joint& joint, const Box& region, double noiseW, size_t place);
+
+    /// Gather the joint transmissions that overlap, and sum those that are faint in the region.
+    void GatherOthers(Round& round);
     bool IsHopeless(Round& round);
     void Offer(Round& round, uint32_t radio);
 
@@ -87,10 +92,10 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     bool Resolve(Round& round, uint32_t radio);
 
     /// Add the other signals to those, and decide.
-    std::optional<JointReceiver::Reception> Decide(Round& round,
-                                                   uint32_t radio,
-                                                   FastRandom random,
-                                                   std::optional<double> ownHz);
+    std::vector<JointReceiver::Reception> Decide(Round& round,
+                                                 uint32_t radio,
+                                                 FastRandom random,
+                                                 std::optional<double> ownHz);
     void Deliver(Outcome& outcome);
 
     CoherentChannel& m_channel;

@@ -33,6 +33,7 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
     const double noiseW = phy.GetNoiseW(shape.symbolRateHz);
     const double threshold = FromDb(phy.m_carrierSenseDb);
     const double noticed = FromDb(phy.m_detectionThresholdDb) / shape.preambleSymbols;
+    const double matters = std::min(threshold, noticed) / 2;
     const double leastW =
         noiseW * std::min(threshold, noticed) / (m_channel.m_fading ? MOST_FADING_GAIN : 1);
     const Instant now(Simulator::Now());
@@ -60,6 +61,7 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
         own.assign(shape.diversityChannels, 0);
         double pastPreamble = 0;
         double endS = -INFINITY;
+        double strongest = 0;
         for (uint32_t i = 0; i < m_signals.GetSignals().size(); ++i)
         {
             const JointSignals::Signal& signal = m_signals.GetSignals()[i];
@@ -78,7 +80,12 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
                 present[channel] += signal.endS > 0 ? part : 0;
             }
             pastPreamble += -signal.startS > shape.GetPreambleS() ? power : 0;
-            endS = std::max(endS, signal.endS);
+            // It lasts as long as its copies that matter, or else as its strongest.
+            if (power >= matters || power > strongest)
+            {
+                endS = strongest >= matters ? std::max(endS, signal.endS) : signal.endS;
+                strongest = std::max(strongest, power);
+            }
         }
         const bool isNoticed = pastPreamble >= noticed &&
                                joint.GetFirst().carrierHz == whole.centreHz &&

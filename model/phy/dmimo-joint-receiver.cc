@@ -2,15 +2,20 @@
 
 #include "dmimo-joint-receiver.h"
 
+#include "ns3/dmimo-calibration.h"
+
+#include <numeric>
+
 namespace ns3::dmimo::detail
 {
 
 namespace
 {
 
+/// For one branch, whose nulls are sharp. Those of a sum are wider, by its number of branches.
 constexpr double STEPS_PER_BEAT = 48;
-constexpr double LEAST_STEP_SYMBOLS = 16;
-constexpr double MOST_HAZARD = 50;
+constexpr double PREAMBLE_STEPS_PER_BEAT = 6;
+constexpr double MOST_PREAMBLE_STEPS = 8;
 
 /// -ln(one in a million)
 constexpr double HOPELESS_LOSS = 13.8;
@@ -20,38 +25,39 @@ constexpr float MINOR_INTERFERER_SHARE = 0.1;
 
 } // namespace
 
-JointReceiver::JointReceiver(const Mode& mode)
+JointReceiver::JointReceiver(const ModemMode& mode)
     : m_shape(mode.GetShape()),
-      m_penalties([&mode](double inr) { return mode.GetFloorW(1, inr); }, -20, 100)
+      m_modem(mode.GetModemSettings()),
+      m_penalties([&mode](double inr) { return mode.GetFloorW(1, inr); }, -20, 100),
+      m_hazards([this](double rate) { return GetCalibration(m_modem).GetHazard(rate); }, -51, -1)
 {
 }
 
 const LogTable&
-JointReceiver::GetHazards(uint32_t branches)
+JointReceiver::GetErrorRates(uint32_t branches)
 {
-    const auto [found, isNew] = m_hazards.try_emplace(branches);
+    const auto [found, isNew] = m_errorRates.try_emplace(branches);
     if (isNew)
     {
-        const auto hazard = [this, branches](double sinr) {
-            return std::min(-std::log(m_mode->GetSuccessProbability({{1, sinr}}, branches)),
-                            MOST_HAZARD);
+        const auto rate = [this, branches](double sinr) {
+            const double value = ReferenceErrorRate(m_modem.kind, sinr, branches);
+            return value < 1e-30 ? 0 : value;
         };
-        found->second = {hazard, -4, 10};
+        found->second = {rate, -10, 10};
     }
     return found->second;
 }
 
 void
-JointReceiver::Prepare(const Joint& joint, Ptr<const Mode> mode)
+JointReceiver::Prepare(const Joint& joint, const Mode& mode)
 {
     m_joint = &joint;
-    m_mode = mode;
     m_payloadS = joint.GetFirst().plannedS - m_shape.GetPreambleS();
-    m_observedS = mode->GetAccuracy(1, joint.GetFirst().frame->GetSize()).observedS;
+    m_observedS = mode.GetAccuracy(1, joint.GetFirst().frame->GetSize()).observedS;
     m_usesPayload = m_observedS > 2 * m_shape.GetPreambleS();
-    const LogTable& hazards = GetHazards(1);
+    const LogTable& rates = GetErrorRates(1);
     m_leastSinr = 1.0 / 16;
-    while (hazards(1.05 * m_leastSinr) * m_payloadS * m_shape.symbolRateHz > HOPELESS_LOSS)
+    while (m_hazards(rates(1.05 * m_leastSinr)) * m_payloadS * m_shape.symbolRateHz > HOPELESS_LOSS)
     {
         m_leastSinr *= 1.05;
     }
@@ -91,12 +97,14 @@ JointReceiver::EstimateSinr(JointSignals& signals) const
 }
 
 JointReceiver::Branch
-JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted)
+JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted, const Settings& settings)
 {
     const auto& all = signals.GetSignals();
     const Emission& own = *all[wanted].lane->first;
     const auto from = static_cast<uint32_t>(m_interferers.size());
-    float floor = 1;
+    const float noise =
+        1 + settings.backgroundW[all[wanted].lane - m_joint->GetLanes().data()] / settings.noiseW;
+    float floor = noise;
     for (uint32_t i = 0; i < all.size(); ++i)
     {
         const Emission& other = *all[i].lane->first;
@@ -116,10 +124,42 @@ JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted)
     {
         Interferer& each = m_interferers[i];
         const JointSignals::Signal& signal = all[each.signal];
-        each.followed = signal.lead && (signal.joint->IsSteady() ||
-                                        each.share * signal.power > MINOR_INTERFERER_SHARE * floor);
+        each.followed = signal.lead && (signal.joint->GetSources().size() > 1 || signals.Fades()) &&
+                        (signal.joint->IsSteady() ||
+                         each.share * signal.power > MINOR_INTERFERER_SHARE * floor);
     }
-    return {wanted, from, static_cast<uint32_t>(m_interferers.size())};
+    return {wanted, from, static_cast<uint32_t>(m_interferers.size()), noise};
+}
+
+void
+JointReceiver::MeasurePreamble(JointSignals& signals, Branch& branch)
+{
+    const auto& all = signals.GetSignals();
+    const double startS = all[branch.signal].startS;
+    const double preambleS = m_shape.GetPreambleS();
+    const int steps = std::clamp(
+        std::ceil(PREAMBLE_STEPS_PER_BEAT * signals.GetChangeRateHz(branch.signal) * preambleS),
+        1.0,
+        MOST_PREAMBLE_STEPS);
+    double wanted = 0;
+    branch.floor = branch.noise;
+    for (int step = 0; step < steps; ++step)
+    {
+        const double timeS = startS + preambleS * (step + 0.5) / steps;
+        wanted += signals.GetPower(branch.signal, timeS) / steps;
+        for (uint32_t each = branch.from; each < branch.to; ++each)
+        {
+            const auto& [index, share, alike, followed] = m_interferers[each];
+            const double overlapS =
+                std::min(all[index].endS, startS + preambleS) - std::max(all[index].startS, startS);
+            if (overlapS > 0)
+            {
+                const float power = followed ? signals.GetPower(index, timeS) : all[index].power;
+                branch.floor += share * power * overlapS / (preambleS * steps);
+            }
+        }
+    }
+    branch.sinr = std::max(wanted / branch.floor, 1e-30);
 }
 
 bool
@@ -129,7 +169,6 @@ JointReceiver::Detect(JointSignals& signals,
                       FastRandom& random)
 {
     const auto& all = signals.GetSignals();
-    const double preambleS = m_shape.GetPreambleS();
     m_branches.clear();
     m_interferers.clear();
     const Joint::Lane* taken = nullptr;
@@ -149,19 +188,8 @@ JointReceiver::Detect(JointSignals& signals,
         {
             m_tried.push_back(taken);
         }
-        Branch branch = MakeBranch(signals, i);
-        const double middleS = signal.startS + preambleS / 2;
-        const double wanted = signals.GetPower(i, middleS);
-        branch.floor = 1;
-        for (uint32_t each = branch.from; each < branch.to; ++each)
-        {
-            const auto& [index, share, alike, followed] = m_interferers[each];
-            const double overlapS = std::min(all[index].endS, signal.startS + preambleS) -
-                                    std::max(all[index].startS, signal.startS);
-            const float power = followed ? signals.GetPower(index, middleS) : all[index].power;
-            branch.floor += share * power * std::max(overlapS, 0.0) / preambleS;
-        }
-        branch.sinr = std::max(wanted / branch.floor, 1e-30);
+        Branch branch = MakeBranch(signals, i, settings);
+        MeasurePreamble(signals, branch);
         const double output =
             std::norm(std::sqrt(branch.sinr * m_shape.preambleSymbols) + random.ComplexNormal());
         if (output >= settings.branchThreshold)
@@ -174,22 +202,28 @@ JointReceiver::Detect(JointSignals& signals,
     return !m_branches.empty() && energy >= settings.detectionThreshold;
 }
 
-uint32_t
+JointReceiver::Pace
 JointReceiver::Follow(JointSignals& signals)
 {
     const auto& all = signals.GetSignals();
-    const double mostSteps = m_payloadS * m_shape.symbolRateHz / LEAST_STEP_SYMBOLS;
+    const double symbols = m_payloadS * m_shape.symbolRateHz / LANES;
+    const double windows = std::max(1.0, std::round(symbols / ModemSettings::CODE_MEMORY_SYMBOLS));
     double steps = 1;
+    double sum = 0;
+    double squares = 0;
     m_followed.clear();
     m_powers.resize(all.size());
     for (const Branch& branch : m_branches)
     {
         m_followed.push_back(branch.signal);
+        const double sinr = all[branch.signal].power / branch.floor;
+        sum += sinr;
+        squares += sinr * sinr;
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
             m_powers[index].fill(all[index].power);
-            steps = all[index].joint != m_joint ? mostSteps : steps; // it starts or ends meanwhile
+            steps = all[index].joint != m_joint ? windows : steps; // it starts or ends meanwhile
             if (followed &&
                 std::find(m_followed.begin(), m_followed.end(), index) == m_followed.end())
             {
@@ -197,12 +231,14 @@ JointReceiver::Follow(JointSignals& signals)
             }
         }
     }
-    for (auto signal = m_followed.begin(); signal != m_followed.end() && steps < mostSteps;
-         ++signal)
+    for (const uint32_t signal : m_followed)
     {
-        steps = std::max(steps, STEPS_PER_BEAT * signals.GetChangeRateHz(*signal) * m_payloadS);
+        const double beats = signals.GetChangeRateHz(signal) * m_payloadS / LANES;
+        steps = std::max(steps, STEPS_PER_BEAT * squares / (sum * sum) * beats);
     }
-    const auto rounds = static_cast<uint32_t>(std::ceil(std::min(steps, mostSteps) / LANES));
+    steps = std::min(steps, symbols);
+    const double perWindow = std::max(1.0, std::round(steps / windows));
+    const uint32_t rounds = steps < windows ? std::ceil(steps) : windows * perWindow;
 
     // Each round is spread over the whole frame, so the first ones already tell of most failures.
     const double gapS = m_payloadS / LANES;
@@ -212,7 +248,7 @@ JointReceiver::Follow(JointSignals& signals)
     {
         signals.Follow(signal, firstS, gapS, gapS / rounds);
     }
-    return rounds;
+    return {rounds, m_modem.coded ? static_cast<uint32_t>(perWindow) : 1};
 }
 
 void
@@ -224,7 +260,7 @@ JointReceiver::AddSinr(JointSignals& signals,
 {
     const auto& all = signals.GetSignals();
     Eight noise;
-    noise.fill(1);
+    noise.fill(branch.noise);
     Eight strongest{};
     for (uint32_t each = branch.from; each < branch.to; ++each)
     {
@@ -280,10 +316,11 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
         static_cast<uint32_t>(m_branches.size()),
         false};
 
-    const uint32_t rounds = Follow(signals);
+    const auto [rounds, pooled] = Follow(signals);
     const double gapS = m_payloadS / LANES;
     const double stepSymbols = gapS / rounds * m_shape.symbolRateHz;
-    const LogTable& hazards = GetHazards(m_branches.size());
+    const LogTable& errorRates = GetErrorRates(m_branches.size());
+    Eight errors{}; // their mean rate in the present window
     reception.sinr.resize(settings.wantsSinr ? rounds * LANES : 0);
     double allowed = -std::log1p(-random.Uniform()); // the frame is lost when its hazards pass this
     for (uint32_t round = 0; round < rounds && (allowed >= 0 || settings.wantsSinr); ++round)
@@ -301,15 +338,21 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
                     gapS,
                     sinr);
         }
-        Eight losses;
-        hazards.ReadEight(sinr.data(), losses.data());
-        for (size_t i = 0; i < sinr.size(); ++i)
+        Eight rates;
+        errorRates.ReadEight(sinr.data(), rates.data());
+        for (size_t i = 0; i < LANES; ++i)
         {
-            allowed -= stepSymbols * losses[i];
-            if (settings.wantsSinr)
-            {
-                reception.sinr[i * rounds + round] = {stepSymbols, sinr[i]};
-            }
+            errors[i] += rates[i] / pooled;
+        }
+        if ((round + 1) % pooled == 0)
+        {
+            m_hazards.ReadEight(errors.data(), rates.data());
+            allowed -= pooled * stepSymbols * std::accumulate(rates.begin(), rates.end(), 0.0F);
+            errors = {};
+        }
+        for (size_t i = 0; settings.wantsSinr && i < LANES; ++i)
+        {
+            reception.sinr[i * rounds + round] = {stepSymbols, sinr[i]};
         }
     }
     reception.decoded = allowed >= 0;
@@ -341,14 +384,14 @@ JointReceiver::Describe(JointSignals& signals, const Settings& settings, Recepti
     }
 }
 
-std::optional<JointReceiver::Reception>
+std::vector<JointReceiver::Reception>
 JointReceiver::Receive(JointSignals& signals, const Settings& settings, FastRandom& random)
 {
     // Lanes whose strongest copies start too far apart to be combined are tried in turn.
     const auto& all = signals.GetSignals();
-    std::optional<Reception> best;
+    std::vector<Reception> found;
     m_tried.clear();
-    while (!best || !best->decoded)
+    while (true)
     {
         const JointSignals::Signal* anchor = nullptr;
         for (uint32_t i = 0; i < all.size() && all[i].joint == m_joint; ++i)
@@ -361,16 +404,22 @@ JointReceiver::Receive(JointSignals& signals, const Settings& settings, FastRand
         }
         if (!anchor)
         {
-            break;
+            return found;
         }
         m_tried.push_back(anchor->lane);
         if (Detect(signals, *anchor, settings, random))
         {
             Reception reception = Decode(signals, settings, random);
-            best = !best || reception.decoded ? std::move(reception) : std::move(*best);
+            if (reception.decoded && !found.empty() && !found[0].decoded)
+            {
+                found.clear();
+            }
+            if (reception.decoded || found.empty())
+            {
+                found.push_back(std::move(reception));
+            }
         }
     }
-    return best;
 }
 
 } // namespace ns3::dmimo::detail

@@ -4,6 +4,7 @@
 #define DMIMO_JOINT_RECEIVER_H
 
 #include "ns3/dmimo-joint-signals.h"
+#include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phasor-estimates.h"
 
 #include <map>
@@ -24,6 +25,8 @@ class JointReceiver
         double detectionThreshold;
         std::optional<double> ownHz; ///< the radio's carrier offset, if it can matter
         bool wantsSinr;
+        const std::vector<double>&
+            backgroundW; ///< by lane: interference that is not among the signals
     };
 
     /// A frame that was noticed.
@@ -39,10 +42,10 @@ class JointReceiver
         std::vector<BranchEstimate> estimates{}; ///< likewise; with channel, power and SINR only
     };
 
-    explicit JointReceiver(const Mode& mode);
+    explicit JointReceiver(const ModemMode& mode);
 
     /// Start on a joint transmission, whose signals must come first, and count from its start.
-    void Prepare(const Joint& joint, Ptr<const Mode> mode);
+    void Prepare(const Joint& joint, const Mode& mode);
 
     /// @return the SINR under which less than one frame in a million arrives
     double GetLeastSinr() const;
@@ -50,9 +53,10 @@ class JointReceiver
     /// @return the SINR of the mean powers, summed over the lanes; of a steady one, the most SNR
     double EstimateSinr(JointSignals& signals) const;
 
-    std::optional<Reception> Receive(JointSignals& signals,
-                                     const Settings& settings,
-                                     FastRandom& random);
+    /// @return the copies that decode, or else the first that was noticed
+    std::vector<Reception> Receive(JointSignals& signals,
+                                   const Settings& settings,
+                                   FastRandom& random);
 
   private:
     struct Interferer
@@ -68,6 +72,7 @@ class JointReceiver
         uint32_t signal;
         uint32_t from; ///< in m_interferers
         uint32_t to;
+        float noise;    ///< with the background
         double sinr{0}; ///< over the preamble
         double measuredSinr{0};
         double floor{0};
@@ -75,17 +80,25 @@ class JointReceiver
         double floorSum{0};
     };
 
-    const LogTable& GetHazards(uint32_t branches);
+    const LogTable& GetErrorRates(uint32_t branches);
 
     /// Measure the branches that start near a signal. @return whether the frame is noticed
     bool Detect(JointSignals& signals,
                 const JointSignals::Signal& anchor,
                 const Settings& settings,
                 FastRandom& random);
-    Branch MakeBranch(JointSignals& signals, uint32_t wanted);
+    Branch MakeBranch(JointSignals& signals, uint32_t wanted, const Settings& settings);
+    void MeasurePreamble(JointSignals& signals, Branch& branch);
 
-    /// Start to follow all signals through the frame. @return how many times to step
-    uint32_t Follow(JointSignals& signals);
+    /// How the signals are stepped through each eighth of the frame.
+    struct Pace
+    {
+        uint32_t rounds;
+        uint32_t pooled; ///< rounds whose channel errors the decoder averages
+    };
+
+    /// Start to follow all signals through the frame.
+    Pace Follow(JointSignals& signals);
 
     /// Add a branch's SINR at eight times, of which the first is `intoS` into the frame.
     void AddSinr(JointSignals& signals, Branch& branch, double intoS, double gapS, Eight& sinr);
@@ -93,11 +106,12 @@ class JointReceiver
     void Describe(JointSignals& signals, const Settings& settings, Reception& reception) const;
 
     ModeShape m_shape;
-    LogTable m_penalties;                   ///< by an interferer's power over the noise
-    std::map<uint32_t, LogTable> m_hazards; ///< for a number of branches, by SINR; per symbol
+    ModemSettings m_modem;
+    LogTable m_penalties;                      ///< by an interferer's power over the noise
+    LogTable m_hazards;                        ///< per symbol, by the rate of channel errors
+    std::map<uint32_t, LogTable> m_errorRates; ///< for a number of branches, by SINR
 
     const Joint* m_joint{nullptr};
-    Ptr<const Mode> m_mode;
     double m_payloadS{0};
     double m_observedS{0};
     bool m_usesPayload{false}; ///< whether estimates come from more than the preamble

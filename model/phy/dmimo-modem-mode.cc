@@ -21,14 +21,6 @@ NS_OBJECT_ENSURE_REGISTERED(ModemMode);
 NS_OBJECT_ENSURE_REGISTERED(BfskMode);
 NS_OBJECT_ENSURE_REGISTERED(GmskMode);
 
-namespace
-{
-
-/// The decoder's shortest wrong paths last about this long, so it averages over shorter fades.
-constexpr double CODE_MEMORY_SYMBOLS = 20;
-
-} // namespace
-
 TypeId
 ModemMode::GetTypeId()
 {
@@ -107,7 +99,7 @@ ModemMode::GetSuccessProbability(const std::vector<SinrSpan>& spans, uint32_t br
     const auto lossOf = [&calibration](double symbols, double errors) {
         return symbols > 0 ? symbols * calibration.GetHazard(errors / symbols) : 0;
     };
-    const double memory = settings.coded ? CODE_MEMORY_SYMBOLS : 0;
+    const double memory = settings.coded ? ModemSettings::CODE_MEMORY_SYMBOLS : 0;
 
     // Expected channel errors are pooled in windows as long as the decoder's memory.
     double loss = 0;

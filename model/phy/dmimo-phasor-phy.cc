@@ -129,6 +129,10 @@ PhasorPhy::DoInitialize()
     {
         m_field = FieldAir::Get(GetChannel());
         m_fieldNumber = m_field->Add(*this);
+        for (uint32_t band = 0; band < GetBandCount(); ++band)
+        {
+            GetReceiver(band).Deafen(Instant(Simulator::Now()), DropReason::CUT_OFF);
+        }
         UpdateSubscription();
     }
     Phy::DoInitialize();
