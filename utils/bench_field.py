@@ -37,8 +37,11 @@ def time_field(build: Path) -> None:
     costs_us = {}
     for nodes in SIZES:
         row = f"{nodes:8}"
-        for run in (run_ours, run_wifi) if nodes in WIFI_AIMS else (run_ours,):
-            best = min((run(build, nodes) for _ in range(REPEATS)), key=get_cost_us)
+        sides = (run_ours, run_wifi) if nodes in WIFI_AIMS else (run_ours,)
+        # They take turns, so that a busy spell of the machine meets both.
+        turns = [[run(build, nodes) for run in sides] for _ in range(REPEATS)]
+        for run, results in zip(sides, zip(*turns)):
+            best = min(results, key=get_cost_us)
             costs_us[run, nodes] = get_cost_us(best)
             row += (f" {get_cost_us(best):6.0f} us {best['reached']:8.3f}"
                     f" {best['peakBytes'] / nodes / 1e3:10.1f}")

@@ -92,34 +92,44 @@ JointSignals::GetFade(const Joint::Source& source, double timeS) const
 }
 
 void
+JointSignals::FindOddGains(const LaneLinks& lane, size_t block, Eight& gains) const
+{
+    for (size_t at = 0; at < LANES; ++at)
+    {
+        const size_t link = block * LANES + at;
+        const Joint::Source* source = link < lane.links.size() ? lane.links[link].source : nullptr;
+        if (!source || source->gains)
+        {
+            gains[at] = source && m_antenna.row < source->gains->size()
+                            ? (*source->gains)[m_antenna.row]
+                            : 0;
+        }
+        else if (std::isnan(gains[at]))
+        {
+            gains[at] = m_gains.Get(GetDistanceM2(source->position, m_antenna.position));
+        }
+    }
+}
+
+DMIMO_KERNEL void
 JointSignals::ApplyGains(const Place& place)
 {
     const LaneLinks& lane = *place.lane;
     const auto perW = static_cast<float>(1 / m_antenna.noiseW);
     const bool tabulated = lane.joint->HasBounds();
+    const LogTable& table = m_gains.GetTable();
     for (size_t block = 0; block < lane.blocks.size(); ++block)
     {
         PathBlock& path = m_blocks[place.firstBlock + block];
-        Eight gains{};
-        const bool found = tabulated && m_gains.GetEight(path.rank, gains);
-        for (size_t at = 0; !found && at < std::min(LANES, lane.links.size() - block * LANES); ++at)
+        tabulated ? table.ReadEight(path.rank.data(), path.rank.data()) : path.rank.fill(NAN);
+        if (!tabulated || table.IsRough())
         {
-            const Joint::Source& source = *lane.links[block * LANES + at].source;
-            gains[at] = !source.gains
-                            ? m_gains.Get(GetDistanceM2(source.position, m_antenna.position))
-                        : m_antenna.row < source.gains->size() ? (*source.gains)[m_antenna.row]
-                                                               : 0;
+            FindOddGains(lane, block, path.rank);
         }
-        for (size_t at = 0; at < LANES; ++at)
-        {
-            gains[at] = std::min(MOST_POWER, perW * gains[at] * lane.blocks[block].powerW[at]);
-        }
-        path.rank = gains;
-        for (size_t at = 0; at < LANES; ++at)
-        {
-            gains[at] *= lane.blocks[block].scale[at];
-        }
-        path.power = gains;
+        Floats power = perW * LANES_AT(&path.rank) * LANES_AT(&lane.blocks[block].powerW);
+        power = power < MOST_POWER ? power : Floats{} + MOST_POWER;
+        WRITABLE_LANES_AT(&path.rank) = power;
+        WRITABLE_LANES_AT(&path.power) = power * LANES_AT(&lane.blocks[block].scale);
     }
 }
 

@@ -110,6 +110,9 @@ class JointSignals
     PathSpan GetPaths(const Place& place);
     void ApplyGains(const Place& place);
 
+    /// Fill in the gains of a block that the table by distance does not have.
+    void FindOddGains(const LaneLinks& lane, size_t block, Eight& gains) const;
+
     /// What motion and fading add, and the antenna's own burst takes away.
     void ApplyRarities(const Place& place);
     Sample GetFade(const Joint::Source& source, double timeS) const;

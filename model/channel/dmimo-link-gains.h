@@ -41,10 +41,10 @@ class LinkGains
         return std::isnan(gain) ? Compute(distanceM2) : gain;
     }
 
-    /// @return false if some of the eight have to be asked of Get()
-    bool GetEight(const std::array<float, 8>& distancesM2, std::array<float, 8>& gains) const
+    /// @return the gains by squared distance; where one reads as NaN, ask Get()
+    const LogTable& GetTable() const
     {
-        return m_table.ReadEight(distancesM2.data(), gains.data());
+        return m_table;
     }
 
     /// @return a gain that no link of this length or more exceeds

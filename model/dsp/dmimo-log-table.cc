@@ -2,39 +2,8 @@
 
 #include "dmimo-log-table.h"
 
-#include "ns3/dmimo-lanes.h"
-
 namespace ns3::dmimo::detail
 {
-
-namespace
-{
-
-/// `steps` holds a value and a rise for each step, of which the first starts at `low`.
-DMIMO_KERNEL bool
-ReadSteps(const float* steps, float low, float high, uint32_t shift, const float* x, float* y)
-{
-    const Floats lows = Floats{} + low;
-    Floats clamped = LANES_AT(x);
-    clamped = clamped > lows ? clamped : lows;
-    clamped = clamped < high ? clamped : Floats{} + high;
-    const Integers bits = reinterpret_cast<Integers>(clamped) - reinterpret_cast<Integers>(lows);
-    const Integers places = 2 * (bits >> shift);
-    Floats values{};
-    Floats rises{};
-    for (size_t lane = 0; lane < LANES; ++lane)
-    {
-        values[lane] = steps[places[lane]];
-        rises[lane] = steps[places[lane] + 1];
-    }
-    const int32_t whole = 1 << shift;
-    values += rises * (__builtin_convertvector(bits & (whole - 1), Floats) * (1.0F / whole));
-    WRITABLE_LANES_AT(y) = values;
-    return !std::isnan((values[0] + values[4]) + (values[1] + values[5]) + (values[2] + values[6]) +
-                       (values[3] + values[7]));
-}
-
-} // namespace
 
 LogTable::LogTable(const std::function<double(double)>& function,
                    int low,
@@ -55,14 +24,9 @@ LogTable::LogTable(const std::function<double(double)>& function,
                                       middle) <= tolerance * middle);
         m_steps[step] = {static_cast<float>(before),
                          rough ? NAN : static_cast<float>(after - before)};
+        m_rough = m_rough || rough;
         before = after;
     }
-}
-
-bool
-LogTable::ReadEight(const float* x, float* y) const
-{
-    return ReadSteps(reinterpret_cast<const float*>(m_steps.data()), m_low, m_high, SHIFT, x, y);
 }
 
 } // namespace ns3::dmimo::detail

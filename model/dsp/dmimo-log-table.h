@@ -3,6 +3,8 @@
 #ifndef DMIMO_LOG_TABLE_H
 #define DMIMO_LOG_TABLE_H
 
+#include "ns3/dmimo-lanes.h"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -35,8 +37,37 @@ class LogTable
         return step.value + step.rise * (static_cast<float>(bits & MASK) * (1.0F / (MASK + 1)));
     }
 
-    /// Read at eight arguments. @return whether none gave NaN
-    bool ReadEight(const float* x, float* y) const;
+    /// Read at eight arguments, which the results may replace. It is meant for a DMIMO_KERNEL.
+    [[gnu::always_inline]] void ReadEight(const float* x, float* y) const
+    {
+        const Floats lows = Floats{} + m_low;
+        Floats clamped = LANES_AT(x);
+        clamped = clamped > lows ? clamped : lows;
+        clamped = clamped < m_high ? clamped : Floats{} + m_high;
+        const Words bits = reinterpret_cast<Words>(clamped) - reinterpret_cast<Words>(lows);
+        const Words places = bits >> SHIFT;
+
+        // A step's two numbers come in one load.
+        using Pairs = double __attribute__((vector_size(32)));
+        const auto at = [&](size_t lane) {
+            double pair = 0;
+            std::memcpy(&pair, &m_steps[places[lane]], sizeof pair);
+            return pair;
+        };
+        const auto a = reinterpret_cast<Floats>(Pairs{at(0), at(1), at(4), at(5)});
+        const auto b = reinterpret_cast<Floats>(Pairs{at(2), at(3), at(6), at(7)});
+        const Floats values{a[0], a[2], b[0], b[2], a[4], a[6], b[4], b[6]};
+        const Floats rises{a[1], a[3], b[1], b[3], a[5], a[7], b[5], b[7]};
+        const Floats within =
+            __builtin_convertvector(reinterpret_cast<Integers>(bits & MASK), Floats);
+        WRITABLE_LANES_AT(y) = values + rises * (within * (1.0F / (MASK + 1)));
+    }
+
+    /// @return whether any step reads as NaN
+    bool IsRough() const
+    {
+        return m_rough;
+    }
 
     size_t FindStep(float x) const
     {
@@ -82,6 +113,7 @@ class LogTable
     float m_low{0};
     float m_high{0};
     uint32_t m_first{0};
+    bool m_rough{false};
     std::vector<Step> m_steps;
 };
 

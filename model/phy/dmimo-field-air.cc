@@ -369,7 +369,9 @@ FieldAir::Offer(Round& round, uint32_t radio)
                 continue;
             }
             const Time end = outcome.reception.end.Ceil();
-            phy.Post(end, [this, outcome = std::move(outcome)]() mutable { Deliver(outcome); });
+            phy.Post(end, [this, kept = std::make_shared<Outcome>(std::move(outcome))] {
+                Deliver(*kept);
+            });
         }
     }
 }

@@ -58,7 +58,7 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
         size_t lanes{0}; ///< how many of m_lanes are for the region: its own, and then the others'
         std::vector<double>
             backgroundW{}; ///< by lane, from the faint ones; empty until they are found
-        std::vector<Outcome> failures{};
+        std::deque<Outcome> failures{};
     };
 
     void OnRadiate(ChannelPort& port,

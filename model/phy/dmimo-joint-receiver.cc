@@ -251,53 +251,62 @@ JointReceiver::Follow(JointSignals& signals)
     return {rounds, m_modem.coded ? static_cast<uint32_t>(perWindow) : 1};
 }
 
-void
-JointReceiver::AddSinr(JointSignals& signals,
-                       Branch& branch,
-                       double intoS,
-                       double gapS,
-                       Eight& sinr)
+DMIMO_KERNEL void
+JointReceiver::FindErrors(const JointSignals& signals,
+                          const LogTable& errorRates,
+                          double intoS,
+                          Eight& sinr,
+                          Eight& errors)
 {
     const auto& all = signals.GetSignals();
-    Eight noise;
-    noise.fill(branch.noise);
-    Eight strongest{};
-    for (uint32_t each = branch.from; each < branch.to; ++each)
+    const Floats timesS = Floats{0, 1, 2, 3, 4, 5, 6, 7} * static_cast<float>(m_payloadS / LANES) +
+                          static_cast<float>(intoS);
+    Floats sum{};
+    for (Branch& branch : m_branches)
     {
-        const auto& [index, share, alike, followed] = m_interferers[each];
-        Eight powers = m_powers[index];
-        for (size_t i = 0; all[index].joint != m_joint && i < powers.size(); ++i)
+        // As in BranchView, the strongest interferer of this mode does less harm than noise.
+        Floats noise = Floats{} + branch.noise;
+        Floats strongest{};
+        for (uint32_t each = branch.from; each < branch.to; ++each)
         {
-            const double timeS = all[branch.signal].startS + intoS + i * gapS;
-            powers[i] *= timeS >= all[index].startS && timeS < all[index].endS ? share : 0;
+            const auto& [index, share, alike, followed] = m_interferers[each];
+            Floats powers = LANES_AT(&m_powers[index]);
+            if (all[index].joint != m_joint)
+            {
+                const auto fromS =
+                    static_cast<float>(all[index].startS - all[branch.signal].startS);
+                const auto toS = static_cast<float>(all[index].endS - all[branch.signal].startS);
+                powers = (timesS >= fromS) & (timesS < toS) ? powers * share : Floats{};
+            }
+            const Floats own = alike ? powers : Floats{};
+            noise += powers - own + (own < strongest ? own : strongest);
+            strongest = own < strongest ? strongest : own;
         }
-        for (size_t i = 0; i < powers.size(); ++i)
+        Eight penalties;
+        WRITABLE_LANES_AT(&penalties) = strongest / noise;
+        m_penalties.ReadEight(penalties.data(), penalties.data());
+        const Floats wanted = LANES_AT(&m_powers[branch.signal]);
+        sum += wanted / (noise * LANES_AT(&penalties));
+        for (size_t i = 0; m_usesPayload && i < LANES; ++i)
         {
-            const float own = alike ? powers[i] : 0;
-            noise[i] += powers[i] - own + std::min(own, strongest[i]);
-            strongest[i] = std::max(own, strongest[i]);
+            branch.wantedSum += wanted[i];
+            branch.floorSum += noise[i] + strongest[i];
         }
     }
-    const Eight& wanted = m_powers[branch.signal];
-    Eight penalties;
-    for (size_t i = 0; i < LANES; ++i)
-    {
-        penalties[i] = strongest[i] / noise[i];
-    }
-    m_penalties.ReadEight(penalties.data(), penalties.data());
-    for (size_t i = 0; i < LANES; ++i)
-    {
-        penalties[i] = wanted[i] / (noise[i] * penalties[i]);
-    }
-    for (size_t i = 0; i < LANES; ++i)
-    {
-        sinr[i] += penalties[i];
-    }
-    for (size_t i = 0; m_usesPayload && i < LANES; ++i)
-    {
-        branch.wantedSum += wanted[i];
-        branch.floorSum += noise[i] + strongest[i];
-    }
+    WRITABLE_LANES_AT(&sinr) = sum;
+    Eight rates;
+    errorRates.ReadEight(sinr.data(), rates.data());
+    WRITABLE_LANES_AT(&errors) = LANES_AT(&errors) + LANES_AT(&rates);
+}
+
+DMIMO_KERNEL float
+JointReceiver::TakeHazards(Eight& errors, uint32_t pooled) const
+{
+    Eight hazards;
+    WRITABLE_LANES_AT(&hazards) = LANES_AT(&errors) / static_cast<float>(pooled);
+    WRITABLE_LANES_AT(&errors) = Floats{};
+    m_hazards.ReadEight(hazards.data(), hazards.data());
+    return std::accumulate(hazards.begin(), hazards.end(), 0.0F);
 }
 
 JointReceiver::Reception
@@ -317,10 +326,10 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
         false};
 
     const auto [rounds, pooled] = Follow(signals);
-    const double gapS = m_payloadS / LANES;
-    const double stepSymbols = gapS / rounds * m_shape.symbolRateHz;
+    const double stepS = m_payloadS / LANES / rounds;
+    const double stepSymbols = stepS * m_shape.symbolRateHz;
     const LogTable& errorRates = GetErrorRates(m_branches.size());
-    Eight errors{}; // their mean rate in the present window
+    Eight errors{}; // their rates in the present window, summed
     reception.sinr.resize(settings.wantsSinr ? rounds * LANES : 0);
     double allowed = -std::log1p(-random.Uniform()); // the frame is lost when its hazards pass this
     for (uint32_t round = 0; round < rounds && (allowed >= 0 || settings.wantsSinr); ++round)
@@ -329,26 +338,15 @@ JointReceiver::Decode(JointSignals& signals, const Settings& settings, FastRando
         {
             signals.Step(signal, m_powers[signal]);
         }
-        Eight sinr{};
-        for (Branch& branch : m_branches)
-        {
-            AddSinr(signals,
-                    branch,
-                    m_shape.GetPreambleS() + (round + 0.5) * gapS / rounds,
-                    gapS,
-                    sinr);
-        }
-        Eight rates;
-        errorRates.ReadEight(sinr.data(), rates.data());
-        for (size_t i = 0; i < LANES; ++i)
-        {
-            errors[i] += rates[i] / pooled;
-        }
+        Eight sinr;
+        FindErrors(signals,
+                   errorRates,
+                   m_shape.GetPreambleS() + (round + 0.5) * stepS,
+                   sinr,
+                   errors);
         if ((round + 1) % pooled == 0)
         {
-            m_hazards.ReadEight(errors.data(), rates.data());
-            allowed -= pooled * stepSymbols * std::accumulate(rates.begin(), rates.end(), 0.0F);
-            errors = {};
+            allowed -= pooled * stepSymbols * TakeHazards(errors, pooled);
         }
         for (size_t i = 0; settings.wantsSinr && i < LANES; ++i)
         {

@@ -100,8 +100,15 @@ class JointReceiver
     /// Start to follow all signals through the frame.
     Pace Follow(JointSignals& signals);
 
-    /// Add a branch's SINR at eight times, of which the first is `intoS` into the frame.
-    void AddSinr(JointSignals& signals, Branch& branch, double intoS, double gapS, Eight& sinr);
+    /// Find the SINR in each eighth of the frame, `intoS` on, and add its rate of channel errors.
+    void FindErrors(const JointSignals& signals,
+                    const LogTable& errorRates,
+                    double intoS,
+                    Eight& sinr,
+                    Eight& errors);
+
+    /// Clear a window's errors. @return the hazards per symbol that they cause, summed
+    float TakeHazards(Eight& errors, uint32_t pooled) const;
     Reception Decode(JointSignals& signals, const Settings& settings, FastRandom& random);
     void Describe(JointSignals& signals, const Settings& settings, Reception& reception) const;
 
