@@ -21,7 +21,8 @@ foreach(target dmimo-usrp dmimo-virtual-usrp)
   target_link_libraries(${target} PRIVATE ${DMIMO_UHD_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 endforeach()
 foreach(header model/dsp/dmimo-samples.h model/dsp/dmimo-units.h model/dsp/dmimo-interpolator.h
-               model/dsp/waveform/dmimo-input-stage.h hw-bridge/dmimo-usrp-wire.h)
+               model/dsp/dmimo-lanes.h model/dsp/waveform/dmimo-input-stage.h
+               hw-bridge/dmimo-usrp-wire.h)
   get_filename_component(name ${header} NAME)
   file(GENERATE OUTPUT include/ns3/${name} CONTENT "#include \"${CMAKE_CURRENT_SOURCE_DIR}/../${header}\"\n")
 endforeach()
