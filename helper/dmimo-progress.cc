@@ -20,11 +20,15 @@ Progress::Update(double done)
         return;
     }
     const Clock::time_point now = Clock::now();
-    if (now < m_next || done <= 0 || isatty(STDERR_FILENO) == 0)
+    if (now < m_next || done <= 0)
     {
         return;
     }
     m_next = now + std::chrono::milliseconds(250);
+    if (isatty(STDERR_FILENO) == 0)
+    {
+        return;
+    }
     m_shown = true;
     const double spentS = std::chrono::duration<double>(now - m_start).count();
     std::cerr << CLEAR_LINE << static_cast<int>(100 * done) << "% done, about "

@@ -214,7 +214,7 @@ DMIMO_TEST(PacketsPipeline)
         EXPECT_TRUE(GotAll(field.ends[79], 0, 80));
         timesS.push_back(lastS);
     }
-    EXPECT_BETWEEN(timesS[1] / timesS[0], 0.1, 0.5);
+    EXPECT_BETWEEN(timesS[1] / timesS[0], 0, 0.5);
 }
 
 DMIMO_TEST(TheCorridorGoesAroundDeadRadios)

@@ -197,9 +197,9 @@ JointSignals::Add(const LaneLinks& lane)
         ApplyRarities(place);
     }
     const Emission& first = *lane.lane->first;
+    size_t strongest = FindStrongest(paths);
     for (int made = 0; made <= SIGNALS_PER_LANE; ++made)
     {
-        const size_t strongest = FindStrongest(paths);
         const PathBlock& block = paths.blocks[strongest / LANES];
         const float rank = block.rank[strongest % LANES];
         if (!(rank > 0))
@@ -210,12 +210,12 @@ JointSignals::Add(const LaneLinks& lane)
         const float offsetHz = block.offsetHz[strongest % LANES];
         const Joint::Source* lead = lane.links[strongest].source;
         const bool isRest = made == SIGNALS_PER_LANE;
-        const float power = JoinPaths(paths,
-                                      m_signals.size(),
-                                      startS,
-                                      isRest ? INFINITY : first.delayToleranceS,
-                                      offsetHz,
-                                      isRest ? INFINITY : first.frequencyToleranceHz);
+        const auto [power, next] = JoinPaths(paths,
+                                             m_signals.size(),
+                                             startS,
+                                             isRest ? INFINITY : first.delayToleranceS,
+                                             offsetHz,
+                                             isRest ? INFINITY : first.frequencyToleranceHz);
         m_signals.push_back({&joint,
                              lane.lane,
                              isRest ? nullptr : lead,
@@ -226,6 +226,7 @@ JointSignals::Add(const LaneLinks& lane)
                              rank,
                              power});
         m_places.push_back(place);
+        strongest = next;
     }
 }
 

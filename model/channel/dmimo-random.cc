@@ -43,7 +43,7 @@ FastRandom::Uniform()
     return static_cast<double>((*this)() >> 11) * 0x1p-53;
 }
 
-double
+[[gnu::flatten]] double
 FastRandom::Normal()
 {
     return boost::random::normal_distribution<double>()(*this);

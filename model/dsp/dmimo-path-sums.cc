@@ -45,9 +45,37 @@ AddUp(const Floats& v)
 [[gnu::always_inline]] inline float
 FindMost(const Floats& v)
 {
-    return std::max(std::max(std::max(v[0], v[4]), std::max(v[2], v[6])),
-                    std::max(std::max(v[1], v[5]), std::max(v[3], v[7])));
+    using Four = float __attribute__((vector_size(16)));
+    const Four low{v[0], v[1], v[2], v[3]};
+    const Four high{v[4], v[5], v[6], v[7]};
+    const Four four = low > high ? low : high;
+    const Four turned{four[2], four[3], four[0], four[1]};
+    const Four two = four > turned ? four : turned;
+    return std::max(two[0], two[1]);
 }
+
+/// Finds the highest of ranks that are shown to it eight at a time.
+struct Ranking
+{
+    Integers most{}; ///< the bits of positive floats are in order, and quicker to compare
+    Floats places{};
+    Floats here{PLACES};
+
+    [[gnu::always_inline]] void Show(const Floats& rank)
+    {
+        const auto bits = reinterpret_cast<Integers>(rank);
+        const Floats later = bits > most ? here : Floats{};
+        places = later > places ? later : places;
+        most = most < bits ? bits : most;
+        here += static_cast<float>(LANES);
+    }
+
+    [[gnu::always_inline]] size_t GetPlace() const
+    {
+        const auto ranks = reinterpret_cast<Floats>(most);
+        return static_cast<int32_t>(FindMost(ranks == FindMost(ranks) ? places : Floats{}));
+    }
+};
 
 } // namespace
 
@@ -85,20 +113,15 @@ PlacePaths(const LinkBlock* links,
 DMIMO_KERNEL size_t
 FindStrongest(PathSpan paths)
 {
-    Floats most{};
-    Floats places{};
-    Floats here = PLACES;
-    for (size_t i = 0; i < paths.count; ++i, here += static_cast<float>(LANES))
+    Ranking ranking;
+    for (size_t i = 0; i < paths.count; ++i)
     {
-        const Floats rank = LANES_AT(&paths.blocks[i].rank);
-        places = rank > most ? here : places;
-        most = rank > most ? rank : most;
+        ranking.Show(Floats(LANES_AT(&paths.blocks[i].rank)));
     }
-    places = most == FindMost(most) ? places : Floats{};
-    return static_cast<size_t>(FindMost(places));
+    return ranking.GetPlace();
 }
 
-DMIMO_KERNEL float
+DMIMO_KERNEL Joined
 JoinPaths(PathSpan paths,
           float signal,
           float startS,
@@ -107,21 +130,24 @@ JoinPaths(PathSpan paths,
           float toleranceHz)
 {
     Floats power{};
+    Ranking ranking;
     for (size_t i = 0; i < paths.count; ++i)
     {
         PathBlock& path = paths.blocks[i];
         const Floats rank = LANES_AT(&path.rank);
         const Floats lateS = LANES_AT(&path.startS) - startS;
         const Floats offHz = LANES_AT(&path.offsetHz) - offsetHz;
-        const Integers joins = (rank > 0) & (lateS <= toleranceS) & (lateS >= -toleranceS) &
-                               (offHz <= toleranceHz) & (offHz >= -toleranceHz);
+        const Integers joins = (rank > 0) & (lateS * lateS <= toleranceS * toleranceS) &
+                               (offHz * offHz <= toleranceHz * toleranceHz);
         const Floats own = LANES_AT(&path.power);
         const Floats before = LANES_AT(&path.signal);
         power += joins ? own : Floats{};
-        WRITABLE_LANES_AT(&path.rank) = joins ? Floats{} : rank;
+        const Floats left = joins ? Floats{} : rank;
+        ranking.Show(left);
+        WRITABLE_LANES_AT(&path.rank) = left;
         WRITABLE_LANES_AT(&path.signal) = joins ? Floats{} + signal : before;
     }
-    return AddUp(power);
+    return {AddUp(power), ranking.GetPlace()};
 }
 
 DMIMO_KERNEL void

@@ -56,13 +56,19 @@ void PlacePaths(const LinkBlock* links,
 /// @return the place of the path with the highest rank
 size_t FindStrongest(PathSpan paths);
 
-/// Give a signal the free paths that are near a start and a frequency. @return their power
-float JoinPaths(PathSpan paths,
-                float signal,
-                float startS,
-                float toleranceS,
-                float offsetHz,
-                float toleranceHz);
+struct Joined
+{
+    float power;
+    size_t strongest; ///< of the paths that are left
+};
+
+/// Give a signal the free paths that are near a start and a frequency.
+Joined JoinPaths(PathSpan paths,
+                 float signal,
+                 float startS,
+                 float toleranceS,
+                 float offsetHz,
+                 float toleranceHz);
 
 /// Find all paths' amplitudes at a time.
 void TurnPaths(PathSpan paths, float timeS);

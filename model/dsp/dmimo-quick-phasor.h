@@ -17,23 +17,21 @@ WrapTurns(double turns)
 }
 
 /**
- * Find exp(j 2 pi turns) within 1e-4, for half a turn at most. Unlike std::polar, it vectorizes:
+ * Find exp(j 2 pi turns) within 1e-5, for half a turn at most. Unlike std::polar, it vectorizes:
  * T is float, or a vector of them.
  */
 template <typename T>
 [[gnu::always_inline]] inline void
 QuickPhasor(const T& turns, T& real, T& imag)
 {
-    // A quarter of the angle by its series, doubled twice.
-    const T x = static_cast<float>(TWO_PI / 4) * turns;
-    const T q = x * x;
-    const T sin =
-        x * (1 + q * (-1.0F / 6 + q * (1.0F / 120 + q * (-1.0F / 5040 + q * (1.0F / 362880)))));
-    const T cos = 1 + q * (-0.5F + q * (1.0F / 24 + q * (-1.0F / 720 + q * (1.0F / 40320))));
-    const T halfCos = cos * cos - sin * sin;
-    const T halfSin = 2 * cos * sin;
-    real = halfCos * halfCos - halfSin * halfSin;
-    imag = 2 * halfCos * halfSin;
+    // Least-squares polynomials, grouped so that few operations wait for each other.
+    const T q = turns * turns;
+    const T q2 = q * q;
+    const T q4 = q2 * q2;
+    real = (1 - 19.739043F * q) + q2 * (64.930072F - 85.284552F * q) +
+           q4 * (58.842214F - 21.146338F * q);
+    imag = turns * ((6.2831828F - 41.341419F * q) + q2 * (81.596139F - 76.579688F * q) +
+                    q4 * (41.203744F - 12.26886F * q));
 }
 
 } // namespace ns3::dmimo::detail

@@ -19,12 +19,25 @@ namespace
 constexpr size_t SPARE_BURSTS = 4096;
 
 // A frame is not tried where its mean SINR is under the least that can decode by a margin. At a
-// radio that is 1 + 1/beats, since few beats leave room for luck. These are factors on top.
-constexpr double REGION_MARGIN = 1.5; ///< in the middle of a region
-constexpr double FADING_MARGIN = 12;  ///< for fades that are not drawn yet
+// radio that is 1 + 1/beats, over all lanes, since few beats leave room for luck. These are factors
+// on top.
+constexpr double REGION_MARGIN = 1.25; ///< in the middle of a region
+constexpr double FADING_MARGIN = 12;   ///< for fades that are not drawn yet
 
 /// A region's middle speaks for it if the senders are so many times its size away.
 constexpr double REGION_DISTANCE = 1;
+
+/// In a large field a radio is seldom in the cache.
+template <typename T>
+void
+Prefetch(const T* object)
+{
+    constexpr size_t LINE_BYTES = 64;
+    for (size_t at = 0; at < sizeof(T); at += LINE_BYTES)
+    {
+        __builtin_prefetch(reinterpret_cast<const char*>(object) + at);
+    }
+}
 
 } // namespace
 
@@ -168,11 +181,15 @@ FieldAir::Finish(const std::shared_ptr<Joint>& joint)
     Round round = Begin(joint);
     Visit(round, 0);
     // Only now, because a trace sink may do anything.
-    for (Outcome& failure : round.failures)
+    for (size_t i = 0; i < round.failures.size(); ++i)
     {
-        if (m_phys[failure.radio])
+        if (i + 1 < round.failures.size() && m_phys[round.failures[i + 1].radio])
         {
-            Deliver(failure);
+            Prefetch(m_phys[round.failures[i + 1].radio]);
+        }
+        if (m_phys[round.failures[i].radio])
+        {
+            Deliver(round.failures[i]);
         }
     }
 }
@@ -186,7 +203,8 @@ FieldAir::Begin(const std::shared_ptr<Joint>& joint)
     const auto mode = DynamicCast<const ModemMode>(first.mode);
     JointReceiver& receiver = m_receivers.try_emplace(first.modeSignature, *mode).first->second;
     receiver.Prepare(*joint, *mode);
-    const double margin = joint->IsSteady() ? 1 : 1 + 1 / joint->GetBeats();
+    const double beats = joint->GetBeats() * joint->GetLanes().size();
+    const double margin = joint->IsSteady() ? 1 : 1 + 1 / beats;
     Round round{joint,
                 receiver,
                 mode->GetShape().symbolRateHz,
@@ -286,7 +304,7 @@ FieldAir::IsHopeless(Round& round)
     const double sizeM = std::sqrt(round.region.GetSizeM2());
     const double edgeM = std::sqrt(nearestM2) - sizeM / 2;
 
-    // The region's near edge can have this much more signal, and this much less interference.
+    // The region's near edge can have this much more signal.
     const double advantage = m_gains.GetMost(edgeM * edgeM) / m_gains.GetLeast(nearestM2);
     if (edgeM < REGION_DISTANCE * sizeM || !(advantage < 100))
     {
@@ -297,7 +315,7 @@ FieldAir::IsHopeless(Round& round)
     std::for_each_n(m_lanes.begin(), round.lanes, [this](const LaneLinks& lane) {
         m_signals.Add(lane);
     });
-    return round.receiver.EstimateSinr(m_signals) * advantage * advantage * REGION_MARGIN *
+    return round.receiver.EstimateSinr(m_signals) * advantage * REGION_MARGIN *
                (m_channel.m_fading ? FADING_MARGIN : 1) <
            round.hopelessSinr;
 }
@@ -344,6 +362,7 @@ FieldAir::Offer(Round& round, uint32_t radio)
 {
     // The cheaper test goes first: a beam has many links, and most radios are not in the cache.
     const bool isSteady = round.joint->IsSteady();
+    Prefetch(m_phys[radio]);
     if (!isSteady && !Resolve(round, radio))
     {
         return;
@@ -369,9 +388,7 @@ FieldAir::Offer(Round& round, uint32_t radio)
                 continue;
             }
             const Time end = outcome.reception.end.Ceil();
-            phy.Post(end, [this, kept = std::make_shared<Outcome>(std::move(outcome))] {
-                Deliver(*kept);
-            });
+            phy.Post(end, [this, kept = std::move(outcome)]() mutable { Deliver(kept); });
         }
     }
 }
@@ -427,7 +444,6 @@ FieldAir::Deliver(Outcome& outcome)
 {
     PhasorPhy& phy = *m_phys[outcome.radio];
     JointReceiver::Reception& reception = outcome.reception;
-    const Ptr<const Mode> mode = phy.GetMode(outcome.band);
     const Emission& first = outcome.joint->GetFirst();
     if (!phy.IsListening(outcome.band) ||
         !phy.GetReceiver(outcome.band).WasHearing(reception.start, first.frame))
@@ -453,7 +469,7 @@ FieldAir::Deliver(Outcome& outcome)
                              : std::vector<JointReceiver::Reception>();
             const auto same = std::find_if(again.begin(), again.end(), [&](const auto& each) {
                 return std::abs(each.start.SecondsSince(reception.start)) <=
-                       2 * mode->GetShape().combiningWindowS;
+                       2 * phy.GetMode(outcome.band)->GetShape().combiningWindowS;
             });
             if (same == again.end())
             {
@@ -468,7 +484,7 @@ FieldAir::Deliver(Outcome& outcome)
         FastRandom random = phy.m_random.Next();
         DrawEstimates(reception.truths,
                       first,
-                      *mode,
+                      *phy.GetMode(outcome.band),
                       phy.GetOscillator(),
                       random,
                       reception.estimates);

@@ -21,7 +21,7 @@ constexpr double MOST_PREAMBLE_STEPS = 8;
 constexpr double HOPELESS_LOSS = 13.8;
 
 /// A beating interferer under this share of a branch's mean floor counts by its mean power.
-constexpr float MINOR_INTERFERER_SHARE = 0.1;
+constexpr float MINOR_INTERFERER_SHARE = 0.2;
 
 } // namespace
 
