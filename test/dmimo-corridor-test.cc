@@ -192,7 +192,7 @@ DMIMO_TEST(OnlyRadiosNearTheWayRelayAFlow)
             EXPECT_BETWEEN(field.sent[i], 0, 2); // the two floods
         }
     }
-    EXPECT_BETWEEN(busy, 6, field.sent.size() / 3);
+    EXPECT_BETWEEN(busy, 6, field.sent.size() / 3.0);
 }
 
 DMIMO_TEST(PacketsPipeline)

@@ -85,7 +85,8 @@ class Field(ExampleTest):
         points = [(0, 0), (120.5, -3.25), (240, 7), (355.75, 40)]
 
         def rows(form):
-            return "".join(form.format(x=x, y=y, km=x / 1000, i=i) for i, (x, y) in enumerate(points))
+            return "".join(form.format(x=x, y=y, km=x / 1000, i=i)
+                           for i, (x, y) in enumerate(points))
 
         for data in (
                 ("Node x and y positions\nx,y\n# moved\n" + rows("{x},{y}\n")).encode(),
