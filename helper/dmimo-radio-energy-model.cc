@@ -73,7 +73,7 @@ RadioEnergyModel::DoDispose()
 {
     m_totalJ = GetTotalEnergyConsumption();
     m_timer.Cancel();
-    m_switch.Cancel();
+    std::exchange(m_switch, {}).Cancel(); // it holds the PHY, whose traces hold this
     m_source = nullptr;
     m_phy = nullptr;
     Object::DoDispose();
