@@ -210,7 +210,8 @@ DMIMO_TEST(AnotherCarrierInterferesByItsOverlap)
         other.Send(2);
         Simulator::Run();
         REQUIRE(receiver.heard.size() == 1);
-        EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - 10 * std::log10(1 + 10 * share), 1e-6);
+        // The noise is that of one symbol rate, which is half of the channel.
+        EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - 10 * std::log10(1 + 10 * share / 2), 1e-6);
     }
 }
 

@@ -129,7 +129,7 @@ DMIMO_TEST(AggregatedInterferenceIsUnbiasedAndWithinItsBound)
             PointerValue(
                 CreateObjectWithAttributes<BfskMode>("PreambleSymbols", UintegerValue(64))));
         crowd.back()->phy->SetListenOnRequest(0, true);
-        floor += 1e14 / std::pow(position.GetLength(), 3);
+        floor += 1e14 / std::pow(position.GetLength(), 3) / 2; // over two symbol rates
     }
     constexpr int FRAMES = 100;
     for (int frame = 1; frame <= FRAMES; ++frame)
@@ -248,7 +248,7 @@ DMIMO_TEST(FaintStrangersAddUp)
     }
     Simulator::Run();
     REQUIRE(receiver.heard.size() == 1);
-    EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - 10 * std::log10(1 + 100 * 0.01), 0.05);
+    EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - 10 * std::log10(1 + 100 * 0.01 / 2), 0.05);
 }
 
 DMIMO_TEST(CopiesTooFarApartAreEachReceived)

@@ -98,7 +98,8 @@ DMIMO_TEST(CarrierSenseHearsFramesAndForeignEnergy)
 
 DMIMO_TEST(LossFollowsTheSinrThroughTheFrame)
 {
-    // Half of an interferer from a neighbouring carrier falls into the channel, as noise.
+    // Half of an interferer from a neighbouring carrier falls into the channel, and that is noise
+    // over two symbol rates.
     const int frames = 3000;
     for (const double hitSymbols : {0.0, 100.0})
     {
@@ -106,7 +107,7 @@ DMIMO_TEST(LossFollowsTheSinrThroughTheFrame)
         bench.mode->SetAttribute("Coding", StringValue("none"));
         Radio& receiver = bench.Add();
         const Radio& sender = bench.Add(10 * std::log10(15));
-        const Radio& interferer = bench.Add(0);
+        const Radio& interferer = bench.Add(10 * std::log10(2));
         interferer.phy->SetAttribute("CarrierHz", DoubleValue(915.25e6));
         for (int i = 1; i <= frames; ++i)
         {

@@ -3,6 +3,7 @@
 #include "dmimo-joint-receiver.h"
 
 #include "ns3/dmimo-calibration.h"
+#include "ns3/dmimo-phasor-sinr.h"
 
 #include <numeric>
 
@@ -27,6 +28,7 @@ constexpr float MINOR_INTERFERER_SHARE = 0.2;
 
 JointReceiver::JointReceiver(const ModemMode& mode)
     : m_shape(mode.GetShape()),
+      m_noiseShare(GetNoiseShare(m_shape)),
       m_modem(mode.GetModemSettings()),
       m_penalties([&mode](double inr) { return mode.GetFloorW(1, inr); }, -20, 100),
       m_hazards([this](double rate) { return GetCalibration(m_modem).GetHazard(rate); }, -51, -1)
@@ -89,7 +91,7 @@ JointReceiver::EstimateSinr(JointSignals& signals) const
                     std::swap(power, *place);
                 }
             }
-            noise += power;
+            noise += m_noiseShare * power;
         }
         sinr += m_joint->IsSteady() ? wanted : wanted / (noise * m_penalties(strongest / noise));
     }
@@ -103,7 +105,8 @@ JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted, const Settings
     const Emission& own = *all[wanted].lane->first;
     const auto from = static_cast<uint32_t>(m_interferers.size());
     const float noise =
-        1 + settings.backgroundW[all[wanted].lane - m_joint->GetLanes().data()] / settings.noiseW;
+        1 + m_noiseShare * settings.backgroundW[all[wanted].lane - m_joint->GetLanes().data()] /
+                settings.noiseW;
     float floor = noise;
     for (uint32_t i = 0; i < all.size(); ++i)
     {
@@ -117,7 +120,7 @@ JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted, const Settings
             const bool alike =
                 all[i].lead && share > 0.99 && other.modeSignature == own.modeSignature;
             m_interferers.push_back({i, share, alike, false});
-            floor += share * all[i].power;
+            floor += m_noiseShare * share * all[i].power;
         }
     }
     for (uint32_t i = from; i < m_interferers.size(); ++i)
@@ -126,7 +129,7 @@ JointReceiver::MakeBranch(JointSignals& signals, uint32_t wanted, const Settings
         const JointSignals::Signal& signal = all[each.signal];
         each.followed = signal.lead && (signal.joint->GetSources().size() > 1 || signals.Fades()) &&
                         (signal.joint->IsSteady() ||
-                         each.share * signal.power > MINOR_INTERFERER_SHARE * floor);
+                         m_noiseShare * each.share * signal.power > MINOR_INTERFERER_SHARE * floor);
     }
     return {wanted, from, static_cast<uint32_t>(m_interferers.size()), noise};
 }
@@ -155,7 +158,7 @@ JointReceiver::MeasurePreamble(JointSignals& signals, Branch& branch)
             if (overlapS > 0)
             {
                 const float power = followed ? signals.GetPower(index, timeS) : all[index].power;
-                branch.floor += share * power * overlapS / (preambleS * steps);
+                branch.floor += m_noiseShare * share * power * overlapS / (preambleS * steps);
             }
         }
     }
@@ -279,7 +282,7 @@ JointReceiver::FindErrors(const JointSignals& signals,
                 powers = (timesS >= fromS) & (timesS < toS) ? powers * share : Floats{};
             }
             const Floats own = alike ? powers : Floats{};
-            noise += powers - own + (own < strongest ? own : strongest);
+            noise += m_noiseShare * (powers - own + (own < strongest ? own : strongest));
             strongest = own < strongest ? strongest : own;
         }
         Eight penalties;
@@ -290,7 +293,7 @@ JointReceiver::FindErrors(const JointSignals& signals,
         for (size_t i = 0; m_usesPayload && i < LANES; ++i)
         {
             branch.wantedSum += wanted[i];
-            branch.floorSum += noise[i] + strongest[i];
+            branch.floorSum += noise[i] + m_noiseShare * strongest[i];
         }
     }
     WRITABLE_LANES_AT(&sinr) = sum;

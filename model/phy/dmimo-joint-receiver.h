@@ -113,6 +113,7 @@ class JointReceiver
     void Describe(JointSignals& signals, const Settings& settings, Reception& reception) const;
 
     ModeShape m_shape;
+    float m_noiseShare;
     ModemSettings m_modem;
     LogTable m_penalties;                      ///< by an interferer's power over the noise
     LogTable m_hazards;                        ///< per symbol, by the rate of channel errors

@@ -79,7 +79,8 @@ PhasorOok::Expect(const Arrival& arrival)
     m_phy.GetReceiver(m_band).Watch(
         arrival.start,
         emission.plannedS,
-        [this, arrival](const Superposition& air) { Hear(air, arrival); });
+        [this, arrival](const Superposition& air) { Hear(air, arrival); },
+        emission.frame);
 }
 
 void

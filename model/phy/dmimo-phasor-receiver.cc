@@ -133,7 +133,10 @@ PhasorReceiver::Replace(const std::vector<Arrival>& onAir)
 }
 
 void
-PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done)
+PhasorReceiver::Watch(Instant from,
+                      double lengthS,
+                      std::function<void(const Superposition&)> done,
+                      Ptr<const Packet> frame)
 {
     if (m_phy.UsesField(m_band) && !std::exchange(m_following, true))
     {
@@ -144,12 +147,12 @@ PhasorReceiver::Watch(Instant from, double lengthS, std::function<void(const Sup
     // The length is on the radio's clock, as is the time for which it listens.
     const Oscillator& clock = m_phy.GetOscillator();
     m_phy.Post(clock.ToTrue(clock.ToLocal(from).PlusSeconds(lengthS)).Ceil(),
-               [this, watched = m_watched.insert(from), done = std::move(done)] {
+               [this, frame, watched = m_watched.insert(from), done = std::move(done)] {
                    const bool deaf = *watched < m_deafUntil;
                    m_watched.erase(watched);
                    if (!m_phy.IsOn() || deaf)
                    {
-                       m_phy.NotifyDrop(Create<Packet>(),
+                       m_phy.NotifyDrop(frame ? frame : Ptr<const Packet>(Create<Packet>()),
                                         m_phy.IsOn() ? m_deafReason : DropReason::RADIO_OFF);
                    }
                    else
@@ -294,7 +297,8 @@ PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
         taken[channel] = true;
 
         // The preamble correlator's output, scaled so that its noise has power 1.
-        const MeanPowers powers = Average({signal, signals, noiseW}, preambleS, shape.symbolRateHz);
+        const MeanPowers powers =
+            Average({signal, signals, noiseW, shape}, preambleS, shape.symbolRateHz);
         const double output =
             std::norm(std::sqrt(powers.GetSinr() * shape.preambleSymbols) + random.ComplexNormal());
         if (output < branchThreshold)
@@ -338,7 +342,7 @@ PhasorReceiver::Decode(uint64_t id)
         {
             if (signal.Lead().emission == branch.emission && signal.Lead().link.path == branch.path)
             {
-                views.emplace_back(signal, signals, noiseW);
+                views.emplace_back(signal, signals, noiseW, shape);
                 estimates.push_back(
                     {branch.emission->diversityChannel, {}, 0, 0, {}, branch.powerW, branch.sinr});
             }

@@ -37,8 +37,12 @@ class PhasorReceiver
     /// The band starts or stops listening: lose all that is under way, and take these as unwanted.
     void Restart(const std::vector<Arrival>& onAir);
 
-    /// Call a function with the air at the end of a true stretch, unless the band was deaf in it.
-    void Watch(Instant from, double lengthS, std::function<void(const Superposition&)> done);
+    /// Call a function with the air at the end of a true stretch. If the band was deaf in it, drop
+    /// `frame` instead, or an empty packet.
+    void Watch(Instant from,
+               double lengthS,
+               std::function<void(const Superposition&)> done,
+               Ptr<const Packet> frame = nullptr);
 
     /// Lose the frames being received, and every frame that starts before a true time.
     void Deafen(Instant until, DropReason reason);

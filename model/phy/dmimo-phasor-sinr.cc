@@ -65,9 +65,13 @@ ForEachStep(std::vector<double> edgesS,
 
 } // namespace
 
-BranchView::BranchView(const Signal& wanted, const std::vector<Signal>& signals, double noiseW)
+BranchView::BranchView(const Signal& wanted,
+                       const std::vector<Signal>& signals,
+                       double noiseW,
+                       const ModeShape& shape)
     : m_wanted(&wanted),
-      m_noiseW(noiseW)
+      m_noiseW(noiseW),
+      m_noiseShare(GetNoiseShare(shape))
 {
     const FrequencySlot& slot = wanted.Lead().emission->slot;
     for (const Signal& signal : signals)
@@ -101,7 +105,7 @@ BranchView::GetFloorW(double intoS) const
     double floorW = m_noiseW;
     for (const Interferer& interferer : m_interferers)
     {
-        floorW += interferer.share * interferer.signal->GetPowerW(time);
+        floorW += m_noiseShare * interferer.share * interferer.signal->GetPowerW(time);
     }
     return floorW;
 }
@@ -120,7 +124,7 @@ BranchView::GetHarmW(double intoS, const Mode& mode) const
         {
             std::swap(powerW, strongestW);
         }
-        noiseW += powerW;
+        noiseW += m_noiseShare * powerW;
     }
     return strongestW > 0 ? mode.GetFloorW(noiseW, strongestW) : noiseW;
 }

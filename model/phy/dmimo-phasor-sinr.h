@@ -6,10 +6,21 @@
 #include "ns3/dmimo-mode.h"
 #include "ns3/dmimo-superposition.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace ns3::dmimo::detail
 {
+
+/**
+ * @return how much of a stranger's power in a diversity channel acts as noise. The noise is that of
+ * one symbol rate, and BFSK spreads a channel over two.
+ */
+inline double
+GetNoiseShare(const ModeShape& shape)
+{
+    return std::min(1.0, shape.symbolRateHz / shape.channelWidthHz);
+}
 
 /**
  * One diversity branch of a wanted frame, and everything else that falls into its slot.
@@ -20,7 +31,10 @@ class BranchView
 {
   public:
     /// `wanted` is an element of `signals`, which must outlive this view.
-    BranchView(const Signal& wanted, const std::vector<Signal>& signals, double noiseW);
+    BranchView(const Signal& wanted,
+               const std::vector<Signal>& signals,
+               double noiseW,
+               const ModeShape& shape);
 
     const Signal& GetWanted() const;
     double GetWantedW(double intoS) const;
@@ -47,6 +61,7 @@ class BranchView
     const Signal* m_wanted;
     std::vector<Interferer> m_interferers;
     double m_noiseW;
+    double m_noiseShare;
 };
 
 /// Mean powers over a frame's beginning.

@@ -46,12 +46,17 @@ struct LinkCase
 inline std::vector<LinkCase>
 GetLinkCases(const Mode& mode)
 {
-    std::vector<LinkCase> cases{{"one sender, 20 bytes", 0.5, 20, {}},
-                                {"one sender, 300 bytes", 0.5, 300, {}},
-                                {"beat, -6 dB, Rs/1000", 1, 150, {{-6, false, 0.001, 0}}},
-                                {"beat, -3 dB, Rs/250", 1, 150, {{-3, false, 0.004, 0}}},
-                                {"interferer, 3 dB", 1, 60, {{3, true, 0.011, 0}}},
-                                {"interferer, 17 dB", 1, 60, {{17, true, 0.011, 0}}}};
+    std::vector<LinkCase> cases{
+        {"one sender, 20 bytes", 0.5, 20, {}},
+        {"one sender, 300 bytes", 0.5, 300, {}},
+        {"beat, -6 dB, Rs/1000", 1, 150, {{-6, false, 0.001, 0}}},
+        {"beat, -3 dB, Rs/250", 1, 150, {{-3, false, 0.004, 0}}},
+        {"interferer, 3 dB", 1, 60, {{3, true, 0.011, 0}}},
+        {"interferer, 17 dB", 1, 60, {{17, true, 0.011, 0}}},
+        {"three interferers, 12 dB each",
+         2.5,
+         60,
+         {{12, true, 0.011, 0}, {12, true, -0.004, 0}, {12, true, 0.003, 0}}}};
     if (mode.GetShape().diversityChannels >= 4)
     {
         cases.push_back(
