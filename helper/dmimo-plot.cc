@@ -61,7 +61,8 @@ WriteAxes(std::ostream& os, const Panel& panel)
     os << (isMap ? "set size ratio -1\nset offsets graph 0.02, graph 0.02, graph 0.02, graph "
                    "0.02\nset xtics rotate\nset autoscale xfix\n"
                  : "set size noratio\nunset offsets\nset xtics norotate\nunset xrange\n");
-    os << "unset logscale\nset format\nunset yrange\nset yrange ["
+    // gnuplot's own format rounds small neighbouring labels to one.
+    os << "unset logscale\nset format '%.7g'\nunset yrange\nset yrange ["
        << limit(panel.yMin, panel.logY || isMap ? "*" : "*<0") << ':' << limit(panel.yMax, "*")
        << "]\n"
        << (isMap ? "set autoscale yfix\n" : "") << (panel.logX ? "set logscale x\n" : "")

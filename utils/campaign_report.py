@@ -154,6 +154,7 @@ def make_script(runs: list[Run], x: str, y: str, logs: str) -> str:
     span = str(counts[0]) if counts[0] == counts[-1] else f"{counts[0]} to {counts[-1]}"
     title = f"Means of {span} runs" + (", with 95% intervals" if counts[-1] > 1 else "")
     lines = ["set terminal pngcairo noenhanced size 800,520", "set grid", "set key below",
+             "set format '%.10g'",  # the default rounds small neighbouring labels to one
              "set title " + quote(title + (f"; {failed} runs failed" if failed else "")),
              "set xlabel " + quote(x + ("" if unit == "words" else unit)), "set ylabel " + quote(y)]
     lines += [f"set logscale {logs}"] if logs else ["set offsets graph 0.05, graph 0.05"]

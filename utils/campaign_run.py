@@ -64,7 +64,8 @@ def connect(options: argparse.Namespace) -> Iterator[Any]:
     import dask
     import distributed
     cloudpickle.register_pickle_by_value(campaign_worker)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "tornado", "asyncio"):  # they log their own shutdown as errors
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with contextlib.ExitStack() as stack:
         if not options.scheduler:
             # Threads are enough, since each run is a process.
