@@ -4,7 +4,7 @@
 
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR OR NOT COMMAND build_lib)
   cmake_minimum_required(VERSION 3.20)
-  project(dmimo LANGUAGES CXX)
+  project(dmimo VERSION 0.1.0 LANGUAGES CXX)
   include(utils/cmake/standalone.cmake)
 else()
   include(utils/cmake/in-tree.cmake)
@@ -183,7 +183,8 @@ endif()
 
 # ns-3 finds a module's dependencies by searching this file for these variables.
 set(dmimo_scenario_libraries ${libinternet} ${libapplications} ${libcsma} ${libenergy})
-set(dmimo_test_libraries ${dmimo_scenario_libraries} ${libflow-monitor} ${libbridge})
+set(dmimo_test_libraries ${dmimo_scenario_libraries} ${libflow-monitor} ${libbridge} ${libolsr}
+                         ${libconfig-store})
 
 build_lib(
   LIBNAME dmimo
@@ -191,8 +192,8 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libstats} ${libenergy} ${GSL_LIBRARIES} ${dmimo_waveform_libraries}
-                    Threads::Threads ${CMAKE_DL_LIBS}
+                    ${libspectrum} ${libstats} ${libenergy} ${GSL_LIBRARIES}
+                    ${dmimo_waveform_libraries} Threads::Threads ${CMAKE_DL_LIBS}
   TEST_SOURCES ${tests}
 )
 
@@ -202,4 +203,7 @@ endif()
 
 if(dmimo_usrp)
   add_subdirectory(hw-bridge)
+endif()
+if(dmimo_is_top_level)
+  include(utils/cmake/install.cmake)
 endif()

@@ -9,11 +9,25 @@ endif()
 if(NOT dmimo_usrp)
   list(REMOVE_ITEM examples dmimo-bridge.cc dmimo-usrp-hello.cc)
 endif()
+
+# Named in this way, these modules are not built in an ns-3 tree for the sake of one example.
+set(neighbours)
+foreach(variable libwifi liblr-wpan)
+  list(APPEND neighbours ${${variable}})
+  if(NOT TARGET "${${variable}}")
+    list(REMOVE_ITEM examples dmimo-coexistence.cc)
+  endif()
+endforeach()
+
 foreach(source ${examples})
   get_filename_component(name ${source} NAME_WLE)
+  set(libraries ${dmimo_scenario_libraries})
+  if(name STREQUAL "dmimo-coexistence")
+    list(APPEND libraries ${neighbours})
+  endif()
   build_lib_example(
     NAME ${name}
     SOURCE_FILES ${source}
-    LIBRARIES_TO_LINK ${libdmimo} ${dmimo_scenario_libraries}
+    LIBRARIES_TO_LINK ${libdmimo} ${libraries}
   )
 endforeach()

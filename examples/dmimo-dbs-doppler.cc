@@ -70,9 +70,10 @@ main(int argc, char* argv[])
                   Seconds(3600));
     dmimo::CommonFlags common(flags, "dbs-doppler");
     common.Parse(argc, argv);
-    if (common.pcap)
+    if (common.pcap || common.airPcap)
     {
-        dmimo::Flags::Refuse("pcap", "only false here; the example dbs has captures");
+        dmimo::Flags::Refuse(common.pcap ? "pcap" : "airPcap",
+                             "only false here; the example dbs has captures");
     }
     DbsScenario::Reserve(flags, common);
     flags.Reserve("ns3::dmimo::DbsMac::Uplink");

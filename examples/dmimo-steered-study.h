@@ -40,9 +40,11 @@ ReserveAttributes(const ns3::dmimo::Flags& flags, std::vector<std::string> other
 inline void
 RefuseTraces(const ns3::dmimo::CommonFlags& common)
 {
-    if (common.pcap || common.record)
+    if (common.pcap || common.airPcap || common.record)
     {
-        ns3::dmimo::Flags::Refuse(common.pcap ? "pcap" : "record",
+        ns3::dmimo::Flags::Refuse(common.pcap     ? "pcap"
+                                  : common.record ? "record"
+                                                  : "airPcap",
                                   "only false here; the beamform example has it");
     }
 }

@@ -2,6 +2,10 @@
 
 #include "dmimo-common-flags.h"
 
+#include "ns3/dmimo-air-capture.h"
+
+#include "ns3/node-list.h"
+
 namespace ns3::dmimo
 {
 
@@ -19,6 +23,7 @@ CommonFlags::CommonFlags(Flags& flags, const std::string& name, std::string defa
                     oscillator,
                     {"tcxo", "ocxo", "stable"});
     flags.AddBool("pcap", "Write a capture for each radio", pcap);
+    flags.AddBool("airPcap", "Capture the frames on the air, for dmimo's dissector", airPcap);
     flags.AddBool("record", "Record the receiving radio's samples as SigMF", record);
 }
 
@@ -57,6 +62,18 @@ CommonFlags::StartTraces(DeviceHelper& helper, Ptr<NetDevice> recorded, uint32_t
     if (pcap)
     {
         helper.EnablePcapAll(prefix, true);
+    }
+    if (airPcap)
+    {
+        NetDeviceContainer all;
+        for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+        {
+            for (uint32_t i = 0; i < (*node)->GetNDevices(); ++i)
+            {
+                all.Add((*node)->GetDevice(i));
+            }
+        }
+        EnableAirCapture(prefix + "-air.pcap", all);
     }
     if (record)
     {

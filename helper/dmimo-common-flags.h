@@ -36,6 +36,7 @@ class CommonFlags
     uint32_t trials{1};
     bool pcap{false};
     bool record{false};
+    bool airPcap{false};
 
   private:
     Flags& m_flags;

@@ -134,9 +134,16 @@ Process::FindOwn(const std::string& name)
 {
     Dl_info library{};
     dladdr(reinterpret_cast<void*>(&Process::FindOwn), &library);
-    const std::filesystem::path beside =
-        std::filesystem::path(library.dli_fname ? library.dli_fname : "").parent_path() / name;
-    return access(beside.c_str(), X_OK) == 0 ? beside.string() : name;
+    const std::filesystem::path folder =
+        std::filesystem::path(library.dli_fname ? library.dli_fname : "").parent_path();
+    for (const std::filesystem::path& path : {folder / name, folder / "dmimo" / name})
+    {
+        if (access(path.c_str(), X_OK) == 0)
+        {
+            return path.string();
+        }
+    }
+    return name;
 }
 
 std::optional<int>

@@ -54,7 +54,7 @@ class Process
     Process(const Process&) = delete;
     Process& operator=(const Process&) = delete;
 
-    /// @return where one of dmimo's own programs is: beside the library, or else just its name
+    /// @return where one of dmimo's own programs is: with the library, or else just its name
     static std::string FindOwn(const std::string& name);
 
     /// @return the exit status, if the process has ended within this long; 128 plus a signal's

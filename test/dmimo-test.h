@@ -81,6 +81,12 @@ class Suite : public TestSuite
         AddTestCase(test, DMIMO_TEST_QUICK);
         return true;
     }
+
+    /// Such a test runs only with --fullness=EXTENSIVE.
+    void AddExtensive(TestCase* test)
+    {
+        AddTestCase(test, DMIMO_TEST_EXTENSIVE);
+    }
 };
 
 } // namespace ns3::dmimo::test

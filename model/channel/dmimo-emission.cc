@@ -136,6 +136,14 @@ Arrival::IsActive(Instant time) const
 }
 
 double
+Arrival::GetActiveShare(Instant from, double lengthS) const
+{
+    const double startS = start.SecondsSince(from);
+    return std::max(std::min(startS + emission->durationS, lengthS) - std::max(startS, 0.0), 0.0) /
+           lengthS;
+}
+
+double
 Arrival::GetOffsetHz() const
 {
     return emission->GetOffsetHz() + dopplerHz;

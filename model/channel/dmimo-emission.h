@@ -58,7 +58,7 @@ struct Emission : SimpleRefCount<Emission>
     {
         FRAME,
         PILOT, ///< a tone, whose frequency is part of `correctionHz`
-        NOISE, ///< a relay's
+        NOISE, ///< a relay's, or a signal from outside the channel
     };
 
     Kind kind{FRAME};
@@ -130,6 +130,9 @@ struct Arrival
     Instant GetEnd() const;
     bool IsActive(Instant time) const;
     double GetOffsetHz() const;
+
+    /// @return the share of a stretch in which it is on the air
+    double GetActiveShare(Instant from, double lengthS) const;
 
     /// @return the amplitude against a perfect carrier, in sqrt(W), as if the burst had no ends
     std::complex<double> GetAmplitude(Instant time) const;

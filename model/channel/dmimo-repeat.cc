@@ -65,8 +65,9 @@ MakeParts(const std::vector<Arrival>& arrivals, const Hold& hold, std::complex<d
         {
             continue;
         }
-        if (emission.kind == Emission::NOISE || emission.relayings >= MAX_RELAYINGS ||
-            share < 0.999)
+        const bool isWhite =
+            emission.kind == Emission::NOISE && hold.slot.ShareIn(emission.slot) > 0.999;
+        if (isWhite || emission.relayings >= MAX_RELAYINGS || share < 0.999)
         {
             noiseW += share * arrival.startPowerW * lengthS / hold.lengthS;
             continue;

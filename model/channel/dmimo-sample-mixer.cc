@@ -103,7 +103,25 @@ SampleMixer::GetArrivals() const
 bool
 SampleMixer::Fits(const Emission& emission) const
 {
-    return emission.slot.ShareIn({m_carrierHz, m_rateHz}) > 0.999;
+    return !emission.samples.empty() && emission.slot.ShareIn({m_carrierHz, m_rateHz}) > 0.999;
+}
+
+size_t
+SampleMixer::CutAtEdges(Instant from, size_t count) const
+{
+    for (const Arrival& arrival : m_arrivals)
+    {
+        if (Fits(*arrival.emission))
+        {
+            continue;
+        }
+        for (const Instant edge : {arrival.start, arrival.GetEnd()})
+        {
+            const double place = std::round(edge.SecondsSince(from) * m_rateHz);
+            count = place >= 1 && place < count ? static_cast<size_t>(place) : count;
+        }
+    }
+    return count;
 }
 
 void
@@ -129,7 +147,7 @@ SampleMixer::Render(const Oscillator& oscillator,
     double frequencyError = oscillator.GetState(from.time).frequencyError;
     for (size_t done = 0; done < count;)
     {
-        const size_t size = std::min(chunk, count - done);
+        const size_t size = CutAtEdges(from.time, std::min(chunk, count - done));
         const Oscillator::State state =
             oscillator.GetState(from.time.PlusSeconds(size / m_rateHz / (1 + frequencyError)));
         const Edge to{clock.ToInstant(index + done + size).PlusSeconds(-state.timeErrorS),

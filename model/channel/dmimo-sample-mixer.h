@@ -57,6 +57,9 @@ class SampleMixer
     /// @return whether an emission's samples can be laid onto this band's without aliasing
     bool Fits(const Emission& emission) const;
 
+    /// @return how many of these samples pass before one that does not fit starts or ends
+    size_t CutAtEdges(Instant from, size_t count) const;
+
     void Mix(const Arrival& arrival,
              const Edge& from,
              const Edge& to,

@@ -97,6 +97,43 @@ SimulatedPort::Leave()
     m_antenna = nullptr;
     m_txOscillator = nullptr;
     m_lastSent.clear();
+    m_outside.reset();
+}
+
+void
+SimulatedPort::SetOutside(std::function<void(const Emission&)> send)
+{
+    NS_ABORT_MSG_IF(m_outside, "This radio has joined a SpectrumChannel already");
+    m_outside = std::make_unique<Outside>(Outside{std::move(send), {}});
+}
+
+void
+SimulatedPort::HearOutside(const FrequencySlot& slot, double powerW, double durationS)
+{
+    if (!m_outside || durationS <= 0)
+    {
+        return;
+    }
+    const Instant now(Simulator::Now());
+    const auto noise = Create<Emission>();
+    noise->kind = Emission::NOISE;
+    noise->carrierHz = slot.centreHz;
+    noise->slot = slot;
+    noise->start = now;
+    noise->plannedS = noise->durationS = noise->knotS = durationS;
+    noise->clock = {m_oscillator, now, durationS};
+    noise->meanSquare = noise->peakSquare = 1;
+    Arrival arrival;
+    arrival.emission = noise;
+    arrival.start = now;
+    arrival.gain = std::sqrt(powerW);
+    arrival.startPowerW = powerW;
+
+    std::vector<Arrival>& onAir = m_outside->onAir;
+    const auto ended = [now](const Arrival& each) { return !each.IsActive(now); };
+    onAir.erase(std::remove_if(onAir.begin(), onAir.end(), ended), onAir.end());
+    onAir.push_back(arrival);
+    Expect(arrival);
 }
 
 double
@@ -245,6 +282,10 @@ SimulatedPort::Start(uint32_t band, Ptr<Emission> emission, double appliedHz)
     const double frequencyError = Finish(*emission);
     m_lastSent[band] = emission;
     m_channel->Radiate(m_index, emission);
+    if (m_outside)
+    {
+        m_outside->send(*emission);
+    }
     OnSending(band, emission->start.PlusSeconds(emission->plannedS));
     if (emission->frame)
     {
@@ -307,7 +348,18 @@ SimulatedPort::Subscribe(std::optional<std::vector<FrequencySlot>> slots)
 std::vector<Arrival>
 SimulatedPort::CatchUp(const FrequencySlot& slot)
 {
-    return m_channel ? m_channel->CatchUp(m_index, slot) : std::vector<Arrival>();
+    auto arrivals = m_channel ? m_channel->CatchUp(m_index, slot) : std::vector<Arrival>();
+    if (m_outside)
+    {
+        std::copy_if(m_outside->onAir.begin(),
+                     m_outside->onAir.end(),
+                     std::back_inserter(arrivals),
+                     [&slot](const Arrival& arrival) {
+                         return arrival.IsActive(Instant(Simulator::Now())) &&
+                                arrival.emission->slot.ShareIn(slot) > 0;
+                     });
+    }
+    return arrivals;
 }
 
 void

@@ -40,6 +40,12 @@ class SimulatedPort : public ChannelPort
     /// time
     std::vector<Arrival> Probe(Ptr<Emission> emission, Instant localStart, const SimulatedPort& to);
 
+    /// Tell a world outside the channel of each burst as it starts. There can be one.
+    void SetOutside(std::function<void(const Emission&)> send);
+
+    /// Take a signal from there, which starts now, as noise.
+    void HearOutside(const FrequencySlot& slot, double powerW, double durationS);
+
   protected:
     /// @return a radio's TypeId, with the attributes and the trace sources of this class added
     static TypeId AddAttributes(TypeId tid);
@@ -89,6 +95,12 @@ class SimulatedPort : public ChannelPort
     void TraceOfdm(uint32_t band, const OfdmAir& air) const;
 
   private:
+    struct Outside
+    {
+        std::function<void(const Emission&)> send;
+        std::vector<Arrival> onAir;
+    };
+
     /// @return the object that this is a part of
     virtual Ptr<Object> GetOwner() = 0;
 
@@ -122,6 +134,7 @@ class SimulatedPort : public ChannelPort
     bool m_transmitterOn{true};
     uint32_t m_switches{0};                ///< counts switching off
     std::vector<Ptr<Emission>> m_lastSent; ///< by band
+    std::unique_ptr<Outside> m_outside;
     TracedCallback<const TxTruth&> m_txBeginTrace;
     TracedCallback<const PilotTruth&> m_pilotTrace;
     TracedCallback<const OfdmTruth&> m_ofdmTrace;

@@ -13,8 +13,10 @@
 
 #if DMIMO_NS3_MINOR >= 42
 #define DMIMO_TEST_QUICK TestCase::Duration::QUICK
+#define DMIMO_TEST_EXTENSIVE TestCase::Duration::EXTENSIVE
 #else
 #define DMIMO_TEST_QUICK TestCase::QUICK
+#define DMIMO_TEST_EXTENSIVE TestCase::EXTENSIVE
 #endif
 
 #endif // DMIMO_COMPAT_H

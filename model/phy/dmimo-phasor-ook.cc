@@ -124,9 +124,9 @@ PhasorOok::Integrate(const Superposition& air,
             if (emission.keying.empty() || emission.carrierHz != carrierHz ||
                 emission.slot.widthHz != m_mode->GetSampleRateHz())
             {
-                floor += arrival.IsActive(time)
-                             ? emission.slot.ShareIn(integrated) * arrival.GetPowerW(time) / noiseW
-                             : 0;
+                const double share = arrival.GetActiveShare(time.PlusSeconds(-slotS / 2), runS) *
+                                     emission.slot.ShareIn(integrated);
+                floor += share > 0 ? share * arrival.GetPowerW(time) / noiseW : 0;
                 continue;
             }
             // Where each window opens among the sender's slots.

@@ -68,7 +68,7 @@ PhasorPhy::GetTypeId()
                           MakeDoubleChecker<double>(-100, 100))
             .AddAttribute("CarrierSenseDb",
                           "A band is busy while a diversity channel holds this much power over "
-                          "the noise, and during any frame that was noticed",
+                          "the noise of one symbol rate, and during any frame that was noticed",
                           DoubleValue(3),
                           MakeDoubleAccessor(&PhasorPhy::m_carrierSenseDb),
                           MakeDoubleChecker<double>(-100, 200))

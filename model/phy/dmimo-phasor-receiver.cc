@@ -175,7 +175,9 @@ PhasorReceiver::Add(const Arrival& arrival, const ModeShape& shape, bool begun)
     m_air.Add(arrival);
 
     // Carrier sense also remembers strong bursts that came and went between two queries.
-    const double share = std::min(1.0, shape.channelWidthHz / emission.slot.widthHz);
+    const double share =
+        std::min(emission.slot.ShareIn({m_phy.GetCarrierHz(m_band), shape.GetWidthHz()}),
+                 shape.channelWidthHz / emission.slot.widthHz);
     if (share * arrival.startPowerW >= GetCarrierSenseW(shape))
     {
         m_firstBurstEnd =

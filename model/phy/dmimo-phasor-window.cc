@@ -35,6 +35,24 @@ FindOverlap(const Arrival& arrival, Instant segment, double segmentS)
     return {(fromS + toS) / 2, std::max(toS - fromS, 0.0)};
 }
 
+/// @return a stranger's power over a segment, which may be longer than its burst
+double
+GetMeanW(const Signal& signal, Instant segment, double segmentS)
+{
+    if (signal.Lead().emission->kind != Emission::NOISE)
+    {
+        const Overlap on = FindOverlap(signal.Lead(), segment, segmentS);
+        return signal.GetPowerW(segment.PlusSeconds(on.middleS)) * on.lengthS / segmentS;
+    }
+    double powerW = 0;
+    for (const Arrival* part : signal.parts)
+    {
+        powerW += part->GetActiveShare(segment, segmentS) *
+                  part->GetPowerW(segment.PlusSeconds(segmentS / 2));
+    }
+    return powerW;
+}
+
 } // namespace
 
 std::vector<std::complex<double>>
@@ -63,7 +81,7 @@ CorrelatePilot(const Superposition& air,
             const double share = lead.slot.ShareIn(view.symbols);
             for (uint32_t i = 0; i < request.segments && share > 0; ++i)
             {
-                floorsW[i] += share * signal.GetPowerW(start.PlusSeconds((i + 0.5) * segmentS));
+                floorsW[i] += share * GetMeanW(signal, start.PlusSeconds(i * segmentS), segmentS);
             }
             continue;
         }
