@@ -25,7 +25,8 @@ python3 -B utils/check_includes.py .
 echo "clang-tidy"
 # Most of a file's time goes to ns-3's headers, so files are checked in batches.
 rm -rf .build/lint
-cmake -S . -B .build/lint -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 >/dev/null
+cmake -S . -B .build/lint -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 \
+    -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' .build/lint/compile_commands.json |
     xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet -p .build/lint --extra-arg=-fno-caret-diagnostics \
         --extra-arg=-Wno-ignored-optimization-argument

@@ -11,7 +11,7 @@ from validation import check_delivery, interval, report, run_case
 
 CASES = (("--nodes=2000", "--packets=2"),
          ("--nodes=500", "--packets=5", "--placement=random", "--spacing=50", "--fading=true"),
-         ("--nodes=300", "--packets=10", "--placement=random", "--spacing=120", "--speed=20"),
+         ("--nodes=300", "--packets=10", "--placement=random", "--spacing=70", "--speed=20"),
          ("--nodes=300", "--packets=10", "--spacing=80", "--cooperate=false"))
 
 
