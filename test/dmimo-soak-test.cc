@@ -123,7 +123,8 @@ class Soak
     {
         const uint8_t other = m_helpersSend ? 1 + m_random() % 3 : 1;
         const uint8_t from = Draw() < 0.85 || (m_oneWay && other == 1) ? 0 : other;
-        const uint16_t bytes = 8 + m_random() % (Draw() < 0.02 ? 1493 : 60);
+        // Long enough that a mark stays whole when the packet is cut.
+        const uint16_t bytes = 24 + m_random() % (Draw() < 0.02 ? 1477 : 44);
         fates.push_back({from, static_cast<uint8_t>(from == 1 ? 0 : 1), bytes});
         const std::vector<uint8_t> payload = MakePayload(fates.size() - 1, bytes);
         m_devices.Get(from)->Send(Create<Packet>(payload.data(), bytes),

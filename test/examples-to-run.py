@@ -7,6 +7,9 @@ cpp_examples = [
     ("dmimo-beamform --cycles=100", "True", "True"),
     ("dmimo-relay --cycles=100", "True", "True"),
     ("dmimo-three-hops --packets=10", "True", "True"),
+    ("dmimo-dbs --subcarriers=72 --snrDb=5 --nodes=3 --duration=20ms", "True", "False"),
+    ("dmimo-zero-feedback --bits=500 --packets=3", "True", "False"),
+    ("dmimo-field --nodes=100", "True", "True"),
     ("dmimo-allan", "True", "False"),
     ("dmimo-hello", "True", "True"),
 ]

@@ -207,6 +207,8 @@ PhasorOok::Hear(const Superposition& air, const Arrival& first)
     }
     if (m_format->Correlate(sensed.data()).score < OokFormat::FOUND_SCORE)
     {
+        m_phy.NotifyDrop(first.emission->frame,
+                         DropReason::BIT_ERRORS); // no sender will learn of it
         return;
     }
     const OokFormat::Head head = m_format->ReadHead(extend(m_format->GetHeadEnd()), 1);
