@@ -1,103 +1,100 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Long runs against theory, against the other back end and against GNU Radio.
+"""Long runs against the papers, theory, the other back end and GNU Radio.
 
-usage: validate.py BUILD_FOLDER [PART ...]
-
-Each case is several independent runs, whose scatter gives the confidence interval. The paper's
-equations 17 and 19 are written out again here, so that they do not depend on the code under test.
+It writes a page of the results, and exits with 1 if one is missed.
 """
 
-import math
-import statistics
+import argparse
+import datetime
+import json
+import os
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from validate_cascade import check_cascade, check_waveform
 from validate_dbs import check_dbs
 from validate_field import check_field
 from validate_steering import check_beamform, check_relay
 from validate_zero_feedback import check_zero_feedback
-from validation import STUDENT_T_95, Summary, interval, report, run_case
+from validation import Row, show_status
+from validation_page import format_cells, load_parts, Part, save_part, write_page
 
-SETTLED = 3  # the index of the fourth cluster
-TOLERANCE = 0.1
-
-
-def spread(quantity: str) -> Callable[[Summary], float]:
-    return lambda s: float(statistics.mean(s[quantity + "SpreadVar"][SETTLED:])
-                           / s[quantity + "BranchVar"])
+Check = Callable[[Path], Iterator[Row]]
 
 
-def growth(quantity: str) -> Callable[[Summary], float]:
-    def slope(summary: Summary) -> float:
-        values = summary[quantity + "AbsoluteVar"][SETTLED - 1:]
-        return float((values[-1] - values[0]) / (len(values) - 1) / summary[quantity + "BranchVar"])
-    return slope
+def check_bridge(build: Path) -> Iterator[Row]:
+    command = [sys.executable, "-B", str(Path(__file__).with_name("validate_bridge.py")), build]
+    show_status("running virtual USRPs in real time")
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as bridge:
+        for line in bridge.stdout or []:
+            yield Row(**json.loads(line))
+    if bridge.returncode != 0:
+        raise subprocess.CalledProcessError(bridge.returncode, ["validate_bridge.py"])
 
 
-def delivery(summary: Summary) -> float:
-    return float(summary["delivered"] / summary["sent"])
+CHECKS: dict[str, Check] = {
+    "cascade": check_cascade, "beamform": check_beamform, "relay": check_relay, "dbs": check_dbs,
+    "zero-feedback": check_zero_feedback, "waveform": check_waveform, "field": check_field,
+    "bridge": check_bridge}
 
 
-def check_cascade(build: Path) -> Iterator[bool]:
-    for relays, snr_db, packets in [(4, 10, 2000), (4, 20, 2000), (8, 10, 1000), (8, 20, 1000),
-                                    (16, 10, 500), (16, 20, 500)]:
-        runs = run_case(build, f"--relays={relays}", f"--snrDb={snr_db}",
-                        f"--firstHopSnrDb={snr_db + 15}", f"--packets={packets}")
-        settled = relays * (relays + 1) / ((relays - 1) * (relays**2 + 1))
-        for quantity in ("frequency", "time"):
-            for name, measure, theory in (("spread", spread, settled),
-                                          ("growth", growth, settled / relays)):
-                yield report(f"{relays} relays, {snr_db} dB", f"{quantity} {name}",
-                             theory * (1 - TOLERANCE), theory * (1 + TOLERANCE),
-                             *interval([measure(quantity)(run) for run in runs]))
-    for flag, name, result, low, high in [
-            ("--cooperate=true", "delivered", delivery, 0.99, 1),
-            ("--cooperate=false", "delivered", delivery, 0, 0.5),
-            ("--combining=equal", "frequency spread", spread("frequency"), 2 * 20 / 51, math.inf)]:
-        yield report(flag, name, low, high, *interval(list(map(result, run_case(build, flag)))))
+def run_part(build: Path, check: Check, expected: Part | None) -> Part:
+    """A program that fails ends its part, and the rows so far are kept."""
+    start = time.monotonic()
+    rows: list[Row] = []
+    failure = None
+    total = f" of {len(expected.rows)}" if expected else ""
+    try:
+        for row in check(build):
+            rows.append(row)
+            show_status("")
+            *_, simulated, accepted, verdict = format_cells(row)
+            print(f"{len(rows):4}{total}  {verdict:6} {row.result}: {row.case}: "
+                  f"{simulated or row.theory} (accepted: {accepted})", flush=True)
+    except subprocess.CalledProcessError as error:
+        command = " ".join([Path(error.cmd[0]).name, *(each for each in error.cmd[1:]
+                                                       if not each.startswith("--out="))])
+        failure = f"{command} ended with status {error.returncode}"
+        show_status("")
+        print(f"MISS {failure}\n{(error.stderr or '')[-500:]}", flush=True)
+    return Part(datetime.date.today().isoformat(), round(time.monotonic() - start),
+                len(os.sched_getaffinity(0)), rows, failure)
 
 
-def check_waveform(build: Path) -> Iterator[bool]:
-    phasor = run_case(build, "--packets=1000")
-    waveform = run_case(build, "--phy=waveform", "--packets=150")
-    for quantity in ("frequency", "time"):
-        expected = statistics.mean(map(spread(quantity), phasor))
-        yield report("cascade --phy=waveform", f"{quantity} spread", 0.8 * expected, 1.2 * expected,
-                     *interval(list(map(spread(quantity), waveform))))
-    yield report("cascade --phy=waveform", "delivered", 0.99, 1,
-                 *interval(list(map(delivery, waveform))))
-
-    with subprocess.Popen([build / "dmimo-compare"], stdout=subprocess.PIPE, text=True) as compare:
-        for line in compare.stdout or []:
-            case, name, *numbers = line.split(";")
-            low, high, mean, error = map(float, numbers)
-            yield report(case, name, low, high, mean, STUDENT_T_95[5] * error)
-    yield compare.returncode == 0
-
-    import gnu_radio  # only this part needs it
-    yield report("GNU Radio demodulates dmimo's GMSK", "frames without error", 0.99, 1,
-                 gnu_radio.share_that_gnu_radio_demodulates(build), 0)
-    for coded in (False, True):
-        yield report("dmimo decodes GNU Radio's" + (", coded" if coded else ""), "frames", 1, 1,
-                     gnu_radio.share_that_dmimo_decodes(build, coded), 0)
-
-
-def check_bridge(build: Path) -> Iterator[bool]:
-    """In a process of its own, which moves to another network namespace."""
-    script = Path(__file__).with_name("validate_bridge.py")
-    yield subprocess.run([sys.executable, "-B", script, build]).returncode == 0
-
-
-def main(build: Path, parts: list[str]) -> int:
-    checks = {"cascade": check_cascade, "waveform": check_waveform, "beamform": check_beamform,
-              "relay": check_relay, "dbs": check_dbs, "zero-feedback": check_zero_feedback,
-              "field": check_field, "bridge": check_bridge}
-    print(f"{'case':44} {'result':24} {'accepted':20} simulated (95%)      verdict", flush=True)
-    passed = [row for part in parts or checks for row in checks[part](build)]
-    return 0 if all(passed) else 1
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="dmimo validate", description=__doc__)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--out", type=Path, default=Path("results/validate"))
+    options = parser.parse_intermixed_args(arguments)
+    names = list(dict.fromkeys(options.parts or CHECKS))
+    if unknown := set(names) - set(CHECKS):
+        parser.error("no such part: " + ", ".join(sorted(unknown)))
+    missed = []
+    try:
+        manual = load_parts(Path(__file__).resolve().parent.parent / "doc")
+        page = write_page(options.out)  # a folder that will not do is refused before the wait
+        for number, name in enumerate(names, 1):
+            known = manual.get(name)
+            print(f"Part {number} of {len(names)}: {name}"
+                  + (f", which took {known.describe_time()} for the manual" if known else ""),
+                  flush=True)
+            part = run_part(options.build, CHECKS[name], known)
+            missed += [name] if part.count_misses() else []
+            save_part(options.out, name, part)
+            write_page(options.out)
+    except (OSError, ValueError) as error:
+        print("dmimo validate:", error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\ndmimo validate: interrupted; the finished parts are kept", file=sys.stderr)
+        return 130
+    print(f"{'Missed in ' + ', '.join(missed) if missed else 'No miss'}. See {page}")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]), sys.argv[2:]))
+    sys.exit(main(sys.argv[1:]))

@@ -2,8 +2,11 @@
 """The bridge's part of validate.py: single long runs on virtual USRPs, on a quiet machine.
 
 usage: validate_bridge.py BUILD
+
+It moves to another network namespace, so it is a process of its own and prints rows as JSON.
 """
 
+import dataclasses
 import json
 import os
 import signal
@@ -15,31 +18,31 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bridge_lab import isolate, Lab, Node, wait_for
-from validation import report
+from validation import Result, Row
 
 OVERLOAD_S = 600
+TRAFFIC = Result("Traffic through virtual USRPs")
 
 
-def check_example(lab: Lab) -> Iterator[bool]:
+def check_example(lab: Lab) -> Iterator[Row]:
     subprocess.run([lab.build / "examples/dmimo-bridge", f"--out={lab.folder}", "--duration=60s",
                     "--bytes=1000000"], capture_output=True)
     result = json.loads((lab.folder / "summary.json").read_text())
-    case = f"bridge: {result['sent']:.0f} pings and datagrams"
-    yield report(case, "delivered", 0.99, 1, result["delivered"] / result["sent"], 0)
-    same = result["tcpSentChecksum"] == result["tcpReceivedChecksum"]
-    yield report(f"bridge: 1 MB of TCP at {result['goodputBps'] / 1e3:.0f} kb/s", "same checksum",
-                 1, 1, same, 0)
+    yield TRAFFIC.within(f"share delivered of {result['sent']:.0f} pings and datagrams",
+                         [result["delivered"] / result["sent"]], 0.99, 1)
+    yield TRAFFIC.within("1 MB of TCP has the same checksum",
+                         [result["tcpSentChecksum"] == result["tcpReceivedChecksum"]], 1, 1)
 
 
-def check_beam(lab: Lab) -> Iterator[bool]:
+def check_beam(lab: Lab) -> Iterator[Row]:
     receiver, members = lab.add_beam()
     members[0].reach(receiver)
     time.sleep(5)
     settled = len(receiver.beams(3))
     answered = len(members[0].ping(receiver, 100))
-    yield report("three dmimo-nodes beamform", "amplitudeRatio", 0.9, 1,
-                 statistics.mean(receiver.beams(3)[settled:]), 0)
-    yield report("three dmimo-nodes beamform", "pings answered", 99, 100, answered, 0)
+    yield TRAFFIC.within("amplitude ratio of three dmimo-nodes",
+                         [statistics.mean(receiver.beams(3)[settled:])], 0.9, 1)
+    yield TRAFFIC.within("share answered of their 100 pings", [answered / 100], 0.99, 1)
 
 
 def time_outage(near: Node, far: Node, fault: str) -> float:
@@ -57,36 +60,35 @@ def time_outage(near: Node, far: Node, fault: str) -> float:
     return time.monotonic() - start
 
 
-def check_faults(lab: Lab) -> Iterator[bool]:
+def check_faults(lab: Lab) -> Iterator[Row]:
     near, far = lab.add_pair("--turnaround=5ms")
     for fault in ("overflow", "late", "underflow", "stall", "kill", "unplug"):
-        yield report(f"{fault}, the worst of 5", "seconds to an answer", 0, 2,
-                     max(time_outage(near, far, fault) for _ in range(5)), 0)
+        yield Result("Seconds from a fault to the answer to a new ping, the worst of 5").within(
+            fault, [max(time_outage(near, far, fault) for _ in range(5))], 0, 2)
 
 
-def check_overload(lab: Lab) -> Iterator[bool]:
+def check_overload(lab: Lab) -> Iterator[Row]:
     near, far = lab.add_pair("--turnaround=5ms")
     near.start("ping", "-q", "-i", "0.005", "-l", "60000", "-s", "1400", far.address)
     time.sleep(60)
     first = near.resident_kb()
     time.sleep(OVERLOAD_S)
-    case = f"overload for {OVERLOAD_S} s"
     for name, before, after in zip(("dmimo-node", "dmimo-usrp"), first, near.resident_kb()):
-        yield report(f"{case}, from {before} kB", name + " growth, kB", -1000, 1000,
-                     after - before, 0)
-    yield report(case, "share dropped", 0.5, 1,
-                 near.count("queue-full") / near.count("packetsIn"), 0)
+        yield Result(f"Growth of memory in {OVERLOAD_S} s of overload, in kB").within(
+            f"{name}, from {before} kB", [after - before], -1000, 1000)
+    yield TRAFFIC.within("share dropped under overload",
+                         [near.count("queue-full") / near.count("packetsIn")], 0.5, 1)
 
 
 def main(build: Path) -> int:
     if reason := isolate():
-        print("The bridge was not checked:", reason)
+        print("The bridge was not checked:", reason, file=sys.stderr)
         return 1
-    passed = []
     for check in (check_example, check_beam, check_faults, check_overload):
         with Lab(build) as lab:
-            passed += list(check(lab))
-    return 0 if all(passed) else 1
+            for row in check(lab):
+                print(json.dumps(dataclasses.asdict(row)), flush=True)
+    return 0
 
 
 if __name__ == "__main__":

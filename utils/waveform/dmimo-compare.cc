@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
 // Measures the waveform back end against the phasor one, against closed forms and against bounds.
-// It prints "case;result;low;high;value;standard error" lines for ./dmimo validate.
+// It prints "case;result;kind of reference;reference;low;high;value;standard error" lines for
+// ./dmimo validate.
 
 #include "dmimo-link-trial.h"
 
@@ -17,21 +18,37 @@ namespace
 
 constexpr int REPEATS = 5;
 
+/// What a measurement is held against, and by how much it may be under or over that.
+struct Reference
+{
+    const char* kind;
+    double value;
+    double under;
+    double over;
+};
+
 void
 Print(const std::string& name,
       const std::string& result,
-      double low,
-      double high,
+      const Reference& reference,
       const dmimo::RunningMean& value)
 {
-    std::printf("%s;%s;%g;%g;%g;%g\n",
+    std::printf("%s;%s;%s;%g;%g;%g;%g;%g\n",
                 name.c_str(),
                 result.c_str(),
-                low,
-                high,
+                reference.kind,
+                reference.value,
+                reference.value - reference.under,
+                reference.value + reference.over,
                 value.GetMean(),
                 value.GetStandardError());
     std::fflush(stdout);
+}
+
+std::string
+GetTitle(const std::string& modem)
+{
+    return modem + ": SNR per symbol at which one frame in ten is lost, in dB";
 }
 
 void
@@ -46,10 +63,9 @@ CompareBackEnds(const std::string& name, Ptr<dmimo::ModemMode> mode)
         {
             waveformDb.Add(waveform.FindThresholdDb(1600));
         }
-        Print(name + ", " + situation.name,
-              "dB at 10% loss",
-              phasorDb - situation.toleranceDb,
-              phasorDb + situation.toleranceDb,
+        Print(situation.name,
+              GetTitle(name),
+              {"check", phasorDb, situation.toleranceDb, situation.toleranceDb},
               waveformDb);
     }
 }
@@ -65,7 +81,7 @@ CompareWithClosedForm(Ptr<dmimo::ModemMode> uncodedBfsk)
     {
         measuredDb.Add(waveform.FindThresholdDb(1600));
     }
-    Print("BFSK against its closed form", "dB at 10% loss", idealDb - 1, idealDb + 1, measuredDb);
+    Print("one sender, 100 bytes", GetTitle("BFSK"), {"theory", idealDb, 1, 1}, measuredDb);
 }
 
 void
@@ -88,9 +104,10 @@ CompareWithBounds(const ModemSettings& gmsk)
             frequencyDb.Add(ToDb(trial.errors.frequency.GetMean() / bounds.frequency));
             phaseDb.Add(ToDb(trial.errors.phase.GetMean() / bounds.phase));
         }
-        const std::string name = "GMSK, " + std::to_string(snrDb) + " dB, within 10 kHz";
-        Print(name, "frequency, dB over bound", -0.5, 3, frequencyDb);
-        Print(name, "phase, dB over bound", -0.5, 3, phaseDb);
+        const std::string title = "GMSK's estimates over their Cramér-Rao bounds, in dB";
+        const Reference bound{"theory", 0, 0.5, 3};
+        Print("frequency at " + std::to_string(snrDb) + " dB", title, bound, frequencyDb);
+        Print("phase at " + std::to_string(snrDb) + " dB", title, bound, phaseDb);
     }
 }
 

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The plot of one result: a line for each case, with everything that it is compared with."""
+
+import subprocess
+from pathlib import Path
+
+from validation import Row
+
+MARKS = (("paper", "pointtype 8 pointsize 1.7 linecolor '#d55e00'"),
+         ("theory", "pointtype 4 pointsize 1.6 linecolor '#009e73'"),
+         ("check", "pointtype 2 pointsize 1.4 linecolor '#000000'"))
+LOG_SPAN = 15  # the ratio of the ends beyond which the axis is logarithmic
+
+
+def quote(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def make_script(rows: list[Row]) -> str:
+    curves = [("accepted", "boxxyerror fillstyle solid border linecolor '#d5dde5'",
+               [((row.low + row.high) / 2, y, row.low, row.high, y - 0.38, y + 0.38)
+                for y, row in enumerate(rows)])]
+    points: list[tuple[str, str, list[tuple[float, ...]]]] = [
+        (name, "points linewidth 1.5 " + style,
+         [(getattr(row, name), y) for y, row in enumerate(rows) if getattr(row, name) is not None])
+        for name, style in MARKS]
+    points.append(("simulated", "xerrorbars pointtype 7 linewidth 1.5 linecolor '#0072b2'",
+                   [(row.mean, y, row.error or 0) for y, row in enumerate(rows)
+                    if row.mean is not None]))
+    ends = [value for row in rows for value in (row.low, row.high, row.paper, row.theory, row.check)
+            if value is not None]
+    ends += [row.mean + sign * (row.error or 0) for row in rows for sign in (-1, 1)
+             if row.mean is not None]
+    low, high = min(ends), max(ends)
+    margin = 0.05 * (high - low or 1)
+    axis = (f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]" if 0 < low < high / LOG_SPAN
+            else f"set xrange [{low - margin}:{high + margin}]")
+    tics = ", ".join(f"{quote(row.case.replace('%', '%%'))} {y}" for y, row in enumerate(rows))
+    drawn = [curve for curve in (*curves, *points) if curve[2]]
+    lines = [f"set terminal pngcairo noenhanced font ',10' size 820,{125 + 22 * len(rows)}",
+             "set encoding utf8", "set title " + quote(rows[0].result), "set grid", axis,
+             "set format x '%g'", "set key below center horizontal maxrows 1 samplen 2",
+             f"set yrange [{len(rows) - 0.4}:-0.6]", f"set ytics scale 0 ({tics})",
+             "set lmargin at screen 0.42",
+             "plot " + ", ".join(f"'-' with {style} title '{name}'" for name, style, _ in drawn)]
+    for _, _, data in drawn:
+        lines += [" ".join(map(repr, point)) for point in data] + ["e"]
+    return "\n".join(lines) + "\n"
+
+
+def draw(rows: list[Row], path: Path) -> None:
+    done = subprocess.run(["gnuplot"], input=make_script(rows).encode(), capture_output=True)
+    if done.returncode != 0:
+        raise ValueError("gnuplot: " + done.stderr.decode(errors="replace").strip()[-200:])
+    path.write_bytes(done.stdout)
