@@ -76,7 +76,7 @@ set(private_headers
     helper/dmimo-delimited-text.h
     helper/dmimo-exit.h
     helper/dmimo-factory.h
-    helper/dmimo-find-radio.h
+    helper/dmimo-device-parts.h
     helper/dmimo-link-budget.h
     helper/dmimo-local-link.h
     helper/dmimo-phase-record.h
@@ -138,6 +138,7 @@ set(private_headers
     model/mac/dmimo-chunk-cutter.h
     model/mac/dmimo-chunk-receiver.h
     model/mac/dmimo-chunk-sender.h
+    model/mac/dmimo-chunk.h
     model/mac/dmimo-corridor-header.h
     model/mac/dmimo-corridor-mac.h
     model/mac/dmimo-corridor-table.h
@@ -151,7 +152,7 @@ set(private_headers
     model/mac/dmimo-frame-clock.h
     model/mac/dmimo-recent-map.h
     model/mac/dmimo-relay-mac.h
-    model/mac/dmimo-relay-timing.h
+    model/mac/dmimo-branch-sync.h
     model/mac/dmimo-steered-header.h
     model/mac/dmimo-steered-mac.h
     model/mac/dmimo-turns.h
@@ -161,6 +162,7 @@ set(private_headers
     model/phy/dmimo-ofdm-mode.h
     model/phy/dmimo-ofdm-port.h
     model/phy/dmimo-ook-mode.h
+    model/phy/dmimo-packet-bytes.h
     model/phy/dmimo-phasor-estimates.h
     model/phy/dmimo-phasor-ofdm.h
     model/phy/dmimo-phasor-ook.h
@@ -169,6 +171,7 @@ set(private_headers
     model/phy/dmimo-phasor-window.h
     model/phy/dmimo-simulated-stream.h
     model/phy/waveform/dmimo-branch-estimates.h
+    model/phy/waveform/dmimo-make-burst.h
     model/phy/waveform/dmimo-waveform-chain.h
     model/phy/waveform/dmimo-waveform-ofdm.h
 )

@@ -202,7 +202,7 @@ main(int argc, char* argv[])
     }
     catch (const std::invalid_argument& error)
     {
-        dmimo::Flags::Refuse("carrierHz", std::string("the record's carrier, but ") + error.what());
+        dmimo::Flags::Refuse("carrierHz", std::string("the record's carrier: ") + error.what());
     }
     catch (const std::runtime_error& error)
     {

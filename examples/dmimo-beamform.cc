@@ -14,8 +14,6 @@ using namespace ns3;
 namespace
 {
 
-constexpr uint32_t MAX_CAPTURED_NODES = 900; // each holds a file open
-
 /// The scenario's settings, and what its trials measure.
 struct Study
 {

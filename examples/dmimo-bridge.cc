@@ -2,9 +2,8 @@
 
 // A Linux host behind a USRP exchanges ping, UDP and TCP with a simulated node three clusters deep.
 //
-//   host ─ tap ─ dmimo-node ─ USRP ))) USRP ─ dmimo-node ─ tap ═ tap ─ gateway ─ 3 x 4 relays ─
-//   node 10.2.0.2                                  10.2.0.1 (router) 10.1.0.1
-//   .2, 10.0.0.1    10.0.0.2
+//   host ─ dmimo-node ─ USRP ))) USRP ─ dmimo-node ─ router ─ tap ─ gateway ─ 3 x 4 relays ─ node
+//       └────────────── 10.2.0.0/24 ──────────────┘   └ 10.1.0.0/24 ┘   └──── 10.0.0.0/24 ────┘
 //
 // The host and the router are network namespaces that this program makes, and that end with it.
 

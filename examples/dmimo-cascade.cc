@@ -7,6 +7,9 @@
 //
 //     source --- cluster 1 --- cluster 2 --- ... --- cluster `hops` --- destination
 
+#include "dmimo-cascade-study.h"
+#include "dmimo-udp-flow.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/applications-module.h"
@@ -20,31 +23,22 @@ using namespace ns3;
 namespace
 {
 
-constexpr uint16_t PORT = 9;
 constexpr uint32_t UDP_IP_BYTES = 28;
 constexpr uint32_t LINK_HEADER_BYTES = 30;
 constexpr uint32_t MAX_RELAYS = 4096;
-constexpr uint32_t MAX_CAPTURED_RELAYS = 900; // each holds a file open
 
 /// The scenario's settings, and what its trials measure.
-struct Study
+struct Study : CascadeStudy
 {
     uint32_t hops{10};
-    uint32_t relays{4};
-    double snrDb{12};
-    double firstHopSnrDb{25};
     uint32_t packets{2000};
     uint32_t packetSize{32};
     bool cooperate{true};
 
-    uint32_t trial{0};
-    int64_t stream{0};
     Ptr<const dmimo::Mode> mode;
     double couplingSPerHz{0}; ///< how far a frequency error moves a relay's start
-    uint64_t sent{0};
+    UdpFlow flow;
     dmimo::RunningMean delayS;
-    dmimo::CascadeStats stats;
-    dmimo::Progress progress;
 };
 
 /// Send UDP from one end to the other, one flood at a time.
@@ -56,18 +50,6 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
     {
         dmimo::Flags::Refuse("packetSize", "no more than the MTU less 28 bytes");
     }
-    const NodeContainer hosts(source->GetNode(), ends.Get(1)->GetNode());
-    InternetStackHelper internet;
-    internet.SetIpv6StackInstall(false);
-    internet.Install(hosts);
-    const auto interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(ends);
-
-    // A lost ARP request would be counted as lost data.
-    const auto ip = hosts.Get(0)->GetObject<Ipv4L3Protocol>();
-    ArpCache::Entry* entry =
-        ip->GetInterface(interfaces.Get(0).second)->GetArpCache()->Add(interfaces.GetAddress(1));
-    entry->SetMacAddress(ends.Get(1)->GetAddress());
-    entry->MarkPermanent();
 
     // Room for a flood and for the wait before it.
     const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
@@ -78,60 +60,26 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
     const Time hopTime = mac->GetHopTime(study.packetSize + UDP_IP_BYTES + LINK_HEADER_BYTES);
     study.couplingSPerHz =
         correctsClock.Get() ? hopTime.GetSeconds() / source->GetPhy()->GetCarrierHz(0) : 0;
-    UdpClientHelper client(interfaces.GetAddress(1), PORT);
-    client.SetAttribute("MaxPackets", UintegerValue(study.packets));
-    client.SetAttribute("PacketSize", UintegerValue(study.packetSize));
-    client.SetAttribute("Interval", TimeValue(interval));
-    client.Install(hosts.Get(0)).Start(interval);
-
-    const auto onSend = [&study, trials](const Ipv4Header&, Ptr<const Packet>, uint32_t) {
-        study.progress.Update(static_cast<double>(++study.sent) / study.packets / trials);
+    study.flow.Install(source, ends.Get(1), study.packets, study.packetSize, interval);
+    study.flow.sending = [&study, trials] {
+        study.progress.Update(static_cast<double>(study.flow.sent) / study.packets / trials);
     };
-    ip->TraceConnectWithoutContext(
-        "SendOutgoing",
-        Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t>(onSend));
-
-    const auto onReceive = [&study,
-                            &results](Ptr<const Packet> packet, const Address&, const Address&) {
-        SeqTsHeader header;
-        packet->PeekHeader(header);
+    study.flow.received = [&study, &results](const SeqTsHeader& header) {
         const double delayS = (Simulator::Now() - header.GetTs()).GetSeconds();
         study.delayS.Add(delayS);
         results.AddRow(
             "packets",
             {1.0 * study.trial, 1.0 * header.GetSeq(), header.GetTs().GetSeconds(), delayS});
     };
-    UdpServerHelper(PORT)
-        .Install(hosts.Get(1))
-        .Get(0)
-        ->TraceConnectWithoutContext(
-            "RxWithAddresses",
-            Callback<void, Ptr<const Packet>, const Address&, const Address&>(onReceive));
 }
 
 void
 RunTrial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results)
 {
-    dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
-    channel.SetFading("ns3::dmimo::BlockFading");
     dmimo::CascadeHelper cascade;
-    cascade.SetChannel(channel.Create());
-    common.Configure(cascade);
-
     std::vector<uint32_t> sizes(study.hops + 2, study.relays);
     sizes.front() = sizes.back() = 1;
-    const auto clusters = cascade.InstallChain(sizes, study.firstHopSnrDb, study.snrDb);
-    if (!clusters)
-    {
-        dmimo::Flags::Refuse("snrDb", "an SNR that some distance gives, as does --firstHopSnrDb");
-    }
-    NetDeviceContainer devices;
-    for (const NetDeviceContainer& cluster : *clusters)
-    {
-        devices.Add(cluster);
-    }
-    study.stream += cascade.AssignStreams(devices, study.stream);
-
+    const NetDeviceContainer devices = study.Install(cascade, sizes, common);
     AddTraffic(study, {devices.Get(0), devices.Get(devices.GetN() - 1)}, common.trials, results);
     common.StartTraces(cascade, devices.Get(devices.GetN() - 1), study.trial);
     study.mode = DynamicCast<dmimo::DmimoNetDevice>(devices.Get(0))->GetPhy()->GetMode(0);
@@ -253,8 +201,8 @@ PrintTable(const Study& study, const Quantity& frequency, const Quantity& time)
     const auto delivered = static_cast<double>(study.delayS.GetCount());
     std::printf("Delivered %.0f of %.0f packets (%.2f%%)",
                 delivered,
-                1.0 * study.sent,
-                100 * delivered / study.sent);
+                1.0 * study.flow.sent,
+                100 * delivered / study.flow.sent);
     delivered > 0 ? std::printf(", mean delay %.1f ms\n", study.delayS.GetMean() * 1e3)
                   : std::printf("\n");
 }
@@ -283,32 +231,14 @@ main(int argc, char* argv[])
         study.packets = 200;
     }
 
-    const uint32_t most = common.pcap ? MAX_CAPTURED_RELAYS : MAX_RELAYS;
+    const uint32_t most = common.pcap ? MAX_CAPTURED_NODES : MAX_RELAYS;
     if (study.cooperate && study.hops * study.relays > most)
     {
         dmimo::Flags::Refuse("relays",
                              "at most " + std::to_string(most / study.hops) + " with these --hops" +
                                  (common.pcap ? " and --pcap" : ""));
     }
-    for (const char* prefix : {"Phy::Mode",
-                               "GmskMode::",
-                               "CoherentChannel::",
-                               "CascadeMac::Cluster",
-                               "CascadeMac::DiversityChannel",
-                               "CascadeMac::MaxHops"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + prefix);
-    }
-    // One source and no repeats, so that every packet is one flood, as in the paper.
-    flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
-    flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
-    flags.SetDefault("ns3::dmimo::BfskMode::DiversityChannels", UintegerValue(study.relays));
-    if (study.snrDb > 15)
-    {
-        // With the fewest samples, aliasing would add more to the time errors than the noise does.
-        flags.SetDefault("ns3::dmimo::BfskMode::SamplesPerSymbol",
-                         UintegerValue(std::clamp(6 * study.relays, 16U, 256U)));
-    }
+    study.SetDefaults(flags);
 
     dmimo::Results results(common.out, flags);
     study.relays = study.cooperate ? study.relays : 1;
@@ -357,7 +287,7 @@ main(int argc, char* argv[])
         }
         results.AddRow("clusters", row);
     }
-    results.Set("sent", study.sent);
+    results.Set("sent", study.flow.sent);
     results.Set("delivered", study.delayS.GetCount());
     results.Set("meanDelayS", study.delayS.GetMean());
     results.Commit();

@@ -3,6 +3,8 @@
 // A cascade, a Wi-Fi link and an 802.15.4 link in one place and band. Each broadcasts packets to
 // its far end, first with the cascade kept apart, and then with it on the others' SpectrumChannel.
 
+#include "dmimo-study.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/core-module.h"
@@ -164,10 +166,7 @@ main(int argc, char* argv[])
     flags.AddNumber("gap", "Metres from the relays to the other receivers", settings.gapM, 10, 1e4);
     dmimo::CommonFlags common(flags, "coexistence");
     common.Parse(argc, argv);
-    for (const char* prefix : {"Phy::CarrierHz", "PhasorPhy::Exact", "CoherentChannel::"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + prefix);
-    }
+    ReserveAll(flags, {"Phy::CarrierHz", "PhasorPhy::Exact", "CoherentChannel::"});
     // That of a metre at 2.4 GHz.
     flags.SetDefault("ns3::LogDistancePropagationLossModel::ReferenceLoss", DoubleValue(40.07));
     flags.SetDefault("ns3::dmimo::CascadeMac::MaxHops", UintegerValue(2));

@@ -76,7 +76,6 @@ main(int argc, char* argv[])
                              "only false here; the example dbs has captures");
     }
     DbsScenario::Reserve(flags, common);
-    flags.Reserve("ns3::dmimo::DbsMac::Uplink");
 
     dmimo::Results results(common.out, flags);
     results.AddTable("doppler",

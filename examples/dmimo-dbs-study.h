@@ -5,6 +5,7 @@
 
 // What the examples of the distributed base station have in common.
 
+#include "dmimo-study.h"
 #include "dmimo-udp-flow.h"
 
 #include "ns3/dmimo-module.h"
@@ -29,26 +30,28 @@ struct DbsScenario
     /// Refuse the attributes that these examples set themselves, or do not use.
     static void Reserve(const ns3::dmimo::Flags& flags, const ns3::dmimo::CommonFlags& common)
     {
-        for (const char* prefix : {"Phy::Mode",
-                                   "BfskMode::",
-                                   "GmskMode::",
-                                   "CoherentChannel::",
-                                   "DopplerFading::",
-                                   "CascadeMac::",
-                                   "SteeredMac::",
-                                   "BeamformMac::",
-                                   "RelayMac::",
-                                   "PhasorPhy::TxPowerDbm",
-                                   "SimulatedRadio::TxPowerDbm",
-                                   "OfdmMode::Subcarriers",
-                                   "DbsMac::Role",
-                                   "DbsMac::Index",
-                                   "DbsMac::Nodes",
-                                   "DbsMac::Users",
-                                   "DbsMac::Training",
-                                   "DbsMac::TimingOffset"})
+        ReserveAll(flags,
+                   {"Phy::Mode",
+                    "BfskMode::",
+                    "GmskMode::",
+                    "CoherentChannel::",
+                    "DopplerFading::",
+                    "CascadeMac::",
+                    "SteeredMac::",
+                    "BeamformMac::",
+                    "RelayMac::",
+                    "PhasorPhy::TxPowerDbm",
+                    "SimulatedRadio::TxPowerDbm",
+                    "OfdmMode::Subcarriers",
+                    "DbsMac::Role",
+                    "DbsMac::Index",
+                    "DbsMac::Nodes",
+                    "DbsMac::Users",
+                    "DbsMac::Training",
+                    "DbsMac::TimingOffset"});
+        if (flags.IsGiven("ns3::dmimo::DbsMac::Uplink")) // which begins other names too
         {
-            flags.Reserve(std::string("ns3::dmimo::") + prefix);
+            flags.Reserve("ns3::dmimo::DbsMac::Uplink");
         }
         if (common.record)
         {
@@ -88,7 +91,7 @@ struct DbsScenario
                               : uplink == "best" ? rates.best
                                                  : rates.combined;
         flags.SetDefault("ns3::dmimo::DbsMac::DopplerHz", ns3::DoubleValue(dopplerHz));
-        flags.SetDefault("ns3::dmimo::DbsMac::UplinkRate",
+        flags.SetDefault("ns3::dmimo::DbsMac::UplinkBitsPerElement",
                          ns3::DoubleValue(std::clamp(0.58 * outage, 1e-6, 1.3)));
     }
 

@@ -129,14 +129,6 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
            level("theory: pooling, at the mean SNR", 2, std::log2(1 + snr * n))}}}};
 }
 
-void
-PrintRow(const char* name, double value, int decimals, const std::string& remark = "")
-{
-    std::printf("%-40s", name);
-    std::isfinite(value) ? std::printf("%10.*f", decimals, value) : std::printf("%10s", "-");
-    std::printf("%s%s\n", remark.empty() ? "" : "   ", remark.c_str());
-}
-
 } // namespace
 
 int

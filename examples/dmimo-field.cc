@@ -4,6 +4,7 @@
 // the next. It floods from one corner, or carries flows through corridors, and draws the field.
 
 #include "dmimo-field-study.h"
+#include "dmimo-study.h"
 
 #include <cstdio>
 #include <sys/resource.h>
@@ -16,7 +17,6 @@ namespace
 
 constexpr uint32_t MAX_NODES = 1000000;
 constexpr uint32_t MAX_EXACT_NODES = 4000;
-constexpr uint32_t MAX_CAPTURED_NODES = 900; // each holds a file open
 constexpr uint32_t MAX_WAVEFORM_NODES = 400;
 constexpr uint64_t MAX_PACKETS = 10000000;
 constexpr size_t MAX_DOTS = 40000;
@@ -87,16 +87,14 @@ GetMacDefault(const std::string& attribute)
 void
 SetDefaults(const Study& study, const dmimo::Flags& flags)
 {
-    for (const char* prefix : {"Phy::Mode",
-                               "PhasorPhy::Exact",
-                               "CascadeMac::",
-                               "GmskMode::",
-                               "CoherentChannel::P",
-                               "CoherentChannel::F",
-                               "DmimoNetDevice::Mtu"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + prefix);
-    }
+    ReserveAll(flags,
+               {"Phy::Mode",
+                "PhasorPhy::Exact",
+                "CascadeMac::",
+                "GmskMode::",
+                "CoherentChannel::P",
+                "CoherentChannel::F",
+                "DmimoNetDevice::Mtu"});
     // Each diversity channel is two symbol rates wide.
     UintegerValue channels;
     CreateObject<dmimo::BfskMode>()->GetAttribute("DiversityChannels", channels);

@@ -6,6 +6,8 @@
 //
 //     source --- cluster A <==> cluster B
 
+#include "dmimo-cascade-study.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/core-module.h"
@@ -23,44 +25,21 @@ constexpr uint32_t MESSAGE_BYTES = 32;
 constexpr uint32_t MAX_SAMPLES = 20000000; // all are kept, to be sorted
 
 /// The scenario's settings, and what its trials measure.
-struct Study
+struct Study : CascadeStudy
 {
     uint32_t exchanges{10};
-    uint32_t relays{4};
-    double snrDb{12};
-    double firstHopSnrDb{25};
     uint32_t packets{500};
 
-    uint32_t trial{0};
-    int64_t stream{0};
     uint64_t sent{0};
     double timeBranchVar{0};
-    dmimo::CascadeStats stats;
-    dmimo::Progress progress;
 };
 
 void
 RunTrial(Study& study, const dmimo::CommonFlags& common)
 {
-    dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
-    channel.SetFading("ns3::dmimo::BlockFading");
     dmimo::CascadeHelper cascade;
-    cascade.SetChannel(channel.Create());
-    common.Configure(cascade);
-
-    const auto clusters =
-        cascade.InstallChain({1, study.relays, study.relays}, study.firstHopSnrDb, study.snrDb);
-    if (!clusters)
-    {
-        dmimo::Flags::Refuse("snrDb", "an SNR that some distance gives, as does --firstHopSnrDb");
-    }
-    NetDeviceContainer devices;
-    for (const NetDeviceContainer& cluster : *clusters)
-    {
-        devices.Add(cluster);
-    }
-    study.stream += cascade.AssignStreams(devices, study.stream);
-
+    const NetDeviceContainer devices =
+        study.Install(cascade, {1, study.relays, study.relays}, common);
     const auto source = DynamicCast<dmimo::DmimoNetDevice>(devices.Get(0));
     const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
     const Time interval = mac->GetAttemptTime(MESSAGE_BYTES) + 32 * mac->GetHopTime(0);
@@ -185,27 +164,10 @@ main(int argc, char* argv[])
                              "at most " + std::to_string(mostTrials) +
                                  " with these --packets and --exchanges");
     }
-    for (const char* prefix : {"Phy::Mode",
-                               "GmskMode::",
-                               "CoherentChannel::",
-                               "CascadeMac::Cluster",
-                               "CascadeMac::DiversityChannel",
-                               "CascadeMac::MaxHops",
-                               "CascadeMac::TurnPeriod"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + prefix);
-    }
+    study.SetDefaults(flags);
+    flags.Reserve("ns3::dmimo::CascadeMac::TurnPeriod");
     flags.SetDefault("ns3::dmimo::CascadeMac::TurnPeriod", UintegerValue(2));
     flags.SetDefault("ns3::dmimo::CascadeMac::MaxHops", UintegerValue(study.exchanges + 1));
-    flags.SetDefault("ns3::dmimo::CascadeMac::Acknowledge", BooleanValue(false));
-    flags.SetDefault("ns3::dmimo::CascadeMac::BroadcastWindow", DoubleValue(0));
-    flags.SetDefault("ns3::dmimo::BfskMode::DiversityChannels", UintegerValue(study.relays));
-    if (study.snrDb > 15)
-    {
-        // With the fewest samples, aliasing would add more to the time errors than the noise does.
-        flags.SetDefault("ns3::dmimo::BfskMode::SamplesPerSymbol",
-                         UintegerValue(std::clamp(6 * study.relays, 16U, 256U)));
-    }
 
     dmimo::Results results(common.out, flags);
     results.AddTable("spreads", {"trial", "exchange", "relays", "timeSpreadS"});

@@ -14,8 +14,6 @@ using namespace ns3;
 namespace
 {
 
-constexpr uint32_t MAX_CAPTURED_RELAYS = 900; // each holds a file open
-
 /// The scenario's settings, and what its trials measure.
 struct Study
 {
@@ -233,10 +231,10 @@ main(int argc, char* argv[])
     {
         study.cycles = 600;
     }
-    if (common.pcap && study.relays > MAX_CAPTURED_RELAYS)
+    if (common.pcap && study.relays > MAX_CAPTURED_NODES)
     {
         dmimo::Flags::Refuse("relays",
-                             "at most " + std::to_string(MAX_CAPTURED_RELAYS) + " with --pcap");
+                             "at most " + std::to_string(MAX_CAPTURED_NODES) + " with --pcap");
     }
     ReserveAttributes(flags, {"BeamformMac::", "SteeredMac::StepDeg", "SteeredMac::Memory"});
     flags.SetDefault("ns3::dmimo::Phy::CarrierHz", DoubleValue(908e6));

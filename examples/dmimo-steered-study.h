@@ -5,6 +5,7 @@
 
 // What the examples of the beamforming and the relay MAC have in common.
 
+#include "dmimo-study.h"
 #include "dmimo-udp-flow.h"
 
 #include "ns3/dmimo-module.h"
@@ -30,10 +31,7 @@ ReserveAttributes(const ns3::dmimo::Flags& flags, std::vector<std::string> other
                    "BeamformMac::MemberPowerDbm",
                    "BeamformMac::BeamPowerDbm",
                    "RelayMac::"});
-    for (const std::string& prefix : others)
-    {
-        flags.Reserve("ns3::dmimo::" + prefix);
-    }
+    ReserveAll(flags, others);
 }
 
 /// For a study of many simulations, which has no one network to capture.
@@ -162,12 +160,4 @@ Level(const std::string& title, int colour, double value, uint32_t cycles)
 }
 
 /// Print a row of a result table; what was not measured is a dash.
-inline void
-PrintRow(const char* name, double value, int decimals, const std::string& remark = "")
-{
-    std::printf("%-34s", name);
-    std::isfinite(value) ? std::printf("%10.*f", decimals, value) : std::printf("%10s", "-");
-    std::printf("%s%s\n", remark.empty() ? "" : "   ", remark.c_str());
-}
-
 #endif // DMIMO_STEERED_STUDY_H

@@ -6,6 +6,8 @@
 //     host + 3 members ═══> router ───> 8 relays ═> router ─> 2 clusters of 4 ─> host
 //        beamforming, 440 m        amplify-forward, 440 m       cascade, 3 x 250 m
 
+#include "dmimo-study.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/applications-module.h"
@@ -132,15 +134,13 @@ main(int argc, char* argv[])
     {
         packets = 30;
     }
-    for (const char* prefix : {"Phy::CarrierHz",
-                               "GmskMode::SymbolRateHz",
-                               "CoherentChannel::",
-                               "BeamformMac::Role",
-                               "RelayMac::Role",
-                               "CascadeMac::Cluster"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + prefix);
-    }
+    ReserveAll(flags,
+               {"Phy::CarrierHz",
+                "GmskMode::SymbolRateHz",
+                "CoherentChannel::",
+                "BeamformMac::Role",
+                "RelayMac::Role",
+                "CascadeMac::Cluster"});
     flags.SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(PACKET_BYTES));
     // A window of many times what the path holds would only fill queues until timers expire.
     flags.SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(uint64_t{8} * PACKET_BYTES));

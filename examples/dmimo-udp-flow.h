@@ -44,7 +44,13 @@ class UdpFlow
         ip->TraceConnectWithoutContext(
             "SendOutgoing",
             Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t>(
-                [this](const Ipv4Header&, Ptr<const Packet>, uint32_t) { ++sent; }));
+                [this](const Ipv4Header&, Ptr<const Packet>, uint32_t) {
+                    ++sent;
+                    if (sending)
+                    {
+                        sending();
+                    }
+                }));
 
         const auto onReceive = [this](Ptr<const Packet> packet, const Address&, const Address&) {
             SeqTsHeader header;
@@ -68,6 +74,7 @@ class UdpFlow
 
     uint64_t sent{0};
     uint64_t delivered{0};
+    std::function<void()> sending;
     std::function<void(const ns3::SeqTsHeader&)> received;
 
   private:

@@ -4,6 +4,7 @@
 // "Non-coherent Receivers for Zero-feedback Distributed Beamforming in Connectivity-constrained
 // Wireless Sensor Networks". It measures the bit error rate, and then UDP and its energy.
 
+#include "dmimo-study.h"
 #include "dmimo-udp-flow.h"
 
 #include "ns3/dmimo-module.h"
@@ -104,13 +105,13 @@ struct Scenario
 };
 
 /// Send one short frame from each of some fresh clusters.
-dmimo::ZeroFeedbackStats
+void
 MeasureBits(Scenario& scenario,
             const dmimo::CommonFlags& common,
             uint64_t frames,
-            const std::function<void()>& step)
+            const std::function<void()>& step,
+            dmimo::ZeroFeedbackStats& stats)
 {
-    dmimo::ZeroFeedbackStats stats;
     for (uint64_t frame = 0; frame < frames; ++frame)
     {
         dmimo::ZeroFeedbackHelper helper;
@@ -124,7 +125,6 @@ MeasureBits(Scenario& scenario,
         Simulator::Destroy();
         step();
     }
-    return stats;
 }
 
 /// What a UDP flow achieved, and the energy of all members meanwhile.
@@ -216,8 +216,9 @@ Sweep(Scenario& scenario,
                 {1.0 * snrDb, dmimo::theory::ZeroFeedbackBer(scenario.GetTheory())});
             if (snrDb % 5 == 0 && snrDb > -10 && snrDb < 20)
             {
-                const dmimo::RunningMean rates =
-                    MeasureBits(scenario, common, frames, step).GetErrorRates();
+                dmimo::ZeroFeedbackStats stats;
+                MeasureBits(scenario, common, frames, step, stats);
+                const dmimo::RunningMean rates = stats.GetErrorRates();
                 simulated.points.push_back(
                     {1.0 * snrDb, rates.GetMean(), 2 * rates.GetStandardError()});
                 results.AddRow("sweep",
@@ -307,29 +308,27 @@ main(int argc, char* argv[])
     {
         dmimo::Flags::Refuse("record", "only false here: on-off keying is not recorded");
     }
-    for (const char* name : {"Phy::",
-                             "CoherentChannel::",
-                             "CascadeMac::",
-                             "SteeredMac::",
-                             "BeamformMac::",
-                             "RelayMac::",
-                             "DbsMac::",
-                             "OfdmMode::",
-                             "BfskMode::",
-                             "GmskMode::SymbolRateHz",
-                             "OokMode::Slot",
-                             "OokMode::Windows",
-                             "OokMode::Detector",
-                             "OokMode::SnrDb",
-                             "OokMode::OffsetHz",
-                             "OokMode::FalseAlarm",
-                             "OokMode::Nodes",
-                             "ZeroFeedbackMac::Role",
-                             "ZeroFeedbackMac::Index",
-                             "ZeroFeedbackMac::Members"})
-    {
-        flags.Reserve(std::string("ns3::dmimo::") + name);
-    }
+    ReserveAll(flags,
+               {"Phy::",
+                "CoherentChannel::",
+                "CascadeMac::",
+                "SteeredMac::",
+                "BeamformMac::",
+                "RelayMac::",
+                "DbsMac::",
+                "OfdmMode::",
+                "BfskMode::",
+                "GmskMode::SymbolRateHz",
+                "OokMode::Slot",
+                "OokMode::Windows",
+                "OokMode::Detector",
+                "OokMode::SnrDb",
+                "OokMode::OffsetHz",
+                "OokMode::FalseAlarm",
+                "OokMode::Nodes",
+                "ZeroFeedbackMac::Role",
+                "ZeroFeedbackMac::Index",
+                "ZeroFeedbackMac::Members"});
     flags.SetDefault("ns3::dmimo::Phy::CarrierHz", DoubleValue(CARRIER_HZ));
 
     dmimo::Results results(common.out, flags);
@@ -340,7 +339,8 @@ main(int argc, char* argv[])
     const auto step = [&] { progress.Update(++done / (frames + 20.0 * sweepFrames + 1)); };
     scenario.link = link;
     const double theoryBer = dmimo::theory::ZeroFeedbackBer(scenario.GetTheory());
-    const dmimo::ZeroFeedbackStats stats = MeasureBits(scenario, common, frames, step);
+    dmimo::ZeroFeedbackStats stats;
+    MeasureBits(scenario, common, frames, step, stats);
     const dmimo::RunningMean rates = stats.GetErrorRates();
     const double berError = stats.GetErroredFrames() >= 10 ? rates.GetStandardError() : NAN;
 
@@ -387,7 +387,7 @@ main(int argc, char* argv[])
     results.Set("ber", rates.GetMean());
     results.Set("berError", berError);
     results.Set("theoryBer", theoryBer);
-    results.Set("bits", 1.0 * rates.GetCount() * dmimo::ZeroFeedbackStats::BITS_PER_FRAME);
+    results.Set("bits", stats.GetBits());
     results.Set("foundShare", stats.GetFoundShare());
     results.Set("sendersShare", stats.GetMeanSenders() / link.nodes);
     results.Set("sent", deliveries[chosen].flow.sent);

@@ -4,7 +4,7 @@
 
 #include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-dbs-mac.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 #include "ns3/dmimo-units.h"
 

@@ -261,7 +261,7 @@ FitAllanVariance(const std::string& path, double carrierHz)
 {
     if (carrierHz != 0 && !(carrierHz >= 1 && carrierHz <= 1e15))
     {
-        throw std::invalid_argument("it must be from 1 to 1e15");
+        throw std::invalid_argument("carrierHz must be from 1 to 1e15");
     }
     return Fit(IsSigmf(path) ? TrackTone(path, carrierHz) : ReadPhaseTable(path, carrierHz));
 }

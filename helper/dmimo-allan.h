@@ -3,7 +3,7 @@
 #ifndef DMIMO_ALLAN_H
 #define DMIMO_ALLAN_H
 
-#include <limits>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -16,13 +16,11 @@ namespace ns3::dmimo
  */
 struct AllanFit
 {
-    static constexpr double UNKNOWN = std::numeric_limits<double>::quiet_NaN();
-
     struct Term
     {
-        double value{UNKNOWN}; ///< known only if it stands well clear of its standard error
-        double standardError{UNKNOWN};
-        double upperBound{UNKNOWN}; ///< with at least 95% confidence; known only if the model fits
+        double value{NAN}; ///< known only if it stands well clear of its standard error
+        double standardError{NAN};
+        double upperBound{NAN}; ///< with at least 95% confidence; known only if the model fits
     };
 
     struct Point
@@ -45,13 +43,14 @@ struct AllanFit
     double usedS{0};         ///< the length of the record, less what was left out
     size_t stretches{0};     ///< unbroken parts of the record
     size_t jumps{0};         ///< slips and outliers at which the record was cut
-    double carrierHz{UNKNOWN};
-    double toneOffsetHz{UNKNOWN};
+    double carrierHz{NAN};
+    double toneOffsetHz{NAN};
     std::vector<std::string> warnings; ///< sentences that the user should see with the result
 };
 
 /**
- * Fit a SigMF recording of a tone, or a table of phase or time error; see doc/allan.md.
+ * Fit a SigMF recording of a tone, or a table of phase or time error; see doc/allan.md. A long
+ * recording shows its progress on a terminal.
  *
  * `carrierHz` is 0 if the file gives it or needs none. If it is missing or contradicts the file,
  * this throws std::invalid_argument; for a file that cannot be fitted, std::runtime_error.

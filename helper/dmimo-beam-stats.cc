@@ -4,7 +4,7 @@
 
 #include "ns3/dmimo-beamform-mac.h"
 #include "ns3/dmimo-coherent-channel.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 #include "ns3/dmimo-units.h"
 
@@ -36,10 +36,10 @@ BeamStats::Watch(Ptr<NetDevice> receiver, uint32_t senders, uint32_t cycles)
 
     // The radio traces every pilot; the MAC then tells which was a beam, and of which cycle.
     const auto last = std::make_shared<PilotTruth>();
-    detail::FindRadio(*DynamicCast<DmimoNetDevice>(receiver))
-        ->TraceConnectWithoutContext(
-            "Pilot",
-            Callback<void, const PilotTruth&>([last](const PilotTruth& truth) { *last = truth; }));
+    detail::WatchTruth(
+        receiver,
+        "Pilot",
+        Callback<void, const PilotTruth&>([last](const PilotTruth& truth) { *last = truth; }));
     const auto add = [this, last, senders, cycles](uint32_t cycle, double /* powerW */) {
         const double singles =
             last->senders > 0 ? last->amplitude * last->senders / last->amplitudeSum : 0;
@@ -60,9 +60,11 @@ BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
 {
     const Ptr<Phy> far = detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy();
     const auto channel = DynamicCast<CoherentChannel>(devices.Get(0)->GetChannel());
+    detail::GetPort(devices.Get(0), "WatchLocks");
     PointerValue fading;
     channel->GetAttribute("FadingModel", fading);
-    NS_ABORT_MSG_IF(fading.GetObject(), "The true error of a lock is known only without fading");
+    NS_ABORT_MSG_IF(fading.GetObject() || channel->m_paths.size() > 1,
+                    "The true error of a lock is known only without fading and echoes");
     const double carrierHz = far->GetCarrierHz(far->GetBandCount() > 1 ? 1 : 0);
     const double speedMps = channel->GetSpeedMps();
 

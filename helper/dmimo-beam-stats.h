@@ -34,6 +34,10 @@ class BeamStats
             lockVar; ///< the squared error of the members' locks, in rad^2; see WatchLocks()
     };
 
+    BeamStats() = default;
+    BeamStats(const BeamStats&) = delete;
+    BeamStats& operator=(const BeamStats&) = delete;
+
     /**
      * Watch a receiver for `cycles` cycles.
      *

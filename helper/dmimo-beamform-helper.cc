@@ -3,7 +3,7 @@
 #include "dmimo-beamform-helper.h"
 
 #include "ns3/dmimo-beamform-mac.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-link-budget.h"
 #include "ns3/dmimo-local-link.h"
 

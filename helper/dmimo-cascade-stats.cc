@@ -3,7 +3,7 @@
 #include "dmimo-cascade-stats.h"
 
 #include "ns3/dmimo-coherent-channel.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 
 #include "ns3/abort.h"
 

@@ -2,8 +2,9 @@
 
 #include "dmimo-channel-helper.h"
 
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-factory.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-link-budget.h"
 #include "ns3/dmimo-simulated-port.h"
 #include "ns3/dmimo-units.h"
 
@@ -84,14 +85,9 @@ ChannelHelper::Create() const
 std::optional<double>
 FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
 {
-    const auto ours = DynamicCast<DmimoNetDevice>(device);
-    const auto* port =
-        ours ? dynamic_cast<detail::SimulatedPort*>(PeekPointer(detail::FindRadio(*ours)))
-             : nullptr;
-    NS_ABORT_MSG_UNLESS(port, "FindDistanceForSnr needs a simulated dmimo device");
-    const double noiseDbm =
-        30 + detail::ToDb(port->GetNoiseW(ours->GetPhy()->GetMode(0)->GetShape().symbolRateHz));
-    const auto loss = DynamicCast<CoherentChannel>(ours->GetChannel())->GetPropagationLossModel();
+    const detail::SimulatedPort* port = &detail::GetPort(device, "FindDistanceForSnr");
+    const double noiseDbm = detail::GetNoiseDbm(device, 0);
+    const auto loss = DynamicCast<CoherentChannel>(device->GetChannel())->GetPropagationLossModel();
     if (!loss)
     {
         return std::nullopt;

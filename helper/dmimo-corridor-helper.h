@@ -15,6 +15,8 @@ namespace ns3::dmimo
 class CorridorHelper : public DeviceHelper
 {
   public:
+    using ArrivalTracedCallback = void (*)(Ptr<const Packet> frame, uint32_t hops);
+
     CorridorHelper();
 };
 

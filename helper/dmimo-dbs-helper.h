@@ -54,16 +54,6 @@ class DbsHelper : public DeviceHelper
     std::optional<double> m_uplinkHz;
 };
 
-/**
- * The ideal baseline. It is no protocol: each node takes its true channel from the simulation, as
- * it will be in the middle of each frame. All else, the feedback too, runs as usual.
- */
-class IdealChannelKnowledge
-{
-  public:
-    static void Install(const DbsHelper::Devices& devices);
-};
-
 } // namespace ns3::dmimo
 
 #endif // DMIMO_DBS_HELPER_H

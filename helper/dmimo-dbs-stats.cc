@@ -3,7 +3,7 @@
 #include "dmimo-dbs-stats.h"
 
 #include "ns3/dmimo-dbs-mac.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-quantile.h"
 #include "ns3/dmimo-truth.h"
 
@@ -35,8 +35,7 @@ template <typename Take>
 void
 Connect(Ptr<NetDevice> device, Take take)
 {
-    FindRadio(*DynamicCast<DmimoNetDevice>(device))
-        ->TraceConnectWithoutContext("Ofdm", Callback<void, const OfdmTruth&>(take));
+    WatchTruth(device, "Ofdm", Callback<void, const OfdmTruth&>(take));
 }
 
 } // namespace
@@ -133,12 +132,6 @@ const std::vector<DbsStats::Frame>&
 DbsStats::GetFrames() const
 {
     return m_frames;
-}
-
-const std::vector<DbsStats::Uplink>&
-DbsStats::GetUplinks() const
-{
-    return m_uplinks;
 }
 
 double

@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-dbs-helper.h"
 
+#include <functional>
 #include <vector>
 
 namespace ns3::dmimo
@@ -24,7 +25,7 @@ class DbsStats
         bool counted; ///< beamforming had begun for its user, or pooling if there is no training
         uint32_t senders;
         double amplitudeRatio; ///< the mean over subcarriers, against that of all nodes in phase
-        double rate;           ///< the mean of log2(1 + SINR)
+        double rate;           ///< the mean of log2(1 + SINR), in b/s/Hz
     };
 
     /// The means of log2(1 + SINR) of one uplink frame, for the three ways to receive it.
@@ -34,6 +35,10 @@ class DbsStats
         double best;
         double combined;
     };
+
+    DbsStats() = default;
+    DbsStats(const DbsStats&) = delete;
+    DbsStats& operator=(const DbsStats&) = delete;
 
     /**
      * Watch a base station. A node that is silent counts as the mean of the others.
@@ -45,7 +50,6 @@ class DbsStats
     void WatchUplinks(const DbsHelper::Devices& devices);
 
     const std::vector<Frame>& GetFrames() const;
-    const std::vector<Uplink>& GetUplinks() const;
 
     /// @return the mean amplitude of the frames that count, under that of perfect phases
     double GetLossDb() const;

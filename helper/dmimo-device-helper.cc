@@ -2,8 +2,8 @@
 
 #include "dmimo-device-helper.h"
 
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-factory.h"
-#include "ns3/dmimo-find-radio.h"
 #include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-sigmf-writer.h"
 #include "ns3/dmimo-simulated-radio.h"
@@ -166,7 +166,7 @@ DeviceHelper::EnableSigmf(const std::string& name, Ptr<NetDevice> device, uint32
     const auto ours = DynamicCast<DmimoNetDevice>(device);
     const auto radio = ours ? DynamicCast<SampleRadio>(detail::FindRadio(*ours)) : nullptr;
     const auto mode = radio ? DynamicCast<const ModemMode>(ours->GetPhy()->GetMode(band)) : nullptr;
-    NS_ABORT_MSG_UNLESS(mode, "Only a device on the waveform back end has samples to record");
+    NS_ABORT_MSG_UNLESS(mode, "Only a BFSK or GMSK band on the waveform back end can be recorded");
     // The trace holds the writer, which closes its files when the radio is disposed of.
     const auto writer = Create<SigmfWriter>(name, ours->GetPhy()->GetCarrierHz(band), mode);
     radio->TraceConnectWithoutContext(
@@ -192,11 +192,12 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
 
     const auto queue = CreateChecked<Queue<Packet>>(m_queue);
     device->Connect(CreatePhy(device), m_mac.Create<Mac>(), queue, m_channel);
-    // A real radio has to know these.
-    TimeValue turnaround;
-    device->GetMac()->GetAttribute("Turnaround", turnaround);
-    detail::FindRadio(*device)->SetAttributeFailSafe("Lead", turnaround);
-    detail::FindRadio(*device)->SetAttributeFailSafe("Context", UintegerValue(node->GetId()));
+    if (const auto radio = DynamicCast<SampleRadio>(detail::FindRadio(*device)))
+    {
+        TimeValue turnaround;
+        device->GetMac()->GetAttribute("Turnaround", turnaround);
+        radio->Introduce(node->GetId(), turnaround.Get());
+    }
     const auto flowControl = CreateObject<NetDeviceQueueInterface>();
     flowControl->GetTxQueue(0)->ConnectQueueTraces(queue);
     device->AggregateObject(flowControl);

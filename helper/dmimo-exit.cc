@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <cstring>
 #include <iostream>
 #include <set>
 
@@ -37,6 +38,12 @@ void
 RemoveOnError(const std::string& path)
 {
     g_unfinished.insert(path);
+}
+
+void
+ExitWithCause(const std::string& what, int error)
+{
+    ExitWithError(what + ": " + std::strerror(error));
 }
 
 } // namespace ns3::dmimo::detail

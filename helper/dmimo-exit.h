@@ -14,6 +14,9 @@ namespace ns3::dmimo::detail
 /// Have ExitWithError() remove an unfinished file.
 void RemoveOnError(const std::string& path);
 
+/// The same, for what failed with an `errno`.
+[[noreturn]] void ExitWithCause(const std::string& what, int error);
+
 } // namespace ns3::dmimo::detail
 
 #endif // DMIMO_EXIT_H

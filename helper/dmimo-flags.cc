@@ -274,9 +274,12 @@ Flags::ParseOne(const std::string& argument)
 bool
 Flags::IsGiven(const std::string& name) const
 {
-    return std::any_of(m_flags.begin(), m_flags.end(), [&name](const Flag& flag) {
-        return flag.name == name && flag.given;
-    });
+    return std::any_of(m_flags.begin(),
+                       m_flags.end(),
+                       [&name](const Flag& flag) { return flag.name == name && flag.given; }) ||
+           std::any_of(m_attributes.begin(), m_attributes.end(), [&name](const auto& attribute) {
+               return attribute.first == name;
+           });
 }
 
 void

@@ -2,7 +2,7 @@
 
 #include "dmimo-link-budget.h"
 
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-simulated-port.h"
 #include "ns3/dmimo-units.h"
 
@@ -12,19 +12,25 @@ namespace ns3::dmimo::detail
 double
 GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
 {
-    const auto ours = DynamicCast<DmimoNetDevice>(device);
-    const double symbolRateHz = ours->GetPhy()->GetMode(band)->GetShape().symbolRateHz;
-    return 30 + ToDb(dynamic_cast<SimulatedPort&>(*FindRadio(*ours)).GetNoiseW(symbolRateHz));
+    const SimulatedPort& port = GetPort(device, "Setting an SNR");
+    const Ptr<const Mode> mode = DynamicCast<DmimoNetDevice>(device)->GetPhy()->GetMode(band);
+    return 30 + ToDb(port.GetNoiseW(mode->GetShape().symbolRateHz));
 }
 
 double
 GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
 {
+    const auto locate = [](Ptr<NetDevice> device) {
+        GetPort(device, "Setting an SNR");
+        const Ptr<MobilityModel> mobility = device->GetNode()->GetObject<MobilityModel>();
+        NS_ABORT_MSG_UNLESS(mobility,
+                            "Setting an SNR needs a position: install a mobility model on node "
+                                << device->GetNode()->GetId());
+        return mobility;
+    };
+    const Ptr<MobilityModel> sender = locate(from);
     const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
-    return loss ? loss->CalcRxPower(0,
-                                    from->GetNode()->GetObject<MobilityModel>(),
-                                    to->GetNode()->GetObject<MobilityModel>())
-                : 0;
+    return loss ? loss->CalcRxPower(0, sender, locate(to)) : 0;
 }
 
 } // namespace ns3::dmimo::detail

@@ -141,7 +141,7 @@ FindJumpSize(const PhaseRecord& record)
     }
     if (bends.size() < 2)
     {
-        throw std::runtime_error("the record is too short: it needs over 100 values in a row");
+        throw std::runtime_error("the record is too short: it needs 116 values in a row");
     }
     // A quantile is not moved by the jumps themselves.
     const double sigmaS = GetQuantile(std::move(bends), 0.8) / 1.2816;
@@ -180,7 +180,7 @@ ReadPhaseTable(const std::string& path, double carrierHz)
     const bool isPhase = name.rfind("phase", 0) == 0;
     if (isPhase && carrierHz == 0)
     {
-        throw std::invalid_argument("it must be given, since the record holds " + name);
+        throw std::invalid_argument("carrierHz must be given, since the record holds " + name);
     }
     const double scale = units.at(name) / (isPhase ? carrierHz : 1);
 

@@ -2,7 +2,7 @@
 
 #include "dmimo-radio-energy-model.h"
 
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 
 #include "ns3/simulator.h"

@@ -40,20 +40,18 @@ class RadioEnergyModel : public detail::any_version::Consumer
   public:
     static TypeId GetTypeId();
 
-    /// Let a dmimo device draw on a source from now on.
+    /// Let a dmimo device draw on any ns-3 EnergySource from now on.
     void Attach(Ptr<NetDevice> device, Ptr<detail::any_version::Battery> source);
 
     /// @return the joules up to now
     double GetTotalEnergyConsumption() const override;
 
-    // The rest is for ns-3's energy framework.
+  private:
     void SetEnergySource(Ptr<detail::any_version::Battery> source) override;
     void ChangeState(int newState) override;
     void HandleEnergyDepletion() override;
     void HandleEnergyRecharged() override;
     void HandleEnergyChanged() override;
-
-  private:
     void DoDispose() override;
     double DoGetCurrentA() const override;
 

@@ -2,7 +2,7 @@
 
 #include "dmimo-relay-helper.h"
 
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-link-budget.h"
 #include "ns3/dmimo-relay-mac.h"
 #include "ns3/dmimo-units.h"

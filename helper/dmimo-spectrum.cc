@@ -2,7 +2,7 @@
 
 #include "dmimo-spectrum.h"
 
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-simulated-port.h"
 
 #include "ns3/boolean.h"
@@ -93,10 +93,9 @@ class SpectrumPort : public SpectrumPhy
     SpectrumPort(Ptr<DmimoNetDevice> device, Ptr<SpectrumChannel> channel)
         : m_device(device),
           m_radio(detail::FindRadio(*device)),
-          m_port(dynamic_cast<detail::SimulatedPort*>(PeekPointer(m_radio))),
+          m_port(&detail::GetPort(device, "Joining a SpectrumChannel")),
           m_channel(channel)
     {
-        NS_ABORT_MSG_UNLESS(m_port, "Only a simulated radio can join a SpectrumChannel");
     }
 
     void Join()

@@ -2,8 +2,8 @@
 
 #include "dmimo-steered-helper.h"
 
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-factory.h"
-#include "ns3/dmimo-find-radio.h"
 #include "ns3/dmimo-steered-mac.h"
 
 #include "ns3/constant-position-mobility-model.h"

@@ -35,13 +35,15 @@ class SteeredHelper : public DeviceHelper
      */
     static uint32_t GetCapacity(Ptr<NetDevice> device);
 
-  protected:
+  private:
+    friend class BeamformHelper;
+    friend class RelayHelper;
+
     explicit SteeredHelper(const std::string& macType);
 
     /// @return a new node at a position; a `reference` has an oscillator without any error
     static Ptr<Node> CreateNode(const Vector& position, bool reference);
 
-  private:
     void AddBands(Phy& phy) const override;
 
     double m_feedbackHz{928e6};

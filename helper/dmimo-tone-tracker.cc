@@ -275,7 +275,8 @@ TrackTone(const std::string& path, double carrierHz)
     const double recordedHz = reader.GetCarrierHz();
     if (recordedHz == 0 && carrierHz == 0)
     {
-        throw std::invalid_argument("it must be given, since the recording has no core:frequency");
+        throw std::invalid_argument(
+            "carrierHz must be given, since the recording has no core:frequency");
     }
     if (recordedHz > 0 && carrierHz > 0 && std::abs(carrierHz / recordedHz - 1) > 1e-6)
     {

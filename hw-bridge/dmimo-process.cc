@@ -6,12 +6,8 @@
 
 #include <chrono>
 #include <csignal>
-#include <cstring>
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <filesystem>
-#include <fstream>
-#include <sched.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <thread>
@@ -19,76 +15,6 @@
 
 namespace ns3::dmimo
 {
-
-namespace
-{
-
-[[noreturn]] void
-ExitWithCause(const std::string& what, int error)
-{
-    detail::ExitWithError(what + ": " + std::strerror(error));
-}
-
-} // namespace
-
-NetworkNamespace::NetworkNamespace()
-{
-    // A namespace belongs to a thread, so one is spent on making it.
-    std::thread([this] {
-        if (unshare(CLONE_NEWNET) != 0 ||
-            (m_fd = open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC)) < 0)
-        {
-            ExitWithCause("cannot make a network namespace, which takes CAP_SYS_ADMIN", errno);
-        }
-    }).join();
-}
-
-NetworkNamespace::NetworkNamespace(const std::string& path)
-    : m_fd(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK))
-{
-    if (m_fd < 0)
-    {
-        ExitWithCause("cannot open the network namespace " + path, errno);
-    }
-}
-
-NetworkNamespace::~NetworkNamespace()
-{
-    close(m_fd);
-}
-
-void
-NetworkNamespace::BecomeRoot()
-{
-    const uid_t user = geteuid();
-    const gid_t group = getegid();
-    if (user != 0 &&
-        !(unshare(CLONE_NEWUSER) == 0 &&
-          std::ofstream("/proc/self/setgroups") << "deny" << std::flush &&
-          std::ofstream("/proc/self/uid_map") << "0 " + std::to_string(user) + " 1" << std::flush &&
-          std::ofstream("/proc/self/gid_map") << "0 " + std::to_string(group) + " 1" << std::flush))
-    {
-        ExitWithCause("this needs root, since this system gives you no user namespace", errno);
-    }
-}
-
-std::string
-NetworkNamespace::GetPath() const
-{
-    return "/proc/" + std::to_string(getpid()) + "/fd/" + std::to_string(m_fd);
-}
-
-void
-NetworkNamespace::Enter(const std::function<void()>& function) const
-{
-    std::thread([&] {
-        if (setns(m_fd, CLONE_NEWNET) != 0)
-        {
-            ExitWithCause("cannot enter the network namespace, which takes CAP_SYS_ADMIN", errno);
-        }
-        function();
-    }).join();
-}
 
 Process::Process(const std::vector<std::string>& arguments,
                  const std::vector<std::pair<int, int>>& descriptors)
@@ -120,7 +46,7 @@ Process::Process(const std::vector<std::string>& arguments,
     posix_spawn_file_actions_destroy(&actions);
     if (error != 0)
     {
-        ExitWithCause("cannot start " + arguments[0], error);
+        detail::ExitWithCause("cannot start " + arguments[0], error);
     }
 }
 
@@ -147,9 +73,10 @@ Process::FindOwn(const std::string& name)
 }
 
 std::optional<int>
-Process::Wait(double seconds)
+Process::Wait(double timeoutS)
 {
-    const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+    const auto deadline =
+        std::chrono::steady_clock::now() + std::chrono::duration<double>(timeoutS);
     for (int status = 0; !m_status;
          std::this_thread::sleep_for(std::chrono::milliseconds(m_status ? 0 : 2)))
     {
@@ -166,9 +93,9 @@ Process::Wait(double seconds)
 }
 
 void
-Process::End(int signal, double seconds)
+Process::End(int signal, double timeoutS)
 {
-    if (!Wait(0) && kill(m_pid, signal) == 0 && !Wait(seconds))
+    if (!Wait(0) && kill(m_pid, signal) == 0 && !Wait(timeoutS))
     {
         kill(m_pid, SIGKILL);
         Wait(5);

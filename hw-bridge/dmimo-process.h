@@ -3,41 +3,12 @@
 #ifndef DMIMO_PROCESS_H
 #define DMIMO_PROCESS_H
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace ns3::dmimo
 {
-
-/// A Linux network namespace: a host's own interfaces, routes and sockets.
-class NetworkNamespace
-{
-  public:
-    /// Make an empty one, which lasts while it is in use. Without root this needs BecomeRoot().
-    NetworkNamespace();
-
-    /// Use one that exists, such as "/run/netns/NAME".
-    explicit NetworkNamespace(const std::string& path);
-
-    ~NetworkNamespace();
-    NetworkNamespace(const NetworkNamespace&) = delete;
-    NetworkNamespace& operator=(const NetworkNamespace&) = delete;
-
-    /// Become root of a new user namespace, unless this process is root. Call it before any thread
-    /// starts.
-    static void BecomeRoot();
-
-    /// @return a path by which other processes of this user can name it
-    std::string GetPath() const;
-
-    /// Call a function within it. The taps, sockets and processes that it makes stay there.
-    void Enter(const std::function<void()>& function) const;
-
-  private:
-    int m_fd{-1};
-};
 
 /// A child process. No shell is involved, and destroying this object ends it.
 class Process
@@ -59,10 +30,10 @@ class Process
 
     /// @return the exit status, if the process has ended within this long; 128 plus a signal's
     /// number
-    std::optional<int> Wait(double seconds);
+    std::optional<int> Wait(double timeoutS);
 
     /// Send a signal, and kill the process if it has not ended after this long.
-    void End(int signal, double seconds);
+    void End(int signal, double timeoutS);
 
   private:
     int m_pid{0};

@@ -4,7 +4,8 @@
 
 #include "ns3/dmimo-exit.h"
 #include "ns3/dmimo-fd-watcher.h"
-#include "ns3/dmimo-process.h"
+#include "ns3/dmimo-network-namespace.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-sample-radio.h"
 
 #include "ns3/boolean.h"

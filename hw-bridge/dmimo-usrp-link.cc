@@ -74,7 +74,10 @@ UsrpLink::Start()
     const timeval patience{1, 0};
     const int bufferBytes = 1 << 20;
     setsockopt(ends[0], SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
-    setsockopt(ends[0], SOL_SOCKET, SO_SNDBUF, &bufferBytes, sizeof(bufferBytes));
+    for (const int end : ends)
+    {
+        setsockopt(end, SOL_SOCKET, SO_SNDBUF, &bufferBytes, sizeof(bufferBytes));
+    }
     m_process = std::make_unique<Process>(std::vector{Process::FindOwn("dmimo-usrp")},
                                           std::vector{std::pair{ends[1], wire::SOCKET}});
     close(ends[1]);

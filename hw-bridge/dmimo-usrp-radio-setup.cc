@@ -126,22 +126,24 @@ UsrpRadio::GetTypeId()
                           MakeTimeAccessor(&UsrpRadio::m_block),
                           MakeTimeChecker(MicroSeconds(50), MilliSeconds(20)))
             .AddAttribute("Lead",
-                          "Bursts go to the device this long before their time at most. A helper "
-                          "sets it to the MAC's turnaround",
-                          TimeValue(MilliSeconds(20)),
+                          "Bursts go to the device this long before their time at most. 0 takes "
+                          "the MAC's turnaround",
+                          TimeValue(Time()),
                           MakeTimeAccessor(&UsrpRadio::m_lead),
                           MakeTimeChecker(Time(), Seconds(10)))
-            .AddAttribute("Context",
-                          "The number of the radio's node, which a helper sets",
-                          UintegerValue(0),
-                          MakeUintegerAccessor(&UsrpRadio::m_context),
-                          MakeUintegerChecker<uint32_t>())
             .AddTraceSource(
                 "Burst",
                 "A burst goes to the device, with its start and end on this radio's clock",
                 MakeTraceSourceAccessor(&UsrpRadio::m_burstTrace),
                 "ns3::dmimo::UsrpRadio::BurstTracedCallback");
     return tid;
+}
+
+void
+UsrpRadio::Introduce(uint32_t node, Time turnaround)
+{
+    m_context = node;
+    m_turnaround = turnaround;
 }
 
 uint32_t

@@ -195,7 +195,7 @@ UsrpRadio::OnSamples(const wire::Message& message)
 void
 UsrpRadio::OnLost()
 {
-    ++m_counts.losses;
+    ++m_counts.restarts;
     m_shift.reset();
     for (const auto& [id, pending] : std::exchange(m_pending, {}))
     {
@@ -206,7 +206,7 @@ UsrpRadio::OnLost()
 void
 UsrpRadio::Transmit(Burst burst)
 {
-    const Time lead = m_lead - GetLatency(burst.stream);
+    const Time lead = (m_lead.IsZero() ? m_turnaround : m_lead) - GetLatency(burst.stream);
     const Instant due =
         SampleClock(GetRateHz()).ToInstant(burst.index).PlusSeconds(-lead.GetSeconds());
     if (Now() < due)

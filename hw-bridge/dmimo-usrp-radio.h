@@ -39,7 +39,7 @@ class UsrpRadio : public SampleRadio
         uint64_t late{0};
         uint64_t underflows{0};
         uint64_t overflows{0};
-        uint64_t losses{0}; ///< of the radio, or of dmimo-usrp
+        uint64_t restarts{0}; ///< after the radio or dmimo-usrp was lost
     };
 
     using BurstTracedCallback = void (*)(Ptr<const Packet> frame, Instant start, Instant end);
@@ -95,6 +95,7 @@ class UsrpRadio : public SampleRadio
     /// Move the clock on to a sample, and call what falls due.
     void Advance(int64_t index);
 
+    void Introduce(uint32_t node, Time turnaround) override;
     void RunDeferred();
 
     /// Hand a burst to the device, which needs them in order of time.
@@ -114,6 +115,7 @@ class UsrpRadio : public SampleRadio
     double m_fullScaleDbm{0};
     Time m_block;
     Time m_lead;
+    Time m_turnaround{MilliSeconds(20)};
     uint32_t m_context{0};
 
     std::vector<Stream> m_streams;

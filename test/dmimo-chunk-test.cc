@@ -5,6 +5,7 @@
 #include "ns3/dmimo-cascade-header.h"
 #include "ns3/dmimo-chunk-receiver.h"
 #include "ns3/dmimo-chunk-sender.h"
+#include "ns3/dmimo-packet-bytes.h"
 
 #include <array>
 #include <deque>

@@ -3,7 +3,7 @@
 #include "dmimo-test-link.h"
 
 #include "ns3/dmimo-dbs-stats.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 #include "ns3/dmimo-units.h"
 
@@ -30,7 +30,7 @@ struct Station : Link<DbsHelper>
         channel.SetMultipath(profile, dopplerHz);
         helper.SetChannel(channel.Create());
         helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(72));
-        helper.SetMacAttribute("UplinkRate", DoubleValue(0.7));
+        helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.7));
     }
 
     void Install(uint32_t nodes, uint32_t users, double snrDb, int64_t stream = 0)
@@ -167,7 +167,7 @@ DMIMO_TEST(UsersAreServedInTurnWithTheirOwnWeights)
                 EXPECT_TRUE(station.ends[0].Got(20 * user, 3, 300));
             }
             EXPECT_BETWEEN(station.GetMean(RATIO, 0.2, 1), 0.8, 1); // pooling gives 0.58;
-            EXPECT_EQUAL(station.ends[3].drops[DropReason::RELAY_ONLY], 1);
+            EXPECT_EQUAL(station.ends[3].drops[DropReason::NO_OWN_TRAFFIC], 1);
             EXPECT_EQUAL(station.CountMisuse(), 0);
         }
     }
@@ -226,6 +226,28 @@ DMIMO_TEST(NodesAndUsersJoinAndLeave)
     }
 }
 
+DMIMO_TEST(ASinkMaySwitchTheGatewayOffAsAFrameIsPlanned)
+{
+    Station station;
+    station.helper.SetMacAttribute("FeedbackBits", UintegerValue(8));
+    station.Install(4, 1, 12);
+    const Ptr<DmimoNetDevice> gateway = station.ends[0].device;
+    int planned = 0;
+    gateway->GetMac()->TraceConnectWithoutContext(
+        "Frame",
+        Callback<void, uint32_t, uint32_t, double>([&](uint32_t, uint32_t, double) {
+            if (++planned == 5)
+            {
+                gateway->GetPhy()->SetOn(false);
+            }
+        }));
+    station.ends[0].Switch(0.4, true);
+    station.ends[0].Send(0.8, station.GetAddress(1), 1, 20, 1000);
+    Station::Run(1.3);
+    EXPECT_BETWEEN(station.GetMean(RATIO, 1, 1.3), 0.8, 1);
+    EXPECT_TRUE(station.ends[1].Got(1, 20, 1000));
+}
+
 DMIMO_TEST(PowerIsPooledAtTheStartAndWhenFeedbackGoesStale)
 {
     Station station;
@@ -254,7 +276,7 @@ DMIMO_TEST(LongFramesWorkOnFastAndSlowClocks)
     {
         Station station(false, DelayProfile::Epa(), 0);
         station.helper.SetOscillator("ns3::dmimo::StableOscillator", "OffsetPpm", DoubleValue(ppm));
-        station.helper.SetMacAttribute("UplinkRate", DoubleValue(0.01));
+        station.helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.01));
         station.Install(3, 1, 10);
         station.ends[0].Send(0, station.GetAddress(1), 1, 5, 1000);
         Station::Run(4);
@@ -266,7 +288,7 @@ DMIMO_TEST(ThousandsOfPacketsInOneFrameKeepTheirTags)
 {
     Station station;
     station.helper.SetMode("ns3::dmimo::OfdmMode");
-    station.helper.SetMacAttribute("UplinkRate", DoubleValue(0.2));
+    station.helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.2));
     station.Install(2, 1, 25);
     constexpr uint32_t PACKETS = 5000;
     uint32_t next = 0;

@@ -73,7 +73,7 @@ DMIMO_TEST(AnEmptyMemberDropsOutAndTheRestGoOn)
     cluster.ends[3].Switch(0.1, true);
     Cluster::Run(0.2);
     EXPECT_TRUE(!cluster.ends[3].device->IsLinkUp());
-    weak.model->HandleEnergyRecharged();
+    Ptr<detail::any_version::Consumer>(weak.model)->HandleEnergyRecharged();
     Cluster::Run(1e-5);
     EXPECT_TRUE(cluster.ends[3].device->IsLinkUp());
 }

@@ -191,6 +191,28 @@ DMIMO_TEST(ATraceSinkMaySwitchTheRadioOff)
     EXPECT_BETWEEN(Simulator::GetEventCount(), 1, 1000);
 }
 
+DMIMO_TEST(ASinkMaySwitchTheRadioOffAsAPacketIsTaken)
+{
+    Chain chain;
+    chain.Build(1, 1, 25, 25);
+    const Ptr<DmimoNetDevice> source = chain.Source().device;
+    int taken = 0;
+    source->GetQueue()->TraceConnectWithoutContext(
+        "Dequeue",
+        Callback<void, Ptr<const Packet>>([&](Ptr<const Packet>) {
+            if (taken++ == 0)
+            {
+                source->GetPhy()->SetOn(false);
+            }
+        }));
+    chain.Source().SendAt(Seconds(1), chain.stations[1].GetAddress());
+    Simulator::Schedule(Seconds(2), [source] { source->GetPhy()->SetOn(true); });
+    chain.Source().SendAt(Seconds(3), chain.stations[1].GetAddress(), 5);
+    Simulator::Run();
+    EXPECT_EQUAL(chain.Source().drops[DropReason::RADIO_OFF], 1);
+    EXPECT_EQUAL(chain.stations[1].received.size(), 5);
+}
+
 DMIMO_TEST(BackoffPartsSimultaneousBroadcasts)
 {
     const uint32_t rounds = 100;

@@ -2,7 +2,7 @@
 
 #include "dmimo-test-link.h"
 
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-relay-helper.h"
 #include "ns3/dmimo-relay-theory.h"
 
@@ -163,7 +163,7 @@ DMIMO_TEST(PacketsCrossOnlyWhileRelaysAreOn)
         EXPECT_EQUAL(link.ends[1].received.size(), 0);
         Relays::Run(4);
         EXPECT_TRUE(link.ends[0].Got(1, 2, 1500) && link.ends[1].Got(1, 2, 1500));
-        EXPECT_EQUAL(link.ends[2].drops[DropReason::RELAY_ONLY], 2);
+        EXPECT_EQUAL(link.ends[2].drops[DropReason::NO_OWN_TRAFFIC], 2);
         EXPECT_EQUAL(link.CountMisuse(), 0);
     }
 }

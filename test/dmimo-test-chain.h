@@ -8,7 +8,7 @@
 #include "ns3/dmimo-cascade-helper.h"
 #include "ns3/dmimo-cascade-mac.h"
 #include "ns3/dmimo-channel-helper.h"
-#include "ns3/dmimo-find-radio.h"
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-truth.h"
 

@@ -6,6 +6,7 @@
 #include "dmimo-test-link.h"
 
 #include "ns3/dmimo-zero-feedback-helper.h"
+#include "ns3/dmimo-zero-feedback-stats.h"
 
 #include "ns3/mobility-helper.h"
 #include "ns3/mobility-model.h"

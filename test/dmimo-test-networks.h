@@ -91,7 +91,7 @@ InstallNetwork(const std::string& mac, bool waveform = false)
     {
         auto helper = configure(DbsHelper());
         helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(72));
-        helper.SetMacAttribute("UplinkRate", DoubleValue(0.7));
+        helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.7));
         SimpleNetDeviceHelper wire;
         wire.SetDeviceAttribute("DataRate", StringValue("1Gbps"));
         const DbsHelper::Devices parts = helper.Install(wire.Install(cluster), sink);

@@ -2,6 +2,7 @@
 
 #include "dmimo-test-cluster.h"
 
+#include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-random.h"
 
 #include "ns3/udp-client-server-helper.h"
@@ -32,10 +33,22 @@ DMIMO_TEST(EveryMembersPacketsArriveOnceAndWhole)
             {
                 EXPECT_TRUE(cluster.ends[0].Got(10 * i, 2, i == 2 ? 200 : i));
             }
-            EXPECT_EQUAL(cluster.ends[0].drops[DropReason::RELAY_ONLY], 1);
+            EXPECT_EQUAL(cluster.ends[0].drops[DropReason::NO_OWN_TRAFFIC], 1);
             EXPECT_TRUE((cluster.ends[0].drops[DropReason::DUPLICATE] > 0) == (detector[0] == 'm'));
             EXPECT_EQUAL(cluster.CountMisuse(), 0);
         }
+    }
+}
+
+DMIMO_TEST(TheSinkKeepsASquelchThatTheUserChose)
+{
+    if (GetBackEnds().back())
+    {
+        Cluster cluster(true);
+        cluster.helper.SetPhyAttribute("SquelchDb", DoubleValue(-7));
+        cluster.Install(2, 5);
+        const Ptr<Object> radio = detail::FindRadio(*cluster.ends[0].device);
+        EXPECT_EQUAL(detail::GetNumber(*radio, "SquelchDb"), -7);
     }
 }
 

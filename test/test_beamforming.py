@@ -97,7 +97,7 @@ class Relay(ExampleTest):
 
     def test_bad_values_are_refused_in_one_line(self):
         for flag in ("--relays=0", "--loopGainDb=inf", "--relayDelay=60ms", "--relayDelay=x",
-                     "--cycle=0ms", "--ns3::dmimo::BeamformMac::Jerk=2"):
+                     "--cycle=0ms", "--ns3::dmimo::BeamformMac::AccelerationNoise=2"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="relay")
 

@@ -59,7 +59,7 @@ class Dbs(ExampleTest):
 
     def test_a_link_that_never_comes_up_gives_no_figures(self):
         result = self.run_with("--ns3::dmimo::DbsMac::Guard=1us", "--snrDb=-20", "--nodes=1",
-                               "--ns3::dmimo::DbsMac::UplinkRate=1.3")
+                               "--ns3::dmimo::DbsMac::UplinkBitsPerElement=1.3")
         self.assertEqual([result[key] for key in ("begunShare", "lossDb", "goodputBps")],
                          [0, None, None])
 
@@ -74,7 +74,7 @@ class Dbs(ExampleTest):
         for flag in ("--nodes=0", "--snrDb=nan", "--training=best", "--trainingLength=9",
                      "--feedbackBits=3", "--interpolation=cubic", "--uplink=all", "--dopplerHz=-1",
                      "--duration=-1s", "--subcarriers=100", "--pilots=none", "--record=true",
-                     "--ns3::dmimo::DbsMac::Role=user"):
+                     "--ns3::dmimo::DbsMac::Role=user", "--ns3::dmimo::DbsMac::Uplink=single"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="dbs")
         self.assert_refused(["--uplink=single", "--snrDb=-20"], "--snrDb", name="dbs")

@@ -116,7 +116,8 @@ class Outside(ToolTest):
 
     def test_the_manuals_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("doc/*.md")]:
-            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
                 target = page.parent / (name or page.name)
                 self.assertTrue(target.exists(), (page.name, name))
                 if anchor:

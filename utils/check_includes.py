@@ -15,7 +15,7 @@ SIMULATION = {"model/channel", "model/phy", "model/mac"}
 # A MAC knows its Phy and nothing else; only the net device knows its node and channel.
 MAC_MAY_INCLUDE = {"dmimo-phy.h", "dmimo-mode.h", "dmimo-instant.h", "dmimo-random.h",
                    "dmimo-drop-reason.h", "dmimo-ofdm-port.h", "dmimo-ofdm-mode.h",
-                   "dmimo-ook-mode.h"}
+                   "dmimo-ook-mode.h", "dmimo-packet-bytes.h"}
 NO_MAC = {"dmimo-net-device", "dmimo-join-blocks"}
 TRUTH = re.compile(r"\b(Simulator::|NodeList|ChannelList|GetNode|GetChannel|GetObject"
                    r"|\w*(Packet|Byte)Tag)")

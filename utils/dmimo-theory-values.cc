@@ -55,10 +55,11 @@ PrintBaseStation()
 {
     const double snr = FromDb(-5);
     std::cout << "narrowband;" << theory::SmallArgumentOutageRate(10, snr, 0.01) << "\n";
-    for (const auto& [name, spacingHz] : {std::pair{"spread", 150e3}, {"contiguous", 15e3}})
+    // 2 MHz are 133 subcarriers.
+    for (const auto& [name, spacingHz] : {std::pair{"spread", 135e3}, {"contiguous", 15e3}})
     {
         const auto rates =
-            theory::FeedbackOutageRates(10, snr, 0.01, DelayProfile::Epa(), 120, spacingHz);
+            theory::FeedbackOutageRates(10, snr, 0.01, DelayProfile::Epa(), 133, spacingHz);
         std::cout << name << " single;" << rates.single << "\n"
                   << name << " best;" << rates.best << "\n"
                   << name << " combined;" << rates.combined << "\n";

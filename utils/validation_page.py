@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from validation import Row
+from validation import Row, Summary
 from validation_plot import draw
 
 FORMAT = 1
@@ -37,7 +37,7 @@ class Part:
 
 
 def save_part(out: Path, name: str, part: Part) -> None:
-    record = {"format": FORMAT, **dataclasses.asdict(part)}
+    record: Summary = {"format": FORMAT, **dataclasses.asdict(part)}
     rows = ",\n".join(json.dumps(row, ensure_ascii=False) for row in record.pop("rows"))
     path = out / FOLDER / f"{name}.json"
     unfinished = path.with_suffix(".part")
@@ -57,7 +57,8 @@ def load_parts(out: Path) -> dict[str, Part]:
             record = json.loads(path.read_text(encoding="utf-8"))
             if record.pop("format") != FORMAT:
                 raise ValueError("a later release wrote it")
-            parts[name] = Part(**{**record, "rows": [Row(**row) for row in record["rows"]]})
+            record["rows"] = [Row(**row) for row in record["rows"]]
+            parts[name] = Part(**record)
             parts[name].count_misses()
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ValueError(f"cannot read {path} ({error}); move it away") from error

@@ -17,14 +17,15 @@ def quote(text: str) -> str:
 
 
 def make_script(rows: list[Row]) -> str:
-    curves = [("accepted", "boxxyerror fillstyle solid border linecolor '#d5dde5'",
-               [((row.low + row.high) / 2, y, row.low, row.high, y - 0.38, y + 0.38)
-                for y, row in enumerate(rows)])]
-    points: list[tuple[str, str, list[tuple[float, ...]]]] = [
+    curves: list[tuple[str, str, list[tuple[float, ...]]]] = [
+        ("accepted", "boxxyerror fillstyle solid border linecolor '#d5dde5'",
+         [((row.low + row.high) / 2, y, row.low, row.high, y - 0.38, y + 0.38)
+          for y, row in enumerate(rows)])]
+    curves += [
         (name, "points linewidth 1.5 " + style,
          [(getattr(row, name), y) for y, row in enumerate(rows) if getattr(row, name) is not None])
         for name, style in MARKS]
-    points.append(("simulated", "xerrorbars pointtype 7 linewidth 1.5 linecolor '#0072b2'",
+    curves.append(("simulated", "xerrorbars pointtype 7 linewidth 1.5 linecolor '#0072b2'",
                    [(row.mean, y, row.error or 0) for y, row in enumerate(rows)
                     if row.mean is not None]))
     ends = [value for row in rows for value in (row.low, row.high, row.paper, row.theory, row.check)
@@ -36,7 +37,7 @@ def make_script(rows: list[Row]) -> str:
     axis = (f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]" if 0 < low < high / LOG_SPAN
             else f"set xrange [{low - margin}:{high + margin}]")
     tics = ", ".join(f"{quote(row.case.replace('%', '%%'))} {y}" for y, row in enumerate(rows))
-    drawn = [curve for curve in (*curves, *points) if curve[2]]
+    drawn = [curve for curve in curves if curve[2]]
     lines = [f"set terminal pngcairo noenhanced font ',10' size 820,{125 + 22 * len(rows)}",
              "set encoding utf8", "set title " + quote(rows[0].result), "set grid", axis,
              "set format x '%g'", "set key below center horizontal maxrows 1 samplen 2",

@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-attribute-check.h"
 #include "ns3/dmimo-branch-estimates.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/object-factory.h"

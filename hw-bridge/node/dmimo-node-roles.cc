@@ -128,6 +128,10 @@ NodeRole::Prepare()
                IntegerValue(flags.IsGiven("index") ? static_cast<int>(m_index) : -1));
     SetDefault("CascadeMac::BroadcastWindow", DoubleValue(2));
 
+    // The filters of two B210s add about 70 samples to a round trip.
+    SetDefault("SteeredMac::Guard", TimeValue(MicroSeconds(100) + Seconds(20 / rateHz)));
+    SetDefault("DbsMac::Guard", TimeValue(MicroSeconds(150)));
+
     // Slots with room for about 100 bytes, beside the turnarounds.
     const Time slot = Seconds(3000 / rateHz);
     SetDefault("SteeredMac::Cycle",

@@ -4,8 +4,8 @@
 
 #include "dmimo-node-roles.h"
 
-#include "ns3/dmimo-find-radio.h"
-#include "ns3/dmimo-process.h"
+#include "ns3/dmimo-device-parts.h"
+#include "ns3/dmimo-network-namespace.h"
 #include "ns3/dmimo-running-mean.h"
 
 #include "ns3/rng-seed-manager.h"
@@ -78,7 +78,7 @@ class Status
         line << std::setprecision(2);
         Add(line, "sendMs", m_sendS, 1e3);
         line << " lateBursts=" << radio.late << " underflows=" << radio.underflows
-             << " overflows=" << radio.overflows << " restarts=" << radio.losses;
+             << " overflows=" << radio.overflows << " restarts=" << radio.restarts;
         for (const auto& [reason, count] : m_drops)
         {
             line << ' ' << reason << '=' << count;

@@ -231,7 +231,9 @@ MeasureLink(const char* name,
     }
     else if (snrDb.GetMean() < 15)
     {
-        std::printf("  Raise --txGainDb by %.0f for a margin.\n", std::ceil(15 - snrDb.GetMean()));
+        std::printf(
+            "  Raise --txGainDb by %.0f for a margin, or --rxGainDb while the peak is low.\n",
+            std::ceil(15 - snrDb.GetMean()));
     }
     return lost < 0.1;
 }

@@ -18,6 +18,9 @@ namespace
 /// An LO may miss its carrier by this share of the sample rate.
 constexpr double LO_TOLERANCE = 0.05;
 
+constexpr size_t B200_PACKET_SAMPLES = 2040;
+constexpr size_t N210_PACKET_SAMPLES = 360;
+
 template <typename... Parts>
 std::string
 Join(const Parts&... parts)
@@ -28,9 +31,20 @@ Join(const Parts&... parts)
     return text.str();
 }
 
-uhd::usrp::multi_usrp::sptr
-MakeUsrp(const std::string& args)
+bool
+IsB200(const std::string& args)
 {
+    return wire::GetArgument(args, "type") == "b200";
+}
+
+uhd::usrp::multi_usrp::sptr
+MakeUsrp(std::string args)
+{
+    // UHD's 16 USB frames would overflow once the host stalls for 16 blocks.
+    if (IsB200(args) && wire::GetArgument(args, "num_recv_frames").empty())
+    {
+        args += ",num_recv_frames=256";
+    }
     // An N210 stays claimed, and cannot be found, for up to 3 s after its last process.
     for (int tries = wire::GetArgument(args, "type") == "usrp2" ? 8 : 0;; --tries)
     {
@@ -64,7 +78,7 @@ UsrpDevice::UsrpDevice(const wire::Setup& chosen, const std::string& args)
     sending.args["underflow_policy"] = "next_burst";
     // A short packet is not held up until it is full.
     const auto packet = static_cast<size_t>(setup.blockS * setup.rateHz);
-    if (packet < 360)
+    if (packet < (IsB200(args) ? B200_PACKET_SAMPLES : N210_PACKET_SAMPLES))
     {
         receiving.args["spp"] = std::to_string(std::max<size_t>(packet, 32));
     }

@@ -26,13 +26,14 @@ void
 PrepareUhd(const std::string& args)
 {
     setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
-    setenv("UHD_LOG_CONSOLE_LEVEL", "error", 0);
+    // Only a warning tells that a B210's images are missing.
+    const bool isVirtual = wire::GetArgument(args, "type") == "virtual";
+    setenv("UHD_LOG_CONSOLE_LEVEL", isVirtual ? "error" : "warning", 0);
     // UHD has read UHD_MODULE_PATH by now, and a module there takes precedence.
     const std::filesystem::path module =
         std::filesystem::read_symlink("/proc/self/exe").parent_path() /
         "uhd-modules/libdmimo-virtual-usrp.so";
-    if (wire::GetArgument(args, "type") == "virtual" && !getenv("UHD_MODULE_PATH") &&
-        !dlopen(module.c_str(), RTLD_NOW))
+    if (isVirtual && !getenv("UHD_MODULE_PATH") && !dlopen(module.c_str(), RTLD_NOW))
     {
         throw std::runtime_error(dlerror());
     }

@@ -23,6 +23,8 @@
 namespace ns3::dmimo
 {
 
+class BeamStats;
+
 namespace detail
 {
 
@@ -97,6 +99,7 @@ class CoherentChannel : public Channel
     int64_t AssignStreams(int64_t stream);
 
   private:
+    friend class BeamStats;
     friend class detail::FieldAir;
     friend class detail::SimulatedPort;
 

@@ -42,8 +42,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "out-of-turn";
     case DropReason::HOP_LIMIT:
         return os << "hop-limit";
-    case DropReason::RELAY_ONLY:
-        return os << "relay-only";
+    case DropReason::NO_OWN_TRAFFIC:
+        return os << "no-own-traffic";
     case DropReason::OTHER_LINK:
         return os << "other-link";
     case DropReason::OFF_CORRIDOR:

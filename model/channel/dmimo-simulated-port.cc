@@ -59,7 +59,8 @@ SimulatedPort::AddAttributes(TypeId tid)
                         MakeTraceSourceAccessor(&SimulatedPort::m_pilotTrace),
                         "ns3::dmimo::PhasorPhy::PilotTruthTracedCallback")
         .AddTraceSource("TxBegin",
-                        "A frame starts to leave the antenna; gives its true time and carrier",
+                        "A frame, a pilot or a forwarded stretch starts to leave the antenna; "
+                        "gives its true time and carrier",
                         MakeTraceSourceAccessor(&SimulatedPort::m_txBeginTrace),
                         "ns3::dmimo::PhasorPhy::TxTruthTracedCallback");
 }

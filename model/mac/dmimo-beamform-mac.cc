@@ -107,7 +107,7 @@ BeamformMac::GetTypeId()
                           MakeDoubleAccessor(&BeamformMac::m_q2Squared),
                           MakeDoubleChecker<double>(0, 1e-11))
             .AddAttribute(
-                "Jerk",
+                "AccelerationNoise",
                 "For the three-state filter: the growth of the variance of the acceleration "
                 "along the link, in (m/s^2)^2 per second",
                 DoubleValue(1),

@@ -72,7 +72,10 @@ BeamformMac::UpdateLock(const RxReport& report)
                                             accuracy.phaseVar + white * accuracy.observedS / 12,
                                             TWO_PI * TWO_PI * accuracy.frequencyVar +
                                                 1.2 * white / accuracy.observedS};
-    m_lock = m_lock ? std::move(m_lock) : std::make_unique<CarrierLock>(m_lockSettings);
+    if (!m_lock)
+    {
+        m_lock = std::make_unique<CarrierLock>(m_lockSettings);
+    }
     m_lock->Update(heard.phaseTime.SecondsSince(m_measured), measured);
     m_measured = heard.phaseTime;
     m_measuredS = heard.phaseTime.SecondsSince(heard.arrival);

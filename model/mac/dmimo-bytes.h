@@ -3,7 +3,7 @@
 #ifndef DMIMO_BYTES_H
 #define DMIMO_BYTES_H
 
-#include "ns3/dmimo-steered-header.h"
+#include "ns3/dmimo-packet-bytes.h"
 
 #include "ns3/ethernet-header.h"
 #include "ns3/packet.h"
@@ -43,7 +43,7 @@ class ByteWriter
 
     Ptr<Packet> ToPacket() const
     {
-        return m_bytes.empty() ? Create<Packet>() : Create<Packet>(m_bytes.data(), m_bytes.size());
+        return detail::ToPacket(m_bytes);
     }
 
   private:
@@ -103,40 +103,6 @@ class ByteReader
     std::vector<uint8_t> m_bytes;
     size_t m_place{0};
 };
-
-/// Write a chunk's flags, the number of its pieces, and their lengths.
-inline void
-WritePieces(const ChunkInfo& chunk, ByteWriter& writer)
-{
-    writer
-        .Put((chunk.continues ? ChunkInfo::CONTINUES : 0) |
-                 (chunk.unfinished ? ChunkInfo::UNFINISHED : 0),
-             1)
-        .Put(chunk.pieces.size(), 1);
-    for (const uint16_t piece : chunk.pieces)
-    {
-        writer.Put(piece, ChunkInfo::PIECE_BYTES);
-    }
-}
-
-/// Read those. @return the pieces' bytes together, if the fields are well formed
-inline std::optional<uint32_t>
-ReadPieces(ByteReader& reader, ChunkInfo& chunk)
-{
-    const uint64_t flags = reader.Get(1);
-    chunk.continues = (flags & ChunkInfo::CONTINUES) != 0;
-    chunk.unfinished = (flags & ChunkInfo::UNFINISHED) != 0;
-    chunk.pieces.resize(reader.Get(1));
-    uint32_t bytes = 0;
-    bool wellFormed = flags / 2 < ChunkInfo::UNFINISHED;
-    for (uint16_t& piece : chunk.pieces)
-    {
-        piece = reader.Get(ChunkInfo::PIECE_BYTES);
-        bytes += piece;
-        wellFormed = wellFormed && piece > 0;
-    }
-    return wellFormed && reader.IsWhole() ? std::optional(bytes) : std::nullopt;
-}
 
 inline EthernetHeader
 PeekEthernet(const Packet& frame)

@@ -2,10 +2,10 @@
 
 #include "dmimo-cascade-mac.h"
 
+#include "ns3/dmimo-branch-sync.h"
 #include "ns3/dmimo-compat.h"
 #include "ns3/dmimo-flood-access.h"
 #include "ns3/dmimo-flood-history.h"
-#include "ns3/dmimo-relay-timing.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"

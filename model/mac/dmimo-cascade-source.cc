@@ -2,6 +2,7 @@
 
 // The half of CascadeMac that starts floods: its own packets, their repeats, and acknowledgements.
 
+#include "dmimo-bytes.h"
 #include "dmimo-cascade-mac.h"
 
 #include "ns3/dmimo-flood-access.h"
@@ -27,14 +28,6 @@ constexpr double MAX_WINDOW = 16;
 /// attempts' time.
 constexpr double LONGEST_RUN = 12;
 
-EthernetHeader
-EthernetOf(const Packet& frame)
-{
-    EthernetHeader ethernet(false);
-    frame.PeekHeader(ethernet);
-    return ethernet;
-}
-
 } // namespace
 
 void
@@ -48,12 +41,16 @@ CascadeMac::OnQueued()
     m_dequeuing = true;
     m_packet = Dequeue();
     m_dequeuing = false;
+    if (m_packet && !GetPhy()->IsOn()) // a trace sink may have switched it
+    {
+        Drop(std::exchange(m_packet, nullptr), DropReason::RADIO_OFF);
+    }
     if (!m_packet)
     {
         return;
     }
 
-    const EthernetHeader ethernet = EthernetOf(*m_packet);
+    const EthernetHeader ethernet = detail::PeekEthernet(*m_packet);
     if (ethernet.GetSource() != GetAddress())
     {
         GetHistory().SetBehindUs(ethernet.GetSource(), true);
@@ -127,7 +124,8 @@ CascadeMac::OnGrant()
     }
     const Ptr<const Packet> next = Peek();
     m_header.hasMore = m_header.wantsAck && !m_header.isReply && next &&
-                       EthernetOf(*next).GetDestination() == EthernetOf(*m_packet).GetDestination();
+                       detail::PeekEthernet(*next).GetDestination() ==
+                           detail::PeekEthernet(*m_packet).GetDestination();
     m_header.hopLimit = GetHopLimit();
     m_ownEnd = Originate(m_header, m_packet->Copy());
     m_exchangeEnd = GetPhy()->ScheduleAt(m_ownEnd, [this] { OnExchangeEnd(); });
@@ -144,7 +142,8 @@ CascadeMac::SendAck()
     ack.isAck = true;
     ack.wantsAck = false;
     ack.isReply = false;
-    ack.hasMore = waiting && !reply && EthernetOf(*m_packet).GetDestination() == ack.origin;
+    ack.hasMore =
+        waiting && !reply && detail::PeekEthernet(*m_packet).GetDestination() == ack.origin;
     ack.hop = 0;
     ack.replyBytes = reply ? GetFrameBytes() : 0;
     Originate(ack, Create<Packet>());

@@ -86,7 +86,7 @@ CorridorMac::GetTypeId()
                             "An Ethernet frame for this radio, or for a group, has come for the "
                             "first time, over so many links",
                             MakeTraceSourceAccessor(&CorridorMac::m_arrivalTrace),
-                            "ns3::dmimo::CorridorMac::ArrivalTracedCallback");
+                            "ns3::dmimo::CorridorHelper::ArrivalTracedCallback");
     return tid;
 }
 

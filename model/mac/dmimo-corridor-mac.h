@@ -3,11 +3,11 @@
 #ifndef DMIMO_CORRIDOR_MAC_H
 #define DMIMO_CORRIDOR_MAC_H
 
+#include "ns3/dmimo-branch-sync.h"
 #include "ns3/dmimo-corridor-header.h"
 #include "ns3/dmimo-corridor-table.h"
 #include "ns3/dmimo-flood-access.h"
 #include "ns3/dmimo-mac.h"
-#include "ns3/dmimo-relay-timing.h"
 
 #include "ns3/ethernet-header.h"
 
@@ -27,8 +27,6 @@ namespace ns3::dmimo::detail
 class CorridorMac : public Mac
 {
   public:
-    using ArrivalTracedCallback = void (*)(Ptr<const Packet> frame, uint32_t hops);
-
     static TypeId GetTypeId();
     int64_t AssignStreams(int64_t stream) override;
 

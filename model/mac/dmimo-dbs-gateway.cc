@@ -179,6 +179,11 @@ DbsGateway::Step()
 void
 DbsGateway::TakeUplink()
 {
+    // One is left over if a trace sink switched the radio off while its frame was being planned.
+    while (!m_sent.empty() && m_frame - m_sent.front().frame > 2)
+    {
+        m_sent.pop_front();
+    }
     if (m_sent.empty() || m_sent.front().frame + 2 != m_frame)
     {
         return;

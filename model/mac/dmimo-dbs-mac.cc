@@ -99,7 +99,7 @@ DbsMac::GetTypeId()
                 EnumValue(COMBINED),
                 DMIMO_ENUM_ACCESSOR(Uplink, &DbsMac::m_uplink),
                 MakeEnumChecker(COMBINED, "combined", BEST, "best", SINGLE, "single"))
-            .AddAttribute("UplinkRate",
+            .AddAttribute("UplinkBitsPerElement",
                           "The uplink's bits per resource element, which set the frame's length. 0 "
                           "takes 0.9, 0.24 or 0.04 by Uplink, which suit 10 nodes at -5 dB",
                           DoubleValue(0),
@@ -270,11 +270,11 @@ void
 DbsMac::DoInitialize()
 {
     const std::optional<Layout> layout = MakeLayout();
-    NS_ABORT_MSG_UNLESS(
-        layout,
-        "A frame would last over "
-            << MAX_FRAME_S
-            << " s. Shorten the feedback, or raise ns3::dmimo::DbsMac::UplinkRate or LocalRate");
+    NS_ABORT_MSG_UNLESS(layout,
+                        "A frame would last over "
+                            << MAX_FRAME_S
+                            << " s. Shorten the feedback, or raise "
+                               "ns3::dmimo::DbsMac::UplinkBitsPerElement or LocalRate");
     NS_ABORT_MSG_IF(m_role == USER && m_index >= m_users,
                     "ns3::dmimo::DbsMac::Users must exceed every user's Index");
     NS_ABORT_MSG_IF(m_role != USER && (m_training == DOST || m_training == SDDB) &&
@@ -312,7 +312,7 @@ DbsMac::OnQueued()
     }
     else if (m_role == NODE)
     {
-        DiscardQueue(DropReason::RELAY_ONLY);
+        DiscardQueue(DropReason::NO_OWN_TRAFFIC);
     }
 }
 
@@ -342,7 +342,7 @@ DbsMac::OnSwitchOff()
 OfdmPort&
 DbsMac::GetPort() const
 {
-    OfdmPort* port = GetPhy()->GetOfdmPort();
+    OfdmPort* port = OfdmPort::Of(*GetPhy());
     NS_ABORT_MSG_UNLESS(port, GetPhy()->GetInstanceTypeId().GetName() << " has no OFDM");
     return *port;
 }

@@ -137,7 +137,7 @@ RelayMac::OnQueued()
 {
     if (m_role == RELAY)
     {
-        DiscardQueue(DropReason::RELAY_ONLY);
+        DiscardQueue(DropReason::NO_OWN_TRAFFIC);
     }
 }
 

@@ -25,8 +25,6 @@ constexpr uint8_t HAS_ACK = 8;
 constexpr uint8_t HAS_BODY = 16; ///< a verdict, or a chunk
 constexpr uint8_t WANTS = 32;    ///< `searching`, or `more`
 
-// A chunk's flags.
-
 constexpr uint32_t COMMON_BYTES = 8;
 constexpr uint32_t ADDRESS_BYTES = 6;
 constexpr uint32_t CHUNK_ACK_BYTES = 8;

@@ -3,6 +3,7 @@
 #ifndef DMIMO_STEERED_HEADER_H
 #define DMIMO_STEERED_HEADER_H
 
+#include "ns3/dmimo-chunk.h"
 #include "ns3/dmimo-steering.h"
 
 #include "ns3/header.h"
@@ -14,35 +15,6 @@
 
 namespace ns3::dmimo::detail
 {
-
-/// Names a chunk.
-struct ChunkId
-{
-    Mac48Address origin;
-    uint16_t sequence{0};
-
-    bool operator==(const ChunkId& other) const
-    {
-        return origin == other.origin && sequence == other.sequence;
-    }
-};
-
-/// What one frame carries of a radio's Ethernet frames: whole ones, and parts of the outer two.
-struct ChunkInfo
-{
-    static constexpr uint32_t MAX_PIECES = 255;
-    static constexpr uint32_t PIECE_BYTES = 2; ///< in the header, for each piece
-
-    // The flags in a header.
-    static constexpr uint8_t CONTINUES = 1;
-    static constexpr uint8_t UNFINISHED = 2;
-
-    Mac48Address to; ///< the radio that is to acknowledge it, unless that is the receiver
-    uint16_t sequence{0};
-    bool continues{false};  ///< the first piece goes on from the chunk before
-    bool unfinished{false}; ///< the last piece goes on in the next
-    std::vector<uint16_t> pieces{};
-};
 
 /**
  * The header of every frame of the beamforming and the relay MAC. Nothing in it names the radio

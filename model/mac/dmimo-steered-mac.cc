@@ -80,8 +80,8 @@ SteeredMac::GetTypeId()
                           MakeUintegerAccessor(&SteeredMac::m_retryLimit),
                           MakeUintegerChecker<uint32_t>(0, 1000))
             .AddAttribute("Holdover",
-                          "For how many cycles a radio keeps to the schedule without hearing the "
-                          "receiver",
+                          "For how many more cycles a radio keeps to the schedule after the first "
+                          "in which it did not hear the receiver",
                           UintegerValue(64),
                           MakeUintegerAccessor(&SteeredMac::m_holdover),
                           MakeUintegerChecker<uint32_t>(0, 100000))

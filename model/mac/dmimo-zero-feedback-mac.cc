@@ -173,7 +173,7 @@ ZeroFeedbackMac::OnQueued()
 {
     if (m_role == SINK)
     {
-        DiscardQueue(DropReason::RELAY_ONLY);
+        DiscardQueue(DropReason::NO_OWN_TRAFFIC);
     }
     else if (!m_waiting)
     {

@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-instant.h"
 #include "ns3/dmimo-ofdm-frame.h"
+#include "ns3/dmimo-phy.h"
 
 #include "ns3/packet.h"
 
@@ -84,6 +85,12 @@ class OfdmPort
     static uint32_t GetSoftBytes(const OfdmGrid& grid)
     {
         return 4 + grid.dataElements;
+    }
+
+    /// @return null if this back end has no OFDM
+    static OfdmPort* Of(Phy& phy)
+    {
+        return phy.GetOfdmPort();
     }
 
     virtual ~OfdmPort() = default;

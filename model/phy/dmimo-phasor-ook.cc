@@ -2,6 +2,7 @@
 
 #include "dmimo-phasor-ook.h"
 
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-phasor-receiver.h"
 #include "ns3/dmimo-sample-radio.h"
 #include "ns3/dmimo-units.h"

@@ -218,7 +218,10 @@ PhasorPhy::GetIdleTime(uint32_t band)
 OfdmPort*
 PhasorPhy::GetOfdmPort()
 {
-    m_ofdm = m_ofdm ? std::move(m_ofdm) : std::make_unique<PhasorOfdm>(*this);
+    if (!m_ofdm)
+    {
+        m_ofdm = std::make_unique<PhasorOfdm>(*this);
+    }
     return m_ofdm.get();
 }
 

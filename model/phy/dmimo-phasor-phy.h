@@ -49,7 +49,6 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     Instant Now() const override;
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     Time GetIdleTime(uint32_t band) override;
-    detail::OfdmPort* GetOfdmPort() override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
@@ -64,6 +63,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
+    detail::OfdmPort* GetOfdmPort() override;
     void DoTransmitPilot(const PilotRequest& request) override;
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
     void DoForward(const ForwardRequest& request) override;

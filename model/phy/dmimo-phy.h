@@ -20,10 +20,15 @@
 namespace ns3::dmimo
 {
 
+class PhasorPhy;
+class WaveformPhy;
+
 namespace detail
 {
 class OfdmPort;
-}
+class PhasorOfdm;
+class WaveformOfdm;
+} // namespace detail
 
 /// "This frame, at this time on my clock, with this weight and frequency correction."
 struct TxRequest
@@ -34,7 +39,7 @@ struct TxRequest
     double correctionHz{0};         ///< added to the carrier, with zero phase at the start
     uint32_t diversityChannel{0};
     uint32_t band{0};
-    uint32_t turn{0}; ///< whose slots to send, in an on-off keyed mode with TDMA
+    uint32_t turn{0}; ///< whose slots to send, from 0, in an on-off keyed mode with TDMA
 };
 
 /// Like a TxRequest, for a pilot: a tone that is a sixteenth of the symbol rate over the carrier.
@@ -160,9 +165,6 @@ class Phy : public Object
 
     bool IsListening(uint32_t band) const;
 
-    /// For dmimo's own use. @return null if this back end has no OFDM
-    virtual detail::OfdmPort* GetOfdmPort();
-
     /// Carrier sense. @return how long the band has been quiet; zero if busy or not listening
     virtual Time GetIdleTime(uint32_t band) = 0;
 
@@ -183,17 +185,17 @@ class Phy : public Object
   protected:
     void DoDispose() override;
 
-    /// Listen around a stretch that is to be received. @return false, with a drop, if it has begun
-    bool Prepare(uint32_t band, Instant start, double lengthS);
-
-    /// As ScheduleAt(), but the function is not called once this object has been disposed of.
-    void Plan(Instant time, std::function<void()> function);
-
     void NotifyReceive(const RxReport& report);
     void NotifyBits(const BitReport& report);
     void NotifyDrop(Ptr<const Packet> frame, DropReason reason);
 
   private:
+    friend class PhasorPhy;
+    friend class WaveformPhy;
+    friend class detail::OfdmPort;
+    friend class detail::PhasorOfdm;
+    friend class detail::WaveformOfdm;
+
     struct Band
     {
         double carrierHz;
@@ -213,6 +215,15 @@ class Phy : public Object
 
     /// IsListening() has changed.
     virtual void DoListen(uint32_t band);
+
+    /// @return null if this back end has no OFDM
+    virtual detail::OfdmPort* GetOfdmPort();
+
+    /// Listen around a stretch that is to be received. @return false, with a drop, if it has begun
+    bool Prepare(uint32_t band, Instant start, double lengthS);
+
+    /// As ScheduleAt(), but the function is not called once this object has been disposed of.
+    void Plan(Instant time, std::function<void()> function);
 
     void NotifyState();
     void CountRequests(uint32_t band, int change);

@@ -2,6 +2,8 @@
 
 #include "dmimo-sample-radio.h"
 
+#include "ns3/dmimo-packet-bytes.h"
+
 namespace ns3::dmimo
 {
 
@@ -18,6 +20,11 @@ SampleRadio::GetTypeId()
                                             MakeTraceSourceAccessor(&SampleRadio::m_samplesTrace),
                                             "ns3::dmimo::SampleRadio::BlockTracedCallback");
     return tid;
+}
+
+void
+SampleRadio::Introduce(uint32_t /* node */, Time /* turnaround */)
+{
 }
 
 void

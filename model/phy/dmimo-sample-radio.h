@@ -21,10 +21,25 @@
 namespace ns3::dmimo
 {
 
+class DeviceHelper;
+class WaveformPhy;
+
 namespace detail
 {
+
 struct OfdmSignal;
-}
+class WaveformOfdm;
+
+/// What a simulation's traces need to know of a burst that is no plain frame.
+struct BurstNotes
+{
+    double pilotHz{0};              ///< a pilot's tone, from the carrier; 0 for any other burst
+    std::complex<double> weight{1}; ///< of a pilot, an OFDM frame or forwarded samples
+    std::shared_ptr<const OfdmSignal> ofdm;
+    std::optional<int64_t> heardIndex; ///< forwarded samples were received from this one on
+};
+
+} // namespace detail
 
 /// How one band is sampled, in both directions.
 struct StreamSettings
@@ -48,12 +63,9 @@ struct Burst
     double start{0}; ///< where the frame starts, in samples after the first
     uint32_t diversityChannel{0};
     double correctionHz{0};
-    double centreHz{0};             ///< of the spectrum that it occupies, from the carrier
-    double widthHz{0};              ///< 0 means all of it
-    double pilotHz{0};              ///< a pilot's tone, from the carrier; 0 for any other burst
-    std::complex<double> weight{1}; ///< of a pilot, an OFDM frame or forwarded samples
-    std::shared_ptr<const detail::OfdmSignal> ofdm;
-    std::optional<int64_t> heardIndex; ///< forwarded samples were received from this one on
+    double centreHz{0}; ///< of the spectrum that it occupies, from the carrier
+    double widthHz{0};  ///< 0 means all of it
+    detail::BurstNotes notes;
 };
 
 /// Samples that were received one after the other. They are valid during the call only.
@@ -64,25 +76,6 @@ struct SampleBlock
     const Sample* samples;
     size_t count;
 };
-
-namespace detail
-{
-
-inline std::vector<uint8_t>
-ToBytes(const Packet& packet)
-{
-    std::vector<uint8_t> bytes(packet.GetSize());
-    packet.CopyData(bytes.data(), bytes.size());
-    return bytes;
-}
-
-inline Ptr<Packet>
-ToPacket(const std::vector<uint8_t>& bytes)
-{
-    return bytes.empty() ? Create<Packet>() : Create<Packet>(bytes.data(), bytes.size());
-}
-
-} // namespace detail
 
 /**
  * A radio that sends and receives timestamped IQ samples, and knows nothing of frames.
@@ -109,12 +102,6 @@ class SampleRadio : public Object
     /// @return how long after a frame's end the samples that complete it may come
     virtual Time GetLatency(uint32_t stream) const = 0;
 
-    /// A hint that a stream's samples are not wanted, or are again.
-    virtual void SetListening(uint32_t stream, bool listening);
-
-    /// A hint that these samples to come are wanted even if they hold only noise.
-    virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
-
     virtual void SetOn(bool on) = 0;
     virtual Instant Now() const = 0;
 
@@ -127,16 +114,8 @@ class SampleRadio : public Object
     /// @return the received power that gives samples of magnitude 1
     virtual double GetFullScaleW() const = 0;
 
-    /// @return the power at which samples of magnitude 1 are sent; by default the same
-    virtual double GetTxFullScaleW() const;
-
     /// @return decoded bytes as a packet, which has the sender's tags if a simulation knows them
     virtual Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const;
-
-    /// Likewise for a block that starts `offset` bytes into an OFDM frame of the last few.
-    virtual Ptr<const Packet> MakeBlock(uint32_t stream,
-                                        const std::vector<uint8_t>& bytes,
-                                        uint32_t offset) const;
 
     /// @return the number of streams used
     virtual int64_t AssignStreams(int64_t stream) = 0;
@@ -152,6 +131,27 @@ class SampleRadio : public Object
     void NotifyFailure(uint32_t stream, Ptr<const Packet> frame, DropReason reason);
 
   private:
+    friend class DeviceHelper;
+    friend class WaveformPhy;
+    friend class detail::WaveformOfdm;
+
+    /// Learn the node that the radio is on, and its MAC's turnaround.
+    virtual void Introduce(uint32_t node, Time turnaround);
+
+    /// A hint that a stream's samples are not wanted, or are again.
+    virtual void SetListening(uint32_t stream, bool listening);
+
+    /// A hint that these samples to come are wanted even if they hold only noise.
+    virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
+
+    /// @return the power at which samples of magnitude 1 are sent; by default the same
+    virtual double GetTxFullScaleW() const;
+
+    /// As MakePacket(), for a block that starts `offset` bytes into an OFDM frame of the last few.
+    virtual Ptr<const Packet> MakeBlock(uint32_t stream,
+                                        const std::vector<uint8_t>& bytes,
+                                        uint32_t offset) const;
+
     Callback<void, const SampleBlock&> m_receive;
     Callback<void, uint32_t, Ptr<const Packet>, DropReason> m_failure;
     TracedCallback<const SampleBlock&> m_samplesTrace;

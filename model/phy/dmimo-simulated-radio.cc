@@ -140,28 +140,28 @@ SimulatedRadio::Transmit(Burst burst)
     double appliedHz = burst.correctionHz;
 
     // The mixer uses none of the rest, which tells traces what the samples hold.
-    if (burst.pilotHz != 0)
+    if (burst.notes.pilotHz != 0)
     {
         emission->kind = Emission::PILOT;
-        emission->heldWeight = burst.weight;
-        emission->correctionHz = burst.correctionHz + burst.pilotHz;
-        appliedHz = -burst.pilotHz;
+        emission->heldWeight = burst.notes.weight;
+        emission->correctionHz = burst.correctionHz + burst.notes.pilotHz;
+        appliedHz = -burst.notes.pilotHz;
     }
-    if (burst.ofdm)
+    if (burst.notes.ofdm)
     {
-        emission->ofdm = burst.ofdm;
-        emission->heldWeight = burst.weight;
+        emission->ofdm = burst.notes.ofdm;
+        emission->heldWeight = burst.notes.weight;
         emission->correctionHz = burst.correctionHz;
         appliedHz = 0;
     }
-    if (burst.heardIndex)
+    if (burst.notes.heardIndex)
     {
         emission->peakSquare =
             FindPeakSquare(samples, count, stream.ToSamples(Stream::LEAD_SYMBOLS));
         Repeat(stream.mixer.GetArrivals(),
-               stream.clock.ToInstant(*burst.heardIndex),
+               stream.clock.ToInstant(*burst.notes.heardIndex),
                start,
-               burst.weight / std::sqrt(GetFullScaleW()),
+               burst.notes.weight / std::sqrt(GetFullScaleW()),
                *emission);
     }
     Launch(burst.stream, start, emission, appliedHz);

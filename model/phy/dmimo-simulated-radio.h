@@ -30,24 +30,24 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     void Transmit(Burst burst) override;
     void Poll(uint32_t stream) override;
     Time GetLatency(uint32_t stream) const override;
-    void SetListening(uint32_t stream, bool listening) override;
-    void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot) override;
     void SetOn(bool on) override;
     Instant Now() const override;
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     void Defer(std::function<void()> function) override;
     double GetFullScaleW() const override;
-    double GetTxFullScaleW() const override;
     Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const override;
-    Ptr<const Packet> MakeBlock(uint32_t stream,
-                                const std::vector<uint8_t>& bytes,
-                                uint32_t offset) const override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
     struct Stream;
 
     void DoDispose() override;
+    void SetListening(uint32_t stream, bool listening) override;
+    void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot) override;
+    double GetTxFullScaleW() const override;
+    Ptr<const Packet> MakeBlock(uint32_t stream,
+                                const std::vector<uint8_t>& bytes,
+                                uint32_t offset) const override;
     Ptr<Object> GetOwner() override;
     void OnSending(uint32_t band, Instant trueEnd) override;
     void OnFailure(uint32_t band, Ptr<const Packet> frame, DropReason reason) override;

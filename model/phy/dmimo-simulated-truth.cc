@@ -3,6 +3,7 @@
 // The part of SimulatedRadio that knows what was sent: for traces, and to hand on packets' tags.
 
 #include "ns3/dmimo-ofdm-air.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-simulated-stream.h"
 
 #include <algorithm>
@@ -78,7 +79,7 @@ SimulatedRadio::MakeBlock(uint32_t stream, const std::vector<uint8_t>& bytes, ui
             return block;
         }
     }
-    return SampleRadio::MakeBlock(stream, bytes, offset);
+    return detail::ToPacket(bytes);
 }
 
 } // namespace ns3::dmimo

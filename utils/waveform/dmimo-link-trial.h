@@ -7,6 +7,7 @@
 
 #include "ns3/dmimo-channel-helper.h"
 #include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-phasor-phy.h"
 #include "ns3/dmimo-running-mean.h"
 #include "ns3/dmimo-simulated-radio.h"

@@ -192,8 +192,9 @@ VirtualUsrp::AddChain(bool sends, size_t channel)
     _tree->create<uhd::sensor_value_t>(front / "sensors/lo_locked").set_publisher([radio, &chain] {
         return uhd::sensor_value_t("LO", radio->clock.Now() >= chain.lockedS, "locked", "unlocked");
     });
+    // From UHD 4.10, three numbers in braces are three points, not a range with a step.
     AddNumber(front / "freq",
-              {68.75e6, 2.2e9, 100e6 / (1 << 17)},
+              uhd::meta_range_t(68.75e6, 2.2e9, 100e6 / (1 << 17)),
               1e9,
               [radio, &chains, channel](double hz) {
                   for (size_t each = 0; each < chains.size(); ++each)
@@ -210,7 +211,9 @@ VirtualUsrp::AddChain(bool sends, size_t channel)
         return chain.loHz.load();
     });
     AddNumber(front / "bandwidth", {40e6, 40e6}, 40e6, [](double) {});
-    AddNumber(front / "gains/PGA0", {0, 31.5, 0.5}, 0, [&chain](double db) { chain.gainDb = db; });
+    AddNumber(front / "gains/PGA0", uhd::meta_range_t(0.0, 31.5, 0.5), 0, [&chain](double db) {
+        chain.gainDb = db;
+    });
 }
 
 uhd::device_addrs_t

@@ -2,8 +2,10 @@
 
 #include "dmimo-waveform-ofdm.h"
 
+#include "ns3/dmimo-make-burst.h"
 #include "ns3/dmimo-ofdm-coder.h"
 #include "ns3/dmimo-ofdm-schemes.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-quantizer.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
@@ -59,22 +61,13 @@ WaveformOfdm::Transmit(const Tx& tx)
                                                    place.fraction,
                                                    1 / (1 + tx.correctionHz / stream.carrierHz));
 
-    Burst burst;
-    burst.stream = tx.band;
-    burst.index = place.index;
-    burst.frame = tx.frame;
-    burst.start = place.fraction;
+    const std::complex<double> weight = std::polar(1.0, tx.phaseRad);
+    const double radPerSample = TWO_PI * tx.correctionHz / stream.sampleRateHz;
+    Burst burst = MakeBurst(tx.band, tx.frame, place, plain, weight, radPerSample);
     burst.correctionHz = tx.correctionHz;
     burst.widthHz = stream.occupiedHz;
-    burst.weight = std::polar(1.0, tx.phaseRad);
-    burst.ofdm = tx.signal;
-    burst.samples.resize(plain.size());
-    const double radPerSample = TWO_PI * tx.correctionHz / stream.sampleRateHz;
-    MixAdd(plain.data(),
-           plain.size(),
-           std::polar(1.0, tx.phaseRad - radPerSample * place.fraction),
-           radPerSample,
-           burst.samples.data());
+    burst.notes.weight = weight;
+    burst.notes.ofdm = tx.signal;
     m_phy.Send(std::move(burst));
 }
 

@@ -2,7 +2,9 @@
 
 // The part of WaveformPhy that handles on-off keyed bands.
 
+#include "ns3/dmimo-make-burst.h"
 #include "ns3/dmimo-ook-mode.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
 
@@ -20,18 +22,10 @@ WaveformPhy::TransmitKeyed(const TxRequest& request, const OokMode& mode)
     const std::shared_ptr<const OokFormat> format = mode.GetFormat();
     const std::vector<Sample> plain =
         ModulateOok(*format, format->Encode(ToBytes(*request.frame)), request.turn, place.fraction);
-    Burst burst;
-    burst.stream = request.band;
-    burst.index = place.index;
-    burst.frame = request.frame;
-    burst.start = place.fraction;
+    const double radPerSample = TWO_PI * request.correctionHz / stream.sampleRateHz;
+    Burst burst =
+        MakeBurst(request.band, request.frame, place, plain, request.weight, radPerSample);
     burst.correctionHz = request.correctionHz;
-    burst.samples.resize(plain.size());
-    MixAdd(plain.data(),
-           plain.size(),
-           request.weight,
-           TWO_PI * request.correctionHz / stream.sampleRateHz,
-           burst.samples.data());
     Send(std::move(burst));
 }
 

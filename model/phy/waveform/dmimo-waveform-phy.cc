@@ -3,9 +3,11 @@
 #include "dmimo-waveform-phy.h"
 
 #include "ns3/dmimo-branch-estimates.h"
+#include "ns3/dmimo-make-burst.h"
 #include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-ofdm-mode.h"
 #include "ns3/dmimo-ook-mode.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
 #include "ns3/dmimo-waveform-ofdm.h"
@@ -115,7 +117,10 @@ WaveformPhy::ScheduleAt(Instant time, std::function<void()> function)
 OfdmPort*
 WaveformPhy::GetOfdmPort()
 {
-    m_ofdm = m_ofdm ? std::move(m_ofdm) : std::make_unique<WaveformOfdm>(*this);
+    if (!m_ofdm)
+    {
+        m_ofdm = std::make_unique<WaveformOfdm>(*this);
+    }
     return m_ofdm.get();
 }
 
@@ -148,17 +153,8 @@ WaveformPhy::DoTransmit(const TxRequest& request)
     const double radPerSample = TWO_PI * request.correctionHz / stream.sampleRateHz *
                                 GetCentreRatio(settings, stream, request.diversityChannel);
 
-    Burst burst;
-    burst.stream = request.band;
-    burst.index = place.index;
-    burst.samples.resize(plain.size());
-    MixAdd(plain.data(),
-           plain.size(),
-           request.weight * std::polar(1.0, -radPerSample * place.fraction),
-           radPerSample,
-           burst.samples.data());
-    burst.frame = request.frame;
-    burst.start = place.fraction;
+    Burst burst =
+        MakeBurst(request.band, request.frame, place, plain, request.weight, radPerSample);
     burst.diversityChannel = request.diversityChannel;
     burst.correctionHz = request.correctionHz;
     burst.centreHz = settings.GetCentre(request.diversityChannel) * stream.symbolRateHz;

@@ -37,7 +37,6 @@ class WaveformPhy : public Phy
     EventId ScheduleAt(Instant time, std::function<void()> function) override;
     Time GetIdleTime(uint32_t band) override;
     Time GetLatency(uint32_t band) override;
-    detail::OfdmPort* GetOfdmPort() override;
     int64_t AssignStreams(int64_t stream) override;
 
   private:
@@ -48,6 +47,7 @@ class WaveformPhy : public Phy
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
+    detail::OfdmPort* GetOfdmPort() override;
     void DoTransmitPilot(const PilotRequest& request) override;
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
     void DoForward(const ForwardRequest& request) override;

@@ -91,12 +91,13 @@ WaveformPhy::DoTransmitPilot(const PilotRequest& request)
     burst.start = place.fraction;
     burst.correctionHz = request.correctionHz;
     burst.widthHz = stream.symbolRateHz;
-    burst.pilotHz = stream.symbolRateHz / PILOT_PERIOD_SYMBOLS;
-    burst.weight = request.weight;
-    burst.samples = MakeTone(count + 1,
-                             place.fraction,
-                             request.weight,
-                             TWO_PI * (burst.pilotHz + burst.correctionHz) / stream.sampleRateHz);
+    burst.notes.pilotHz = stream.symbolRateHz / PILOT_PERIOD_SYMBOLS;
+    burst.notes.weight = request.weight;
+    burst.samples =
+        MakeTone(count + 1,
+                 place.fraction,
+                 request.weight,
+                 TWO_PI * (burst.notes.pilotHz + burst.correctionHz) / stream.sampleRateHz);
     Send(std::move(burst));
 }
 
@@ -137,10 +138,10 @@ WaveformPhy::DoForward(const ForwardRequest& request)
         burst.stream = request.band;
         burst.index = index + std::llround(request.delay.GetSeconds() * stream.sampleRateHz);
         burst.frame = Create<Packet>();
-        burst.weight = wanted / std::sqrt(std::max(peak, 1.0));
-        burst.heardIndex = index;
+        burst.notes.weight = wanted / std::sqrt(std::max(peak, 1.0));
+        burst.notes.heardIndex = index;
         burst.samples.resize(heard.size());
-        MixAdd(heard.data(), heard.size(), burst.weight, 0, burst.samples.data());
+        MixAdd(heard.data(), heard.size(), burst.notes.weight, 0, burst.samples.data());
         Send(std::move(burst));
     };
     const auto count = static_cast<int64_t>(request.length.GetSeconds() * stream.sampleRateHz);

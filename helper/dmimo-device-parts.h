@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#ifndef DMIMO_FIND_RADIO_H
-#define DMIMO_FIND_RADIO_H
+#ifndef DMIMO_DEVICE_PARTS_H
+#define DMIMO_DEVICE_PARTS_H
 
 #include "ns3/dmimo-net-device.h"
 #include "ns3/dmimo-sample-radio.h"
+#include "ns3/dmimo-simulated-port.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
@@ -23,6 +24,24 @@ FindRadio(const DmimoNetDevice& device)
         return radio.GetObject();
     }
     return device.GetPhy();
+}
+
+/// @return a device's simulated radio. If it has none, the error names what needed it.
+inline SimulatedPort&
+GetPort(Ptr<NetDevice> device, const char* user)
+{
+    const auto ours = DynamicCast<DmimoNetDevice>(device);
+    auto* port = ours ? dynamic_cast<SimulatedPort*>(PeekPointer(FindRadio(*ours))) : nullptr;
+    NS_ABORT_MSG_UNLESS(port, user << " needs a simulated dmimo device");
+    return *port;
+}
+
+/// Connect to a trace of the truth, which only a simulated radio has.
+inline void
+WatchTruth(Ptr<NetDevice> device, const std::string& trace, const CallbackBase& callback)
+{
+    GetPort(device, "Watching the true signals");
+    FindRadio(*DynamicCast<DmimoNetDevice>(device))->TraceConnectWithoutContext(trace, callback);
 }
 
 inline double
@@ -46,4 +65,4 @@ GetMac(Ptr<NetDevice> device)
 
 } // namespace ns3::dmimo::detail
 
-#endif // DMIMO_FIND_RADIO_H
+#endif // DMIMO_DEVICE_PARTS_H

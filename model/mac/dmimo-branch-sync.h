@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#ifndef DMIMO_RELAY_TIMING_H
-#define DMIMO_RELAY_TIMING_H
+#ifndef DMIMO_BRANCH_SYNC_H
+#define DMIMO_BRANCH_SYNC_H
 
 #include "ns3/dmimo-phy.h"
 #include "ns3/dmimo-weighted-mean.h"
@@ -43,4 +43,4 @@ struct Sync
 
 } // namespace ns3::dmimo::detail
 
-#endif // DMIMO_RELAY_TIMING_H
+#endif // DMIMO_BRANCH_SYNC_H
