@@ -48,7 +48,8 @@ def check_static(build: Path) -> Iterator[Row]:
         yield feedback.near(f"{uplink}, spread across the band", take(runs, uplink + "OutageRate"),
                             0.1 * spread, paper=paper, theory=theory["spread " + uplink],
                             check=spread)
-        yield feedback.near(f"{uplink}, in one block", [], 0.1 * contiguous,
+        rounding = 0.0005  # of the check
+        yield feedback.near(f"{uplink}, in one block", [], 0.1 * contiguous + rounding,
                             theory=theory["contiguous " + uplink], check=contiguous)
 
     low_pass, denoise = (run_case(build, "dbs", *STATIC, "--trials=100", "--profile=etu",
