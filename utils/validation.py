@@ -37,6 +37,10 @@ class Row:
         error = self.error or 0
         if value is None or not (value + error >= self.low and value - error <= self.high):
             return "MISS"
+        references = [each for each in (self.paper, self.check) if each is not None]
+        if any(each and abs(value - each) > error + 0.1 * abs(each)
+               for each in references or [self.theory]):
+            return "differs"
         return "ok" if self.low <= value <= self.high else "unsure"
 
 

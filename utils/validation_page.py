@@ -97,10 +97,11 @@ def make_section(name: str, part: Part | None) -> str:
 
 
 def make_page(parts: dict[str, Part]) -> str:
-    overview = ["| Part | Rows | Unsure | Missed |", "|---|---|---|---|"]
+    overview = ["| Part | Rows | Differ | Unsure | Missed |", "|---|---|---|---|---|"]
     for name, part in parts.items():
-        unsure = sum(row.get_verdict() == "unsure" for row in part.rows)
-        overview.append(f"| `{name}` | {len(part.rows)} | {unsure} | {part.count_misses()} |")
+        verdicts = [row.get_verdict() for row in part.rows]
+        overview.append(f"| `{name}` | {len(verdicts)} | {verdicts.count('differs')} | "
+                        f"{verdicts.count('unsure')} | {part.count_misses()} |")
     return re.sub(r"(?m)^\{([a-zA-Z-]+)\}$",
                   lambda match: "\n".join(overview) if match[1] == "OVERVIEW"
                   else make_section(match[1], parts.get(match[1])),

@@ -18,7 +18,7 @@ def quote(text: str) -> str:
 
 def make_script(rows: list[Row]) -> str:
     curves: list[tuple[str, str, list[tuple[float, ...]]]] = [
-        ("accepted", "boxxyerror fillstyle solid border linecolor '#d5dde5'",
+        ("accepted", "boxxyerror linecolor '#d5dde5' fillstyle solid border",
          [((row.low + row.high) / 2, y, row.low, row.high, y - 0.38, y + 0.38)
           for y, row in enumerate(rows)])]
     curves += [
@@ -34,13 +34,18 @@ def make_script(rows: list[Row]) -> str:
              if row.mean is not None]
     low, high = min(ends), max(ends)
     margin = 0.05 * (high - low or 1)
-    axis = (f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]" if 0 < low < high / LOG_SPAN
-            else f"set xrange [{low - margin}:{high + margin}]")
+    axis = f"set xrange [{low - margin}:{high + margin}]"
+    if 0 < low < high / LOG_SPAN:
+        steps = (1, 2, 5) if high < 300 * low else (1,)
+        marks = ", ".join(f"{step}e{power}" for power in range(-9, 9) for step in steps)
+        axis = f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]; set xtics ({marks})"
     tics = ", ".join(f"{quote(row.case.replace('%', '%%'))} {y}" for y, row in enumerate(rows))
     drawn = [curve for curve in curves if curve[2]]
-    lines = [f"set terminal pngcairo noenhanced font ',10' size 820,{125 + 22 * len(rows)}",
-             "set encoding utf8", "set title " + quote(rows[0].result), "set grid", axis,
-             "set format x '%g'", "set key below center horizontal maxrows 1 samplen 2",
+    lines = [f"set terminal pngcairo noenhanced font ',10' size 820,{110 + 22 * len(rows)}",
+             "set encoding utf8", "set grid", axis, "set tmargin 2.5",
+             f"set label {quote(rows[0].result)} at screen 0.5, 1 offset 0, -1 center",
+             "set format x '%g'", "set bmargin 3.7",
+             "set key at screen 0.5, 0.01 bottom center vertical maxrows 1 samplen 2",
              f"set yrange [{len(rows) - 0.4}:-0.6]", f"set ytics scale 0 ({tics})",
              "set lmargin at screen 0.42",
              "plot " + ", ".join(f"'-' with {style} title '{name}'" for name, style, _ in drawn)]
