@@ -55,7 +55,7 @@ class Flags
 
     void Parse(int argc, char* argv[]);
 
-    /// @return whether the parsed command line had this flag
+    /// @return whether the parsed command line had this flag, or this attribute by its whole path
     bool IsGiven(const std::string& name) const;
 
     /// Set an attribute's default, unless the parsed command line set it.

@@ -21,16 +21,15 @@ double
 GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
 {
     const auto locate = [](Ptr<NetDevice> device) {
-        GetPort(device, "Setting an SNR");
         const Ptr<MobilityModel> mobility = device->GetNode()->GetObject<MobilityModel>();
         NS_ABORT_MSG_UNLESS(mobility,
                             "Setting an SNR needs a position: install a mobility model on node "
                                 << device->GetNode()->GetId());
         return mobility;
     };
-    const Ptr<MobilityModel> sender = locate(from);
+    GetPort(from, "Setting an SNR");
     const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
-    return loss ? loss->CalcRxPower(0, sender, locate(to)) : 0;
+    return loss ? loss->CalcRxPower(0, locate(from), locate(to)) : 0;
 }
 
 } // namespace ns3::dmimo::detail

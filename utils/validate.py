@@ -51,9 +51,9 @@ def run_part(build: Path, check: Check, expected: Part | None) -> Part:
         for row in check(build):
             rows.append(row)
             show_status("")
-            *_, simulated, accepted, verdict = format_cells(row)
+            _, _, theory, _, simulated, accepted, verdict = format_cells(row)
             print(f"{len(rows):4}{total}  {verdict:7} {row.result}: {row.case}: "
-                  f"{simulated or row.theory} (accepted: {accepted})", flush=True)
+                  f"{simulated or theory} (accepted: {accepted})", flush=True)
     except subprocess.CalledProcessError as error:
         command = " ".join([Path(error.cmd[0]).name, *(each for each in error.cmd[1:]
                                                        if not each.startswith("--out="))])

@@ -12,15 +12,16 @@ STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", "--trials=40
 
 def check_narrowband(build: Path) -> Iterator[Row]:
     losses = Result("Narrowband loss of 100 nodes with Rayleigh gains, in dB")
-    for bits, expected in ((2, (1.94, 2.08, 0.90, 7.0)), (16, (0, 0.13, 0, 6.1))):
+    keys = ("dostNoiseless", "dostNoisy", "sddbNoiseless", "sddbNoisy")
+    for bits, checks, papers in ((2, (1.94, 2.08, 0.90, 7.0), (2, 2, 1, 7)),
+                                 (16, (0, 0.13, 0, 6.1), (None, None, None, None))):
         runs = run_case(build, "beamform-algorithms", "--cycles=210", "--trials=4",
                         f"--ns3::dmimo::BeamformMac::FeedbackBits={bits}")
-        for key, loss_db in zip(("dostNoiseless", "dostNoisy", "sddbNoiseless", "sddbNoisy"),
-                                expected):
+        for key, check, paper in zip(keys, checks, papers):
             case = f"{key[:4].upper()}, {bits} bits, {'−5 dB' if 'Noisy' in key else 'no noise'}"
             theory = -20 * math.log10(get_theory(build)[key]) if bits == 2 else None
             yield losses.near(case, [-20 * math.log10(each) for each in take(runs, key + "Ratio")],
-                              0.3, check=loss_db, theory=theory)
+                              0.3, paper=paper, theory=theory, check=check)
 
 
 def check_static(build: Path) -> Iterator[Row]:
@@ -57,7 +58,7 @@ def check_static(build: Path) -> Iterator[Row]:
     yield losses.within("ETU, denoise, at most the low-pass's", take(denoise, "lossDb"), 0,
                         get_mean(low_pass, "lossDb"))
 
-    ranges = Result("Range of one node at −5 dB, in km")
+    ranges = Result("Range of the base station, at −5 dB per node, in km")
     for carrier_mhz, paper, check in ((800, 6.6, 3.23), (200, 14.3, 6.96)):
         yield ranges.near(f"{carrier_mhz} MHz", [], 0.02 * check, paper=paper, check=check,
                           theory=theory[f"range {carrier_mhz}"] / 1e3)

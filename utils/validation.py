@@ -37,11 +37,13 @@ class Row:
         error = self.error or 0
         if value is None or not (value + error >= self.low and value - error <= self.high):
             return "MISS"
+        if not self.low <= value <= self.high:
+            return "unsure"
         references = [each for each in (self.paper, self.check) if each is not None]
         if any(each and abs(value - each) > error + 0.1 * abs(each)
                for each in references or [self.theory]):
             return "differs"
-        return "ok" if self.low <= value <= self.high else "unsure"
+        return "ok"
 
 
 @dataclass(frozen=True)

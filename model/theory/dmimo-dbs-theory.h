@@ -35,7 +35,7 @@ struct FeedbackRates
 
 /**
  * @return the rates over `subcarriers` that lie `spacingHz` apart. They are the quantiles of 20,000
- *         draws with a fixed seed, and good to about 3% at an outage of 0.01, which is the least.
+ *         draws with a fixed seed, and good to about 4% at an outage of 0.01, which is the least.
  */
 FeedbackRates FeedbackOutageRates(uint32_t nodes,
                                   double snr,
