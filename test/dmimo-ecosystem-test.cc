@@ -106,6 +106,22 @@ RunStored(const std::string& mac,
     return arrivals;
 }
 
+/// ns-3.42 cannot read back the empty addresses that it saves for its own applications.
+void
+RemoveEmptyAddresses(const std::string& file)
+{
+    std::string kept;
+    std::ifstream saved(file);
+    for (std::string line; std::getline(saved, line);)
+    {
+        if (line.find("dmimo") != std::string::npos || line.find(" \"\"") == std::string::npos)
+        {
+            kept += line + "\n";
+        }
+    }
+    std::ofstream(file) << kept;
+}
+
 DMIMO_TEST(ConfigStoreRestoresAScenario)
 {
     const auto adjust = [](bool built) {
@@ -123,6 +139,7 @@ DMIMO_TEST(ConfigStoreRestoresAScenario)
         const std::string file = CreateTempDirFilename(mac + ".txt");
         const std::vector<Time> saved = RunStored(mac, "Save", file, adjust);
         EXPECT_EQUAL(saved.size(), 5);
+        RemoveEmptyAddresses(file);
         EXPECT_TRUE(RunStored(mac, "Load", file, [](bool) {}) == saved);
         EXPECT_TRUE(RunStored(mac, "None", file, [](bool) {}) != saved);
     }
