@@ -67,7 +67,7 @@ InstallWifi(const NodeContainer& nodes, Ptr<SpectrumChannel> spectrum, int64_t& 
     wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
                                  "NonUnicastMode",
                                  StringValue("ErpOfdmRate6Mbps"));
-    const NetDeviceContainer devices = wifi.Install(phy, WifiMacHelper(), nodes);
+    NetDeviceContainer devices = wifi.Install(phy, WifiMacHelper(), nodes);
     stream += wifi.AssignStreams(devices, stream);
     return devices;
 }

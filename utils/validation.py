@@ -41,7 +41,7 @@ class Row:
             return "unsure"
         references = [each for each in (self.paper, self.check) if each is not None]
         if any(each and abs(value - each) > error + 0.1 * abs(each)
-               for each in references or [self.theory]):
+               for each in references or [self.theory or 0]):
             return "differs"
         return "ok"
 
