@@ -4,10 +4,10 @@
 // the next. It floods from one corner, or carries flows through corridors, and draws the field.
 
 #include "dmimo-field-study.h"
+#include "dmimo-peak-memory.h"
 #include "dmimo-study.h"
 
 #include <cstdio>
-#include <sys/resource.h>
 
 using namespace ns3;
 using field::Study;
@@ -194,8 +194,6 @@ DrawFlows(const Study& study)
 void
 Report(const Study& study, dmimo::Results& results)
 {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
     const std::vector<std::tuple<const char*, const char*, double>> rows{
         {"nodes", "Nodes", study.nodes},
         {"sent", "Packets sent", study.sent},
@@ -213,7 +211,7 @@ Report(const Study& study, dmimo::Results& results)
          study.radiatedJ / study.hops.GetCount()},
         {"rangeM", "Range of one radio, without fading (m)", study.rangeM},
         {"runS", "Wall time after set-up (s)", study.runS},
-        {"peakBytes", "Peak memory (bytes)", 1024.0 * usage.ru_maxrss}};
+        {"peakBytes", "Peak memory (bytes)", GetPeakBytes()}};
     for (const auto& [key, title, value] : rows)
     {
         results.Set(key, value);

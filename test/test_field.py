@@ -34,6 +34,16 @@ class Field(ExampleTest):
             if abs(distance / result["rangeM"] - 1) > 0.15:
                 self.assertEqual(node["firstHops"] == "1", distance < result["rangeM"])
 
+    def test_peak_memory_is_the_programs_own(self):
+        flags = ("--nodes=100", "--packets=1")
+        small = self.run_with(*flags)["peakBytes"]
+        ballast = b"x" * 200_000_000
+        self.assertLess(small, len(ballast) / 2)
+        self.assertAlmostEqual(self.run_with(*flags)["peakBytes"], small, delta=0.2 * small)
+        # Each node has a position of three doubles at least.
+        self.assertGreater(self.run_with("--nodes=4900", "--packets=1")["peakBytes"],
+                           small + 4800 * 24)
+
     def agree(self, flags, other, share=0):
         means = []
         for each in (flags, [*flags, other]):

@@ -4,6 +4,8 @@
 // channel. Each node rebroadcasts a flood once, after a random wait. It prints what `field`
 // reports.
 
+#include "../examples/dmimo-peak-memory.h"
+
 #include "ns3/core-module.h"
 #include "ns3/mobility-module.h"
 #include "ns3/wifi-helper.h"
@@ -12,7 +14,6 @@
 
 #include <chrono>
 #include <iostream>
-#include <sys/resource.h>
 
 using namespace ns3;
 
@@ -74,11 +75,9 @@ main(int argc, char* argv[])
     const auto start = std::chrono::steady_clock::now();
     Simulator::Run();
     const std::chrono::duration<double> run = std::chrono::steady_clock::now() - start;
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
     std::cout << "{\"transmissions\": " << transmissions << ", \"runS\": " << run.count()
               << ", \"reached\": " << (transmissions - 1.0) / (count - 1)
-              << ", \"peakBytes\": " << 1024 * usage.ru_maxrss << "}\n";
+              << ", \"peakBytes\": " << GetPeakBytes() << "}\n";
     Simulator::Destroy();
     return 0;
 }
