@@ -61,121 +61,18 @@ message(STATUS "dmimo: ns-3.${dmimo_ns3_minor}; phasor back end ON; waveform bac
 set(here RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS)
 file(GLOB_RECURSE sources ${here} model/*.cc helper/*.cc)
 file(GLOB_RECURSE headers ${here} model/*.h helper/*.h)
-file(GLOB_RECURSE tests ${here} test/*.cc)
+file(GLOB_RECURSE tests ${here} test/*-test.cc)
 if(dmimo_taps)
-  file(GLOB bridge_sources ${here} hw-bridge/*.cc)
-  file(GLOB bridge_headers ${here} hw-bridge/*.h)
+  file(GLOB bridge_sources ${here} hw-bridge/*.cc hw-bridge/internal/*.cc)
+  file(GLOB bridge_headers ${here} hw-bridge/*.h hw-bridge/internal/*.h)
   list(APPEND sources ${bridge_sources})
   list(APPEND headers ${bridge_headers})
 endif()
 
-# Headers that no public header includes; they stay out of dmimo-module.h.
-set(private_headers
-    helper/dmimo-allan-variance.h
-    helper/dmimo-attribute-check.h
-    helper/dmimo-delimited-text.h
-    helper/dmimo-exit.h
-    helper/dmimo-factory.h
-    helper/dmimo-device-parts.h
-    helper/dmimo-link-budget.h
-    helper/dmimo-local-link.h
-    helper/dmimo-phase-record.h
-    helper/dmimo-table-reader.h
-    helper/dmimo-text.h
-    helper/dmimo-tone-tracker.h
-    hw-bridge/dmimo-fd-watcher.h
-    hw-bridge/dmimo-usrp-link.h
-    hw-bridge/dmimo-usrp-wire.h
-    model/channel/dmimo-box-tree.h
-    model/channel/dmimo-joint-history.h
-    model/channel/dmimo-joint-signals.h
-    model/channel/dmimo-joint.h
-    model/channel/dmimo-link-gains.h
-    model/channel/dmimo-ofdm-air.h
-    model/channel/dmimo-radio-index.h
-    model/channel/dmimo-repeat.h
-    model/channel/dmimo-sample-mixer.h
-    model/channel/dmimo-superposition.h
-    model/dsp/dmimo-block-code.h
-    model/dsp/dmimo-calibration-tables.h
-    model/dsp/dmimo-calibration.h
-    model/dsp/dmimo-carrier-lock.h
-    model/dsp/dmimo-compat.h
-    model/dsp/dmimo-interpolator.h
-    model/dsp/dmimo-lanes.h
-    model/dsp/dmimo-log-table.h
-    model/dsp/dmimo-ofdm-frame.h
-    model/dsp/dmimo-ofdm-grid.h
-    model/dsp/dmimo-ofdm-schemes.h
-    model/dsp/dmimo-ofdm-smoother.h
-    model/dsp/dmimo-ofdm-tables.h
-    model/dsp/dmimo-ook-detector.h
-    model/dsp/dmimo-ook-format.h
-    model/dsp/dmimo-path-sums.h
-    model/dsp/dmimo-quadratic-form.h
-    model/dsp/dmimo-quantile.h
-    model/dsp/dmimo-quantizer.h
-    model/dsp/dmimo-quick-phasor.h
-    model/dsp/dmimo-square-law.h
-    model/dsp/dmimo-steering.h
-    model/dsp/dmimo-tone-search.h
-    model/dsp/dmimo-turbo-code.h
-    model/dsp/dmimo-wideband-training.h
-    model/dsp/waveform/dmimo-bfsk-modem.h
-    model/dsp/waveform/dmimo-fft.h
-    model/dsp/waveform/dmimo-frame-codec.h
-    model/dsp/waveform/dmimo-frame-receiver.h
-    model/dsp/waveform/dmimo-gmsk-modem.h
-    model/dsp/waveform/dmimo-gmsk-pulse.h
-    model/dsp/waveform/dmimo-input-stage.h
-    model/dsp/waveform/dmimo-modem.h
-    model/dsp/waveform/dmimo-ofdm-coder.h
-    model/dsp/waveform/dmimo-ofdm-modem.h
-    model/dsp/waveform/dmimo-ook-modem.h
-    model/mac/dmimo-beamform-mac.h
-    model/mac/dmimo-block-link.h
-    model/mac/dmimo-bytes.h
-    model/mac/dmimo-chunk-cutter.h
-    model/mac/dmimo-chunk-receiver.h
-    model/mac/dmimo-chunk-sender.h
-    model/mac/dmimo-chunk.h
-    model/mac/dmimo-corridor-header.h
-    model/mac/dmimo-corridor-mac.h
-    model/mac/dmimo-corridor-table.h
-    model/mac/dmimo-dbs-gateway.h
-    model/mac/dmimo-dbs-mac.h
-    model/mac/dmimo-dbs-messages.h
-    model/mac/dmimo-dbs-node.h
-    model/mac/dmimo-dbs-user.h
-    model/mac/dmimo-flood-access.h
-    model/mac/dmimo-flood-history.h
-    model/mac/dmimo-frame-clock.h
-    model/mac/dmimo-recent-map.h
-    model/mac/dmimo-relay-mac.h
-    model/mac/dmimo-branch-sync.h
-    model/mac/dmimo-steered-header.h
-    model/mac/dmimo-steered-mac.h
-    model/mac/dmimo-turns.h
-    model/mac/dmimo-zero-feedback-mac.h
-    model/phy/dmimo-field-air.h
-    model/phy/dmimo-joint-receiver.h
-    model/phy/dmimo-ofdm-mode.h
-    model/phy/dmimo-ofdm-port.h
-    model/phy/dmimo-ook-mode.h
-    model/phy/dmimo-packet-bytes.h
-    model/phy/dmimo-phasor-estimates.h
-    model/phy/dmimo-phasor-ofdm.h
-    model/phy/dmimo-phasor-ook.h
-    model/phy/dmimo-phasor-receiver.h
-    model/phy/dmimo-phasor-sinr.h
-    model/phy/dmimo-phasor-window.h
-    model/phy/dmimo-simulated-stream.h
-    model/phy/waveform/dmimo-branch-estimates.h
-    model/phy/waveform/dmimo-make-burst.h
-    model/phy/waveform/dmimo-waveform-chain.h
-    model/phy/waveform/dmimo-waveform-ofdm.h
-)
-list(REMOVE_ITEM headers ${private_headers})
+# A header in an internal/ folder is private: it is neither installed nor in dmimo-module.h.
+set(private_headers ${headers})
+list(FILTER private_headers INCLUDE REGEX "/internal/")
+list(FILTER headers EXCLUDE REGEX "/internal/")
 
 # What needs the waveform back end's libraries lies in folders of that name.
 if(NOT dmimo_waveform)

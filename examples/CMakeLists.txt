@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# Every dmimo-NAME.cc in this folder is a program, so a copy of an example needs no entry here.
+# Every dmimo-NAME.cc here and in studies/ is a program, so a copy of an example needs no entry.
 
-file(GLOB examples RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS dmimo-*.cc)
+file(GLOB examples RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS dmimo-*.cc
+     studies/dmimo-*.cc)
 if(NOT dmimo_waveform)
-  list(REMOVE_ITEM examples dmimo-decode.cc)
+  list(REMOVE_ITEM examples studies/dmimo-decode.cc)
 endif()
 if(NOT dmimo_usrp)
-  list(REMOVE_ITEM examples dmimo-bridge.cc dmimo-usrp-hello.cc)
+  list(REMOVE_ITEM examples studies/dmimo-bridge.cc dmimo-usrp-hello.cc)
 endif()
 
 # Named in this way, these modules are not built in an ns-3 tree for the sake of one example.
@@ -15,7 +16,7 @@ set(neighbours)
 foreach(variable libwifi liblr-wpan)
   list(APPEND neighbours ${${variable}})
   if(NOT TARGET "${${variable}}")
-    list(REMOVE_ITEM examples dmimo-coexistence.cc)
+    list(REMOVE_ITEM examples studies/dmimo-coexistence.cc)
   endif()
 endforeach()
 

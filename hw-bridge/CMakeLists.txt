@@ -13,16 +13,16 @@ endforeach()
 set(shared ../model/dsp/dmimo-samples.cc)
 file(GLOB usrp_sources CONFIGURE_DEPENDS uhd/*.cc)
 file(GLOB virtual_sources CONFIGURE_DEPENDS uhd/virtual/*.cc)
-add_executable(dmimo-usrp ${usrp_sources} ${shared} ../model/dsp/waveform/dmimo-input-stage.cc)
-add_library(dmimo-virtual-usrp MODULE ${virtual_sources} ${shared} ../model/dsp/dmimo-interpolator.cc)
+add_executable(dmimo-usrp ${usrp_sources} ${shared} ../model/dsp/waveform/internal/dmimo-input-stage.cc)
+add_library(dmimo-virtual-usrp MODULE ${virtual_sources} ${shared} ../model/dsp/internal/dmimo-interpolator.cc)
 foreach(target dmimo-usrp dmimo-virtual-usrp)
   target_include_directories(${target} SYSTEM PRIVATE ${DMIMO_UHD_INCLUDE_DIR})
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
   target_link_libraries(${target} PRIVATE ${DMIMO_UHD_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 endforeach()
-foreach(header model/dsp/dmimo-samples.h model/dsp/dmimo-units.h model/dsp/dmimo-interpolator.h
-               model/dsp/dmimo-lanes.h model/dsp/waveform/dmimo-input-stage.h
-               hw-bridge/dmimo-usrp-wire.h)
+foreach(header model/dsp/dmimo-samples.h model/dsp/dmimo-units.h model/dsp/internal/dmimo-interpolator.h
+               model/dsp/internal/dmimo-simd.h model/dsp/waveform/internal/dmimo-input-stage.h
+               hw-bridge/internal/dmimo-usrp-wire.h)
   get_filename_component(name ${header} NAME)
   file(GENERATE OUTPUT include/ns3/${name} CONTENT "#include \"${CMAKE_CURRENT_SOURCE_DIR}/../${header}\"\n")
 endforeach()

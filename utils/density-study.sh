@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# The study in doc/density.md. usage: density-study.sh FOLDER
+# The study in doc/studies/density.md. usage: density-study.sh FOLDER
 set -euo pipefail
 dmimo=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/../dmimo
 folder=${1:?give a folder for the results}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Prints doc/reference.md: every attribute and trace source, as the library declares it.
+// Prints doc/reference/attributes.md: every attribute and trace source, as the library declares it.
 
 #include "ns3/dmimo-net-device.h"
 

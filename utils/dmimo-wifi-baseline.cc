@@ -4,7 +4,7 @@
 // channel. Each node rebroadcasts a flood once, after a random wait. It prints what `field`
 // reports.
 
-#include "../examples/dmimo-peak-memory.h"
+#include "../examples/studies/dmimo-peak-memory.h"
 
 #include "ns3/core-module.h"
 #include "ns3/mobility-module.h"

@@ -75,7 +75,7 @@ def main(arguments: list[str]) -> int:
         parser.error("no such part: " + ", ".join(sorted(unknown)))
     missed = []
     try:
-        manual = load_parts(Path(__file__).resolve().parent.parent / "doc")
+        manual = load_parts(Path(__file__).resolve().parent.parent / "doc/evidence")
         page = write_page(options.out)  # a folder that will not do is refused before the wait
         for number, name in enumerate(names, 1):
             known = manual.get(name)

@@ -2,7 +2,7 @@
 
 #include "dmimo-samples.h"
 
-#include "ns3/dmimo-lanes.h"
+#include "ns3/dmimo-simd.h"
 
 #include <array>
 
@@ -28,7 +28,7 @@ DMIMO_KERNEL void
 Fir(const float* in, const float* taps, size_t tapCount, size_t stride, size_t count, float* out)
 {
     size_t i = 0;
-    for (; i + 4 * LANES <= count; i += 4 * LANES)
+    for (; i + 4 * SIMD_WIDTH <= count; i += 4 * SIMD_WIDTH)
     {
         Floats a{};
         Floats b{};
@@ -37,15 +37,15 @@ Fir(const float* in, const float* taps, size_t tapCount, size_t stride, size_t c
         for (size_t k = 0; k < tapCount; ++k)
         {
             const float* x = in + i + k * stride;
-            a += taps[k] * LANES_AT(x);
-            b += taps[k] * LANES_AT(x + LANES);
-            c += taps[k] * LANES_AT(x + 2 * LANES);
-            d += taps[k] * LANES_AT(x + 3 * LANES);
+            a += taps[k] * SIMD_LOAD(x);
+            b += taps[k] * SIMD_LOAD(x + SIMD_WIDTH);
+            c += taps[k] * SIMD_LOAD(x + 2 * SIMD_WIDTH);
+            d += taps[k] * SIMD_LOAD(x + 3 * SIMD_WIDTH);
         }
-        WRITABLE_LANES_AT(out + i) = a;
-        WRITABLE_LANES_AT(out + i + LANES) = b;
-        WRITABLE_LANES_AT(out + i + 2 * LANES) = c;
-        WRITABLE_LANES_AT(out + i + 3 * LANES) = d;
+        SIMD_STORE(out + i) = a;
+        SIMD_STORE(out + i + SIMD_WIDTH) = b;
+        SIMD_STORE(out + i + 2 * SIMD_WIDTH) = c;
+        SIMD_STORE(out + i + 3 * SIMD_WIDTH) = d;
     }
     for (; i < count; ++i)
     {
@@ -77,12 +77,12 @@ MixAdd(const Sample* in, size_t count, std::complex<double> gain, double radPerS
     for (; i + BLOCK <= count; i += BLOCK, gain *= turn)
     {
         const Sample g(gain);
-        for (size_t k = 0; k < 2 * BLOCK; k += LANES)
+        for (size_t k = 0; k < 2 * BLOCK; k += SIMD_WIDTH)
         {
-            const Floats re = g.real() * LANES_AT(&cosines[k]) - g.imag() * LANES_AT(&sines[k]);
-            const Floats im = g.real() * LANES_AT(&sines[k]) + g.imag() * LANES_AT(&cosines[k]);
-            const Floats x = LANES_AT(AsFloats(in + i) + k);
-            WRITABLE_LANES_AT(AsFloats(out + i) + k) += re * x + signs * im * SWAP_PAIRS(x);
+            const Floats re = g.real() * SIMD_LOAD(&cosines[k]) - g.imag() * SIMD_LOAD(&sines[k]);
+            const Floats im = g.real() * SIMD_LOAD(&sines[k]) + g.imag() * SIMD_LOAD(&cosines[k]);
+            const Floats x = SIMD_LOAD(AsFloats(in + i) + k);
+            SIMD_STORE(AsFloats(out + i) + k) += re * x + signs * im * SWAP_PAIRS(x);
         }
     }
     for (size_t k = 0; i < count; ++i, k += 2)
@@ -97,15 +97,15 @@ DotConj(const Sample* a, const Sample* b, size_t count)
     Floats straight{};
     Floats crossed{};
     size_t i = 0;
-    for (; i + LANES / 2 <= count; i += LANES / 2)
+    for (; i + SIMD_WIDTH / 2 <= count; i += SIMD_WIDTH / 2)
     {
-        const Floats x = LANES_AT(AsFloats(a + i));
-        const Floats y = LANES_AT(AsFloats(b + i));
+        const Floats x = SIMD_LOAD(AsFloats(a + i));
+        const Floats y = SIMD_LOAD(AsFloats(b + i));
         straight += x * y;
         crossed += SWAP_PAIRS(x) * y;
     }
     Sample sum;
-    for (size_t lane = 0; lane < LANES; lane += 2)
+    for (size_t lane = 0; lane < SIMD_WIDTH; lane += 2)
     {
         sum += Sample(straight[lane] + straight[lane + 1], crossed[lane] - crossed[lane + 1]);
     }
@@ -126,19 +126,19 @@ MultiplyBlocks(const Sample* in,
 {
     for (size_t block = 0; block < blocks; ++block, in += length, out += 2 * width)
     {
-        for (size_t column = 0; column < width; column += LANES)
+        for (size_t column = 0; column < width; column += SIMD_WIDTH)
         {
             Floats re{};
             Floats im{};
             for (size_t i = 0; i < length; ++i)
             {
-                const Floats wRe = LANES_AT(weights + 2 * width * i + column);
-                const Floats wIm = LANES_AT(weights + 2 * width * i + width + column);
+                const Floats wRe = SIMD_LOAD(weights + 2 * width * i + column);
+                const Floats wIm = SIMD_LOAD(weights + 2 * width * i + width + column);
                 re += in[i].real() * wRe - in[i].imag() * wIm;
                 im += in[i].real() * wIm + in[i].imag() * wRe;
             }
-            WRITABLE_LANES_AT(out + column) = re;
-            WRITABLE_LANES_AT(out + width + column) = im;
+            SIMD_STORE(out + column) = re;
+            SIMD_STORE(out + width + column) = im;
         }
     }
 }
@@ -149,7 +149,7 @@ FillNoise(uint64_t key, double power, size_t count, Sample* out)
     // Box and Muller's method on hashed counters, with polynomials for the functions.
     const auto scale = static_cast<float>(std::sqrt(power));
     Words counter = Words{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<uint32_t>(key);
-    for (size_t i = 0; i < count; i += LANES, counter += LANES)
+    for (size_t i = 0; i < count; i += SIMD_WIDTH, counter += SIMD_WIDTH)
     {
         Words first = counter;
         Scramble(first);
@@ -186,10 +186,10 @@ FillNoise(uint64_t key, double power, size_t count, Sample* out)
 
         const Floats low{re[0], im[0], re[1], im[1], re[2], im[2], re[3], im[3]};
         const Floats high{re[4], im[4], re[5], im[5], re[6], im[6], re[7], im[7]};
-        if (i + LANES <= count)
+        if (i + SIMD_WIDTH <= count)
         {
-            WRITABLE_LANES_AT(AsFloats(out + i)) = low;
-            WRITABLE_LANES_AT(AsFloats(out + i) + LANES) = high;
+            SIMD_STORE(AsFloats(out + i)) = low;
+            SIMD_STORE(AsFloats(out + i) + SIMD_WIDTH) = high;
             continue;
         }
         for (size_t lane = 0; i + lane < count; ++lane)

@@ -12,7 +12,7 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path[:0] = [str(ROOT / "test"), str(ROOT / "utils")]
+sys.path[:0] = [str(ROOT / "test/examples"), str(ROOT / "utils")]
 
 from frame_format import encode_frame  # noqa: E402
 from test_examples import ExampleTest  # noqa: E402

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Measures the OFDM schemes' decoder in white noise, and prints model/dsp/dmimo-ofdm-tables.h.
+// Measures the OFDM schemes' decoder in white noise, and prints
+// model/dsp/internal/dmimo-ofdm-tables.h.
 
 #include "ns3/dmimo-ofdm-coder.h"
 #include "ns3/dmimo-ofdm-grid.h"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Measures the modems, and prints model/dsp/dmimo-calibration-tables.h. Run by ./dmimo calibrate.
+// Measures the modems, and prints model/dsp/internal/dmimo-calibration-tables.h. Run by ./dmimo
+// calibrate.
 
 #include "dmimo-modem-trial.h"
 

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The half of CascadeMac that starts floods: its own packets, their repeats, and acknowledgements.
+
+#include "dmimo-cascade-mac.h"
+
+#include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-flood-access.h"
+#include "ns3/dmimo-flood-history.h"
+
+#include "ns3/ethernet-header.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace ns3::dmimo
+{
+
+namespace
+{
+
+// The backoff window after an attempt fails, in floods. Rivals at opposite ends of the network
+// hear nothing of each other for a whole flood, so a shorter window would not part them.
+constexpr double MIN_WINDOW = 2;
+constexpr double MAX_WINDOW = 16;
+
+/// A source that knows of no rival still pauses after it has had the network for this many
+/// attempts' time.
+constexpr double LONGEST_RUN = 12;
+
+} // namespace
+
+void
+CascadeMac::OnQueued()
+{
+    // Dequeuing wakes the queue disc, which sends, which calls this again.
+    if (m_packet || m_dequeuing || !GetPhy()->IsOn())
+    {
+        return;
+    }
+    m_dequeuing = true;
+    m_packet = Dequeue();
+    m_dequeuing = false;
+    if (m_packet && !GetPhy()->IsOn()) // a trace sink may have switched it
+    {
+        Drop(std::exchange(m_packet, nullptr), DropReason::RADIO_OFF);
+    }
+    if (!m_packet)
+    {
+        return;
+    }
+
+    const EthernetHeader ethernet = detail::PeekEthernet(*m_packet);
+    if (ethernet.GetSource() != GetAddress())
+    {
+        GetHistory().SetBehindUs(ethernet.GetSource(), true);
+    }
+    // A random first number keeps a restarted radio's packets from looking like echoes.
+    m_sequence = static_cast<uint16_t>(m_sequence ? *m_sequence + 1 : m_random.Next()());
+    m_header = CascadeHeader();
+    m_header.origin = GetAddress();
+    m_header.sequence = *m_sequence;
+    m_header.wantsAck = m_acknowledge && !ethernet.GetDestination().IsGroup();
+
+    // An answer to a broadcast, such as ARP's, goes while everyone else still defers to that.
+    if (m_header.wantsAck && !m_ackFor && ethernet.GetDestination() == m_asker &&
+        GetPhy()->Now() < std::exchange(m_askerUntil, Instant()))
+    {
+        GetAccess().RequestAnswer();
+        return;
+    }
+    Contend();
+}
+
+void
+CascadeMac::Contend()
+{
+    m_header.isReply = false;
+    if (m_ackFor)
+    {
+        return; // SendAck() asks for the next turn
+    }
+    const Instant now = GetPhy()->Now();
+    const double floodS = GetHopLimit() * GetHopTime(GetFrameBytes()).GetSeconds();
+    Instant from = now;
+    double windowS = m_window * floodS;
+    if (!m_header.wantsAck)
+    {
+        windowS =
+            std::max(windowS,
+                     std::min(m_broadcastWindow * floodS, m_maxBroadcastBackoff.GetSeconds()));
+    }
+
+    // An acknowledgement frees the network sooner than the data announced. Radios that missed it
+    // still hold back, and a source that always went on at once would never let them speak.
+    if (!(now < m_ownEnd))
+    {
+        m_runStart = now;
+    }
+    else if (now < m_rivalsUntil ||
+             now.SecondsSince(m_runStart) >
+                 LONGEST_RUN * GetAttemptTime(m_packet->GetSize()).GetSeconds())
+    {
+        from = m_ownEnd;
+        windowS = std::max(windowS, MIN_WINDOW * floodS);
+        m_runStart = from;
+    }
+    GetAccess().Request(from.PlusSeconds(windowS * m_random.Next().Uniform()));
+}
+
+uint32_t
+CascadeMac::GetFrameBytes() const
+{
+    return m_header.GetSerializedSize() + m_packet->GetSize();
+}
+
+void
+CascadeMac::OnGrant()
+{
+    if (m_ackFor)
+    {
+        SendAck();
+        return;
+    }
+    const Ptr<const Packet> next = Peek();
+    m_header.hasMore = m_header.wantsAck && !m_header.isReply && next &&
+                       detail::PeekEthernet(*next).GetDestination() ==
+                           detail::PeekEthernet(*m_packet).GetDestination();
+    m_header.hopLimit = GetHopLimit();
+    m_ownEnd = Originate(m_header, m_packet->Copy());
+    m_exchangeEnd = GetPhy()->ScheduleAt(m_ownEnd, [this] { OnExchangeEnd(); });
+}
+
+void
+CascadeMac::SendAck()
+{
+    CascadeHeader ack = *std::exchange(m_ackFor, std::nullopt);
+    // The acknowledgement may reserve the next turn, which keeps the two ends of a connection from
+    // colliding. A reply's own does not, so that the two cannot shut the others out.
+    const bool waiting = m_packet && m_exchangeEnd.IsExpired();
+    const bool reply = waiting && !ack.isReply;
+    ack.isAck = true;
+    ack.wantsAck = false;
+    ack.isReply = false;
+    ack.hasMore =
+        waiting && !reply && detail::PeekEthernet(*m_packet).GetDestination() == ack.origin;
+    ack.hop = 0;
+    ack.replyBytes = reply ? GetFrameBytes() : 0;
+    Originate(ack, Create<Packet>());
+    if (reply)
+    {
+        m_header.isReply = true;
+        GetAccess().RequestAnswer();
+    }
+    else if (waiting)
+    {
+        Contend();
+    }
+}
+
+Instant
+CascadeMac::Originate(CascadeHeader header, Ptr<Packet> frame)
+{
+    header.cluster = m_cluster < 0 ? CascadeHeader::NO_CLUSTER : m_cluster;
+    frame->AddHeader(header);
+    GetHistory().Record(header);
+    const Instant start = GetPhy()->Now() + GetTurnaround();
+    const Instant end = start + GetTimeLeft(header, frame->GetSize());
+    GetAccess().HoldUntil(end);
+    Transmit(frame, start, 0);
+    return end;
+}
+
+void
+CascadeMac::OnAck(const CascadeHeader& ack)
+{
+    if (m_packet && m_header.wantsAck && ack.sequence == m_header.sequence)
+    {
+        Finish(std::nullopt);
+    }
+}
+
+void
+CascadeMac::YieldIfMore(const CascadeHeader& header, Instant end)
+{
+    // A flood started now would meet the peer's next one. Waiting for that costs nothing, since
+    // its acknowledgement can reserve a turn.
+    CascadeHeader next;
+    next.hopLimit = header.hopLimit;
+    next.wantsAck = true;
+    GetAccess().YieldUntil(header.hasMore ? end + GetTimeLeft(next, m_peerBytes) : Instant());
+}
+
+void
+CascadeMac::OnExchangeEnd()
+{
+    if (!m_header.wantsAck)
+    {
+        Finish(std::nullopt);
+        return;
+    }
+    m_window = std::clamp(2 * m_window, MIN_WINDOW, MAX_WINDOW);
+    if (m_header.attempt >= m_retryLimit)
+    {
+        Finish(DropReason::RETRY_LIMIT);
+        return;
+    }
+    ++m_header.attempt;
+    Contend();
+}
+
+void
+CascadeMac::Finish(std::optional<DropReason> failure)
+{
+    m_exchangeEnd.Cancel();
+    if (!m_ackFor)
+    {
+        GetAccess().Cancel();
+    }
+    const Ptr<Packet> packet = std::exchange(m_packet, nullptr);
+    if (failure)
+    {
+        Drop(packet, *failure);
+    }
+    else
+    {
+        m_window /= 2;
+    }
+    OnQueued();
+}
+
+void
+CascadeMac::OnSwitchOff()
+{
+    m_ackFor.reset();
+    GetAccess().Cancel();
+    if (m_packet)
+    {
+        // A frame that wants no acknowledgement is the PHY's to account for once it has it.
+        const bool handedOver = !m_header.wantsAck && !m_exchangeEnd.IsExpired();
+        Finish(handedOver ? std::nullopt : std::optional(DropReason::RADIO_OFF));
+    }
+}
+
+} // namespace ns3::dmimo

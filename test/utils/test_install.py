@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The manual's programs and snippets, against dmimo installed, packaged and fetched."""
+
+import os
+import re
+import shutil
+import subprocess
+import unittest
+
+from test_examples import EXAMPLES
+from test_tools import ROOT, ToolTest
+
+BUILD = EXAMPLES.parent
+WHOLE_PROGRAMS = {"start/tutorial.md": 4, "extending/mac.md": 2}  # of so many blocks
+
+# What the other snippets take for granted.
+CONTEXT = """
+#include "ns3/dmimo-module.h"
+#include "ns3/dmimo-steering.h"
+#include "ns3/basic-energy-source-helper.h"
+#include "ns3/core-module.h"
+#include "ns3/mobility-module.h"
+#include "ns3/multi-model-spectrum-channel.h"
+using namespace ns3;
+extern NodeContainer nodes, members, relays, users;
+extern Ptr<Node> node, source, receiver, sink, gateway;
+extern NetDeviceContainer devices, localLink;
+extern Ptr<NetDevice> device;
+extern dmimo::CascadeHelper helper;
+"""
+
+
+def read_blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def read_program(page):
+    return "".join(read_blocks(f"doc/{page}", "cpp")[:WHOLE_PROGRAMS[page]])
+
+
+class Outside(ToolTest):
+    def call(self, *command):
+        env = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+        done = subprocess.run(command, cwd=self.folder, env=env, capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stdout[-3000:] + done.stderr[-3000:])
+        return done.stdout
+
+    def build(self, program, project, *options):
+        self.write("project/main.cc", read_program(program))
+        self.write("project/CMakeLists.txt", project)
+        self.call("cmake", "-S", "project", "-B", "build", "-G", "Ninja", *options)
+        self.call("ninja", "-C", "build", "-j", str(os.cpu_count()), "chain")
+
+    def test_the_tutorial_runs_against_an_installed_tree_that_has_moved(self):
+        self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved here")
+        for path in prefix.glob("lib*/**/cmake/dmimo/*"):
+            self.assertNotIn(str(ROOT), path.read_text())
+        self.build("start/tutorial.md", read_blocks("doc/start/tutorial.md", "cmake")[0],
+                   f"-DCMAKE_PREFIX_PATH={prefix}")
+        alone, together = (int(self.call("build/chain", f"--relays={relays}").split("=")[1])
+                           for relays in (1, 8))
+        self.assertTrue(0 < alone < 50 and together > 150, (alone, together))
+
+        campaign = prefix / "bin/dmimo-campaign"
+        self.call(campaign, "run", "a.db", "cascade", "--set", "packets=2", "--runs=1",
+                  "--workers=1")
+        self.assertEqual(len(self.call(campaign, "csv", "a.db").splitlines()), 2)
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "no Debian tools")
+    def test_the_debian_package_holds_programs_that_run(self):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package")
+        (package,) = self.folder.glob("package/dmimo_*.deb")
+        self.assertIn("libfftw3" if (EXAMPLES / "dmimo-decode").exists() else "libgsl",
+                      self.call("dpkg-deb", "--field", package, "Depends"))
+        self.call("dpkg-deb", "--extract", package, "root")
+        self.assertIn("root/usr", self.call("ldd", "root/usr/bin/dmimo-hello"))
+        self.assertEqual(self.call("root/usr/bin/dmimo-hello").count("echo"), 3)
+        self.build("extending/mac.md", read_blocks("doc/start/tutorial.md", "cmake")[0],
+                   f"-DCMAKE_PREFIX_PATH={self.folder}/root/usr")
+        self.assertEqual(self.call("build/chain"), "114 bytes arrived\n")
+        if (BUILD / "dmimo-usrp").exists():
+            self.assertIn("--usrp", self.call("root/usr/bin/dmimo-node", "--PrintHelp"))
+            self.call("unshare", "--map-root-user", "--net", "root/usr/bin/dmimo-usrp-hello")
+
+    def test_fetch_content_builds_it_without_the_optional_libraries(self):
+        origin = self.folder / "origin"
+        for folder in ("model", "helper", "hw-bridge", "utils"):
+            shutil.copytree(ROOT / folder, origin / folder)
+        shutil.copy(ROOT / "CMakeLists.txt", origin)
+        for command in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "A copy"]):
+            self.call("git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test",
+                      "-c", "commit.gpgsign=false", *command)
+        fetch = read_blocks("doc/start/usage.md", "cmake")[0].replace("URL_OF_DMIMO", origin.as_uri())
+        project = read_blocks("doc/start/tutorial.md", "cmake")[0]
+        self.build("extending/mac.md", project.replace("find_package(dmimo REQUIRED)\n", fetch),
+                   "-DDMIMO_WAVEFORM=OFF", "-DDMIMO_WERROR=ON", "-DCMAKE_UNITY_BUILD=ON",
+                   "-DCMAKE_UNITY_BUILD_BATCH_SIZE=70")
+        self.assertEqual(self.call("build/chain"), "114 bytes arrived\n")
+        self.assertIn("CMAKE_BUILD_TYPE:STRING=\n",
+                      (self.folder / "build/CMakeCache.txt").read_text())
+
+    @unittest.skipUnless((BUILD / "dmimo-usrp").exists(), "the manual describes a whole build")
+    def test_every_other_snippet_compiles(self):
+        snippets = [block for page in [ROOT / "README.md", *ROOT.glob("doc/**/*.md")]
+                    for block in read_blocks(page, "cpp")[WHOLE_PROGRAMS.get(
+                        f"{page.parent.name}/{page.name}", 0):]]
+        self.assertGreater(len(snippets), 10)
+        self.write("snippets.cc", CONTEXT + "".join(
+            f"void Snippet{number}()\n{{\n{text}}}\n" for number, text in enumerate(snippets)))
+        self.call("c++", "-std=c++17", "-fsyntax-only", f"-I{BUILD}/include", "snippets.cc")
+
+    @unittest.skipUnless((BUILD / "dmimo-usrp").exists(), "the manual describes a whole build")
+    def test_the_reference_is_the_librarys(self):
+        self.assertEqual(self.call(BUILD / "dmimo-reference"),
+                         (ROOT / "doc/reference/attributes.md").read_text())
+
+    def test_the_manuals_links_lead_somewhere(self):
+        for page in [ROOT / "README.md", *ROOT.glob("doc/**/*.md")]:
+            prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+                target = page.parent / (name or page.name)
+                self.assertTrue(target.exists(), (page.name, name))
+                if anchor:
+                    headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                    self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).replace(" ", "-")
+                                           for heading in headings], page.name)
+
+
+if __name__ == "__main__":
+    unittest.main()
