@@ -20,12 +20,17 @@ if(NOT DMIMO_EIGEN_INCLUDE_DIR)
   message(FATAL_ERROR "dmimo needs the Eigen headers (Debian: libeigen3-dev), or "
                       "-DDMIMO_EIGEN_INCLUDE_DIR=<the folder that holds Eigen/>")
 endif()
+find_path(DMIMO_JSON_INCLUDE_DIR nlohmann/json.hpp)
+if(NOT DMIMO_JSON_INCLUDE_DIR)
+  message(FATAL_ERROR "dmimo needs the nlohmann-json headers (Debian: nlohmann-json3-dev), or "
+                      "-DDMIMO_JSON_INCLUDE_DIR=<the folder that holds nlohmann/>")
+endif()
 find_package(GSL QUIET)
 if(NOT GSL_FOUND)
   message(FATAL_ERROR "dmimo needs GSL (Debian: libgsl-dev), or -DGSL_ROOT_DIR=<its prefix>")
 endif()
 include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR} ${DMIMO_EIGEN_INCLUDE_DIR}
-                    ${GSL_INCLUDE_DIRS})
+                    ${DMIMO_JSON_INCLUDE_DIR} ${GSL_INCLUDE_DIRS})
 add_compile_definitions(DMIMO_NS3_MINOR=${dmimo_ns3_minor})
 
 option(DMIMO_WAVEFORM "Build dmimo's waveform back end if FFTW and libfec are found" ON)

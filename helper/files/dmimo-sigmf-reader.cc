@@ -2,18 +2,16 @@
 
 #include "dmimo-sigmf-reader.h"
 
+#include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
 
-#define BOOST_BIND_GLOBAL_PLACEHOLDERS // silences a notice in Boost 1.73 to 1.75
-#include <boost/property_tree/json_parser.hpp>
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
-#include <sstream>
 
 namespace ns3::dmimo
 {
 
-using boost::property_tree::ptree;
 using namespace detail;
 
 namespace
@@ -25,28 +23,160 @@ constexpr int64_t READ_SAMPLES = 8192;
 /// Larger counts are no longer exact as JSON numbers.
 constexpr double MAX_COUNT = 0x1p53;
 
-/// The parser recurses, so it must not see a text that would exhaust the stack.
-bool
-IsNestedTooDeeply(const std::string& text)
-{
-    int depth = 0;
-    bool quoted = false;
-    for (size_t i = 0; i < text.size() && depth <= MAX_NESTING; ++i)
-    {
-        const char c = text[i];
-        i += quoted && c == '\\' ? 1 : 0;
-        quoted = quoted != (c == '"');
-        depth += quoted ? 0 : (c == '[' || c == '{') - (c == ']' || c == '}');
-    }
-    return depth > MAX_NESTING;
-}
+/// The members of a JSON object as text. An array or an object among them has an empty text.
+using Members = std::map<std::string, std::string>;
 
-const ptree*
-FindChild(const ptree& object, const std::string& key)
+/// With long double, a number such as 1e999, which some programs write for infinity, is no error.
+using Parser =
+    nlohmann::basic_json<std::map, std::vector, std::string, bool, int64_t, uint64_t, long double>;
+
+/**
+ * Collects the global object and the captures from the parser's events. Unlike a document tree,
+ * this notices a repeated key, keeps each number as it was written, and stores no annotations.
+ */
+class MetadataCollector : public Parser::json_sax_t
 {
-    const auto found = object.find(key);
-    return found == object.not_found() ? nullptr : &found->second;
-}
+  public:
+    /// `text` is what will be parsed. It gives the line numbers of errors.
+    explicit MetadataCollector(std::string_view text)
+        : m_text(text)
+    {
+    }
+
+    bool null() override
+    {
+        return Add("null");
+    }
+
+    bool boolean(bool value) override
+    {
+        return Add(value ? "true" : "false");
+    }
+
+    bool number_integer(int64_t value) override
+    {
+        return Add(std::to_string(value));
+    }
+
+    bool number_unsigned(uint64_t value) override
+    {
+        return Add(std::to_string(value));
+    }
+
+    bool number_float(long double /* value */, const std::string& text) override
+    {
+        // The parser has put the C locale's decimal mark into the text.
+        std::string plain = text;
+        std::replace(plain.begin(), plain.end(), ',', '.');
+        return Add(plain);
+    }
+
+    bool string(std::string& text) override
+    {
+        return Add(text);
+    }
+
+    bool binary(binary_t& /* value */) override
+    {
+        return Add("");
+    }
+
+    bool key(std::string& text) override
+    {
+        m_key = text;
+        return true;
+    }
+
+    bool start_object(size_t /* size */) override
+    {
+        return Open();
+    }
+
+    bool start_array(size_t /* size */) override
+    {
+        return Open();
+    }
+
+    bool end_object() override
+    {
+        --m_depth;
+        return true;
+    }
+
+    bool end_array() override
+    {
+        return end_object();
+    }
+
+    bool parse_error(size_t position,
+                     const std::string& /* token */,
+                     const Parser::exception& cause) override
+    {
+        // Leave out the library's error number, and its quotation of the file, which has any
+        // length.
+        std::string what = cause.what();
+        what = what.substr(0, what.find("; last read"));
+        const size_t dash = what.find(" - ");
+        what = what.substr(dash != std::string::npos ? dash + 3 : what.find(' ') + 1, 120);
+        const std::string_view before = m_text.substr(0, std::max<size_t>(position, 1) - 1);
+        error = "line " + std::to_string(1 + std::count(before.begin(), before.end(), '\n')) +
+                " is not valid JSON: " + what;
+        return false;
+    }
+
+    std::optional<Members> global;
+    std::vector<Members> captures;
+    std::string error; ///< Why parsing stopped early.
+
+  private:
+    bool Open()
+    {
+        if (m_depth == MAX_NESTING)
+        {
+            error = "it is nested more than " + std::to_string(MAX_NESTING) + " deep";
+            return false;
+        }
+        const bool added = Add("");
+        ++m_depth;
+        return added;
+    }
+
+    /// Take the value of the last key. Outside the global object, the first of equal keys counts.
+    bool Add(const std::string& text)
+    {
+        const std::string name = std::exchange(m_key, {});
+        if (m_depth == 1)
+        {
+            m_inGlobal = name == "global" && !global;
+            m_inCaptures = name == "captures" && !std::exchange(m_hadCaptures, true);
+            if (m_inGlobal)
+            {
+                global.emplace();
+            }
+        }
+        else if (m_depth == 2 && m_inGlobal && global && !global->emplace(name, text).second)
+        {
+            error = name.substr(0, 120) + " is given twice";
+            return false;
+        }
+        else if (m_depth == 2 && m_inCaptures)
+        {
+            captures.emplace_back();
+        }
+        else if (m_depth == 3 && m_inCaptures)
+        {
+            captures.back().emplace(name, text);
+        }
+        return true;
+    }
+
+    std::string_view m_text;
+    std::string m_key;
+    int m_depth{0}; ///< The number of arrays and objects that are open.
+    bool m_inGlobal{false};
+    bool m_inCaptures{false};
+    bool m_hadCaptures{false};
+};
 
 } // namespace
 
@@ -106,30 +236,24 @@ SigmfReader::ReadMetadata() const
     {
         Fail("SigMF metadata must be UTF-8, and this looks like UTF-16; save it as UTF-8");
     }
-    if (IsNestedTooDeeply(text))
-    {
-        Fail("it is nested more than " + std::to_string(MAX_NESTING) + " deep");
-    }
-    return text;
+    // A stray byte in an author's name must not make the samples unreadable. Writing the text as a
+    // JSON string and reading it back replaces whatever is not UTF-8.
+    return Json::parse(FormatJson(text)).get<std::string>();
 }
 
 void
 SigmfReader::Parse(const std::string& text)
 {
-    ptree root;
-    try
+    MetadataCollector metadata(text);
+    if (!Parser::sax_parse(text, &metadata))
     {
-        std::istringstream stream(text);
-        boost::property_tree::read_json(stream, root);
-    }
-    catch (const boost::property_tree::json_parser_error& error)
-    {
-        Fail("line " + std::to_string(error.line()) + " is not valid JSON: " + error.message());
+        Fail(metadata.error);
     }
     const auto number =
-        [this](const ptree& object, const std::string& key, double absent, bool whole) {
-            const ptree* child = FindChild(object, key);
-            const double value = child ? ParseNumber(child->data()).value_or(-1) : absent;
+        [this](const Members& object, const std::string& key, double absent, bool whole) {
+            const auto found = object.find(key);
+            const double value =
+                found != object.end() ? ParseNumber(found->second).value_or(-1) : absent;
             if (value < 0 || value > MAX_COUNT || (whole && value != std::floor(value)))
             {
                 Fail(key + " must be a " + (whole ? "whole " : "") + "number from 0 to 2^53");
@@ -137,18 +261,11 @@ SigmfReader::Parse(const std::string& text)
             return value;
         };
 
-    const ptree* global = FindChild(root, "global");
-    if (!global)
+    if (!metadata.global)
     {
         Fail("it has no \"global\" object");
     }
-    for (const auto& [key, value] : *global)
-    {
-        if (!m_global.emplace(key, value.data()).second)
-        {
-            Fail(key + " is given twice");
-        }
-    }
+    m_global = std::move(*metadata.global);
     const std::string type = GetGlobal("core:datatype");
     if (type != "cf32_le" && type != "cf32_be" && type != "ci16_le" && type != "ci16_be")
     {
@@ -157,25 +274,23 @@ SigmfReader::Parse(const std::string& text)
     }
     m_floats = type[1] == 'f';
     m_bigEndian = type[5] == 'b';
-    m_sampleRateHz = number(*global, "core:sample_rate", 0, false);
+    m_sampleRateHz = number(m_global, "core:sample_rate", 0, false);
     if (m_sampleRateHz < 1)
     {
         Fail("core:sample_rate must be given, and at least 1");
     }
-    if (number(*global, "core:num_channels", 1, true) != 1)
+    if (number(m_global, "core:num_channels", 1, true) != 1)
     {
         Fail("core:num_channels must be 1");
     }
-    if (FindChild(*global, "core:dataset") || number(*global, "core:trailing_bytes", 0, true) != 0)
+    if (m_global.count("core:dataset") > 0 || number(m_global, "core:trailing_bytes", 0, true) != 0)
     {
         Fail("core:dataset and core:trailing_bytes are not supported: the data must be samples "
              "only");
     }
 
-    const auto offset = static_cast<int64_t>(number(*global, "core:offset", 0, true));
-    const ptree none;
-    const ptree* captures = FindChild(root, "captures");
-    for (const auto& [unnamed, capture] : captures ? *captures : none)
+    const auto offset = static_cast<int64_t>(number(m_global, "core:offset", 0, true));
+    for (const Members& capture : metadata.captures)
     {
         const auto start = static_cast<int64_t>(number(capture, "core:sample_start", -1, true));
         const auto index = static_cast<int64_t>(number(capture, "core:global_index", start, true));

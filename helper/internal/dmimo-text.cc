@@ -44,30 +44,4 @@ FormatNumber(double value)
     return stream.str();
 }
 
-std::string
-ToJson(const std::string& text)
-{
-    std::ostringstream json;
-    json << '"' << std::hex << std::setfill('0');
-    for (const char c : text)
-    {
-        if (static_cast<unsigned char>(c) < 0x20 || c == '"' || c == '\\')
-        {
-            json << "\\u" << std::setw(4) << static_cast<int>(c);
-        }
-        else
-        {
-            json << c;
-        }
-    }
-    json << '"';
-    return json.str();
-}
-
-std::string
-ToJson(double value)
-{
-    return std::isfinite(value) ? FormatNumber(value) : "null";
-}
-
 } // namespace ns3::dmimo::detail

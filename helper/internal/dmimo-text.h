@@ -18,11 +18,6 @@ bool IsInteger(const std::string& text);
 /// @return the shortest of 15 and 17 digits that reads back as the same number
 std::string FormatNumber(double value);
 
-std::string ToJson(const std::string& text);
-
-/// @return the number, or null if it is not finite
-std::string ToJson(double value);
-
 } // namespace ns3::dmimo::detail
 
 #endif // DMIMO_TEXT_H

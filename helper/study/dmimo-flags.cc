@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-attribute-check.h"
 #include "ns3/dmimo-exit.h"
+#include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"
@@ -92,7 +93,7 @@ Flags::AddNumber(const std::string& name,
     Add({name,
          "a number from " + FormatNumber(min) + " to " + FormatNumber(max),
          set,
-         [&value] { return ToJson(value); },
+         [&value] { return FormatJson(ToJson(value)); },
          FormatNumber(value)},
         help);
 }
@@ -108,7 +109,7 @@ Flags::AddTime(const std::string& name, const std::string& help, Time& value, Ti
     Add({name,
          "a time from " + FormatTime(min) + " to " + FormatTime(max),
          set,
-         [&value] { return ToJson(FormatTime(value)); },
+         [&value] { return FormatJson(FormatTime(value)); },
          FormatTime(value)},
         help);
 }
@@ -140,7 +141,7 @@ Flags::AddChoice(const std::string& name,
         value = text;
         return std::find(choices.begin(), choices.end(), text) != choices.end();
     };
-    Add({name, accepts, set, [&value] { return ToJson(value); }, value}, help);
+    Add({name, accepts, set, [&value] { return FormatJson(value); }, value}, help);
 }
 
 void
@@ -165,7 +166,7 @@ Flags::AddAttribute(const std::string& name, const std::string& help, const std:
     Add({name,
          Describe(*attribute->checker),
          [this, path](const std::string& text) { return SetAttribute(path, text); },
-         [get] { return ToJson(get()); },
+         [get] { return FormatJson(get()); },
          get()},
         help);
 }
@@ -315,7 +316,7 @@ Flags::GetParameters() const
     std::map<std::string, std::string> parameters;
     for (const auto& [path, text] : m_attributes)
     {
-        parameters[path] = ToJson(text);
+        parameters[path] = FormatJson(text);
     }
     for (const Flag& flag : m_flags)
     {

@@ -3,10 +3,12 @@
 #include "dmimo-results.h"
 
 #include "ns3/dmimo-exit.h"
+#include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
@@ -93,18 +95,13 @@ Results::Open(const std::string& name)
 void
 Results::Set(const std::string& key, double value)
 {
-    m_summary[key] = ToJson(value);
+    m_summary[key] = value;
 }
 
 void
 Results::Set(const std::string& key, const std::vector<double>& values)
 {
-    std::string list;
-    for (const double value : values)
-    {
-        list += (list.empty() ? "" : ", ") + ToJson(value);
-    }
-    m_summary[key] = "[" + list + "]";
+    m_summary[key] = values;
 }
 
 void
@@ -146,20 +143,24 @@ Results::Commit()
 {
     const auto summary = m_files.find(SUMMARY);
     NS_ABORT_MSG_IF(summary == m_files.end(), "The results are already committed");
-    std::ofstream& json = summary->second;
-    json << "{\n  \"format\": " << FORMAT << ",\n  \"parameters\": {";
-    const char* separator = "";
+    Json json{{"format", FORMAT}, {"parameters", Json::object()}};
     for (const auto& [name, value] : m_parameters)
     {
-        json << separator << "\n    " << ToJson(name) << ": " << value;
-        separator = ",";
+        json["parameters"][name] = Json::parse(value);
     }
-    json << "\n  }";
     for (const auto& [key, value] : m_summary)
     {
-        json << ",\n  " << ToJson(key) << ": " << value;
+        if (const auto* list = std::get_if<std::vector<double>>(&value))
+        {
+            Json& array = json[key] = Json::array();
+            std::transform(list->begin(), list->end(), std::back_inserter(array), ToJson);
+        }
+        else
+        {
+            json[key] = ToJson(std::get<double>(value));
+        }
     }
-    json << "\n}\n";
+    summary->second << FormatJson(json, 2) << '\n';
 
     for (auto& [name, file] : m_files)
     {

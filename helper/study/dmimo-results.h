@@ -9,6 +9,7 @@
 #include <fstream>
 #include <map>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace ns3::dmimo
@@ -54,7 +55,7 @@ class Results
 
     std::string m_folder;
     std::map<std::string, std::string> m_parameters;
-    std::map<std::string, std::string> m_summary;
+    std::map<std::string, std::variant<double, std::vector<double>>> m_summary;
     std::map<std::string, std::ofstream> m_files;
     std::vector<std::string> m_plots;
 };

@@ -2,7 +2,7 @@
 
 #include "dmimo-sigmf-writer.h"
 
-#include "ns3/dmimo-text.h"
+#include "ns3/dmimo-json.h"
 
 #include "ns3/abort.h"
 
@@ -17,35 +17,32 @@ using namespace detail;
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
               "Samples are written as they lie in memory");
 
+struct SigmfWriter::Metadata
+{
+    Json global;
+    Json captures = Json::array();
+};
+
 SigmfWriter::SigmfWriter(const std::string& name, double carrierHz, Ptr<const ModemMode> mode)
     : m_name(name),
       m_carrierHz(carrierHz),
       m_data(name + ".sigmf-data", std::ios::binary),
-      m_meta(name + ".sigmf-meta")
+      m_meta(name + ".sigmf-meta"),
+      m_metadata(std::make_unique<Metadata>())
 {
     Check();
     const ModemSettings settings = mode->GetModemSettings();
-    m_meta << R"({
-  "global": {
-    "core:datatype": "cf32_le",
-    "core:version": "1.0.0",
-    "core:recorder": "dmimo",
-    "core:sample_rate": )"
-           << ToJson(mode->GetSampleRateHz()) << R"(,
-    "core:extensions": [{"name": "dmimo", "version": "1.0.0", "optional": true}],
-    "dmimo:mode": ")"
-           << (settings.kind == ModemSettings::BFSK ? "bfsk" : "gmsk") << R"(",
-    "dmimo:coding": ")"
-           << (settings.coded ? "convolutional" : "none") << R"(",
-    "dmimo:symbol_rate": )"
-           << ToJson(mode->GetShape().symbolRateHz) << R"(,
-    "dmimo:preamble_symbols": )"
-           << settings.preambleSymbols << R"(,
-    "dmimo:diversity_channels": )"
-           << settings.diversityChannels << R"(
-  },
-  "annotations": [],
-  "captures": [)";
+    const Json extension{{"name", "dmimo"}, {"version", "1.0.0"}, {"optional", true}};
+    m_metadata->global = {{"core:datatype", "cf32_le"},
+                          {"core:version", "1.0.0"},
+                          {"core:recorder", "dmimo"},
+                          {"core:sample_rate", ToJson(mode->GetSampleRateHz())},
+                          {"core:extensions", Json::array({extension})},
+                          {"dmimo:mode", settings.kind == ModemSettings::BFSK ? "bfsk" : "gmsk"},
+                          {"dmimo:coding", settings.coded ? "convolutional" : "none"},
+                          {"dmimo:symbol_rate", ToJson(mode->GetShape().symbolRateHz)},
+                          {"dmimo:preamble_symbols", settings.preambleSymbols},
+                          {"dmimo:diversity_channels", settings.diversityChannels}};
 }
 
 SigmfWriter::~SigmfWriter()
@@ -72,9 +69,9 @@ SigmfWriter::Write(const SampleBlock& block)
     const int64_t index = block.index + static_cast<int64_t>(early);
     if (m_written == 0 || index != m_next)
     {
-        m_meta << (m_written == 0 ? "" : ",") << "\n    {\"core:sample_start\": " << m_written
-               << ", \"core:global_index\": " << index
-               << ", \"core:frequency\": " << ToJson(m_carrierHz) << "}";
+        m_metadata->captures.push_back({{"core:sample_start", m_written},
+                                        {"core:global_index", index},
+                                        {"core:frequency", ToJson(m_carrierHz)}});
     }
     m_data.write(reinterpret_cast<const char*>(block.samples + early),
                  (block.count - early) * sizeof(Sample));
@@ -88,7 +85,12 @@ SigmfWriter::Close()
 {
     if (m_meta.is_open())
     {
-        m_meta << "\n  ]\n}\n";
+        // Indentation would take a very long list of captures past SigmfReader's limit on size.
+        const int indent = m_metadata->captures.size() < 100000 ? 2 : -1;
+        const Json json{{"global", m_metadata->global},
+                        {"annotations", Json::array()},
+                        {"captures", std::move(m_metadata->captures)}};
+        m_meta << FormatJson(json, indent) << '\n';
         m_meta.close();
         m_data.close();
         Check();

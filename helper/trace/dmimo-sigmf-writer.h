@@ -7,6 +7,7 @@
 #include "ns3/dmimo-sample-radio.h"
 
 #include <fstream>
+#include <memory>
 #include <string>
 
 namespace ns3::dmimo
@@ -31,12 +32,15 @@ class SigmfWriter : public SimpleRefCount<SigmfWriter>
     void Close();
 
   private:
+    struct Metadata;
+
     void Check() const;
 
     std::string m_name;
     double m_carrierHz;
     std::ofstream m_data;
     std::ofstream m_meta;
+    std::unique_ptr<Metadata> m_metadata; ///< Close() writes it to m_meta.
     uint64_t m_written{0};
     int64_t m_next{0};
 };

@@ -2,6 +2,7 @@
 
 #include "../dmimo-test.h"
 
+#include "ns3/dmimo-json.h"
 #include "ns3/dmimo-results.h"
 #include "ns3/dmimo-text.h"
 
@@ -45,6 +46,10 @@ DMIMO_TEST(TextsStayTexts)
     const Flags flags("test.cc", "");
     Results results(folder, flags);
     results.Set("a\"b\n", {1.5, NAN});
+    results.Set("z\xff", INFINITY);
+    results.Set("one", std::vector{1e300});
+    results.Set("empty", std::vector<double>());
+    results.Set("count", 150);
     results.AddTable("table", {"=1+1", "a,\"b\"", "plain"});
     results.AddRow("table", {-1, NAN, 2e-20});
     const std::string text = "`touch ran`\"\n\\";
@@ -56,8 +61,11 @@ DMIMO_TEST(TextsStayTexts)
 
     EXPECT_TRUE(Read(results.GetPath("table.csv")) ==
                 "\"'=1+1\",\"a,\"\"b\"\"\",plain\n-1,,2e-20\n");
-    EXPECT_TRUE(Read(results.GetPath("summary.json")).find(R"("a\u0022b\u000a": [1.5, null])") !=
-                std::string::npos);
+    auto summary = detail::Json::parse(Read(results.GetPath("summary.json")));
+    EXPECT_TRUE(summary.erase("parameters") == 1);
+    EXPECT_TRUE(
+        summary.dump(-1, ' ', true) ==
+        R"({"format":1,"a\"b\n":[1.5,null],"count":150,"empty":[],"one":[1e+300],"z\ufffd":null})");
     EXPECT_TRUE(Read(results.GetPath("plot.plt")).find('`') == std::string::npos);
     EXPECT_TRUE(!std::filesystem::exists(results.GetPath("ran")));
 }

@@ -94,6 +94,23 @@ DMIMO_TEST(IntegersAreScaledInEitherByteOrder)
     EXPECT_TRUE(ReadAll(name) == expected);
 }
 
+DMIMO_TEST(LooseMetadataIsRead)
+{
+    const std::string name = CreateTempDirFilename("loose");
+    const std::string global = CI16 + R"(, "core:offset": "0", "a": 32.0, "b": 1e999, "c": null)" +
+                               ", \"d\": [1], \"core:author\": \"Ren\xe9\", \"e\": \"\xc0\x80\"";
+    const std::string capture = R"({"core:sample_start": 0.0, "core:frequency": "9e8",
+        "core:frequency": 1, "x": {"core:header_bytes": 4}})";
+    NS_TEST_ASSERT_MSG_EQ(Refusal(name, Metadata(global, capture)), "", "refused");
+    const SigmfReader reader(name);
+    EXPECT_EQUAL(reader.GetCarrierHz(), 9e8);
+    EXPECT_TRUE(reader.GetGlobal("a") == "32.0");
+    EXPECT_TRUE(reader.GetGlobal("b") == "1e999");
+    EXPECT_TRUE(reader.GetGlobal("c") == "null");
+    EXPECT_TRUE(reader.GetGlobal("d").empty());
+    EXPECT_TRUE(reader.GetGlobal("core:author") == "Ren\xef\xbf\xbd");
+}
+
 DMIMO_TEST(RefusalsNameTheirCause)
 {
     const std::vector<std::pair<std::string, std::string>> cases{
