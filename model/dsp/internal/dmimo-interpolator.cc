@@ -5,28 +5,11 @@
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
+#include <gsl/gsl_sf_bessel.h>
 #include <vector>
 
 namespace ns3::dmimo::detail
 {
-
-namespace
-{
-
-double
-BesselI0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; k < 30; ++k)
-    {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
-} // namespace
 
 InterpolatorTaps
 GetInterpolator(double fraction)
@@ -43,7 +26,7 @@ GetInterpolator(double fraction)
             const double edge = std::min(1.0, std::abs(x) / INTERPOLATOR_REACH);
             const double sinc = x == 0 ? 1 : std::sin(TWO_PI / 2 * x) / (TWO_PI / 2 * x);
             rows[phase][i % TAPS] =
-                sinc * BesselI0(BETA * std::sqrt(1 - edge * edge)) / BesselI0(BETA);
+                sinc * gsl_sf_bessel_I0(BETA * std::sqrt(1 - edge * edge)) / gsl_sf_bessel_I0(BETA);
         }
         return rows;
     }();
