@@ -173,11 +173,11 @@ void
 UsrpRadio::Start()
 {
     const bool real = wire::GetArgument(m_args, "type") != "virtual";
-    const bool gained = m_txGainDb != NO_GAIN_DB;
+    const bool hasGain = m_txGainDb != NO_GAIN_DB;
     wire::Setup setup{GetRateHz(),
                       m_block.GetSeconds(),
                       {{}, m_rxGainDb, {}},
-                      {{}, gained ? m_txGainDb : VIRTUAL_GAIN_DB, {}}};
+                      {{}, hasGain ? m_txGainDb : VIRTUAL_GAIN_DB, {}}};
     m_rxAntenna.copy(setup.rx.antenna, sizeof(setup.rx.antenna));
     m_txAntenna.copy(setup.tx.antenna, sizeof(setup.tx.antenna));
     for (uint32_t band = 0; band < m_streams.size(); ++band)
@@ -189,7 +189,7 @@ UsrpRadio::Start()
             stream.rx = FindChannel(setup.rx, carrierHz);
             m_rxChannels = std::max(m_rxChannels, stream.rx.value_or(0) + 1);
         }
-        if ((m_txBands >> band & 1) != 0 && real && !(gained && IsListed(m_txCarriers, carrierHz)))
+        if ((m_txBands >> band & 1) != 0 && real && !(hasGain && IsListed(m_txCarriers, carrierHz)))
         {
             std::cerr << "warning: this radio will not transmit at " << carrierHz
                       << " Hz, since that needs ns3::dmimo::UsrpRadio::TxCarriers and TxGainDb"

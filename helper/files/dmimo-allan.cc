@@ -144,12 +144,12 @@ Estimate(const AllanVariances& data, const Vector3d& truth, int term)
 
 /// `scatter` widens the errors, and `unit` turns an intensity into the term's unit.
 AllanFit::Term
-Judge(const AllanVariances& data,
-      const Vector3d& fitted,
-      int term,
-      double scatter,
-      bool modelFits,
-      double unit)
+ResolveTerm(const AllanVariances& data,
+            const Vector3d& fitted,
+            int term,
+            double scatter,
+            bool modelFits,
+            double unit)
 {
     AllanFit::Term result;
     const double error = scatter * Estimate(data, fitted, term).second;
@@ -194,7 +194,7 @@ Fit(PhaseRecord record)
     if (octaves < MIN_OCTAVES)
     {
         throw std::runtime_error("the record is too short: it needs 116 phase values in a row, or "
-                                 "more in stretches of over 16");
+                                 "more in unbroken segments of over 16");
     }
     if (!(data.measured.minCoeff() > 1e-20 * data.measured.maxCoeff()))
     {
@@ -220,13 +220,13 @@ Fit(PhaseRecord record)
     }
     const double scatter = std::max(1.0, residuals.norm() / std::sqrt(octaves - 3));
     fit.modelFits = residuals.cwiseAbs().maxCoeff() < MISFIT_SIGMAS && scatter < 2;
-    fit.q1Squared = Judge(data, intensities, 1, scatter, fit.modelFits, unit * intervalS);
-    fit.q2Squared = Judge(data, intensities, 2, scatter, fit.modelFits, unit / intervalS);
+    fit.q1Squared = ResolveTerm(data, intensities, 1, scatter, fit.modelFits, unit * intervalS);
+    fit.q2Squared = ResolveTerm(data, intensities, 2, scatter, fit.modelFits, unit / intervalS);
     fit.whitePhaseVar = scale * std::max(intensities[0], 0.0);
 
     fit.intervalS = intervalS;
-    fit.stretches = record.stretches.size();
-    for (const std::vector<double>& x : record.stretches)
+    fit.stretches = record.segments.size();
+    for (const std::vector<double>& x : record.segments)
     {
         fit.usedS += x.size() * intervalS;
     }
@@ -270,7 +270,7 @@ AllanFit
 FitAllanVariance(std::vector<double> timeErrorsS, double intervalS)
 {
     PhaseRecord record;
-    record.stretches.push_back(std::move(timeErrorsS));
+    record.segments.push_back(std::move(timeErrorsS));
     record.intervalS = intervalS;
     return Fit(std::move(record));
 }

@@ -116,9 +116,9 @@ NodeRole::Prepare()
     }
     const double rateHz =
         flags.IsGiven("symbolRateHz") || m_branches == 1 ? m_radio.symbolRateHz : 50e3;
-    const Time turn = m_turnaround;
+    const Time turnaround = m_turnaround;
     SetDefault("Phy::CarrierHz", DoubleValue(m_radio.carrierHz));
-    SetDefault("Mac::Turnaround", TimeValue(turn));
+    SetDefault("Mac::Turnaround", TimeValue(turnaround));
     SetDefault("GmskMode::SymbolRateHz", DoubleValue(rateHz));
     SetDefault("BfskMode::SymbolRateHz", DoubleValue(rateHz));
     SetDefault("BfskMode::DiversityChannels", UintegerValue(m_branches));
@@ -135,11 +135,11 @@ NodeRole::Prepare()
     // Slots with room for about 100 bytes, beside the turnarounds.
     const Time slot = Seconds(3000 / rateHz);
     SetDefault("SteeredMac::Cycle",
-               TimeValue(m_mac == "relay" ? 5 * turn + 6 * slot : 3 * turn + 4 * slot));
+               TimeValue(m_mac == "relay" ? 5 * turnaround + 6 * slot : 3 * turnaround + 4 * slot));
     SetDefault("BeamformMac::FeedbackLength", TimeValue(Seconds(800 / rateHz)));
     SetDefault("BeamformMac::Index", UintegerValue(m_index));
     SetDefault("BeamformMac::TrainingLength", UintegerValue(m_members));
-    SetDefault("RelayMac::Delay", TimeValue(turn + Seconds(1.3 * slot.GetSeconds())));
+    SetDefault("RelayMac::Delay", TimeValue(turnaround + Seconds(1.3 * slot.GetSeconds())));
 
     // The same sample rate as the shares' GMSK.
     SetDefault("OokMode::Slot", TimeValue(Seconds(2 / rateHz)));
@@ -155,7 +155,7 @@ NodeRole::Prepare()
     SetDefault("DbsMac::Nodes", UintegerValue(m_members));
     SetDefault("DbsMac::TrainingLength", UintegerValue(m_members));
     SetDefault("DbsMac::FeedbackBits", UintegerValue(8));
-    SetDefault("DbsMac::LocalLatency", TimeValue(turn / 2));
+    SetDefault("DbsMac::LocalLatency", TimeValue(turnaround / 2));
     SetDefault("DbsMac::Q2Squared", DoubleValue(2 * 5.51e-18));
     SetDefault("DbsMac::DopplerHz", DoubleValue(0.5));
     SetDefault("UsrpRadio::BackoffDb", DoubleValue(dbs ? 12 : 6));

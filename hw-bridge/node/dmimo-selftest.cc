@@ -33,16 +33,16 @@ constexpr double GOOD_PHASE_DEG = 30;
  * Lets the test be written as one sequence. It runs in a thread of its own, but only while the
  * simulator waits in an event: ns-3's real-time simulator cannot be stopped and run again.
  */
-class Baton
+class TestThread
 {
   public:
     /// Hand over to the other thread, and wait for it to hand back.
-    void Pass(bool toTest)
+    void Switch(bool toTest)
     {
         std::unique_lock lock(m_mutex);
-        m_testHasIt = toTest;
+        m_testIsRunning = toTest;
         m_changed.notify_all();
-        m_changed.wait(lock, [this, toTest] { return m_testHasIt != toTest || m_done; });
+        m_changed.wait(lock, [this, toTest] { return m_testIsRunning != toTest || m_done; });
     }
 
     /// Run the simulator and the test until the test ends.
@@ -51,7 +51,7 @@ class Baton
         std::thread thread;
         Simulator::ScheduleNow([&] {
             std::unique_lock lock(m_mutex);
-            m_testHasIt = true;
+            m_testIsRunning = true;
             thread = std::thread([&] {
                 test();
                 const std::lock_guard held(m_mutex);
@@ -59,7 +59,7 @@ class Baton
                 m_done = true;
                 m_changed.notify_all();
             });
-            m_changed.wait(lock, [this] { return !m_testHasIt || m_done; });
+            m_changed.wait(lock, [this] { return !m_testIsRunning || m_done; });
         });
         Simulator::Run();
         thread.join();
@@ -68,11 +68,11 @@ class Baton
   private:
     std::mutex m_mutex;
     std::condition_variable m_changed;
-    bool m_testHasIt{false};
+    bool m_testIsRunning{false};
     bool m_done{false};
 };
 
-Baton g_baton;
+TestThread g_testThread;
 
 /// One radio, and what it has heard of the other.
 struct Side
@@ -104,8 +104,8 @@ struct Side
     /// Run the simulator for this long on this radio's clock.
     void Wait(double seconds) const
     {
-        phy->ScheduleAt(phy->Now().PlusSeconds(seconds), [] { g_baton.Pass(true); });
-        g_baton.Pass(false);
+        phy->ScheduleAt(phy->Now().PlusSeconds(seconds), [] { g_testThread.Switch(true); });
+        g_testThread.Switch(false);
     }
 
     /// Send frames at even steps, each decided a time before its start. @return how many were late
@@ -289,7 +289,7 @@ main(int argc, char* argv[])
     Side first(radio.Make("usrp", firstArgs, 0), radio);
     Side second(radio.Make("secondUsrp", secondArgs, 0), radio);
     bool passed = false;
-    g_baton.Run([&] { passed = Measure(first, second, frames, radio); });
+    g_testThread.Run([&] { passed = Measure(first, second, frames, radio); });
     first.phy->Dispose();
     second.phy->Dispose();
     Simulator::Destroy();

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What the bridge's tests share. They judge content and counts, and wait long for each."""
+"""What the bridge's tests share. They check content and counts, and wait long for each."""
 
 import os
 import sys

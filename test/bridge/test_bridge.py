@@ -72,9 +72,9 @@ class Bridge(LabTest):
             f"--file={file}", env=WITH_MODULE)
         parts = array.array("f", file.read_bytes())
         heard = [complex(i, q) for i, q in zip(parts[::2], parts[1::2])]
-        turn = sum(b * a.conjugate() for a, b in zip(heard, heard[8:])) / (len(heard) - 8)
-        self.assertAlmostEqual(cmath.phase(turn) / 8 / math.tau * 1e6, -3000, delta=30)
-        self.assertAlmostEqual(10 * math.log10(abs(turn)), -6.02 - 70 + 20, delta=0.3)
+        rotation = sum(b * a.conjugate() for a, b in zip(heard, heard[8:])) / (len(heard) - 8)
+        self.assertAlmostEqual(cmath.phase(rotation) / 8 / math.tau * 1e6, -3000, delta=30)
+        self.assertAlmostEqual(10 * math.log10(abs(rotation)), -6.02 - 70 + 20, delta=0.3)
 
 
 if __name__ == "__main__":

@@ -33,13 +33,13 @@ EstimateTone(const std::vector<std::complex<double>>& samples)
 {
     const auto correlate = [&](double frequencyHz) {
         const double stepRad = -2 * PI * frequencyHz * LENGTH_S / samples.size();
-        const std::complex<double> turn = std::polar(1.0, stepRad);
+        const std::complex<double> rotation = std::polar(1.0, stepRad);
         std::complex<double> phasor = std::polar(1.0, stepRad / 2);
         std::complex<double> sum;
         for (const auto& sample : samples)
         {
             sum += sample * phasor;
-            phasor *= turn;
+            phasor *= rotation;
         }
         return sum;
     };

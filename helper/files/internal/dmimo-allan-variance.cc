@@ -16,7 +16,7 @@ namespace
 
 using Eigen::Vector3d;
 
-/// The number of stretches of each length.
+/// The number of segments of each length.
 using Lengths = std::map<int64_t, int64_t>;
 
 constexpr std::array<double, 3> SECOND_DIFFERENCE{1, -2, 1};
@@ -87,7 +87,7 @@ double
 MeasureDifferences(const PhaseRecord& record, size_t m)
 {
     RunningMean differences;
-    for (const std::vector<double>& x : record.stretches)
+    for (const std::vector<double>& x : record.segments)
     {
         for (size_t i = 2 * m; i < x.size(); ++i)
         {
@@ -102,7 +102,7 @@ MeasureDifferences(const PhaseRecord& record, size_t m)
 AllanVariances::AllanVariances(const PhaseRecord& record)
 {
     Lengths lengths;
-    for (const std::vector<double>& x : record.stretches)
+    for (const std::vector<double>& x : record.segments)
     {
         ++lengths[x.size()];
     }

@@ -31,7 +31,7 @@ GetQuantile(std::vector<double> values, double share)
     return *at;
 }
 
-/// @return the first row of each stretch without a gap, and then the number of rows
+/// @return the first row of each segment without a gap, and then the number of rows
 std::vector<size_t>
 FindGaps(const Table& table)
 {
@@ -98,7 +98,7 @@ MayBeWrapped(const PhaseRecord& record, double cycleS)
 {
     double range = 0;
     double step = 0;
-    for (const std::vector<double>& x : record.stretches)
+    for (const std::vector<double>& x : record.segments)
     {
         const auto [low, high] = std::minmax_element(x.begin(), x.end());
         range = std::max(range, *high - *low);
@@ -124,7 +124,7 @@ FindJumpSize(const PhaseRecord& record)
 {
     std::vector<double> bends;
     double largestS = 0;
-    for (const std::vector<double>& x : record.stretches)
+    for (const std::vector<double>& x : record.segments)
     {
         for (size_t i = 0; i < x.size(); ++i)
         {
@@ -189,7 +189,7 @@ ReadPhaseTable(const std::string& path, double carrierHz)
     record.intervalS = MeasureInterval(table, starts) * units.at(table.columns[0].name);
     for (size_t s = 0; s + 1 < starts.size(); ++s)
     {
-        std::vector<double>& x = record.stretches.emplace_back();
+        std::vector<double>& x = record.segments.emplace_back();
         for (size_t row = starts[s]; row < starts[s + 1]; ++row)
         {
             x.push_back((values[row] - values[starts[s]]) * scale);
@@ -214,7 +214,7 @@ UnwrapAndCut(PhaseRecord& record)
     std::vector<std::vector<double>> cut;
     size_t jumps = 0;
     size_t count = 0;
-    for (const std::vector<double>& x : record.stretches)
+    for (const std::vector<double>& x : record.segments)
     {
         count += x.size();
         cut.emplace_back();
@@ -232,8 +232,8 @@ UnwrapAndCut(PhaseRecord& record)
             }
             // Going on from the last step follows any frequency offset, even one that is aliased.
             const double expected = n >= 2 ? 2 * kept[n - 1] - kept[n - 2] : n == 1 ? kept[0] : 0;
-            const double turns = record.wrapS > 0 ? (expected - x[i]) / record.wrapS : 0;
-            kept.push_back(x[i] + std::nearbyint(turns) * record.wrapS);
+            const double wraps = record.wrapS > 0 ? (expected - x[i]) / record.wrapS : 0;
+            kept.push_back(x[i] + std::nearbyint(wraps) * record.wrapS);
         }
     }
     if (jumps > 1 + MAX_JUMP_SHARE * count)
@@ -244,7 +244,7 @@ UnwrapAndCut(PhaseRecord& record)
     }
     cut.erase(std::remove_if(cut.begin(), cut.end(), [](const auto& x) { return x.size() < 3; }),
               cut.end());
-    record.stretches = std::move(cut);
+    record.segments = std::move(cut);
     record.wrapS = 0;
     return jumps;
 }

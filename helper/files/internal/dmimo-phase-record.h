@@ -13,8 +13,8 @@ namespace ns3::dmimo::detail
 /// One oscillator's time error against another, at even intervals.
 struct PhaseRecord
 {
-    /// Time errors in s, without a gap. No stretch is known to continue the phase of another.
-    std::vector<std::vector<double>> stretches;
+    /// Time errors in s, without a gap. No segment is known to continue the phase of another.
+    std::vector<std::vector<double>> segments;
     double intervalS{0};
     double wrapS{0}; ///< the time errors are known only modulo this; 0 if they are unambiguous
 

@@ -36,7 +36,7 @@ constexpr double MIN_BLOCK_SNR = 50;
 constexpr double GOOD_BLOCK_SNR = 1000;
 
 /// With this many beats in a block, its window takes 48 dB or more off the DC and the image.
-constexpr double MIN_BEATS = 4;
+constexpr double MIN_CYCLES_PER_BLOCK = 4;
 
 constexpr double FADED = 0.4; ///< of the tone's first amplitude
 constexpr double LOOP_GAIN = 0.25;
@@ -61,11 +61,11 @@ class Tracker
     {
         if (frame.size() >= MIN_FRAME)
         {
-            Survey(frame);
+            SearchFrame(frame);
         }
         for (size_t at = 0; m_locked && at + m_window.size() <= frame.size(); at += m_window.size())
         {
-            Follow(&frame[at]);
+            MeasureBlock(&frame[at]);
         }
         // After a fade the tone may be elsewhere, so the next frame is searched.
         m_locked = m_locked && m_unbroken;
@@ -107,10 +107,10 @@ class Tracker
         record.wrapS = 1 / (carrierHz + record.toneOffsetHz);
         record.intervalS = m_window.size() / m_sampleRateHz;
         record.windowVar = 1.0 / 12 - 2 / (TWO_PI * TWO_PI);
-        record.stretches = std::move(m_stretches);
-        for (std::vector<double>& stretch : record.stretches)
+        record.segments = std::move(m_segments);
+        for (std::vector<double>& segment : record.segments)
         {
-            for (double& value : stretch)
+            for (double& value : segment)
             {
                 value *= record.wrapS;
             }
@@ -125,7 +125,7 @@ class Tracker
 
   private:
     /// Take the DC offset out of a frame, and look for the tone if it is time to.
-    void Survey(std::vector<Complex>& frame)
+    void SearchFrame(std::vector<Complex>& frame)
     {
         const size_t n = RoundUpToPowerOf2(frame.size() + 1) / 2;
         if (m_frameWindow.size() != n)
@@ -173,7 +173,7 @@ class Tracker
     void Adopt(const Tone& tone, size_t n)
     {
         const double beat = std::min(std::abs(tone.frequency), 1 - 2 * std::abs(tone.frequency));
-        const size_t forBeat = RoundUpToPowerOf2(MIN_BEATS / std::max(beat, 1e-12));
+        const size_t forBeat = RoundUpToPowerOf2(MIN_CYCLES_PER_BLOCK / std::max(beat, 1e-12));
         const size_t forSnr = RoundUpToPowerOf2(n * MIN_BLOCK_SNR / tone.snr);
         const size_t block =
             std::max({MIN_BLOCK,
@@ -181,7 +181,7 @@ class Tracker
                       forBeat,
                       forSnr,
                       std::min(RoundUpToPowerOf2(n * GOOD_BLOCK_SNR / tone.snr), n / 32)});
-        m_stretches.clear();
+        m_segments.clear();
         m_window.clear();
         MarkGap();
         if (block > n / 8)
@@ -205,7 +205,7 @@ class Tracker
 
     /// Measure the phase at the middle of a block. The window is symmetric, so the mixer's
     /// frequency does not enter it, and the loop that steers the mixer filters no noise.
-    void Follow(const Complex* samples)
+    void MeasureBlock(const Complex* samples)
     {
         const double n = m_window.size();
         const Complex step = std::polar(1.0, -TWO_PI * m_frequency);
@@ -224,14 +224,14 @@ class Tracker
         const double cycles = std::arg(sum) / TWO_PI;
         if (m_unbroken)
         {
-            const double advance = cycles - m_stretches.back().back();
+            const double advance = cycles - m_segments.back().back();
             m_frequency += LOOP_GAIN * std::remainder(advance - m_frequency * n, 1) / n;
         }
         else
         {
-            m_stretches.emplace_back();
+            m_segments.emplace_back();
         }
-        m_stretches.back().push_back(cycles);
+        m_segments.back().push_back(cycles);
         m_unbroken = true;
     }
 
@@ -239,12 +239,12 @@ class Tracker
     Tone m_tone;           ///< as it was first found
     double m_frequency{0}; ///< the mixer's, in cycles per sample
     bool m_locked{false};
-    bool m_unbroken{false}; ///< whether the next phase continues the last stretch
+    bool m_unbroken{false}; ///< whether the next phase continues the last segment
     bool m_strongDc{false};
     int64_t m_frames{0};
     std::vector<double> m_window; ///< of a block; empty without a tone
     std::vector<double> m_frameWindow;
-    std::vector<std::vector<double>> m_stretches;
+    std::vector<std::vector<double>> m_segments;
     std::string m_obstacle{"no tone stands out of the noise, away from 0 Hz"};
 };
 
@@ -335,9 +335,9 @@ TrackTone(const std::string& path, double carrierHz)
 
     PhaseRecord record = tracker.Finish(recordedHz > 0 ? recordedHz : carrierHz);
     double followed = 0;
-    for (const std::vector<double>& stretch : record.stretches)
+    for (const std::vector<double>& segment : record.segments)
     {
-        followed += stretch.size() * record.intervalS * rateHz / total;
+        followed += segment.size() * record.intervalS * rateHz / total;
     }
     if (followed < 0.9)
     {
