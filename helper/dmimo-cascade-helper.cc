@@ -9,12 +9,15 @@
 #include "ns3/abort.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/integer.h"
+#include "ns3/log.h"
 #include "ns3/uinteger.h"
 
 #include <set>
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoCascadeHelper");
 
 CascadeHelper::CascadeHelper()
     : DeviceHelper("ns3::dmimo::CascadeMac")
@@ -64,10 +67,13 @@ CascadeHelper::InstallChain(const std::vector<uint32_t>& sizes,
                                    clusters.size() == 1 ? firstHopSnrDb : snrDb);
             if (!gapM)
             {
+                NS_LOG_WARN("No distance gives the SNR of the hop to cluster " << clusters.size());
                 return std::nullopt;
             }
             xM += *gapM;
         }
+        NS_LOG_INFO("Cluster " << clusters.size() << " has " << size << " radios at x = " << xM
+                               << " m");
         const NodeContainer nodes(size);
         for (uint32_t i = 0; i < size; ++i)
         {

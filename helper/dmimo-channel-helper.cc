@@ -10,12 +10,15 @@
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 
 namespace ns3::dmimo
 {
 
 using detail::CreateChecked;
+
+NS_LOG_COMPONENT_DEFINE("DmimoChannelHelper");
 
 ChannelHelper
 ChannelHelper::Default()
@@ -79,6 +82,9 @@ ChannelHelper::Create() const
     {
         channel->AddEcho(delay, gainDb);
     }
+    NS_LOG_INFO("Created a channel with "
+                << m_losses.size() << " loss models, " << m_echoes.size() << " echoes and "
+                << (m_fading.IsTypeIdSet() ? m_fading.GetTypeId().GetName() : "no fading"));
     return channel;
 }
 
@@ -90,6 +96,7 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
     const auto loss = DynamicCast<CoherentChannel>(device->GetChannel())->GetPropagationLossModel();
     if (!loss)
     {
+        NS_LOG_WARN("The channel has no loss model, so the SNR does not depend on distance");
         return std::nullopt;
     }
 
@@ -106,6 +113,7 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
         const double middleM = std::sqrt(nearM * farM);
         (excessDb(middleM) > 0 ? nearM : farM) = middleM;
     }
+    NS_LOG_DEBUG("The search for an SNR of " << snrDb << " dB ended at " << farM << " m");
     return std::abs(excessDb(farM)) < 1e-6 ? std::optional(farM) : std::nullopt;
 }
 

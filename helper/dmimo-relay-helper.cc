@@ -8,12 +8,15 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/string.h"
 
 namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoRelayHelper");
 
 namespace
 {
@@ -54,6 +57,7 @@ RelayHelper::InstallLink(uint32_t relays, double snrDb, double loopGainDb) const
     const NetDeviceContainer devices = Install(source, receiver, nodes);
     const Ptr<NetDevice> near = devices.Get(1);
     const double powerDbm = GetNoiseDbm(near, 0) + snrDb - GetGainDb(devices.Get(0), near);
+    NS_LOG_INFO("An SNR of " << snrDb << " dB needs a transmit power of " << powerDbm << " dBm");
     bool possible = true;
     for (uint32_t i = 0; i < devices.GetN(); ++i)
     {

@@ -8,6 +8,7 @@
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-zero-feedback-mac.h"
 
+#include "ns3/log.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -17,6 +18,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoZeroFeedbackHelper");
 
 ZeroFeedbackHelper::ZeroFeedbackHelper()
     : DeviceHelper("ns3::dmimo::ZeroFeedbackMac")
@@ -38,6 +41,7 @@ ZeroFeedbackHelper::AddBands(Phy& phy) const
     const double neededHz =
         (phy.GetMode(0)->GetShape().GetWidthHz() + mode->GetShape().GetWidthHz()) / 2;
     phy.AddBand(m_localHz.value_or(phy.GetCarrierHz(0) + 5 * neededHz), mode);
+    NS_LOG_DEBUG("The local band is at " << phy.GetCarrierHz(1) << " Hz");
     const double apartHz = std::abs(phy.GetCarrierHz(1) - phy.GetCarrierHz(0));
     NS_ABORT_MSG_IF(apartHz > 0 && apartHz < neededHz, "The local band overlaps the long link's");
 }
@@ -67,6 +71,7 @@ ZeroFeedbackHelper::Install(Ptr<Node> sink, const NodeContainer& members) const
     DoubleValue squelchDb;
     if (radio->GetAttributeFailSafe("SquelchDb", squelchDb) && squelchDb.Get() == 0)
     {
+        NS_LOG_INFO("Lowering the sink's SquelchDb to -40");
         radio->SetAttribute("SquelchDb", DoubleValue(-40));
     }
     return devices;

@@ -11,6 +11,7 @@
 #include "ns3/boolean.h"
 #include "ns3/ethernet-header.h"
 #include "ns3/global-value.h"
+#include "ns3/log.h"
 #include "ns3/realtime-simulator-impl.h"
 #include "ns3/simple-channel.h"
 #include "ns3/simple-net-device.h"
@@ -29,6 +30,8 @@
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoTapHelper");
 
 namespace
 {
@@ -195,6 +198,8 @@ TapHelper::Bridge(Ptr<NetDevice> device, const std::string& tap)
     OpenedTap opened{};
     const auto openTap = [&] { opened = OpenTap(tap, *device); };
     m_namespace ? m_namespace->Enter(openTap) : openTap();
+    NS_LOG_INFO("Opened the tap " << tap << " with the address " << opened.address << " for node "
+                                  << device->GetNode()->GetId());
     device->SetAddress(opened.address);
 
     const auto watcher = std::make_shared<std::unique_ptr<detail::FdWatcher>>();

@@ -8,6 +8,7 @@
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -19,6 +20,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoUsrpRadioSetup");
 
 NS_OBJECT_ENSURE_REGISTERED(UsrpRadio);
 
@@ -205,6 +208,8 @@ UsrpRadio::Start()
         ExitWithError("a USRP keeps time by what it receives, so ns3::dmimo::UsrpRadio::RxBands "
                       "must name one of its bands");
     }
+    NS_LOG_INFO("Starting the USRP \"" << m_args << "\" at " << setup.rateHz << " samples/s with "
+                                       << m_rxChannels << " receive channels");
     const auto tick = [this] {
         Advance(m_heard + std::llround(m_link->GetSilenceS() * GetRateHz()));
     };

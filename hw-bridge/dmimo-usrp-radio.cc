@@ -7,6 +7,7 @@
 #include "ns3/dmimo-usrp-link.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -15,6 +16,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoUsrpRadio");
 
 namespace
 {
@@ -139,6 +142,10 @@ UsrpRadio::OnMessage(const wire::Message& message)
     {
         OnSamples(message);
     }
+    if (type == wire::OVERFLOWED)
+    {
+        NS_LOG_WARN("The USRP lost received samples after sample " << m_now);
+    }
     m_counts.overflows += type == wire::OVERFLOWED ? 1 : 0;
     const auto pending = m_pending.find(message.header.id);
     if ((type == wire::SENT || type == wire::LATE || type == wire::UNDERFLOWED) &&
@@ -195,6 +202,7 @@ UsrpRadio::OnSamples(const wire::Message& message)
 void
 UsrpRadio::OnLost()
 {
+    NS_LOG_WARN("The USRP is lost with " << m_pending.size() << " bursts pending");
     ++m_counts.restarts;
     m_shift.reset();
     for (const auto& [id, pending] : std::exchange(m_pending, {}))
@@ -250,7 +258,10 @@ void
 UsrpRadio::Fail(uint32_t stream, Ptr<const Packet> frame, DropReason reason)
 {
     m_counts.late += reason == DropReason::LATE ? 1 : 0;
-    Defer([this, stream, frame, reason] { NotifyFailure(stream, frame, reason); });
+    Defer([this, stream, frame, reason] {
+        NS_LOG_WARN("A burst on stream " << stream << " failed: " << reason);
+        NotifyFailure(stream, frame, reason);
+    });
 }
 
 void

@@ -5,6 +5,8 @@
 #include "ns3/dmimo-allan-variance.h"
 #include "ns3/dmimo-tone-tracker.h"
 
+#include "ns3/log.h"
+
 #include <gsl/gsl_multifit.h>
 #include <memory>
 #include <stdexcept>
@@ -16,6 +18,8 @@ using namespace detail;
 using Eigen::MatrixXd;
 using Eigen::Vector3d;
 using Eigen::VectorXd;
+
+NS_LOG_COMPONENT_DEFINE("DmimoAllan");
 
 namespace
 {
@@ -191,6 +195,8 @@ Fit(PhaseRecord record)
     fit.jumps = UnwrapAndCut(record);
     AllanVariances data(record);
     const Eigen::Index octaves = data.measured.size();
+    NS_LOG_INFO("The record has " << record.segments.size() << " segments, " << fit.jumps
+                                  << " phase jumps and " << octaves << " octaves of tau");
     if (octaves < MIN_OCTAVES)
     {
         throw std::runtime_error("the record is too short: it needs 116 phase values in a row, or "
@@ -220,6 +226,8 @@ Fit(PhaseRecord record)
     }
     const double scatter = std::max(1.0, residuals.norm() / std::sqrt(octaves - 3));
     fit.modelFits = residuals.cwiseAbs().maxCoeff() < MISFIT_SIGMAS && scatter < 2;
+    NS_LOG_INFO("The model " << (fit.modelFits ? "fits" : "does not fit")
+                             << "; standard errors are widened by a factor of " << scatter);
     fit.q1Squared = ResolveTerm(data, intensities, 1, scatter, fit.modelFits, unit * intervalS);
     fit.q2Squared = ResolveTerm(data, intensities, 2, scatter, fit.modelFits, unit / intervalS);
     fit.whitePhaseVar = scale * std::max(intensities[0], 0.0);

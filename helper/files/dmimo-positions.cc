@@ -4,11 +4,15 @@
 
 #include "ns3/dmimo-table-reader.h"
 
+#include "ns3/log.h"
+
 #include <array>
 #include <cmath>
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoPositions");
 
 namespace
 {
@@ -60,6 +64,7 @@ ReadPositions(const std::string& path)
         }
         positions.emplace_back(place[0], place[1], place[2]);
     }
+    NS_LOG_INFO("Read " << positions.size() << " positions from " << path);
     return positions;
 }
 

@@ -5,6 +5,8 @@
 #include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
@@ -13,6 +15,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoSigmfReader");
 
 namespace
 {
@@ -205,6 +209,9 @@ SigmfReader::SigmfReader(const std::string& path)
     {
         throw RecordingError(dataPath + ": " + (error ? error.message() : std::strerror(errno)));
     }
+    NS_LOG_INFO(m_name << ": " << m_samples << " samples at " << m_sampleRateHz << " Hz in "
+                       << m_captures.size() << " captures; the carrier is " << m_carrierHz
+                       << " Hz");
     if (m_captures.back().start > m_samples)
     {
         Fail("a capture starts at sample " + std::to_string(m_captures.back().start) +

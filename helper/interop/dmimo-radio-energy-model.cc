@@ -5,10 +5,13 @@
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoRadioEnergyModel");
 
 NS_OBJECT_ENSURE_REGISTERED(RadioEnergyModel);
 
@@ -166,6 +169,7 @@ RadioEnergyModel::Enforce()
     // Not at once, since the radio may be in the middle of something.
     if (m_depleted && m_phy && m_phy->IsOn())
     {
+        NS_LOG_INFO("The energy source is depleted; switching the radio off");
         m_restore = true;
         m_switch.Cancel();
         m_switch = Simulator::ScheduleNow(&Phy::SetOn, m_phy, false);
@@ -179,6 +183,7 @@ RadioEnergyModel::HandleEnergyRecharged()
     if (m_phy && std::exchange(m_restore, false))
     {
         m_switch.Cancel();
+        NS_LOG_INFO("The energy source is recharged; switching the radio on");
         m_switch = Simulator::ScheduleNow(&Phy::SetOn, m_phy, true);
     }
 }

@@ -6,6 +6,7 @@
 #include "ns3/dmimo-simulated-port.h"
 
 #include "ns3/boolean.h"
+#include "ns3/log.h"
 #include "ns3/multi-model-spectrum-channel.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-phy.h"
@@ -15,6 +16,8 @@
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoSpectrum");
 
 namespace
 {
@@ -173,6 +176,8 @@ class SpectrumPort : public SpectrumPhy
         m_radio->GetAttributeFailSafe("Exact", exact);
         NS_ABORT_MSG_UNLESS(exact, "A SpectrumChannel needs ns3::dmimo::PhasorPhy::Exact=true");
         m_model = GetReceivedSpectrum(*m_device->GetPhy());
+        NS_LOG_INFO("Node " << m_device->GetNode()->GetId() << " listens to the SpectrumChannel in "
+                            << m_model->GetNumBands() << " sub-bands");
         m_channel->AddRx(this);
     }
 

@@ -9,6 +9,7 @@
 
 #include "ns3/abort.h"
 #include "ns3/config.h"
+#include "ns3/log.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/string.h"
 
@@ -20,6 +21,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoFlags");
 
 namespace
 {
@@ -179,6 +182,7 @@ Flags::SetAttribute(const std::string& path, const std::string& text)
         return false;
     }
     m_commandLine.Parse({"", "--" + path + "=" + text});
+    NS_LOG_INFO("The command line sets " << path << " to " << text);
     m_attributes[path] = text;
     return true;
 }
@@ -288,6 +292,7 @@ Flags::SetDefault(const std::string& path, const AttributeValue& value) const
 {
     if (m_attributes.count(path) == 0)
     {
+        NS_LOG_DEBUG("The program sets the default of " << path);
         Config::SetDefault(path, value);
     }
 }

@@ -7,6 +7,7 @@
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 
 #include <algorithm>
 #include <cerrno>
@@ -22,6 +23,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoResults");
 
 namespace
 {
@@ -177,6 +180,7 @@ Results::Commit()
             Fail(GetPath(name), std::strerror(errno));
         }
     }
+    NS_LOG_INFO("Wrote " << m_files.size() << " files to " << m_folder);
     m_files.clear();
     for (const std::string& name : m_plots)
     {
@@ -205,6 +209,7 @@ Results::Draw(const std::string& name) const
     int status = -1;
     if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0)
     {
+        NS_LOG_WARN("gnuplot's wait status for " << script << " is " << status);
         std::cerr << "warning: gnuplot is missing or failed; to draw the plot, run 'gnuplot "
                   << name << ".plt' in " << m_folder << std::endl;
     }

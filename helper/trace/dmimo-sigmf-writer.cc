@@ -5,6 +5,7 @@
 #include "ns3/dmimo-json.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 
 #include <cerrno>
 #include <cstring>
@@ -13,6 +14,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoSigmfWriter");
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
               "Samples are written as they lie in memory");
@@ -85,6 +88,8 @@ SigmfWriter::Close()
 {
     if (m_meta.is_open())
     {
+        NS_LOG_INFO(m_name << ": wrote " << m_written << " samples in "
+                           << m_metadata->captures.size() << " captures");
         // Indentation would take a very long list of captures past SigmfReader's limit on size.
         const int indent = m_metadata->captures.size() < 100000 ? 2 : -1;
         const Json json{{"global", m_metadata->global},

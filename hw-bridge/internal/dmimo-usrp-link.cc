@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-exit.h"
 
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -13,6 +14,8 @@
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoUsrpLink");
 
 namespace
 {
@@ -66,6 +69,7 @@ UsrpLink::GetSilenceS() const
 void
 UsrpLink::Start()
 {
+    NS_LOG_INFO("Starting dmimo-usrp for \"" << m_args << "\"");
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
     {
@@ -124,6 +128,7 @@ UsrpLink::Lose(const std::string& cause)
 {
     std::string line = cause;
     std::replace(line.begin(), line.end(), '\n', ' ');
+    NS_LOG_WARN("The link to dmimo-usrp failed: " << line);
     if (!m_wasUp)
     {
         m_process.reset();

@@ -5,11 +5,15 @@
 #include "ns3/dmimo-delimited-text.h"
 #include "ns3/dmimo-text.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <string_view>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoTableReader");
 
 namespace
 {
@@ -368,6 +372,10 @@ ReadTable(const std::string& path, const std::vector<WantedColumn>& wanted, bool
     std::string_view text = content;
     size_t line = 0;
     const Header header = TakeHeader(text, line, path, wanted, mayBeBare);
+    NS_LOG_INFO(
+        path << ": "
+             << (header.isBare ? "no header" : "the header is in line " + std::to_string(line))
+             << "; the delimiter is '" << header.delimiter << "'");
     const size_t width = CountUsed(header.fields);
     Table table{path, !header.isBare};
     for (const std::string& name : header.names)

@@ -7,6 +7,7 @@
 #include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-text.h"
 
+#include "ns3/log.h"
 #include "ns3/object-factory.h"
 #include "ns3/string.h"
 
@@ -14,6 +15,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoDecodeRecording");
 
 Ptr<ModemMode>
 GetRecordedMode(const SigmfReader& recording)
@@ -74,6 +77,7 @@ DecodeRecording(SigmfReader& recording,
     }
     settings.samplesPerSymbol = even;
 
+    NS_LOG_INFO("Decoding at " << even << " samples per symbol");
     FrameReceiver receiver(settings, stream.carrierHz / stream.sampleRateHz);
     uint64_t lost = 0;
     const auto report = [&](const std::vector<Reception>& frames) {
@@ -81,6 +85,7 @@ DecodeRecording(SigmfReader& recording,
         {
             if (frame.outcome != Reception::DECODED)
             {
+                NS_LOG_DEBUG("A frame with an intact header was corrupt or cut off");
                 ++lost;
                 continue;
             }
