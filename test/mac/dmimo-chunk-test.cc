@@ -57,7 +57,8 @@ RandomFrame(std::mt19937& random, SteeredHeader& header)
     uint32_t bytes = random() % 20;
     if (header.kind == SteeredHeader::FEEDBACK)
     {
-        header.verdict = coin() ? std::optional(Verdict{word(), word()}) : std::nullopt;
+        header.steering.resize(coin() ? 4 : random() % 12);
+        std::generate(header.steering.begin(), header.steering.end(), std::ref(random));
         header.searching = coin();
     }
     else

@@ -31,7 +31,7 @@ for name, title in pairs({
     sequence = "Sequence number", reply_bytes = "Size of the reserved reply",
     corridor = "Corridor", packet = "Packet", slot_bytes = "Slot size", slots_left = "Slots left",
     distance = "Distance in hops", link = "Link", cycle = "Cycle",
-    ack_sequence = "Acknowledged number", verdict = "Verdict", step = "Step", index = "Index",
+    ack_sequence = "Acknowledged number", verdict = "Steering code", step = "Step", index = "Index",
     pieces = "Pieces", piece_bytes = "Length of a piece", scheme = "Scheme", blocks = "Blocks",
     oldest = "Oldest block", frame = "Frame", segment = "Segment", segments = "Segments",
     length = "Length",
@@ -50,6 +50,7 @@ define("string", "mac", "MAC")
 define("bytes", "piece", "Piece of an Ethernet frame")
 define("bytes", "report", "Arrived blocks, and pilots")
 define("bytes", "message", "Part of a message")
+define("bytes", "steering", "Steering feedback")
 define("uint32", "arrived", "Arrived packets", base.HEX)
 define("uint8", "type", "Type", base.DEC, {[0] = "broadcast", "acknowledgement", "unicast"})
 define("uint8", "kind", "Kind", base.DEC, {[0] = "feedback", "up", "down"}, 3)
@@ -209,7 +210,7 @@ local function read_corridor(r)
 end
 
 local function read_steered(r)
-    r:take(1)
+    local version = r:take(1):uint() % 16
     local range = r:take(1, "kind")
     local flags = range:uint()
     local kind = ({[0] = "feedback", "up", "down"})[flags % 4] or refuse("Its kind is unknown")
@@ -221,7 +222,9 @@ local function read_steered(r)
         r:take(2, "ack_sequence")
     end
     if kind == "feedback" then
-        if has(flags, 16) then
+        if has(flags, 16) and version == 2 then
+            r:take(r:number(1, "length"), "steering")
+        elseif has(flags, 16) then
             r:take(2, "verdict")
             r:take(2, "step")
         end
@@ -287,7 +290,8 @@ end
 -- A frame's first byte names its MAC and the version of its format.
 local function find_reader(first)
     return math.floor(first / 16) == 1 and read_cascade or
-               ({[0x81] = read_steered, [0xa1] = read_zero_feedback, [0xc1] = read_corridor})[first]
+               ({[0x81] = read_steered, [0x82] = read_steered, [0xa1] = read_zero_feedback,
+                 [0xc1] = read_corridor})[first]
 end
 
 local function read_record(r)

@@ -11,6 +11,7 @@
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <array>
 
 namespace ns3::dmimo::detail
 {
@@ -40,21 +41,21 @@ BeamformMac::GetTypeId()
                           EnumValue(MEMBER),
                           DMIMO_ENUM_ACCESSOR(Role, &BeamformMac::m_role),
                           MakeEnumChecker(MEMBER, "member", RECEIVER, "receiver"))
-            .AddAttribute(
-                "Steering",
-                "The steering algorithm. The same on every radio",
-                EnumValue(SteeringSettings::ONE_BIT),
-                DMIMO_ENUM_ACCESSOR(SteeringSettings::Algorithm, &BeamformMac::m_algorithm),
-                MakeEnumChecker(SteeringSettings::ONE_BIT,
-                                "one-bit",
-                                SteeringSettings::R2BF,
-                                "r2bf",
-                                SteeringSettings::M2BF,
-                                "m2bf",
-                                SteeringSettings::SDDB,
-                                "sddb",
-                                SteeringSettings::DOST,
-                                "dost"))
+            .AddAttribute("Steering",
+                          "The stock steering algorithm that runs unless "
+                          "SteeredMac::SteeringAlgorithm names one. The same on every radio",
+                          EnumValue(ONE_BIT),
+                          DMIMO_ENUM_ACCESSOR(Steering, &BeamformMac::m_algorithm),
+                          MakeEnumChecker(ONE_BIT,
+                                          "one-bit",
+                                          R2BF,
+                                          "r2bf",
+                                          M2BF,
+                                          "m2bf",
+                                          SDDB,
+                                          "sddb",
+                                          DOST,
+                                          "dost"))
             .AddAttribute("FeedbackLength",
                           "Feedback frames are padded to last up to this. The same on every radio",
                           TimeValue(MicroSeconds(5100)),
@@ -140,33 +141,40 @@ BeamformMac::IsReceiver() const
     return m_role == RECEIVER;
 }
 
+std::string
+BeamformMac::GetStockSteering() const
+{
+    constexpr std::array NAMES{"OneBit", "R2bf", "M2bf", "Sddb", "Dost"};
+    return std::string("ns3::dmimo::") + NAMES.at(m_algorithm) + "Steering";
+}
+
 BeamformMac::Layout
 BeamformMac::MakeLayout() const
 {
     const uint32_t band = GetFeedbackBand();
     const double cycleS = m_cycleTime.GetSeconds();
     const double guardS = m_guard.GetSeconds();
-    const double turnS = GetTurnaround().GetSeconds() + GetGapS();
-    const bool trains = SteeringSettings{m_algorithm}.Trains();
+    const double switchS = GetTurnaround().GetSeconds() + GetGapS();
+    const bool trains = GetSteering().UsesTrainingPilot();
 
     Layout layout{};
-    layout.feedbackBytes = std::max(GetFittingBytes(band, m_feedbackLength.GetSeconds()),
-                                    SteeredHeader::FEEDBACK_BYTES);
+    layout.feedbackBytes =
+        std::max(GetFittingBytes(band, m_feedbackLength.GetSeconds()), GetFeedbackHeaderBytes());
     const double feedbackS =
         GetPhy()->GetMode(band)->GetDuration(layout.feedbackBytes).GetSeconds();
     layout.pilotSymbols = GetPilotSymbols(cycleS / 10);
     const double pilotS = GetSentSymbols(layout.pilotSymbols) * GetSymbolS() + GetGapS();
     layout.downS = feedbackS + guardS + GetGapS();
-    layout.upEndS = cycleS - turnS;
+    layout.upEndS = cycleS - switchS;
 
     // The slots for sharing and for going up are equal, and so is the one for going down, unless it
     // has the feedback's band to itself.
-    const double fixedS = layout.downS + 2 * turnS + (trains ? 2 : 1) * pilotS + 2 * guardS;
+    const double fixedS = layout.downS + 2 * switchS + (trains ? 2 : 1) * pilotS + 2 * guardS;
     const double slotS = (layout.upEndS - fixedS) / (band == 0 ? 3 : 2);
     layout.downRoom = GetRoom(band, band == 0 ? slotS : layout.upEndS - layout.downS);
-    layout.shareS = layout.downS + (band == 0 ? slotS : 0) + turnS;
+    layout.shareS = layout.downS + (band == 0 ? slotS : 0) + switchS;
     layout.shareEndS = layout.shareS + slotS + guardS;
-    layout.trainingS = layout.shareEndS + turnS;
+    layout.trainingS = layout.shareEndS + switchS;
     layout.pilotS = layout.trainingS + (trains ? pilotS : 0);
     layout.upS = layout.pilotS + pilotS;
     layout.upRoom = layout.downRoom > 0 ? GetRoom(0, slotS) : 0;
@@ -199,21 +207,15 @@ BeamformMac::DoInitialize()
     NS_ABORT_MSG_IF(
         GetPhy()->GetMode(GetFeedbackBand())->GetShape().diversityChannels != 1,
         "Members lock to the feedback's carrier, so its mode must have one diversity channel");
-    m_steering.algorithm = m_algorithm;
-    m_steering.feedbackBits = m_feedbackBits;
-    m_steering.index = m_index;
-    m_steering.trainingLength = m_trainingLength;
-    m_steering.singleAmplitude = FromDb((m_memberPowerDbm - 30) / 2);
-    m_steering.fullAmplitude = FromDb((m_beamPowerDbm - 30) / 2);
     NS_ABORT_MSG_IF(m_feedbackBits % 2 != 0, "ns3::dmimo::BeamformMac::FeedbackBits must be even");
-    NS_ABORT_MSG_IF(!IsReceiver() && m_steering.Trains() && m_index >= m_trainingLength,
-                    "ns3::dmimo::BeamformMac::TrainingLength must exceed every member's Index");
-    NS_ABORT_MSG_IF(IsReceiver() && m_algorithm == SteeringSettings::R2BF &&
-                        m_beamPowerDbm == UNKNOWN_DBM,
-                    "R2BF needs ns3::dmimo::BeamformMac::BeamPowerDbm at the receiver");
-    NS_ABORT_MSG_IF(IsReceiver() && m_algorithm == SteeringSettings::M2BF &&
-                        m_memberPowerDbm == UNKNOWN_DBM,
-                    "M2BF needs ns3::dmimo::BeamformMac::MemberPowerDbm at the receiver");
+    const auto toAmplitude = [](double dbm) {
+        return dbm == UNKNOWN_DBM ? 0 : FromDb((dbm - 30) / 2);
+    };
+    m_setup.feedbackBits = m_feedbackBits;
+    m_setup.index = m_index;
+    m_setup.trainingLength = m_trainingLength;
+    m_setup.senderAmplitude = toAmplitude(m_memberPowerDbm);
+    m_setup.beamAmplitude = toAmplitude(m_beamPowerDbm);
     SteeredMac::DoInitialize();
     m_layout = MakeLayout();
     if (!IsReceiver())
@@ -257,20 +259,23 @@ BeamformMac::Lead()
         const auto trace = [this, cycle = m_cycle](const auto& segments) {
             TraceStrength(cycle, segments);
         };
-        MeasurePilot(m_layout.trainingS, symbols, segment, [this, trace](const auto& segments) {
-            m_verdict = m_judge->Rate(segments);
-            if (!m_steering.Trains())
-            {
-                trace(segments);
-            }
-        });
-        if (m_steering.Trains())
+        MeasurePilot(m_layout.trainingS,
+                     symbols,
+                     segment,
+                     [this, trace, cycle = m_cycle](const auto& segments) {
+                         MakeFeedback(cycle, segments);
+                         if (!GetSteering().UsesTrainingPilot())
+                         {
+                             trace(segments);
+                         }
+                     });
+        if (GetSteering().UsesTrainingPilot())
         {
             MeasurePilot(m_layout.pilotS, symbols, segment, trace);
         }
         GetPhy()->Listen(0, At(m_layout.trainingS - GetGapS()), At(m_layout.upEndS));
     }
-    m_verdict.reset();
+    m_feedback.clear();
     m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_cycleTime.GetSeconds())), [this] {
         NextCycle();
         Lead();

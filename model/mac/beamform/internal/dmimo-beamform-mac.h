@@ -4,8 +4,8 @@
 #define DMIMO_BEAMFORM_MAC_H
 
 #include "ns3/dmimo-carrier-lock.h"
+#include "ns3/dmimo-reservations.h"
 #include "ns3/dmimo-steered-mac.h"
-#include "ns3/dmimo-turns.h"
 
 namespace ns3::dmimo::detail
 {
@@ -24,6 +24,15 @@ class BeamformMac : public SteeredMac
     {
         MEMBER,
         RECEIVER,
+    };
+
+    enum Steering
+    {
+        ONE_BIT,
+        R2BF,
+        M2BF,
+        SDDB,
+        DOST,
     };
 
     enum Filter
@@ -54,7 +63,7 @@ class BeamformMac : public SteeredMac
         double shareS;
         double shareEndS;
         uint32_t pilotSymbols;
-        double trainingS; ///< the pilot that is rated
+        double trainingS; ///< the pilot that the feedback is made from
         double pilotS;    ///< the one with the beam's weights: the same, unless the steering trains
         double upS;
         double upEndS;
@@ -72,6 +81,7 @@ class BeamformMac : public SteeredMac
     void DoDispose() override;
     void OnSwitchOff() override;
     bool IsReceiver() const override;
+    std::string GetStockSteering() const override;
     void OnFrame(const SteeredHeader& header, const RxReport& report) override;
 
     Layout MakeLayout() const;
@@ -89,7 +99,7 @@ class BeamformMac : public SteeredMac
     /// Set the timers and the window of a cycle whose start is known or predicted.
     void PrepareCycle(bool listen);
 
-    /// Judge the last attempt by the feedback of this cycle.
+    /// Back off if this cycle's feedback shows that the last attempt collided.
     void BackOff();
 
     /// @return the frame that the cluster sends in this cycle; null if this member knows of none
@@ -102,7 +112,7 @@ class BeamformMac : public SteeredMac
     PilotRequest Aim(double offsetS, double lengthS, std::complex<double> weight) const;
 
     Role m_role{MEMBER};
-    SteeringSettings::Algorithm m_algorithm{SteeringSettings::ONE_BIT};
+    Steering m_algorithm{ONE_BIT};
     Time m_feedbackLength;
     uint32_t m_feedbackBits{0};
     uint32_t m_index{0};
@@ -122,7 +132,7 @@ class BeamformMac : public SteeredMac
     std::unique_ptr<CarrierLock> m_lock;
     Instant m_measured;    ///< when the lock's last measurement held
     double m_measuredS{0}; ///< the same, from the start of its cycle
-    Turns m_turns;
+    Reservations m_reservations;
     EventId m_shareTimer;
     EventId m_senseTimer;
     bool m_sensed{false};     ///< something was in this cycle's share slot

@@ -5,6 +5,8 @@
 #include "ns3/dmimo-beamform-mac.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -12,6 +14,8 @@
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoBeamformMac");
 
 namespace
 {
@@ -52,7 +56,7 @@ BeamformMac::OnSwitchOff()
     {
         m_lock.reset();
         m_offers.clear();
-        m_turns = {};
+        m_reservations = {};
         GetPhy()->SetListenOnRequest(0, GetFeedbackBand() != 0);
     }
 }
@@ -95,10 +99,7 @@ BeamformMac::OnFeedback(const SteeredHeader& header, const RxReport& report)
         m_offers.clear();
     }
     PrepareCycle(!expected);
-    if (header.verdict)
-    {
-        m_steerer->Learn(header.cycle - 1, *header.verdict);
-    }
+    TakeFeedback(header);
     const bool waited = m_sender->IsWaiting();
     Take(header, report.frame, false);
     if (waited)
@@ -117,7 +118,9 @@ BeamformMac::BackOff()
     {
         // Twice may mean that another member shares in the same cycles, unheard by this one.
         const uint64_t most = std::max(2 * m_trainingLength, m_trainingLength > 0 ? 8U : 64U);
-        m_turns.Remove(GetAddress());
+        NS_LOG_DEBUG(GetAddress() << " backs off after " << m_collisions
+                                  << " unacknowledged frames");
+        m_reservations.Remove(GetAddress());
         m_backoff =
             m_random.Next()() % std::min(uint64_t{1} << std::min(2 * m_collisions - 3, 20U), most);
     }
@@ -143,7 +146,7 @@ BeamformMac::PrepareCycle(bool listen)
     m_shareTimer = phy->ScheduleAt(At(GetDecisionS(m_layout.shareS)), [this] { Share(); });
     m_timer = phy->ScheduleAt(At(GetDecisionS(m_layout.trainingS)), [this] { Radiate(); });
     m_sensed = false;
-    if (!m_sendLocally && !m_turns.IsEmpty() && m_turns.IsOpen(m_cycle))
+    if (!m_sendLocally && !m_reservations.IsEmpty() && m_reservations.IsOpen(m_cycle))
     {
         // Shares that collide cannot be decoded, but can be sensed.
         const double lengthS = m_layout.shareEndS - GetGapS() - m_layout.shareS;
@@ -156,26 +159,26 @@ BeamformMac::PrepareCycle(bool listen)
 void
 BeamformMac::Share()
 {
-    // Without this cycle's feedback a member keeps its turn, but does not contend for one.
+    // Without this cycle's feedback a member keeps its reservation, but does not contend for one.
     if (!m_following || (!m_sender->HasWork() && !m_owedAck) ||
-        (m_missed > 0 && m_turns.IsOpen(m_cycle)))
+        (m_missed > 0 && m_reservations.IsOpen(m_cycle)))
     {
         return;
     }
-    if (!m_turns.IsOpen(m_cycle))
+    if (!m_reservations.IsOpen(m_cycle))
     {
-        if (!m_turns.IsNext(GetAddress()))
+        if (!m_reservations.IsNext(GetAddress()))
         {
             return;
         }
     }
-    else if (m_turns.Contains(GetAddress()))
+    else if (m_reservations.Contains(GetAddress()))
     {
         return;
     }
     else if (m_backoff > 0)
     {
-        m_backoff = m_turns.IsQuiet() ? m_backoff / 3 : m_backoff - 1;
+        m_backoff = m_reservations.IsQuiet() ? m_backoff / 3 : m_backoff - 1;
         return;
     }
     const Ptr<Packet> frame = MakeFrame(MakeHeader(SteeredHeader::UP), m_layout.upRoom);
@@ -237,14 +240,16 @@ BeamformMac::CloseOffers()
     std::sort(offers.begin(), offers.end(), [&](const Offer& a, const Offer& b) {
         return rank(a) < rank(b);
     });
-    const auto isNext = [this](const Offer& offer) { return m_turns.IsNext(offer.header.origin); };
-    if (!m_turns.IsOpen(m_cycle) && std::none_of(offers.begin(), offers.end(), isNext))
+    const auto isNext = [this](const Offer& offer) {
+        return m_reservations.IsNext(offer.header.origin);
+    };
+    if (!m_reservations.IsOpen(m_cycle) && std::none_of(offers.begin(), offers.end(), isNext))
     {
-        m_turns.Skip();
+        m_reservations.Skip();
     }
-    else if (m_turns.IsOpen(m_cycle))
+    else if (m_reservations.IsOpen(m_cycle))
     {
-        m_turns.NoteOpenCycle(!offers.empty(), m_sensed);
+        m_reservations.NoteOpenCycle(!offers.empty(), m_sensed);
     }
     if (offers.empty())
     {
@@ -252,10 +257,10 @@ BeamformMac::CloseOffers()
     }
     for (const Offer& offer : offers)
     {
-        m_turns.Append(offer.header.origin);
+        m_reservations.Append(offer.header.origin);
     }
     const SteeredHeader& chosen = offers.front().header;
-    chosen.more ? m_turns.Append(chosen.origin) : m_turns.Remove(chosen.origin);
+    chosen.more ? m_reservations.Append(chosen.origin) : m_reservations.Remove(chosen.origin);
     if (chosen.origin == GetAddress())
     {
         m_sender->NoteSent();
@@ -289,9 +294,9 @@ BeamformMac::Radiate()
     const double phaseRad = m_lock->Predict(slotEnd.SecondsSince(m_measured)).phaseRad;
     if (locked)
     {
-        const Steerer::Weights weights = m_steerer->Try(m_cycle, m_random.Next().Uniform());
+        const SteeringAlgorithm::Weights weights = GetWeights(m_random.Next().Uniform());
         const double pilotS = m_layout.upS - m_layout.pilotS;
-        if (m_steering.Trains() && weights.training != 0.0)
+        if (GetSteering().UsesTrainingPilot() && weights.training != 0.0)
         {
             GetPhy()->TransmitPilot(Aim(m_layout.trainingS, pilotS, weights.training));
         }
@@ -304,6 +309,10 @@ BeamformMac::Radiate()
         }
     }
 
+    else
+    {
+        NS_LOG_DEBUG(GetAddress() << " is silent in cycle " << m_cycle << ": no carrier lock");
+    }
     GetPhy()->SetListenOnRequest(0, NextCycle() || GetFeedbackBand() != 0);
     if (m_following)
     {

@@ -22,14 +22,21 @@ constexpr uint8_t FAMILY = 0x80;
 constexpr uint8_t KIND = 3;
 constexpr uint8_t RELAYED = 4;
 constexpr uint8_t HAS_ACK = 8;
-constexpr uint8_t HAS_BODY = 16; ///< a verdict, or a chunk
+constexpr uint8_t HAS_BODY = 16; ///< steering feedback, or a chunk
 constexpr uint8_t WANTS = 32;    ///< `searching`, or `more`
 
 constexpr uint32_t COMMON_BYTES = 8;
 constexpr uint32_t ADDRESS_BYTES = 6;
 constexpr uint32_t CHUNK_ACK_BYTES = 8;
-constexpr uint32_t VERDICT_BYTES = 4;
+/// Steering feedback of this size goes in version 1. Version 2 has a length byte before any other.
+constexpr uint32_t PLAIN_STEERING_BYTES = 4;
 constexpr uint32_t CHUNK_BYTES = 10;
+
+bool
+NeedsLength(size_t steeringBytes)
+{
+    return steeringBytes != 0 && steeringBytes != PLAIN_STEERING_BYTES;
+}
 
 } // namespace
 
@@ -47,6 +54,12 @@ TypeId
 SteeredHeader::GetInstanceTypeId() const
 {
     return GetTypeId();
+}
+
+uint32_t
+SteeredHeader::GetFeedbackHeaderBytes(uint32_t steeringBytes)
+{
+    return COMMON_BYTES + CHUNK_ACK_BYTES + steeringBytes + (NeedsLength(steeringBytes) ? 1 : 0);
 }
 
 std::optional<SteeredHeader>
@@ -78,7 +91,7 @@ SteeredHeader::GetSerializedSize() const
     const uint32_t size = COMMON_BYTES + (ack ? CHUNK_ACK_BYTES : 0);
     if (kind == FEEDBACK)
     {
-        return size + (verdict ? VERDICT_BYTES : 0);
+        return size + steering.size() + (NeedsLength(steering.size()) ? 1 : 0);
     }
     return size + ADDRESS_BYTES +
            (chunk ? CHUNK_BYTES + ChunkInfo::PIECE_BYTES * chunk->pieces.size() : 0);
@@ -88,9 +101,10 @@ void
 SteeredHeader::Serialize(Buffer::Iterator start) const
 {
     const bool feedback = kind == FEEDBACK;
-    start.WriteU8(FAMILY | VERSION);
+    const bool withLength = feedback && NeedsLength(steering.size());
+    start.WriteU8(FAMILY | (withLength ? 2 : 1));
     start.WriteU8(kind | (relayed ? RELAYED : 0) | (ack ? HAS_ACK : 0) |
-                  ((feedback ? verdict.has_value() : chunk.has_value()) ? HAS_BODY : 0) |
+                  ((feedback ? !steering.empty() : chunk.has_value()) ? HAS_BODY : 0) |
                   ((feedback ? searching : more) ? WANTS : 0));
     start.WriteHtonU16(link);
     start.WriteHtonU32(cycle);
@@ -101,10 +115,13 @@ SteeredHeader::Serialize(Buffer::Iterator start) const
     }
     if (feedback)
     {
-        if (verdict)
+        if (withLength)
         {
-            start.WriteHtonU16(verdict->code);
-            start.WriteHtonU16(verdict->step);
+            start.WriteU8(steering.size());
+        }
+        for (const uint8_t byte : steering)
+        {
+            start.WriteU8(byte);
         }
         return;
     }
@@ -137,7 +154,9 @@ SteeredHeader::Deserialize(Buffer::Iterator start)
     }
     const uint8_t first = start.ReadU8();
     const uint8_t flags = start.ReadU8();
-    m_wellFormed = first == (FAMILY | VERSION) && (flags & KIND) <= DOWN && flags < 2 * WANTS;
+    const bool withLength = first == (FAMILY | 2) && (flags & (KIND | HAS_BODY)) == HAS_BODY;
+    m_wellFormed =
+        (first == (FAMILY | 1) || withLength) && (flags & KIND) <= DOWN && flags < 2 * WANTS;
     kind = m_wellFormed ? static_cast<Kind>(flags & KIND) : FEEDBACK;
     relayed = (flags & RELAYED) != 0;
     (kind == FEEDBACK ? searching : more) = (flags & WANTS) != 0;
@@ -150,9 +169,12 @@ SteeredHeader::Deserialize(Buffer::Iterator start)
         id.sequence = start.ReadNtohU16();
     }
     const bool body = (flags & HAS_BODY) != 0;
-    if (kind == FEEDBACK && body && has(VERDICT_BYTES))
+    if (kind == FEEDBACK && body && has(1))
     {
-        verdict = Verdict{start.ReadNtohU16(), start.ReadNtohU16()};
+        const uint32_t bytes = withLength ? start.ReadU8() : PLAIN_STEERING_BYTES;
+        m_wellFormed = NeedsLength(bytes) == withLength;
+        steering.resize(has(bytes) ? bytes : 0);
+        start.Read(steering.data(), steering.size());
     }
     if (kind != FEEDBACK && has(ADDRESS_BYTES))
     {
@@ -187,9 +209,17 @@ SteeredHeader::Print(std::ostream& os) const
     {
         os << " ack=" << ack->origin << "/" << ack->sequence;
     }
-    if (verdict)
+    if (steering.size() == PLAIN_STEERING_BYTES)
     {
-        os << " code=" << verdict->code << " step=" << verdict->step;
+        os << " code=" << (steering[0] << 8 | steering[1])
+           << " step=" << (steering[2] << 8 | steering[3]);
+    }
+    else
+    {
+        for (size_t i = 0; i < steering.size(); ++i)
+        {
+            os << (i == 0 ? " steering=" : ",") << +steering[i];
+        }
     }
     if (kind != FEEDBACK)
     {

@@ -4,7 +4,6 @@
 #define DMIMO_STEERED_HEADER_H
 
 #include "ns3/dmimo-chunk.h"
-#include "ns3/dmimo-steering.h"
 
 #include "ns3/header.h"
 #include "ns3/mac48-address.h"
@@ -32,9 +31,11 @@ class SteeredHeader : public Header
         DOWN, ///< from the receiver
     };
 
-    static constexpr uint8_t VERSION = 1;
-    static constexpr uint32_t FEEDBACK_BYTES = 20; ///< at most
-    static constexpr uint32_t DATA_BYTES = 32;     ///< at most, without the pieces' lengths
+    /// The largest header of a frame up or down, without the pieces' lengths.
+    static constexpr uint32_t DATA_BYTES = 32;
+
+    /// @return the largest header of a feedback frame that carries so many bytes of an algorithm's
+    static uint32_t GetFeedbackHeaderBytes(uint32_t steeringBytes);
 
     static TypeId GetTypeId();
 
@@ -57,12 +58,12 @@ class SteeredHeader : public Header
     std::optional<ChunkId> ack;
 
     // Only in feedback.
-    std::optional<Verdict> verdict; ///< on the cycle before
-    bool searching{false};          ///< the receiver does not hear the source
+    std::vector<uint8_t> steering; ///< The steering algorithm's feedback on the cycle before.
+    bool searching{false};         ///< the receiver does not hear the source
 
     // Only in the others.
     Mac48Address origin;
-    bool more{false}; ///< the origin wants another turn
+    bool more{false}; ///< The origin has more to send.
     std::optional<ChunkInfo> chunk;
 
   private:

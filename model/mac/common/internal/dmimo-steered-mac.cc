@@ -3,10 +3,13 @@
 #include "dmimo-steered-mac.h"
 
 #include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-factory.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
@@ -14,6 +17,8 @@
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoSteeredMac");
 
 NS_OBJECT_ENSURE_REGISTERED(SteeredMac);
 
@@ -57,6 +62,13 @@ SteeredMac::GetTypeId()
                           UintegerValue(0),
                           MakeUintegerAccessor(&SteeredMac::m_link),
                           MakeUintegerChecker<uint16_t>())
+            .AddAttribute("SteeringAlgorithm",
+                          "The TypeId of a ns3::dmimo::SteeringAlgorithm, with any attributes in "
+                          "brackets. Empty selects the stock one that BeamformMac::Steering names, "
+                          "or one-bit steering for relays. The same on every radio",
+                          StringValue(""),
+                          MakeStringAccessor(&SteeredMac::m_steeringType),
+                          MakeStringChecker())
             .AddAttribute("StepDeg",
                           "At the receiver: the size of one-bit steering's perturbations. 0 adapts",
                           DoubleValue(0),
@@ -106,7 +118,22 @@ int64_t
 SteeredMac::AssignStreams(int64_t stream)
 {
     m_random.SetStream(stream);
-    return 1;
+    return 1 + GetSteering().AssignStreams(stream + 1);
+}
+
+SteeringAlgorithm&
+SteeredMac::GetSteering() const
+{
+    const std::string type = m_steeringType.empty() ? GetStockSteering() : m_steeringType;
+    if (type != m_createdType && !m_sender) // fixed once the simulation has started
+    {
+        m_steering = CreateNamed<SteeringAlgorithm>(type);
+        m_createdType = type;
+        NS_ABORT_MSG_IF(m_steering->GetFeedbackBytes() > SteeringAlgorithm::MAX_FEEDBACK_BYTES,
+                        type << " asks for more than " << SteeringAlgorithm::MAX_FEEDBACK_BYTES
+                             << " bytes of feedback");
+    }
+    return *m_steering;
 }
 
 void
@@ -116,19 +143,18 @@ SteeredMac::DoInitialize()
     NS_ABORT_MSG_IF(GetCapacity() == 0,
                     "ns3::dmimo::SteeredMac::Cycle has no room for data beside the feedback, the "
                     "pilot, the guards and the turnarounds: make it longer, or the mode faster");
-    m_steering.stepRad = m_stepDeg * TWO_PI / 360;
-    m_steering.memory = m_memory;
     FastRandom random = m_random.Next();
+    m_setup.isReceiver = IsReceiver();
+    m_setup.phaseRad = IsReceiver() ? 0 : TWO_PI * random.Uniform();
+    m_setup.stepRad = m_stepDeg * TWO_PI / 360;
+    m_setup.memory = m_memory;
+    GetSteering().Start(m_setup);
+    NS_LOG_INFO(GetAddress() << " steers by " << m_createdType << "; " << GetCapacity()
+                             << " bytes go up in a cycle");
     if (IsReceiver())
     {
-        m_judge = Judge::Create(m_steering);
         Follow(0, GetPhy()->Now() + 2 * GetTurnaround(), 1);
     }
-    else
-    {
-        m_steerer = Steerer::Create(m_steering, TWO_PI * random.Uniform());
-    }
-
     const auto route = [this](const Packet& frame) {
         const Mac48Address to = PeekEthernet(frame).GetDestination();
         const Mac48Address* radio = m_radios.Find(to);
@@ -147,6 +173,8 @@ SteeredMac::DoDispose()
 {
     m_timer.Cancel();
     m_sender.reset();
+    m_steering = nullptr;
+    m_createdType.clear();
     Mac::DoDispose();
 }
 
@@ -170,6 +198,12 @@ SteeredMac::OnSwitchOff()
     {
         m_sender->Clear(DropReason::RADIO_OFF);
     }
+}
+
+uint32_t
+SteeredMac::GetFeedbackHeaderBytes() const
+{
+    return SteeredHeader::GetFeedbackHeaderBytes(GetSteering().GetFeedbackBytes());
 }
 
 uint32_t
@@ -258,6 +292,10 @@ SteeredMac::NextCycle()
     m_start = At(m_cycleTime.GetSeconds());
     ++m_cycle;
     m_following = m_following && (IsReceiver() || m_missed++ <= m_holdover);
+    if (!m_following)
+    {
+        NS_LOG_INFO(GetAddress() << " has lost the receiver's timing in cycle " << m_cycle);
+    }
     return m_following;
 }
 
@@ -273,9 +311,38 @@ SteeredMac::MeasurePilot(double offsetS,
 }
 
 void
+SteeredMac::MakeFeedback(uint32_t cycle, const SteeringAlgorithm::Pilot& pilot)
+{
+    m_feedback = m_steering->MakeFeedback(cycle, pilot);
+    NS_ABORT_MSG_IF(!m_feedback.empty() && m_feedback.size() != m_steering->GetFeedbackBytes(),
+                    m_createdType << " made " << m_feedback.size()
+                                  << " bytes of feedback, but its GetFeedbackBytes() says "
+                                  << m_steering->GetFeedbackBytes());
+}
+
+SteeringAlgorithm::Weights
+SteeredMac::GetWeights(double uniform)
+{
+    const SteeringAlgorithm::Weights weights = m_steering->GetWeights(m_cycle, uniform);
+    NS_ABORT_MSG_UNLESS(
+        std::norm(weights.beam) <= 1 + 1e-9 && std::norm(weights.training) <= 1 + 1e-9,
+        m_createdType << " chose a weight whose magnitude is over 1 or not a number");
+    return weights;
+}
+
+void
+SteeredMac::TakeFeedback(const SteeredHeader& header)
+{
+    if (!header.steering.empty())
+    {
+        m_steering->TakeFeedback(header.cycle - 1, header.steering);
+    }
+}
+
+void
 SteeredMac::TraceStrength(uint32_t cycle, const std::vector<std::complex<double>>& segments)
 {
-    m_strengthTrace(cycle, GetMeanPower(segments));
+    m_strengthTrace(cycle, SteeringAlgorithm::GetMeanPower(segments));
 }
 
 SteeredHeader
@@ -326,7 +393,7 @@ SteeredMac::MakeNextFrame(SteeredHeader::Kind kind, uint32_t room, uint32_t pati
 void
 SteeredMac::SendFeedback(SteeredHeader header, uint32_t bytes)
 {
-    header.verdict = std::exchange(m_verdict, std::nullopt);
+    header.steering = std::exchange(m_feedback, {});
     const auto frame = Create<Packet>(bytes - header.GetSerializedSize());
     frame->AddHeader(header);
     Send(frame, GetFeedbackBand(), 0);
@@ -349,6 +416,12 @@ SteeredMac::Accept(Ptr<const Packet> frame)
     if (!header || header->relayed != m_relayed || header->link != m_link)
     {
         Drop(frame, header ? DropReason::OTHER_LINK : DropReason::MALFORMED);
+        return std::nullopt;
+    }
+    if (!header->steering.empty() && header->steering.size() != m_steering->GetFeedbackBytes())
+    {
+        NS_LOG_WARN(GetAddress() << " got feedback of another steering algorithm than its own");
+        Drop(frame, DropReason::MALFORMED);
         return std::nullopt;
     }
     return header;

@@ -7,6 +7,7 @@
 #include "ns3/dmimo-chunk-sender.h"
 #include "ns3/dmimo-mac.h"
 #include "ns3/dmimo-random.h"
+#include "ns3/dmimo-steering-algorithm.h"
 
 #include <memory>
 
@@ -37,7 +38,11 @@ class SteeredMac : public Mac
     void DoDispose() override;
     void OnSwitchOff() override;
 
+    /// @return this radio's steering algorithm, which is created on first use
+    SteeringAlgorithm& GetSteering() const;
+
     // Lengths, for laying out a cycle.
+    uint32_t GetFeedbackHeaderBytes() const;
     uint32_t GetFeedbackBand() const;
     double GetSymbolS() const;
 
@@ -76,6 +81,12 @@ class SteeredMac : public Mac
                       uint32_t segmentSymbols,
                       Phy::MeasureCallback done);
 
+    /// Have the steering algorithm make the next feedback from a measured pilot.
+    void MakeFeedback(uint32_t cycle, const SteeringAlgorithm::Pilot& pilot);
+    /// @return the steering algorithm's weights for the present cycle
+    SteeringAlgorithm::Weights GetWeights(double uniform);
+    /// Pass a feedback frame's bytes to the steering algorithm.
+    void TakeFeedback(const SteeredHeader& header);
     /// Trace a measured beam.
     void TraceStrength(uint32_t cycle, const std::vector<std::complex<double>>& segments);
 
@@ -87,8 +98,8 @@ class SteeredMac : public Mac
     /// @return a frame with a header and a chunk, which is cut now if need be
     Ptr<Packet> MakeFrame(SteeredHeader header, uint32_t room);
 
-    /// @return a frame as for a radio that needs no turn: with a chunk, unless it was sent less
-    /// than `patience` cycles ago
+    /// @return the next frame of a radio that has a slot to itself. It carries a chunk, unless that
+    /// chunk was sent less than `patience` cycles ago.
     Ptr<Packet> MakeNextFrame(SteeredHeader::Kind kind, uint32_t room, uint32_t patience);
 
     void SendFeedback(SteeredHeader header, uint32_t bytes);
@@ -102,13 +113,11 @@ class SteeredMac : public Mac
 
     Time m_cycleTime;
     Time m_guard;
-    SteeringSettings m_steering;
+    SteeringSetup m_setup;
     RandomSource m_random;
 
     std::unique_ptr<ChunkSender> m_sender;
-    std::unique_ptr<Judge> m_judge;     ///< a receiver's
-    std::unique_ptr<Steerer> m_steerer; ///< a member's or a relay's
-    std::optional<Verdict> m_verdict;   ///< for the next feedback
+    SteeringAlgorithm::Feedback m_feedback; ///< For the next feedback frame.
     std::optional<ChunkId> m_owedAck;
 
     uint32_t m_cycle{0};
@@ -121,9 +130,14 @@ class SteeredMac : public Mac
     void OnReceive(const RxReport& report) override;
 
     virtual bool IsReceiver() const = 0;
+    /// @return the TypeId of the steering algorithm that runs unless the user names one
+    virtual std::string GetStockSteering() const = 0;
     virtual void OnFrame(const SteeredHeader& header, const RxReport& report) = 0;
 
     const bool m_relayed;
+    std::string m_steeringType;
+    mutable std::string m_createdType; ///< What `m_steering` was created from.
+    mutable Ptr<SteeringAlgorithm> m_steering;
     uint16_t m_link{0};
     uint32_t m_pilotSymbols{0};
     uint32_t m_maxFrameBytes{0};

@@ -8,18 +8,21 @@
 #include "ns3/abort.h"
 #include "ns3/double.h"
 #include "ns3/enum.h"
+#include "ns3/log.h"
 
 #include <algorithm>
 
 namespace ns3::dmimo::detail
 {
 
+NS_LOG_COMPONENT_DEFINE("DmimoRelayMac");
+
 NS_OBJECT_ENSURE_REGISTERED(RelayMac);
 
 namespace
 {
 
-/// Nothing corrects the source's carrier. A pilot's segment lasts a quarter turn at this offset.
+/// Nothing corrects the source's carrier. A pilot's segment lasts a quarter cycle at this offset.
 constexpr double SOURCE_OFFSET = 10e-6;
 
 constexpr uint32_t SEARCH_AFTER_CYCLES = 4;
@@ -66,28 +69,32 @@ RelayMac::IsReceiver() const
     return m_role == RECEIVER;
 }
 
+std::string
+RelayMac::GetStockSteering() const
+{
+    return "ns3::dmimo::OneBitSteering";
+}
+
 RelayMac::Layout
 RelayMac::MakeLayout() const
 {
     const double delayS = m_delay.GetSeconds();
     const double guardS = m_guard.GetSeconds();
     const double gapS = GetGapS();
-    const double turnS = GetTurnaround().GetSeconds() + gapS;
+    const double switchS = GetTurnaround().GetSeconds() + gapS;
     Layout layout{};
-    layout.upS = GetPhy()
-                     ->GetMode(GetFeedbackBand())
-                     ->GetDuration(SteeredHeader::FEEDBACK_BYTES)
-                     .GetSeconds() +
-                 turnS;
-    const double leftS = m_cycleTime.GetSeconds() - layout.upS - turnS;
+    layout.upS =
+        GetPhy()->GetMode(GetFeedbackBand())->GetDuration(GetFeedbackHeaderBytes()).GetSeconds() +
+        switchS;
+    const double leftS = m_cycleTime.GetSeconds() - layout.upS - switchS;
 
     // The window down follows the forwarded window up, or else is held together with that one.
-    const double apartS = std::min(delayS - turnS, (leftS - 2 * delayS - turnS) / 2);
-    const double togetherS = (std::min(delayS - turnS, leftS - delayS) - gapS) / 2;
+    const double apartS = std::min(delayS - switchS, (leftS - 2 * delayS - switchS) / 2);
+    const double togetherS = (std::min(delayS - switchS, leftS - delayS) - gapS) / 2;
     const bool apart = 2 * apartS >= togetherS; // together, a chunk takes two cycles
     layout.windowS =
         std::min(apart ? apartS : togetherS, Phy::MAX_STRETCH_SYMBOLS / 2.0 * GetSymbolS());
-    layout.downS = layout.upS + layout.windowS + (apart ? delayS + turnS : gapS);
+    layout.downS = layout.upS + layout.windowS + (apart ? delayS + switchS : gapS);
     layout.patience = apart ? 1 : 2;
 
     layout.pilotSymbols = GetPilotSymbols(layout.windowS / 4);
@@ -114,6 +121,10 @@ RelayMac::DoInitialize()
         GetCapacity() == 0,
         "ns3::dmimo::RelayMac::Delay leaves no room for a pilot and data: it must be well "
         "over the turnaround and under the cycle, or the mode faster");
+    NS_ABORT_MSG_IF(
+        GetSteering().UsesTrainingPilot(),
+        "Relays only forward the source's pilot, so their "
+        "ns3::dmimo::SteeredMac::SteeringAlgorithm cannot be one with a training pilot");
     SteeredMac::DoInitialize();
     m_layout = MakeLayout();
     if (IsReceiver())
@@ -159,7 +170,7 @@ RelayMac::Lead()
     {
         SteeredHeader header = MakeHeader(SteeredHeader::FEEDBACK);
         header.searching = m_silentCycles >= SEARCH_AFTER_CYCLES;
-        SendFeedback(header, SteeredHeader::FEEDBACK_BYTES);
+        SendFeedback(header, GetFeedbackHeaderBytes());
 
         const double delayS = m_delay.GetSeconds();
         const double segmentS = 0.25 / (SOURCE_OFFSET * GetPhy()->GetCarrierHz(0));
@@ -167,7 +178,7 @@ RelayMac::Lead()
                      m_layout.pilotSymbols,
                      std::clamp<double>(segmentS / GetSymbolS(), 1, m_layout.pilotSymbols),
                      [this, cycle = m_cycle](const auto& segments) {
-                         m_verdict = m_judge->Rate(segments);
+                         MakeFeedback(cycle, segments);
                          TraceStrength(cycle, segments);
                      });
         // The source may also be heard without the relays.
@@ -176,7 +187,7 @@ RelayMac::Lead()
             GetPhy()->Listen(0, At(fromS - GetGapS()), At(fromS + m_layout.windowS));
         }
     }
-    m_verdict.reset();
+    m_feedback.clear();
     m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.downFrameS)), [this] { SendDown(); });
 }
 
@@ -203,6 +214,10 @@ RelayMac::OnFrame(const SteeredHeader& header, const RxReport& report)
     {
         if (header.kind == SteeredHeader::UP)
         {
+            if (m_silentCycles >= SEARCH_AFTER_CYCLES)
+            {
+                NS_LOG_INFO(GetAddress() << " has found the source in cycle " << m_cycle);
+            }
             m_silentCycles = 0;
             Take(header, report.frame, true);
         }
@@ -216,10 +231,7 @@ RelayMac::OnFrame(const SteeredHeader& header, const RxReport& report)
     {
         OnTiming(header, report);
         m_searching = header.searching;
-        if (header.verdict)
-        {
-            m_steerer->Learn(header.cycle - 1, *header.verdict);
-        }
+        TakeFeedback(header);
     }
 }
 
@@ -268,7 +280,7 @@ void
 RelayMac::Forward()
 {
     FastRandom random = m_random.Next();
-    const std::complex<double> weight = m_steerer->Try(m_cycle, random.Uniform()).beam;
+    const std::complex<double> weight = GetWeights(random.Uniform()).beam;
     const Time window = Seconds(m_layout.windowS);
     GetPhy()->Forward({At(m_layout.upS), window, m_delay, FromDb(m_gainDb / 2) * weight, 0});
 

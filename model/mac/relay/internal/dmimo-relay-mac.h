@@ -12,9 +12,9 @@ namespace ns3::dmimo::detail
  * Receive beamforming, after Quitin, Irish and Madhow, "A scalable architecture for distributed
  * receive beamforming: analysis and experimental demonstration".
  *
- * Relays near the receiver hold what a far source sends, turn it and send it on. The receiver's own
- * frames go back the same way: a path has the same phase in both directions, so the phases that add
- * up at the receiver also add up at the source.
+ * Relays near the receiver hold what a far source sends, shift its phase and send it on. The
+ * receiver's own frames go back the same way: a path has the same phase in both directions, so the
+ * phases that add up at the receiver also add up at the source.
  */
 class RelayMac : public SteeredMac
 {
@@ -52,6 +52,7 @@ class RelayMac : public SteeredMac
     void OnQueued() override;
     void OnSwitchOff() override;
     bool IsReceiver() const override;
+    std::string GetStockSteering() const override;
     void OnFrame(const SteeredHeader& header, const RxReport& report) override;
 
     Layout MakeLayout() const;

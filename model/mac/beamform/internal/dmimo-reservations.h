@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#ifndef DMIMO_TURNS_H
-#define DMIMO_TURNS_H
+#ifndef DMIMO_RESERVATIONS_H
+#define DMIMO_RESERVATIONS_H
 
 #include "ns3/mac48-address.h"
 
@@ -13,12 +13,12 @@ namespace ns3::dmimo::detail
 
 /**
  * Whose frame a cluster sends next. Each member keeps this list from the shares that it hears:
- * those that asked for more take turns, and the others contend in the open cycles.
+ * those that asked for more are served round robin, and the others contend in the open cycles.
  */
-class Turns
+class Reservations
 {
   public:
-    /// One cycle in this many is open even while members are taking turns.
+    /// One cycle in this many is open even while members hold reservations.
     static constexpr uint32_t OPEN_PERIOD = 16;
 
     /// After a collision every other cycle is open, until this many have gone unused.
@@ -74,7 +74,7 @@ class Turns
         m_list.push_back({member, false});
     }
 
-    /// The next member let its turn pass. It loses its place the second time.
+    /// The next member left its cycle unused. It loses its place the second time.
     void Skip()
     {
         const Entry skipped = m_list.front();
@@ -105,4 +105,4 @@ class Turns
 
 } // namespace ns3::dmimo::detail
 
-#endif // DMIMO_TURNS_H
+#endif // DMIMO_RESERVATIONS_H
