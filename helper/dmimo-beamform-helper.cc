@@ -96,20 +96,11 @@ BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb
 void
 BeamformHelper::SetLocalLink(const NetDeviceContainer& members, const NetDeviceContainer& local)
 {
-    LocalLink link(local);
     for (auto member = members.Begin(); member != members.End(); ++member)
     {
-        const Ptr<BeamformMac> mac = GetMac<BeamformMac>(*member);
-        const Ptr<NetDevice> device =
-            link.Connect(*member, [mac](Ptr<const Packet> frame, const Address&) {
-                mac->ReceiveLocally(frame);
-            });
-        mac->SetLocalLink(
-            [device](Ptr<Packet> frame) {
-                device->Send(frame, device->GetBroadcast(), LocalLink::PROTOCOL);
-            },
-            device->GetMtu());
+        GetMac<BeamformMac>(*member); // ends the program for a device of another kind
     }
+    LocalLink::Install(members, local);
 }
 
 } // namespace ns3::dmimo

@@ -60,7 +60,7 @@ DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& use
     }
     Devices devices{DeviceHelper::Install(nodes), DeviceHelper::Install(users)};
     const NetDeviceContainer all(devices.nodes, devices.users);
-    LocalLink link(localLink);
+    LocalLink::Install(devices.nodes, localLink);
     for (uint32_t i = 0; i < all.GetN(); ++i)
     {
         const Ptr<DbsMac> mac = GetMac<DbsMac>(all.Get(i));
@@ -90,7 +90,6 @@ DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& use
                 DoubleValue(GetNumber(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
                             GetNumber(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
         }
-        link.Connect(all.Get(i), mac);
     }
     return devices;
 }

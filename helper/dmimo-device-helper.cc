@@ -124,7 +124,8 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
             radio && phy->SetAttributeFailSafe("Radio", *pointer),
             "A Radio is a PointerValue, and needs SetPhy(\"ns3::dmimo::WaveformPhy\")");
     }
-    else if (!dynamic_cast<detail::SimulatedPort*>(PeekPointer(phy)))
+    else if (TypeId::AttributeInformation found;
+             phy->GetInstanceTypeId().LookupAttributeByName("Radio", &found))
     {
         radio = CreateObject<SimulatedRadio>();
         phy->SetAttribute("Radio", PointerValue(radio));

@@ -106,7 +106,7 @@ DbsStats::WatchUplinks(const DbsHelper::Devices& devices)
     {
         Connect(devices.nodes.Get(node), [this, partial, node, nodes](const OfdmTruth& truth) {
             if (partial->nodes == 0 ||
-                std::abs(truth.start.SecondsSince(partial->start)) > OfdmSettings::SYMBOL_S)
+                std::abs(truth.start.SecondsSince(partial->start)) > OfdmFormat::SYMBOL_S)
             {
                 *partial = {truth.start};
             }

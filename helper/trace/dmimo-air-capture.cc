@@ -51,10 +51,10 @@ class AirRecorder
         }
         else
         {
-            constexpr uint32_t CONTROL_BYTES = detail::OfdmGrid::CONTROL_BYTES;
-            const uint32_t blockBytes = m_layout->down->blockBytes;
-            Write(*truth.frame->CreateFragment(0, CONTROL_BYTES), {false, CONTROL});
-            for (uint32_t at = CONTROL_BYTES; at + blockBytes <= size; at += blockBytes)
+            constexpr uint32_t HEADER_BYTES = OfdmHeader::BYTES;
+            const uint32_t blockBytes = m_layout->down.GetBlockBytes();
+            Write(*truth.frame->CreateFragment(0, HEADER_BYTES), {false, CONTROL});
+            for (uint32_t at = HEADER_BYTES; at + blockBytes <= size; at += blockBytes)
             {
                 Write(*truth.frame->CreateFragment(at, blockBytes), {false, BLOCK});
             }

@@ -2,6 +2,7 @@
 
 #include "dmimo-emission.h"
 
+#include "ns3/dmimo-ofdm-frame.h"
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
@@ -101,6 +102,7 @@ double
 Emission::GetRadiatedW() const
 {
     double share = std::norm(weight) * (samples.empty() && keying.empty() ? 1 : meanSquare);
+    share *= samples.empty() && ofdm ? ofdm->GetPowerShare() : 1;
     if (samples.empty() && !parts.empty())
     {
         share = 0;

@@ -4,6 +4,7 @@
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
 
@@ -11,6 +12,8 @@
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoPhy");
 
 NS_OBJECT_ENSURE_REGISTERED(Phy);
 
@@ -148,6 +151,8 @@ Phy::Transmit(const TxRequest& request)
                         "Diversity channel " << request.diversityChannel
                                              << " does not exist: the mode has " << channels);
     CheckSteering(request.weight, request.correctionHz);
+    NS_LOG_DEBUG("Queues " << request.frame->GetSize() << " bytes in band " << request.band
+                           << " for " << request.start.SecondsSince({}) << " s on its clock");
     DoTransmit(request);
 }
 
@@ -166,7 +171,7 @@ Phy::Prepare(uint32_t band, Instant start, double lengthS)
     const double symbolS = 1 / GetMode(band)->GetShape().symbolRateHz;
     if (start < Now())
     {
-        Plan(start, [this] { NotifyDrop(Create<Packet>(), DropReason::LATE); });
+        ScheduleUnlessDisposed(start, [this] { NotifyDrop(Create<Packet>(), DropReason::LATE); });
         return false;
     }
     Listen(band,
@@ -241,8 +246,8 @@ Phy::Listen(uint32_t band, Instant from, Instant until)
     GetBand(band);
     if (from < until)
     {
-        Plan(from, [this, band] { CountRequests(band, 1); });
-        Plan(until + GetLatency(band), [this, band] { CountRequests(band, -1); });
+        ScheduleUnlessDisposed(from, [this, band] { CountRequests(band, 1); });
+        ScheduleUnlessDisposed(until + GetLatency(band), [this, band] { CountRequests(band, -1); });
     }
 }
 
@@ -265,7 +270,7 @@ Phy::IsListening(uint32_t band) const
 }
 
 void
-Phy::Plan(Instant time, std::function<void()> function)
+Phy::ScheduleUnlessDisposed(Instant time, std::function<void()> function)
 {
     ScheduleAt(time, [phy = Ptr<Phy>(this), function = std::move(function)] {
         if (!phy->m_disposed)
@@ -273,12 +278,6 @@ Phy::Plan(Instant time, std::function<void()> function)
             function();
         }
     });
-}
-
-detail::OfdmPort*
-Phy::GetOfdmPort()
-{
-    return nullptr;
 }
 
 Time
@@ -294,6 +293,7 @@ Phy::SetOn(bool on)
     {
         return;
     }
+    NS_LOG_INFO("Switches " << (on ? "on" : "off"));
     m_on = on;
     DoSwitch(on);
     NotifyState();
@@ -330,6 +330,8 @@ Phy::SetSwitchCallback(Callback<void, bool> callback)
 void
 Phy::NotifyReceive(const RxReport& report)
 {
+    NS_LOG_DEBUG("Received " << report.frame->GetSize() << " bytes in band " << report.band
+                             << " on " << report.branches.size() << " branches");
     m_receiveTrace(report);
     if (!m_on) // a trace sink may have switched it
     {
@@ -357,6 +359,7 @@ Phy::NotifyState()
 void
 Phy::NotifyDrop(Ptr<const Packet> frame, DropReason reason)
 {
+    NS_LOG_DEBUG("Drops " << (frame ? frame->GetSize() : 0) << " bytes: " << reason);
     m_dropTrace(frame, reason);
     if (!m_drop.IsNull())
     {

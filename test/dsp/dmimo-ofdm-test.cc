@@ -191,7 +191,7 @@ DMIMO_TEST(AGridUsesEachElementOnce)
                                     pattern};
         const uint32_t least = random() % 200;
         const uint32_t length = 1 + random() % 40;
-        const OfdmGrid grid = OfdmGrid::Downlink(settings, least, length);
+        const OfdmGrid grid = OfdmGrid::WithHeader(settings, least, length);
         EXPECT_TRUE(grid.GetSymbols() >= least && grid.training.size() == length &&
                     grid.GetMostBlocks(0) > 0);
         uint32_t elements = 0;
@@ -208,7 +208,7 @@ DMIMO_TEST(AGridUsesEachElementOnce)
         {
             EXPECT_BETWEEN(grid.GetMostBlocks(scheme) * grid.GetBlockElements(scheme),
                            1,
-                           elements - OfdmGrid::CONTROL_ELEMENTS);
+                           elements - OfdmGrid::HEADER_ELEMENTS);
         }
     }
 }

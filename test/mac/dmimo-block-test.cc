@@ -179,19 +179,19 @@ DMIMO_TEST(FeedbackAndPlansSurviveTheirFormats)
         plan.stage = static_cast<DbsPlan::Stage>(trial % 3);
         plan.trainedFrame = random();
         plan.pilots = trial % 5 == 0 ? Bytes() : feedback.pilots;
-        const DbsPlan::Sighting seen{plan.frame - 1,
-                                     0.4 * random.Uniform(),
-                                     1e3 * random.Normal(),
-                                     0.5};
-        plan.sighting = seen;
+        const DbsPlan::UplinkTiming seen{plan.frame - 1,
+                                         0.4 * random.Uniform(),
+                                         1e3 * random.Normal(),
+                                         0.5};
+        plan.timing = seen;
         plan.payload = Pack(DrawBytes(random() % 99, random));
         const DbsPlan read = DbsPlan::Read(*plan.Write(), sizes.pilotBytes).value_or(DbsPlan{});
         REQUIRE(read.payload && Unpack(read.payload) == Unpack(plan.payload));
         EXPECT_TRUE(read.frame == plan.frame && read.stage == plan.stage &&
                     read.trainedFrame == plan.trainedFrame && read.pilots == plan.pilots &&
                     !read.uplinkDelayS);
-        EXPECT_NEAR(read.sighting.value_or(DbsPlan::Sighting{}).delayS, seen.delayS, 1e-12);
-        EXPECT_NEAR(read.sighting.value_or(DbsPlan::Sighting{}).offsetHz, seen.offsetHz, 1e-3);
+        EXPECT_NEAR(read.timing.value_or(DbsPlan::UplinkTiming{}).delayS, seen.delayS, 1e-12);
+        EXPECT_NEAR(read.timing.value_or(DbsPlan::UplinkTiming{}).offsetHz, seen.offsetHz, 1e-3);
         refused += !DbsPlan::Read(*Spoil(plan.Write(), random), sizes.pilotBytes);
     }
     EXPECT_BETWEEN(refused, 500, 3000);

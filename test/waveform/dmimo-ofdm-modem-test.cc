@@ -103,7 +103,7 @@ DMIMO_TEST(TheErrorModelHoldsInFadingAndAtOtherSizes)
 DMIMO_TEST(ASearchFindsTimeFrequencyAndBytes)
 {
     FastRandom random(3);
-    const auto grid = std::make_shared<OfdmGrid>(OfdmGrid::Uplink(NARROW, 100, 0.4));
+    const auto grid = std::make_shared<OfdmGrid>(OfdmGrid::SingleBlock(NARROW, 100, 0.4));
     const double rateHz = NARROW.GetFftSize() * OfdmSettings::SPACING_HZ;
     constexpr double SNR = 2;
     RunningMean squares;
@@ -112,7 +112,7 @@ DMIMO_TEST(ASearchFindsTimeFrequencyAndBytes)
         const Bytes bytes = DrawBytes(100, random);
         const double start = 30 + 2000 * random.Uniform();
         const double offsetHz = 8000 * (random.Uniform() - 0.5);
-        const std::vector<Sample> sent = ModulateOfdm({grid, 7},
+        const std::vector<Sample> sent = ModulateOfdm({grid, 7, {{0, 100}}},
                                                       bytes,
                                                       start - std::floor(start),
                                                       1 / (1 + offsetHz / CARRIER_HZ));
@@ -139,7 +139,7 @@ DMIMO_TEST(ASearchFindsTimeFrequencyAndBytes)
 
 DMIMO_TEST(SilenceAndTooFewSamplesAreNoFrame)
 {
-    const OfdmGrid grid = OfdmGrid::Downlink(NARROW, 10, 3);
+    const OfdmGrid grid = OfdmGrid::WithHeader(NARROW, 10, 3);
     for (const size_t count : {1, 100, 50000})
     {
         for (const size_t search : {0, 5000})

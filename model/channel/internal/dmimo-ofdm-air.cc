@@ -6,6 +6,8 @@
 #include "ns3/dmimo-weighted-mean.h"
 
 #include <algorithm>
+#include <array>
+#include <map>
 
 namespace ns3::dmimo::detail
 {
@@ -43,7 +45,9 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
                  std::optional<uint32_t> sequence,
                  Instant from,
                  Instant to,
-                 double noiseWPerHz)
+                 double noiseWPerHz,
+                 uint32_t stream)
+    : m_stream(stream)
 {
     const Arrival* lead = nullptr;
     for (const Arrival& arrival : arrivals)
@@ -70,10 +74,9 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
         const Emission& emission = *arrival.emission;
         const double lateS = arrival.start.SecondsSince(lead->start);
         const bool same = emission.ofdm && emission.carrierHz == carrierHz &&
-                          emission.waveform == lead->emission->waveform &&
+
                           emission.ofdm->sequence == signal.sequence &&
-                          emission.ofdm->grid->uses == signal.grid->uses &&
-                          emission.slot.widthHz == lead->emission->slot.widthHz &&
+                          emission.ofdm->grid->Matches(*signal.grid) &&
                           std::abs(lateS) < OfdmSettings::SYMBOL_S;
         if (!same)
         {
@@ -93,6 +96,29 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
         return a.powerW > b.powerW;
     });
     m_start = lead->start.PlusSeconds(delayS.Get());
+
+    double mostW = -1;
+    for (const Sender& sender : m_senders)
+    {
+        const std::vector<OfdmSignal::Stream>& streams = sender.emission->ofdm->streams;
+        if (stream < streams.size() && streams[stream].bytes > 0 &&
+            sender.powerW * streams[stream].power > mostW)
+        {
+            mostW = sender.powerW * streams[stream].power;
+            m_source = sender.emission;
+        }
+    }
+}
+
+Ptr<const Packet>
+OfdmAir::GetBytes() const
+{
+    if (!m_source)
+    {
+        return nullptr;
+    }
+    const OfdmSignal::Stream& stream = m_source->ofdm->streams[m_stream];
+    return m_source->frame->CreateFragment(stream.offset, stream.bytes);
 }
 
 const std::vector<OfdmAir::Sender>&
@@ -126,7 +152,7 @@ OfdmAir::GetMiddle() const
     const OfdmGrid& grid = GetGrid();
     return m_middle ? *m_middle
                     : m_middle.emplace(Respond(grid.GetDurationS() / 2,
-                                               grid.uplink ? grid.settings.uplinkSpacing : 1,
+                                               grid.single ? grid.settings.singleSpacing : 1,
                                                true));
 }
 
@@ -174,6 +200,8 @@ OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
     Response response{std::vector<Sample>(count), std::vector<Sample>(count), 0, 1, 1};
     std::vector<Sample> pooledLeak;
     std::vector<Sample> weightedLeak;
+    // Each other payload's copies add as amplitudes too, so that its beam has gains and nulls.
+    std::map<std::pair<size_t, uint64_t>, std::array<std::vector<Sample>, 2>> crosstalk;
     for (const Sender& sender : m_senders)
     {
         std::vector<Sample> leak;
@@ -181,10 +209,23 @@ OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
         const OfdmSignal& signal = *sender.emission->ofdm;
         AddWeighted(link, {}, stride, response.pooled);
         AddWeighted(leak, {}, stride, pooledLeak);
-        if (signal.hasData)
+        for (size_t number = 0; number < signal.streams.size(); ++number)
         {
-            AddWeighted(link, signal.weights, stride, response.weighted);
-            AddWeighted(leak, signal.weights, stride, weightedLeak);
+            const OfdmSignal::Stream& stream = signal.streams[number];
+            if (stream.bytes == 0)
+            {
+                continue;
+            }
+            const bool wanted =
+                number == m_stream && stream.hash == m_source->ofdm->streams[number].hash;
+            AddWeighted(link,
+                        stream.weights,
+                        stride,
+                        wanted ? response.weighted : crosstalk[{number, stream.hash}][0]);
+            AddWeighted(leak,
+                        stream.weights,
+                        stride,
+                        wanted ? weightedLeak : crosstalk[{number, stream.hash}][1]);
         }
         float sum = 0;
         for (size_t i = 0; i < count && summed; ++i)
@@ -203,10 +244,15 @@ OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
         const double share = other->IsActive(time)
                                  ? other->emission->slot.ShareIn(m_senders.front().emission->slot)
                                  : 0;
-        floor += share > 0 ? share * other->GetPowerW(time) / m_noiseW : 0;
+        const double sent = other->emission->ofdm ? other->emission->ofdm->GetPowerShare() : 1;
+        floor += share > 0 ? share * sent * other->GetPowerW(time) / m_noiseW : 0;
     }
     response.pooledFloor = floor + MeanPower(pooledLeak);
     response.weightedFloor = floor + MeanPower(weightedLeak);
+    for (const auto& [payload, parts] : crosstalk)
+    {
+        response.weightedFloor += MeanPower(parts[0]) + MeanPower(parts[1]);
+    }
     return response;
 }
 

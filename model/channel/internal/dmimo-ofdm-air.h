@@ -26,7 +26,7 @@ class OfdmAir
         std::vector<Sample> weighted; ///< as the data have it
         double amplitudeSum;          ///< the mean over subcarriers, were all in phase and in time
         double pooledFloor;           ///< noise, interference, and what leaks between symbols
-        double weightedFloor;
+        double weightedFloor;         ///< Likewise, with the other streams.
     };
 
     /// A sender's paths.
@@ -37,18 +37,22 @@ class OfdmAir
         double powerW;
     };
 
-    /// Take the strongest frame that starts between two true times. The arrivals must outlive this.
+    /// Take one stream of the strongest frame that starts between two true times. The arrivals must
+    /// outlive this object.
     OfdmAir(const std::vector<Arrival>& arrivals,
             double carrierHz,
             std::optional<uint32_t> sequence,
             Instant from,
             Instant to,
-            double noiseWPerHz);
+            double noiseWPerHz,
+            uint32_t stream = 0);
 
     /// @return the senders, the strongest first; none if there is no such frame
     const std::vector<Sender>& GetSenders() const;
 
     const OfdmGrid& GetGrid() const;
+    /// @return the stream's bytes as its strongest sender has them; null if nobody sends it
+    Ptr<const Packet> GetBytes() const;
     Instant GetStart() const;
 
     /// Time the receiver otherwise.
@@ -69,6 +73,8 @@ class OfdmAir
   private:
     std::vector<Sender> m_senders;
     std::vector<const Arrival*> m_others;
+    uint32_t m_stream;
+    const Emission* m_source{nullptr}; ///< The stream's strongest sender.
     Instant m_start;
     double m_noiseW{0};
     std::vector<Sample> m_ones;

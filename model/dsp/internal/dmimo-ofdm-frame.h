@@ -5,17 +5,40 @@
 
 #include "ns3/dmimo-ofdm-grid.h"
 
+#include <algorithm>
+
 namespace ns3::dmimo::detail
 {
 
 /// How one radio sends an OFDM frame, apart from its bytes.
 struct OfdmSignal
 {
+    /// One of the payloads that share the frame's resource elements.
+    struct Stream
+    {
+        uint32_t offset{0};            ///< Where its bytes start among those of all streams.
+        uint32_t bytes{0};             ///< Zero if this radio does not send it.
+        std::vector<Sample> weights{}; ///< The weight of each subcarrier. Empty means all ones.
+        uint64_t hash{0}; ///< Of its bytes: copies with equal hashes add as amplitudes.
+        double power{1};  ///< The mean square of its weights.
+    };
+
+    /// @return the mean power of the frame, as a share of the radio's transmit power
+    double GetPowerShare() const
+    {
+        double power = 0;
+        for (const Stream& stream : streams)
+        {
+            power += stream.bytes > 0 ? stream.power : 0;
+        }
+        return 1 -
+               std::max(1 - power, 0.0) * (1 - 1.0 * OfdmGrid::SYNC_SYMBOLS / grid->GetSymbols());
+    }
+
     std::shared_ptr<const OfdmGrid> grid;
-    uint32_t sequence{0};           ///< chooses the known symbols and the scrambling
-    bool hasData{true};             ///< false leaves out the data and the reference symbols
-    std::vector<Sample> weights{};  ///< of those, by subcarrier; none means 1
-    std::vector<Sample> training{}; ///< the pilots' factor in each training symbol
+    uint32_t sequence{0}; ///< Chooses the known symbols and the scrambling.
+    std::vector<Stream> streams{};
+    std::vector<Sample> training{}; ///< The pilots' factor in each training symbol.
 };
 
 /// What a receiver measured of an OFDM frame.
@@ -33,6 +56,9 @@ constexpr double OFDM_TRACKING_SNR = 14;
 /// Likewise in a search, which tries far more delays.
 constexpr double OFDM_SEARCH_SNR = 24;
 
+/// A search skips what could not reach this share of that threshold even if all of it were in
+/// phase.
+constexpr double OFDM_HOPELESS_SHARE = 0.25;
 /// A receiver that does not search looks for the frame within this of the expected time.
 constexpr double OFDM_TRACKING_S = 2 * OfdmSettings::PREFIX_S;
 

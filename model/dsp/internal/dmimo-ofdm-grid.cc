@@ -18,8 +18,9 @@ namespace
 constexpr uint32_t REFERENCE_SPACING = 28;
 constexpr uint32_t GRID_SPACING = 7;
 
-/// The uplink is so weak that its estimates are averaged over this many symbols to each side.
-constexpr double UPLINK_REACH = 84;
+/// A single block is meant for weak links, so its estimates are averaged over this many symbols to
+/// each side.
+constexpr double SINGLE_REACH = 84;
 
 } // namespace
 
@@ -45,12 +46,12 @@ OfdmSettings::GetFftSize() const
     return size;
 }
 
-OfdmGrid::OfdmGrid(const OfdmSettings& chosen, bool up, uint32_t bytes)
+OfdmGrid::OfdmGrid(const OfdmSettings& chosen, bool singleBlock, uint32_t bytes)
     : settings(chosen),
-      uplink(up),
+      single(singleBlock),
       blockBytes(bytes)
 {
-    const uint32_t spacing = uplink ? settings.uplinkSpacing : 1;
+    const uint32_t spacing = single ? settings.singleSpacing : 1;
     const uint32_t count = settings.subcarriers / spacing;
     const uint64_t step = FindGoldenStep(count);
     for (uint32_t i = 0; i < count; ++i)
@@ -118,7 +119,7 @@ OfdmGrid::Finish()
 }
 
 OfdmGrid
-OfdmGrid::Downlink(const OfdmSettings& settings, uint32_t leastSymbols, uint32_t trainingLength)
+OfdmGrid::WithHeader(const OfdmSettings& settings, uint32_t leastSymbols, uint32_t trainingLength)
 {
     OfdmGrid grid(settings, false, settings.blockBytes);
     uint32_t symbols = std::max({leastSymbols, MIN_SYMBOLS, trainingLength});
@@ -131,7 +132,7 @@ OfdmGrid::Downlink(const OfdmSettings& settings, uint32_t leastSymbols, uint32_t
 }
 
 OfdmGrid
-OfdmGrid::Uplink(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement)
+OfdmGrid::SingleBlock(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement)
 {
     OfdmGrid grid(settings, true, bytes);
     const double elements = 8 * (bytes + CHECK_BYTES) / bitsPerElement;
@@ -142,6 +143,15 @@ OfdmGrid::Uplink(const OfdmSettings& settings, uint32_t bytes, double bitsPerEle
     }
     grid.Finish();
     return grid;
+}
+
+bool
+OfdmGrid::Matches(const OfdmGrid& other) const
+{
+    return this == &other ||
+           (single == other.single && blockBytes == other.blockBytes &&
+            dataElements == other.dataElements &&
+            settings.subcarriers == other.settings.subcarriers && uses == other.uses);
 }
 
 uint32_t
@@ -167,7 +177,7 @@ OfdmGrid::GetShares(uint32_t symbol) const
 {
     const uint32_t next =
         std::upper_bound(references.begin() + 1, references.end() - 1, symbol) - references.begin();
-    if (!uplink)
+    if (!single)
     {
         const double part =
             (1.0 * symbol - references[next - 1]) / (references[next] - references[next - 1]);
@@ -178,7 +188,7 @@ OfdmGrid::GetShares(uint32_t symbol) const
     for (uint32_t i = next - std::min(next, 8U); i < std::min<size_t>(next + 8, references.size());
          ++i)
     {
-        const double weight = 1 - std::abs(1.0 * references[i] - symbol) / UPLINK_REACH;
+        const double weight = 1 - std::abs(1.0 * references[i] - symbol) / SINGLE_REACH;
         if (weight > 0)
         {
             shares.push_back({i, weight});
@@ -195,26 +205,33 @@ OfdmGrid::GetShares(uint32_t symbol) const
 uint32_t
 OfdmGrid::GetBlockElements(uint32_t scheme) const
 {
-    return uplink
+    return single
                ? dataElements
                : std::ceil(8 * (blockBytes + CHECK_BYTES) / OFDM_SCHEMES.at(scheme).bitsPerElement);
 }
 
 uint32_t
+OfdmGrid::GetBlockOrder(uint32_t scheme) const
+{
+    return single ? 2 : OFDM_SCHEMES.at(scheme).order;
+}
+
+uint32_t
 OfdmGrid::GetMostBlocks(uint32_t scheme) const
 {
-    return uplink ? 1
-                  : (std::max(dataElements, CONTROL_ELEMENTS) - CONTROL_ELEMENTS) /
+    return single ? 1
+                  : (std::max(dataElements, HEADER_ELEMENTS) - HEADER_ELEMENTS) /
                         GetBlockElements(scheme);
 }
 
 double
 OfdmGrid::GetFrequencyVar(double snr) const
 {
-    // The signal's share in each turn cancels but for the two ends; noise times noise does not.
-    const double turns = references.size() - 1;
+    // The signal's share in each phase step cancels but for the two ends; noise times noise does
+    // not.
+    const double steps = references.size() - 1;
     const double phaseVar =
-        (1 + turns * smoother->GetNoiseGain() / (2 * snr)) / (settings.subcarriers * snr);
+        (1 + steps * smoother->GetNoiseGain() / (2 * snr)) / (settings.subcarriers * snr);
     return phaseVar /
            std::pow(TWO_PI * (references.back() - references.front()) * OfdmSettings::SYMBOL_S, 2);
 }

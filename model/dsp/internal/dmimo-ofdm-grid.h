@@ -29,8 +29,8 @@ struct OfdmSettings
 
     uint32_t subcarriers;
     uint32_t pilotSpacing;  ///< in subcarriers; 1 in the block pattern
-    uint32_t uplinkSpacing; ///< of the subcarriers that carry the uplink's data
-    uint32_t blockBytes;    ///< of a code block in the downlink
+    uint32_t singleSpacing; ///< of the subcarriers that carry data in a single-block frame
+    uint32_t blockBytes;    ///< of a code block in a frame with a header
     Pattern pattern;
 
     double GetWidthHz() const
@@ -57,9 +57,8 @@ struct OfdmSettings
  * What each resource element of a frame carries.
  *
  * A frame starts with two sync symbols, which are never weighted. Reference symbols, with the
- * data's weights, follow at 2 and 7, at the end, and at most 28 apart. The downlink's training lies
- * as late as it can. All else is data: in the downlink the control block and then the code blocks,
- * and in the uplink one block.
+ * data's weights, follow at 2 and 7, at the end, and at most 28 apart. Any training lies as late as
+ * it can. All else is data: a header and then code blocks, or a single block.
  */
 class OfdmGrid
 {
@@ -83,17 +82,22 @@ class OfdmGrid
     static constexpr uint32_t MIN_SYMBOLS = 10;
     static constexpr uint32_t CHECK_BYTES = 4;
 
-    /// The control block: the scheme, the number of blocks in two bytes, and three for the MAC.
-    static constexpr uint32_t CONTROL_BYTES = 6;
-    static constexpr uint32_t CONTROL_ELEMENTS = 800;
+    /// The header: the MCS, the number of blocks in two bytes, and three for the MAC.
+    static constexpr uint32_t HEADER_BYTES = 6;
+    static constexpr uint32_t HEADER_ELEMENTS = 800;
 
-    /// @return the shortest downlink frame that holds the training, and a block in any scheme
-    static OfdmGrid Downlink(const OfdmSettings& settings,
-                             uint32_t leastSymbols,
-                             uint32_t trainingLength);
+    /// @return the shortest frame with a header that holds the training, and a block in any scheme
+    static OfdmGrid WithHeader(const OfdmSettings& settings,
+                               uint32_t leastSymbols,
+                               uint32_t trainingLength);
 
-    /// @return the shortest uplink frame for a block at this many bits per element
-    static OfdmGrid Uplink(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement);
+    /// @return the shortest frame for a single block at this many bits per element
+    static OfdmGrid SingleBlock(const OfdmSettings& settings,
+                                uint32_t bytes,
+                                double bitsPerElement);
+
+    /// @return whether a receiver that expects this grid can demodulate the other
+    bool Matches(const OfdmGrid& other) const;
 
     uint32_t GetSymbols() const;
     double GetDurationS() const;
@@ -104,16 +108,18 @@ class OfdmGrid
     /// @return how a symbol's channel is estimated from the reference symbols
     std::vector<Share> GetShares(uint32_t symbol) const;
 
-    /// @return the elements of a block in a scheme, which only the downlink heeds
+    /// @return the elements of a block in a scheme, which a single-block frame ignores
     uint32_t GetBlockElements(uint32_t scheme) const;
 
+    /// @return the coded bits in each of those elements
+    uint32_t GetBlockOrder(uint32_t scheme) const;
     uint32_t GetMostBlocks(uint32_t scheme) const;
 
     /// @return the variance in Hz^2 of a frequency that is read from the reference symbols
     double GetFrequencyVar(double snr) const;
 
     OfdmSettings settings;
-    bool uplink;
+    bool single; ///< The frame is a single block without a header.
     uint32_t blockBytes;
     std::vector<Use> uses;            ///< by symbol
     std::vector<uint32_t> references; ///< their symbols
@@ -123,7 +129,7 @@ class OfdmGrid
     std::shared_ptr<const OfdmSmoother> smoother;
 
   private:
-    OfdmGrid(const OfdmSettings& chosen, bool up, uint32_t bytes);
+    OfdmGrid(const OfdmSettings& chosen, bool singleBlock, uint32_t bytes);
 
     /// Lay out a frame. @return false if the training does not fit
     bool Fill(uint32_t symbols, uint32_t trainingLength);

@@ -17,8 +17,7 @@ struct OfdmScheme
     double bitsPerElement;
 };
 
-/// The downlink's schemes. The uplink and the control block use QPSK at any rate up to the last
-/// QPSK's.
+/// The MCS table. Headers and single blocks use QPSK, at any rate up to the table's last for it.
 constexpr std::array<OfdmScheme, 22> OFDM_SCHEMES{
     {{2, 0.15}, {2, 0.25}, {2, 0.4},  {2, 0.55}, {2, 0.7},  {2, 0.9}, {2, 1.1},  {2, 1.3},
      {4, 1.55}, {4, 1.8},  {4, 2.05}, {4, 2.3},  {4, 2.55}, {4, 2.8}, {4, 3.05}, {6, 3.3},

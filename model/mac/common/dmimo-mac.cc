@@ -51,6 +51,17 @@ Mac::GetTurnaround() const
     return m_turnaround;
 }
 
+Ptr<const LocalLink>
+Mac::GetLocalLink() const
+{
+    return m_localLink;
+}
+
+void
+Mac::OnLocalReceive(Ptr<const Packet> /* packet */, const Address& /* sender */)
+{
+}
+
 Ptr<Packet>
 Mac::Dequeue()
 {
@@ -106,6 +117,7 @@ void
 Mac::DoDispose()
 {
     m_phy = nullptr;
+    m_localLink = nullptr;
     m_queue = nullptr;
     m_deliver.Nullify();
     m_drop.Nullify();

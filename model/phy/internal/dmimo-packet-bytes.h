@@ -3,8 +3,12 @@
 #ifndef DMIMO_PACKET_BYTES_H
 #define DMIMO_PACKET_BYTES_H
 
+#include "ns3/dmimo-random.h"
+
 #include "ns3/packet.h"
 
+#include <array>
+#include <numeric>
 #include <vector>
 
 namespace ns3::dmimo::detail
@@ -22,6 +26,27 @@ inline Ptr<Packet>
 ToPacket(const std::vector<uint8_t>& bytes)
 {
     return bytes.empty() ? Create<Packet>() : Create<Packet>(bytes.data(), bytes.size());
+}
+
+/// @return a hash of a packet's bytes, by which copies of a frame are recognised
+inline uint64_t
+HashBytes(const Packet& frame)
+{
+    // Four words at a time, which is several times as fast as ns-3's hash.
+    thread_local std::vector<uint64_t> words;
+    words.resize(frame.GetSize() / 32 * 4 + 4);
+    std::fill(words.end() - 4, words.end(), 0);
+    frame.CopyData(reinterpret_cast<uint8_t*>(words.data()), frame.GetSize());
+    std::array<uint64_t, 4> sums{};
+    for (size_t i = 0; i < words.size(); i += sums.size())
+    {
+        for (size_t k = 0; k < sums.size(); ++k)
+        {
+            const uint64_t mixed = (sums[k] ^ words[i + k]) * 0x9e3779b97f4a7c15;
+            sums[k] = (mixed ^ mixed >> 32) * 0xbf58476d1ce4e5b9;
+        }
+    }
+    return std::accumulate(sums.begin(), sums.end(), uint64_t{frame.GetSize()}, MixKey);
 }
 
 } // namespace ns3::dmimo::detail

@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-field-air.h"
 #include "ns3/dmimo-modem-mode.h"
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-phasor-ofdm.h"
 #include "ns3/dmimo-phasor-ook.h"
 #include "ns3/dmimo-phasor-receiver.h"
@@ -15,8 +16,6 @@
 #include "ns3/double.h"
 #include "ns3/simulator.h"
 
-#include <array>
-#include <numeric>
 #include <utility>
 
 namespace ns3::dmimo
@@ -25,26 +24,6 @@ namespace ns3::dmimo
 using namespace detail;
 
 NS_OBJECT_ENSURE_REGISTERED(PhasorPhy);
-
-uint64_t
-PhasorPhy::HashBytes(const Packet& frame)
-{
-    // Four words at a time, which is several times as fast as ns-3's hash.
-    thread_local std::vector<uint64_t> words;
-    words.resize(frame.GetSize() / 32 * 4 + 4);
-    std::fill(words.end() - 4, words.end(), 0);
-    frame.CopyData(reinterpret_cast<uint8_t*>(words.data()), frame.GetSize());
-    std::array<uint64_t, 4> lanes{};
-    for (size_t i = 0; i < words.size(); i += lanes.size())
-    {
-        for (size_t lane = 0; lane < lanes.size(); ++lane)
-        {
-            const uint64_t mixed = (lanes[lane] ^ words[i + lane]) * 0x9e3779b97f4a7c15;
-            lanes[lane] = (mixed ^ mixed >> 32) * 0xbf58476d1ce4e5b9;
-        }
-    }
-    return std::accumulate(lanes.begin(), lanes.end(), uint64_t{frame.GetSize()}, MixKey);
-}
 
 TypeId
 PhasorPhy::GetTypeId()
@@ -143,6 +122,7 @@ PhasorPhy::DoDispose()
 {
     LeaveField();
     Leave();
+    m_ofdm.reset();
     m_receivers.clear();
     Phy::DoDispose();
 }
@@ -215,14 +195,40 @@ PhasorPhy::GetIdleTime(uint32_t band)
     return IsOn() && IsListening(band) ? Seconds(GetReceiver(band).GetIdleS()) : Time();
 }
 
-OfdmPort*
-PhasorPhy::GetOfdmPort()
+PhasorOfdm&
+PhasorPhy::GetOfdm()
 {
     if (!m_ofdm)
     {
         m_ofdm = std::make_unique<PhasorOfdm>(*this);
     }
-    return m_ofdm.get();
+    return *m_ofdm;
+}
+
+void
+PhasorPhy::DoTransmitOfdm(const OfdmTxRequest& request)
+{
+    GetOfdm().Transmit(request);
+}
+
+void
+PhasorPhy::DoReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found)
+{
+    GetOfdm().Receive(request, found);
+}
+
+void
+PhasorPhy::DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found)
+{
+    GetOfdm().Search(request, found);
+}
+
+Ptr<const Packet>
+PhasorPhy::DoCombineOfdm(const OfdmRxRequest& request,
+                         uint32_t mcs,
+                         const std::vector<Ptr<const Packet>>& soft)
+{
+    return GetOfdm().Combine(request.format, mcs, soft);
 }
 
 Ptr<Emission>
@@ -272,7 +278,7 @@ PhasorPhy::DoTransmitPilot(const PilotRequest& request)
     emission->frame = Create<Packet>();
     emission->waveform = MixKey(std::llround(emission->carrierHz), std::llround(toneHz));
     emission->slot = {emission->carrierHz, symbolRateHz};
-    emission->delayToleranceS = INFINITY; // a late tone is the same tone, turned
+    emission->delayToleranceS = INFINITY; // a late tone is the same tone at another phase
     emission->plannedS = request.symbols / symbolRateHz;
     emission->weight = request.weight;
     emission->correctionHz = request.correctionHz + toneHz;
@@ -402,6 +408,10 @@ PhasorPhy::Expect(const Arrival& arrival)
             if (PhasorOok* ook = GetOok(band))
             {
                 ook->Expect(arrival);
+            }
+            if (m_ofdm)
+            {
+                m_ofdm->Expect(band, arrival);
             }
         }
     }

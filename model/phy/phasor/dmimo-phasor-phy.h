@@ -57,13 +57,16 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     friend class detail::PhasorOok;
     friend class detail::PhasorReceiver;
 
-    static uint64_t HashBytes(const Packet& frame);
-
     void DoInitialize() override;
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
-    detail::OfdmPort* GetOfdmPort() override;
+    void DoTransmitOfdm(const OfdmTxRequest& request) override;
+    void DoReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
+    void DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
+    Ptr<const Packet> DoCombineOfdm(const OfdmRxRequest& request,
+                                    uint32_t mcs,
+                                    const std::vector<Ptr<const Packet>>& soft) override;
     void DoTransmitPilot(const PilotRequest& request) override;
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
     void DoForward(const ForwardRequest& request) override;
@@ -88,6 +91,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     void UpdateSubscription();
 
     detail::PhasorReceiver& GetReceiver(uint32_t band);
+    detail::PhasorOfdm& GetOfdm();
 
     /// @return null unless the band is on-off keyed
     detail::PhasorOok* GetOok(uint32_t band);

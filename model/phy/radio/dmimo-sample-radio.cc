@@ -33,6 +33,11 @@ SampleRadio::SetListening(uint32_t /* stream */, bool /* listening */)
 }
 
 void
+SampleRadio::SetProcessingGain(uint32_t /* stream */, double /* gain */)
+{
+}
+
+void
 SampleRadio::Demand(uint32_t /* stream */,
                     int64_t /* index */,
                     int64_t /* count */,

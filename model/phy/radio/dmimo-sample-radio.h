@@ -21,14 +21,10 @@
 namespace ns3::dmimo
 {
 
-class DeviceHelper;
-class WaveformPhy;
-
 namespace detail
 {
 
 struct OfdmSignal;
-class WaveformOfdm;
 
 /// What a simulation's traces need to know of a burst that is no plain frame.
 struct BurstNotes
@@ -120,6 +116,24 @@ class SampleRadio : public Object
     /// @return the number of streams used
     virtual int64_t AssignStreams(int64_t stream) = 0;
 
+    // A radio need not override the following. WaveformPhy and the helper call them.
+    /// Learn the node that the radio is on, and its MAC's turnaround.
+    virtual void Introduce(uint32_t node, Time turnaround);
+    /// Take a hint that a stream's samples are not wanted, or are wanted again.
+    virtual void SetListening(uint32_t stream, bool listening);
+    /// Take a hint that the receiver finds signals that are this factor weaker than the noise.
+    virtual void SetProcessingGain(uint32_t stream, double gain);
+    /// Take a hint that some samples are wanted even if they hold only noise. `pilot` says that
+    /// they are to be measured, not forwarded.
+    virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
+    /// @return the power at which samples of magnitude 1 are sent; by default GetFullScaleW()
+    virtual double GetTxFullScaleW() const;
+    /// As MakePacket(), for a block that starts at least `offset` bytes into a recent OFDM frame.
+    virtual Ptr<const Packet> MakeBlock(uint32_t stream,
+                                        const std::vector<uint8_t>& bytes,
+                                        uint32_t offset) const;
+
+    /// Say where received samples go.
     void SetReceiveCallback(Callback<void, const SampleBlock&> callback);
 
     /// The callback gets the stream, the burst's frame and the reason.
@@ -131,27 +145,6 @@ class SampleRadio : public Object
     void NotifyFailure(uint32_t stream, Ptr<const Packet> frame, DropReason reason);
 
   private:
-    friend class DeviceHelper;
-    friend class WaveformPhy;
-    friend class detail::WaveformOfdm;
-
-    /// Learn the node that the radio is on, and its MAC's turnaround.
-    virtual void Introduce(uint32_t node, Time turnaround);
-
-    /// A hint that a stream's samples are not wanted, or are again.
-    virtual void SetListening(uint32_t stream, bool listening);
-
-    /// A hint that these samples to come are wanted even if they hold only noise.
-    virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
-
-    /// @return the power at which samples of magnitude 1 are sent; by default the same
-    virtual double GetTxFullScaleW() const;
-
-    /// As MakePacket(), for a block that starts `offset` bytes into an OFDM frame of the last few.
-    virtual Ptr<const Packet> MakeBlock(uint32_t stream,
-                                        const std::vector<uint8_t>& bytes,
-                                        uint32_t offset) const;
-
     Callback<void, const SampleBlock&> m_receive;
     Callback<void, uint32_t, Ptr<const Packet>, DropReason> m_failure;
     TracedCallback<const SampleBlock&> m_samplesTrace;

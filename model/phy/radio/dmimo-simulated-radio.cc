@@ -187,7 +187,8 @@ SimulatedRadio::IsAudible(const Stream& stream, Instant from) const
     {
         powerW += amplitude * amplitude;
     }
-    return powerW >= FromDb(m_squelchDb) * GetNoiseW(stream.settings.symbolRateHz);
+    return powerW * stream.processingGain >=
+           FromDb(m_squelchDb) * GetNoiseW(stream.settings.symbolRateHz);
 }
 
 void
@@ -257,6 +258,12 @@ SimulatedRadio::SetListening(uint32_t number, bool listening)
     {
         Listen(number, arrival);
     }
+}
+
+void
+SimulatedRadio::SetProcessingGain(uint32_t stream, double gain)
+{
+    GetStream(stream).processingGain = gain;
 }
 
 void

@@ -43,6 +43,7 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
 
     void DoDispose() override;
     void SetListening(uint32_t stream, bool listening) override;
+    void SetProcessingGain(uint32_t stream, double gain) override;
     void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot) override;
     double GetTxFullScaleW() const override;
     Ptr<const Packet> MakeBlock(uint32_t stream,

@@ -78,6 +78,16 @@ SimulatedRadio::MakeBlock(uint32_t stream, const std::vector<uint8_t>& bytes, ui
         {
             return block;
         }
+        // The receiver does not know where a later stream starts, or a block that it has combined.
+        const std::vector<uint8_t> all = ToBytes(*frame);
+        const auto place = std::search(all.begin() + std::min<size_t>(offset, all.size()),
+                                       all.end(),
+                                       bytes.begin(),
+                                       bytes.end());
+        if (place != all.end())
+        {
+            return frame->CreateFragment(place - all.begin(), bytes.size());
+        }
     }
     return detail::ToPacket(bytes);
 }

@@ -10,7 +10,6 @@
 #include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-waveform-chain.h"
-#include "ns3/dmimo-waveform-ofdm.h"
 
 #include "ns3/abort.h"
 #include "ns3/pointer.h"
@@ -114,16 +113,6 @@ WaveformPhy::ScheduleAt(Instant time, std::function<void()> function)
     return GetRadio().ScheduleAt(time, std::move(function));
 }
 
-OfdmPort*
-WaveformPhy::GetOfdmPort()
-{
-    if (!m_ofdm)
-    {
-        m_ofdm = std::make_unique<WaveformOfdm>(*this);
-    }
-    return m_ofdm.get();
-}
-
 int64_t
 WaveformPhy::AssignStreams(int64_t stream)
 {
@@ -224,15 +213,16 @@ WaveformPhy::OnSamples(const SampleBlock& block)
                        chain.receiver->Push(from, samples, until - from),
                        DropReason::CUT_OFF);
             }
+            const SampleBlock part{block.stream, from, samples, static_cast<size_t>(until - from)};
             if (chain.keyed)
             {
-                const SampleBlock part{block.stream,
-                                       from,
-                                       samples,
-                                       static_cast<size_t>(until - from)};
                 HearKeyed(block.stream, &part, DropReason::CUT_OFF);
             }
             chain.Collect(from, samples, until - from);
+            if (chain.search)
+            {
+                ScanOfdm(part);
+            }
         }
     };
     // The radio's own frames are cut out of the stream.

@@ -16,7 +16,7 @@ namespace detail
 {
 class OokMode;
 struct Reception;
-class WaveformOfdm;
+class OfdmDemodulator;
 } // namespace detail
 
 /**
@@ -40,14 +40,18 @@ class WaveformPhy : public Phy
     int64_t AssignStreams(int64_t stream) override;
 
   private:
-    friend class detail::WaveformOfdm;
     struct Chain;
 
     void DoInitialize() override;
     void DoDispose() override;
     void DoTransmit(const TxRequest& request) override;
     void DoSwitch(bool on) override;
-    detail::OfdmPort* GetOfdmPort() override;
+    void DoTransmitOfdm(const OfdmTxRequest& request) override;
+    void DoReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
+    void DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
+    Ptr<const Packet> DoCombineOfdm(const OfdmRxRequest& request,
+                                    uint32_t mcs,
+                                    const std::vector<Ptr<const Packet>>& soft) override;
     void DoTransmitPilot(const PilotRequest& request) override;
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;
     void DoForward(const ForwardRequest& request) override;
@@ -64,12 +68,29 @@ class WaveformPhy : public Phy
     /// Hand a burst to the radio, and keep it out of what is received.
     void Send(Burst burst);
 
-    /// Collect samples to come, and call `done` with them unless some are missing.
+    /// Collect samples, of which `head` have come already, and call `done` unless some are missing.
     void Capture(uint32_t band,
                  int64_t index,
                  int64_t count,
                  bool pilot,
-                 std::function<void(const std::vector<Sample>&)> done);
+                 std::function<void(const std::vector<Sample>&)> done,
+                 const std::vector<Sample>& head = {});
+
+    /// Give a band's OFDM search its samples, and capture each frame that it finds.
+    void ScanOfdm(const SampleBlock& block);
+    /// Capture an OFDM frame's window, which starts at the sample `index`, and demodulate it.
+    void CaptureOfdm(const OfdmRxRequest& request,
+                     const OfdmCallback& found,
+                     int64_t index,
+                     const std::vector<Sample>& head);
+    void TakeOfdmBlocks(const OfdmRxRequest& request,
+                        detail::OfdmDemodulator& demodulator,
+                        OfdmReport& report);
+    /// @return the block that starts at least `offset` bytes into its frame; null if it fails
+    Ptr<const Packet> DecodeOfdmBlock(const OfdmRxRequest& request,
+                                      const std::vector<float>& soft,
+                                      uint32_t bytes,
+                                      uint32_t offset);
 
     SampleRadio& GetRadio() const;
     Chain& GetChain(uint32_t band);
@@ -85,7 +106,6 @@ class WaveformPhy : public Phy
 
     Ptr<SampleRadio> m_radio;
     std::vector<std::unique_ptr<Chain>> m_chains;
-    std::unique_ptr<detail::WaveformOfdm> m_ofdm;
 };
 
 } // namespace ns3::dmimo

@@ -56,16 +56,19 @@ WaveformPhy::Capture(uint32_t band,
                      int64_t index,
                      int64_t count,
                      bool pilot,
-                     std::function<void(const std::vector<Sample>&)> done)
+                     std::function<void(const std::vector<Sample>&)> done,
+                     const std::vector<Sample>& head)
 {
     Chain& chain = GetChain(band);
     const auto stretch =
         chain.stretches.insert(chain.stretches.end(), {index, std::vector<Sample>(count), 0});
+    stretch->filled = std::min<size_t>(head.size(), count);
+    std::copy_n(head.begin(), stretch->filled, stretch->samples.begin());
     GetRadio().Demand(band, index, count, pilot);
     // The latency counts from the stretch's exact end, which is up to two samples before this one.
     const Instant due =
         SampleClock(chain.stream.sampleRateHz).ToInstant(index + count - 2) + GetLatency(band);
-    Plan(due, [this, &chain, band, stretch, done = std::move(done)] {
+    ScheduleUnlessDisposed(due, [this, &chain, band, stretch, done = std::move(done)] {
         GetRadio().Poll(band);
         const Chain::Stretch heard = std::move(*stretch);
         chain.stretches.erase(stretch);

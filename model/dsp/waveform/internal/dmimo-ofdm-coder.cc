@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 namespace ns3::dmimo::detail
 {
@@ -39,6 +40,16 @@ EncodeBlock(const std::vector<uint8_t>& bytes, uint32_t order, size_t elements, 
         AsFloats(symbols.data())[axis] = level * GetUnit(order);
     }
     return symbols;
+}
+
+void
+ScrambleStream(uint32_t stream, float* values, size_t count, size_t step)
+{
+    std::minstd_rand random(stream);
+    for (size_t i = 0; stream > 0 && i < count; i += step)
+    {
+        values[i] = (random() >> 15 & 1) != 0 ? -values[i] : values[i];
+    }
 }
 
 void

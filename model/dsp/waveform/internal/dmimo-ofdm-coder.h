@@ -20,6 +20,13 @@ std::vector<Sample> EncodeBlock(const std::vector<uint8_t>& bytes,
                                 uint32_t sequence);
 
 /**
+ * Invert the I and Q values of a block by a stream's own pattern, so that two streams are
+ * uncorrelated whatever they carry. Applied to the sign bits' soft values, this undoes itself.
+ * @param values every `step`-th of the `count` is an I or a Q value
+ */
+void ScrambleStream(uint32_t stream, float* values, size_t count, size_t step);
+
+/**
  * Append an element's soft bits, which are positive for a 0.
  * @param matched the received value times the channel's conjugate, over the noise
  * @param snr the channel's power over the noise

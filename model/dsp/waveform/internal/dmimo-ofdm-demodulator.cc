@@ -42,9 +42,11 @@ Clean(std::vector<Sample> samples)
 OfdmDemodulator::OfdmDemodulator(const OfdmGrid& grid,
                                  uint32_t sequence,
                                  double carrierHz,
-                                 std::vector<Sample> samples)
+                                 std::vector<Sample> samples,
+                                 uint32_t stream)
     : m_grid(grid),
       m_carrierHz(carrierHz),
+      m_stream(stream),
       m_samples(Clean(std::move(samples))),
       m_size(grid.settings.GetFftSize()),
       m_rateHz(m_size * OfdmSettings::SPACING_HZ)
@@ -53,6 +55,19 @@ OfdmDemodulator::OfdmDemodulator(const OfdmGrid& grid,
     {
         m_known.push_back(MakeKnownSymbol(grid.settings, sequence, which));
     }
+    m_known.push_back(stream == 0 ? m_known.back()
+                                  : MakeKnownSymbol(grid.settings, sequence, 2 + stream));
+}
+
+void
+OfdmDemodulator::Reset(std::vector<Sample> samples)
+{
+    m_samples = Clean(std::move(samples));
+    m_quality = {};
+    m_channels.clear();
+    m_noise = 0;
+    m_nextSymbol = 0;
+    m_pending.clear();
 }
 
 OfdmDemodulator::Symbol
@@ -91,7 +106,9 @@ OfdmDemodulator::Symbol
 OfdmDemodulator::Sound(uint32_t symbol) const
 {
     Symbol values = Transform(symbol);
-    const Symbol& known = m_known[std::min(symbol, OfdmGrid::SYNC_SYMBOLS)];
+    const Symbol& known = m_grid.uses[symbol] == OfdmGrid::REFERENCE
+                              ? m_known.back()
+                              : m_known[std::min(symbol, OfdmGrid::SYNC_SYMBOLS)];
     for (size_t k = 0; k < values.size(); ++k)
     {
         values[k] = Times(values[k], std::conj(known[k]));
@@ -247,7 +264,7 @@ OfdmDemodulator::Estimate()
 }
 
 std::optional<double>
-OfdmDemodulator::Find(double start, size_t search, double offsetHz)
+OfdmDemodulator::FindSync(double start, size_t search, double offsetHz)
 {
     m_quality.offsetHz = offsetHz;
     m_start = search > 0 ? Search(start, search) : start;
@@ -256,7 +273,14 @@ OfdmDemodulator::Find(double start, size_t search, double offsetHz)
         Tune({0, 1});
         Tune({0, 1}); // now without the offset's own leakage between subcarriers
     }
-    if (!Centre(search > 0 ? OFDM_SEARCH_SNR : OFDM_TRACKING_SNR))
+    return Centre(search > 0 ? OFDM_SEARCH_SNR : OFDM_TRACKING_SNR) ? std::optional(m_start)
+                                                                    : std::nullopt;
+}
+
+std::optional<double>
+OfdmDemodulator::Find(double start, size_t search, double offsetHz)
+{
+    if (!FindSync(start, search, offsetHz))
     {
         return std::nullopt;
     }
@@ -323,6 +347,7 @@ OfdmDemodulator::Demodulate(size_t elements, uint32_t order)
         Demap(m_pending.back().first, m_pending.back().second, order, soft);
         m_pending.pop_back();
     }
+    ScrambleStream(m_stream, soft.data(), soft.size(), order / 2);
     return soft;
 }
 

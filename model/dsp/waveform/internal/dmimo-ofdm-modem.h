@@ -11,14 +11,15 @@
 namespace ns3::dmimo::detail
 {
 
-/// @return a known symbol: 0 and 1 are the sync symbols, and 2 is for references and training
+/// @return a known symbol: 0 and 1 are the sync symbols, 2 is for training, and 2 + s is the
+/// reference symbol of stream s
 std::vector<Sample> MakeKnownSymbol(const OfdmSettings& settings,
                                     uint32_t sequence,
                                     uint32_t which);
 
 /**
  * @return a frame's samples, with a mean power of 1 where all subcarriers are in use
- * @param bytes the uplink's block, or the downlink's control block and then its blocks
+ * @param bytes those of all streams, each a single block or a header and its blocks
  * @param stretch how much longer than nominal the symbols are
  */
 std::vector<Sample> ModulateOfdm(const OfdmSignal& signal,
@@ -34,7 +35,14 @@ class OfdmDemodulator
     OfdmDemodulator(const OfdmGrid& grid,
                     uint32_t sequence,
                     double carrierHz,
-                    std::vector<Sample> samples);
+                    std::vector<Sample> samples,
+                    uint32_t stream = 0);
+
+    /// Start anew, on other samples.
+    void Reset(std::vector<Sample> samples);
+
+    /// As Find(), but only the sync symbols need be among the samples, and nothing is estimated.
+    std::optional<double> FindSync(double start, size_t search, double offsetHz);
 
     /**
      * Find the frame, and estimate its channel.
@@ -68,18 +76,19 @@ class OfdmDemodulator
     /// Move the start to the paths' mean delay. @return whether a path stands out this far
     bool Centre(double threshold);
 
-    /// Correct the frequency by the turn of the channel through some symbols with the same weights.
-    /// A turn under `leastRad` is taken for noise.
+    /// Correct the frequency by the channel's phase advance over symbols with the same weights.
+    /// An advance under `leastRad` is taken for noise.
     void Tune(const std::vector<uint32_t>& symbols, double leastRad = 0);
 
     void Estimate();
 
     const OfdmGrid& m_grid;
     const double m_carrierHz;
-    const std::vector<Sample> m_samples;
+    const uint32_t m_stream;
+    std::vector<Sample> m_samples;
     const size_t m_size; ///< of the FFT
     const double m_rateHz;
-    std::vector<Symbol> m_known;
+    std::vector<Symbol> m_known; ///< The sync symbols, the training's, and the stream's reference.
 
     double m_start{0};
     double m_symbolSnr{0}; ///< of a whole sync symbol, roughly

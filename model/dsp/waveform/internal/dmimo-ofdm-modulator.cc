@@ -14,26 +14,29 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// @return the frame's data symbols, in the order of the grid's data elements
+/// @return a stream's data symbols, in the order of the grid's data elements
 std::vector<Sample>
-EncodeData(const OfdmSignal& signal, const std::vector<uint8_t>& bytes)
+EncodeData(const OfdmSignal& signal, uint32_t stream, const std::vector<uint8_t>& bytes)
 {
     const OfdmGrid& grid = *signal.grid;
-    if (grid.uplink)
-    {
-        return EncodeBlock(bytes, 2, grid.dataElements, signal.sequence);
-    }
-    auto next = bytes.begin() + OfdmGrid::CONTROL_BYTES;
-    std::vector<Sample> data =
-        EncodeBlock({bytes.begin(), next}, 2, OfdmGrid::CONTROL_ELEMENTS, signal.sequence);
-    const uint8_t scheme = bytes[0];
-    for (; next != bytes.end(); next += grid.blockBytes)
-    {
-        const std::vector<Sample> block = EncodeBlock({next, next + grid.blockBytes},
-                                                      OFDM_SCHEMES.at(scheme).order,
-                                                      grid.GetBlockElements(scheme),
-                                                      signal.sequence);
+    auto next = bytes.begin() + signal.streams[stream].offset;
+    const auto end = next + signal.streams[stream].bytes;
+    std::vector<Sample> data;
+    const auto encode = [&](uint32_t count, uint32_t order, uint32_t elements) {
+        std::vector<Sample> block =
+            EncodeBlock({next, next + count}, order, elements, signal.sequence);
+        ScrambleStream(stream, AsFloats(block.data()), 2 * block.size(), 1);
         data.insert(data.end(), block.begin(), block.end());
+        next += count;
+    };
+    const uint8_t scheme = grid.single || next == end ? 0 : *next;
+    if (!grid.single && next != end)
+    {
+        encode(OfdmGrid::HEADER_BYTES, 2, OfdmGrid::HEADER_ELEMENTS);
+    }
+    while (next != end)
+    {
+        encode(grid.blockBytes, grid.GetBlockOrder(scheme), grid.GetBlockElements(scheme));
     }
     return data;
 }
@@ -66,14 +69,16 @@ ModulateOfdm(const OfdmSignal& signal,
     const double rateHz = size * OfdmSettings::SPACING_HZ;
     const double period = OfdmSettings::SYMBOL_S * rateHz * stretch;
     const std::vector<Sample> known = MakeKnownSymbol(settings, signal.sequence, 2);
-    const std::vector<Sample> data =
-        signal.hasData ? EncodeData(signal, bytes) : std::vector<Sample>();
-    const auto weigh = [&signal](Sample value, size_t k) {
-        return signal.weights.empty() ? value : Times(value, signal.weights[k]);
-    };
+    std::vector<std::vector<Sample>> references;
+    std::vector<std::vector<Sample>> data;
+    for (uint32_t stream = 0; stream < signal.streams.size(); ++stream)
+    {
+        references.push_back(MakeKnownSymbol(settings, signal.sequence, 2 + stream));
+        data.push_back(EncodeData(signal, stream, bytes));
+    }
 
     std::vector<Sample> samples(std::ceil(start + grid.GetSymbols() * period));
-    auto nextData = data.begin();
+    size_t element = 0;
     auto nextTraining = signal.training.begin();
     for (uint32_t symbol = 0; symbol < grid.GetSymbols(); ++symbol)
     {
@@ -81,10 +86,7 @@ ModulateOfdm(const OfdmSignal& signal,
         std::vector<Sample> values = use == OfdmGrid::SYNC
                                          ? MakeKnownSymbol(settings, signal.sequence, symbol)
                                          : std::vector<Sample>(count);
-        for (size_t k = 0; use == OfdmGrid::REFERENCE && signal.hasData && k < count; ++k)
-        {
-            values[k] = weigh(known[k], k);
-        }
+
         if (use == OfdmGrid::TRAINING && nextTraining != signal.training.end())
         {
             for (size_t k = settings.pilotSpacing / 2; k < count; k += settings.pilotSpacing)
@@ -93,26 +95,40 @@ ModulateOfdm(const OfdmSignal& signal,
             }
             ++nextTraining;
         }
-        for (const uint16_t k : grid.GetDataSubcarriers(symbol))
+        const std::vector<uint16_t>& used = grid.GetDataSubcarriers(symbol);
+        for (size_t stream = 0; stream < data.size(); ++stream)
         {
-            values[k] = nextData != data.end() ? weigh(*nextData++, k) : Sample();
+            const auto add = [&values, &weights = signal.streams[stream].weights](size_t k,
+                                                                                  Sample value) {
+                values[k] += weights.empty() ? value : Times(value, weights[k]);
+            };
+            for (size_t k = 0; use == OfdmGrid::REFERENCE && !data[stream].empty() && k < count;
+                 ++k)
+            {
+                add(k, references[stream][k]);
+            }
+            for (size_t i = 0; i < used.size() && element + i < data[stream].size(); ++i)
+            {
+                add(used[i], data[stream][element + i]);
+            }
         }
+        element += used.size();
 
         // The subcarriers have zero phase at the prefix's end. An FFT of them in reverse order is
         // the inverse one, and starts at the symbol's first sample.
         const double from = start + symbol * period;
         const auto first = static_cast<size_t>(std::ceil(from));
         const double rad = TWO_PI * (first - from - OfdmSettings::PREFIX_S * rateHz) / size;
-        std::vector<Sample> turned(count);
+        std::vector<Sample> rotated(count);
         MixAdd(values.data(),
                count,
                std::polar(1 / std::sqrt(count), -rad * count / 2),
                rad,
-               turned.data());
+               rotated.data());
         std::vector<Sample> bins(size);
         for (size_t k = 0; k < count; ++k)
         {
-            bins[(size + count / 2 - k) & (size - 1)] = turned[k];
+            bins[(size + count / 2 - k) & (size - 1)] = rotated[k];
         }
         bins = Fft(std::move(bins), size);
         const auto end = std::min<size_t>(std::ceil(from + period), samples.size());

@@ -178,9 +178,10 @@ BeamformMac::MakeLayout() const
     layout.pilotS = layout.trainingS + (trains ? pilotS : 0);
     layout.upS = layout.pilotS + pilotS;
     layout.upRoom = layout.downRoom > 0 ? GetRoom(0, slotS) : 0;
-    if (m_sendLocally)
+    if (GetLocalLink())
     {
-        layout.upRoom = std::min(layout.upRoom, m_localMtu - SteeredHeader::DATA_BYTES);
+        layout.upRoom =
+            std::min(layout.upRoom, GetLocalLink()->GetMtu() - SteeredHeader::DATA_BYTES);
     }
     return layout;
 }
@@ -192,21 +193,13 @@ BeamformMac::GetCapacity() const
 }
 
 void
-BeamformMac::SetLocalLink(std::function<void(Ptr<Packet>)> send, uint32_t mtu)
-{
-    NS_ABORT_MSG_IF(IsInitialized(), "A local link must be set before the simulation starts");
-    NS_ABORT_MSG_IF(mtu < 2 * SteeredHeader::DATA_BYTES,
-                    "A local link needs an MTU of at least " << 2 * SteeredHeader::DATA_BYTES);
-    m_sendLocally = std::move(send);
-    m_localMtu = mtu;
-}
-
-void
 BeamformMac::DoInitialize()
 {
     NS_ABORT_MSG_IF(
         GetPhy()->GetMode(GetFeedbackBand())->GetShape().diversityChannels != 1,
         "Members lock to the feedback's carrier, so its mode must have one diversity channel");
+    NS_ABORT_MSG_IF(GetLocalLink() && GetLocalLink()->GetMtu() < 2 * SteeredHeader::DATA_BYTES,
+                    "A local link needs an MTU of at least " << 2 * SteeredHeader::DATA_BYTES);
     NS_ABORT_MSG_IF(m_feedbackBits % 2 != 0, "ns3::dmimo::BeamformMac::FeedbackBits must be even");
     const auto toAmplitude = [](double dbm) {
         return dbm == UNKNOWN_DBM ? 0 : FromDb((dbm - 30) / 2);
@@ -235,7 +228,7 @@ BeamformMac::DoDispose()
 {
     m_shareTimer.Cancel();
     m_senseTimer.Cancel();
-    m_sendLocally = nullptr;
+
     m_offers.clear();
     SteeredMac::DoDispose();
 }

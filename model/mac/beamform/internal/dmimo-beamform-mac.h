@@ -47,12 +47,6 @@ class BeamformMac : public SteeredMac
 
     uint32_t GetCapacity() const override;
 
-    /// Share frames through a function, which takes up to `mtu` bytes, instead of the radio.
-    void SetLocalLink(std::function<void(Ptr<Packet>)> send, uint32_t mtu);
-
-    /// A frame came over that link.
-    void ReceiveLocally(Ptr<const Packet> frame);
-
   private:
     /// Times from a cycle's start, and what fits between them.
     struct Layout
@@ -80,6 +74,7 @@ class BeamformMac : public SteeredMac
     void DoInitialize() override;
     void DoDispose() override;
     void OnSwitchOff() override;
+    void OnLocalReceive(Ptr<const Packet> frame, const Address& sender) override;
     bool IsReceiver() const override;
     std::string GetStockSteering() const override;
     void OnFrame(const SteeredHeader& header, const RxReport& report) override;
@@ -126,8 +121,7 @@ class BeamformMac : public SteeredMac
     double m_maxPhaseErrorDeg{0};
 
     Layout m_layout{};
-    std::function<void(Ptr<Packet>)> m_sendLocally;
-    uint32_t m_localMtu{0};
+
     CarrierLock::Settings m_lockSettings{};
     std::unique_ptr<CarrierLock> m_lock;
     Instant m_measured;    ///< when the lock's last measurement held

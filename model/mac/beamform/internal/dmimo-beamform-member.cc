@@ -93,7 +93,7 @@ BeamformMac::OnFeedback(const SteeredHeader& header, const RxReport& report)
     const bool expected = m_following && header.cycle == m_cycle &&
                           std::abs(start.SecondsSince(At(0))) < m_guard.GetSeconds() / 2;
     const double offsetHz = m_lock->Predict(0).radPerS / TWO_PI;
-    Follow(header.cycle, start, 1 + offsetHz / GetPhy()->GetCarrierHz(report.band));
+    Follow(header.cycle, {start, offsetHz / GetPhy()->GetCarrierHz(report.band)});
     if (!expected)
     {
         m_offers.clear();
@@ -132,11 +132,11 @@ BeamformMac::PrepareCycle(bool listen)
 {
     const Ptr<Phy> phy = GetPhy();
     const bool oneBand = GetFeedbackBand() == 0;
-    if (listen && (oneBand || !m_sendLocally))
+    if (listen && (oneBand || !GetLocalLink()))
     {
         const double fromS = (oneBand ? 0 : m_layout.shareS) - m_guard.GetSeconds();
         const double untilS =
-            m_sendLocally ? m_layout.shareS - GetTurnaround().GetSeconds() : m_layout.shareEndS;
+            GetLocalLink() ? m_layout.shareS - GetTurnaround().GetSeconds() : m_layout.shareEndS;
         phy->Listen(0, At(fromS - GetGapS()), At(untilS));
     }
     for (EventId* timer : {&m_timer, &m_shareTimer, &m_senseTimer})
@@ -146,7 +146,7 @@ BeamformMac::PrepareCycle(bool listen)
     m_shareTimer = phy->ScheduleAt(At(GetDecisionS(m_layout.shareS)), [this] { Share(); });
     m_timer = phy->ScheduleAt(At(GetDecisionS(m_layout.trainingS)), [this] { Radiate(); });
     m_sensed = false;
-    if (!m_sendLocally && !m_reservations.IsEmpty() && m_reservations.IsOpen(m_cycle))
+    if (!GetLocalLink() && !m_reservations.IsEmpty() && m_reservations.IsOpen(m_cycle))
     {
         // Shares that collide cannot be decoded, but can be sensed.
         const double lengthS = m_layout.shareEndS - GetGapS() - m_layout.shareS;
@@ -183,9 +183,9 @@ BeamformMac::Share()
     }
     const Ptr<Packet> frame = MakeFrame(MakeHeader(SteeredHeader::UP), m_layout.upRoom);
     m_offers.push_back({SteeredHeader::Peek(*frame).value_or(SteeredHeader()), frame});
-    if (m_sendLocally)
+    if (GetLocalLink())
     {
-        m_sendLocally(frame->Copy());
+        GetLocalLink()->Send(frame->Copy());
     }
     else
     {
@@ -194,12 +194,8 @@ BeamformMac::Share()
 }
 
 void
-BeamformMac::ReceiveLocally(Ptr<const Packet> frame)
+BeamformMac::OnLocalReceive(Ptr<const Packet> frame, const Address& /* sender */)
 {
-    if (!IsInitialized() || !GetPhy() || !GetPhy()->IsOn())
-    {
-        return;
-    }
     const std::optional<SteeredHeader> header = Accept(frame);
     if (header && header->kind == SteeredHeader::UP && !IsReceiver())
     {

@@ -153,7 +153,7 @@ SteeredMac::DoInitialize()
                              << " bytes go up in a cycle");
     if (IsReceiver())
     {
-        Follow(0, GetPhy()->Now() + 2 * GetTurnaround(), 1);
+        Follow(0, {GetPhy()->Now() + 2 * GetTurnaround()});
     }
     const auto route = [this](const Packet& frame) {
         const Mac48Address to = PeekEthernet(frame).GetDestination();
@@ -273,15 +273,14 @@ SteeredMac::GetSentSymbols(uint32_t measured) const
 Instant
 SteeredMac::At(double offsetS) const
 {
-    return m_start.PlusSeconds(offsetS / m_rate);
+    return m_clock.At(offsetS);
 }
 
 void
-SteeredMac::Follow(uint32_t cycle, Instant start, double rate)
+SteeredMac::Follow(uint32_t cycle, const ClockTracker& clock)
 {
     m_cycle = cycle;
-    m_start = start;
-    m_rate = rate;
+    m_clock = clock;
     m_following = true;
     m_missed = 0;
 }
@@ -289,7 +288,7 @@ SteeredMac::Follow(uint32_t cycle, Instant start, double rate)
 bool
 SteeredMac::NextCycle()
 {
-    m_start = At(m_cycleTime.GetSeconds());
+    m_clock.Advance(m_cycleTime.GetSeconds());
     ++m_cycle;
     m_following = m_following && (IsReceiver() || m_missed++ <= m_holdover);
     if (!m_following)

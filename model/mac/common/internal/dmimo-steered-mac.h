@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-chunk-receiver.h"
 #include "ns3/dmimo-chunk-sender.h"
+#include "ns3/dmimo-clock-tracker.h"
 #include "ns3/dmimo-mac.h"
 #include "ns3/dmimo-random.h"
 #include "ns3/dmimo-steering-algorithm.h"
@@ -69,8 +70,8 @@ class SteeredMac : public Mac
     /// @return the local time of a point in the present cycle
     Instant At(double offsetS) const;
 
-    /// Adopt a cycle's start. `rate` is that of the receiver's clock against this radio's.
-    void Follow(uint32_t cycle, Instant start, double rate);
+    /// Adopt the receiver's clock, whose reference is the start of this cycle.
+    void Follow(uint32_t cycle, const ClockTracker& clock);
 
     /// Go on to the next cycle. @return false if this radio has been without timing for too long
     bool NextCycle();
@@ -147,8 +148,7 @@ class SteeredMac : public Mac
     double m_stepDeg{0};
     uint32_t m_memory{0};
 
-    Instant m_start;
-    double m_rate{1};
+    ClockTracker m_clock;
     uint32_t m_sentIn{0}; ///< the cycle in which MakeNextFrame() last sent a chunk
     ChunkReceiver m_chunks;
     RecentMap<Mac48Address, Mac48Address> m_radios; ///< by the Ethernet sources behind them

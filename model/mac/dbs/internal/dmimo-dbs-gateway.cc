@@ -4,7 +4,8 @@
 
 #include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-dbs-node.h"
-#include "ns3/dmimo-ofdm-schemes.h"
+
+#include "ns3/log.h"
 
 #include <algorithm>
 #include <utility>
@@ -12,16 +13,18 @@
 namespace ns3::dmimo::detail
 {
 
+NS_LOG_COMPONENT_DEFINE("DmimoDbsGateway");
+
 namespace
 {
 
 /// A node that searches hears an uplink too late for the next plan, and joins with the one after.
-constexpr uint32_t SIGHTINGS_TO_LOCK = 2;
+constexpr uint32_t UPLINKS_TO_LOCK = 2;
 
 constexpr uint32_t SEARCH_AFTER_UNSEEN = 4;
 
 /// Nothing is sent to a user that has not been heard for this long. Its packets wait.
-constexpr uint32_t ABSENT_AFTER_TURNS = 6;
+constexpr uint32_t ABSENT_AFTER_ROUNDS = 6;
 
 /// A user's queue holds what this many frames can at most.
 constexpr uint32_t QUEUED_FRAMES = 4;
@@ -37,7 +40,7 @@ constexpr double FIRST_MARGIN_DB = 0.5;
 DbsGateway::DbsGateway(DbsMac& mac)
     : m_mac(mac),
       m_users(mac.m_users),
-      m_start(mac.GetPhy()->Now().PlusSeconds(2 * mac.m_layout.turnS + mac.m_layout.planS))
+      m_start(mac.GetPhy()->Now().PlusSeconds(2 * mac.m_layout.switchS + mac.m_layout.planS))
 {
     for (User& user : m_users)
     {
@@ -52,7 +55,7 @@ DbsGateway::DbsGateway(DbsMac& mac)
                 [&user] { return user.queue.empty() ? nullptr : user.queue.front(); },
                 dequeue},
             [&mac](Ptr<const Packet> frame, DropReason reason) { mac.Drop(frame, reason); },
-            mac.m_layout.down->blockBytes,
+            mac.m_layout.down.GetBlockBytes(),
             mac.m_retryLimit,
             mac.m_random.Next()());
     }
@@ -68,7 +71,7 @@ void
 DbsGateway::Schedule()
 {
     const DbsMac::Layout& layout = m_mac.m_layout;
-    m_timer = m_mac.GetPhy()->ScheduleAt(m_start.PlusSeconds(-layout.turnS - layout.planS),
+    m_timer = m_mac.GetPhy()->ScheduleAt(m_start.PlusSeconds(-layout.switchS - layout.planS),
                                          [this] { Step(); });
 }
 
@@ -76,9 +79,9 @@ void
 DbsGateway::Enqueue(User& user, Ptr<const Packet> frame)
 {
     const DbsMac::Layout& layout = m_mac.m_layout;
-    const uint64_t most =
-        std::max(uint64_t{QUEUED_FRAMES} * 8 * layout.feedback.ackBytes * layout.down->blockBytes,
-                 LEAST_QUEUE_BYTES);
+    const uint64_t most = std::max(uint64_t{QUEUED_FRAMES} * 8 * layout.feedback.ackBytes *
+                                       layout.down.GetBlockBytes(),
+                                   LEAST_QUEUE_BYTES);
     if (user.queuedBytes + frame->GetSize() > most)
     {
         m_mac.Drop(frame, DropReason::QUEUE_FULL);
@@ -112,7 +115,7 @@ void
 DbsGateway::SwitchOff()
 {
     m_sent.clear();
-    m_sightings = 0;
+    m_timedUplinks = 0;
     for (User& user : m_users)
     {
         user.sender->Clear(DropReason::RADIO_OFF);
@@ -128,12 +131,12 @@ DbsGateway::SwitchOff()
 }
 
 void
-DbsGateway::OnSeen(uint32_t frame, const OfdmPort::Report& report)
+DbsGateway::OnSeen(uint32_t frame, const OfdmReport& report)
 {
     const double delayS = report.arrival.SecondsSince(m_start) + m_mac.m_layout.frameS;
     if (frame + 1 == m_frame && delayS >= 0)
     {
-        m_sighting = {frame, delayS, report.quality.offsetHz, report.quality.frequencyVar};
+        m_timing = {frame, delayS, report.offsetHz, report.frequencyVar};
     }
 }
 
@@ -162,13 +165,13 @@ DbsGateway::Step()
         Sort();
         TakeUplink();
     }
-    if (m_mac.GetPhy()->IsOn()) // upper layers have had their turn
+    if (m_mac.GetPhy()->IsOn()) // upper layers may have switched it off
     {
         const DbsPlan plan = Plan();
         m_mac.SendLocally(DbsSegments::PLAN, m_frame, plan.Write(), {});
         m_mac.m_node->Lead(plan, m_start);
     }
-    m_sighting.reset();
+    m_timing.reset();
     m_soft.clear();
     m_decoded = nullptr;
     ++m_frame;
@@ -192,18 +195,18 @@ DbsGateway::TakeUplink()
     m_sent.pop_front();
     const uint32_t index = sent.frame % m_users.size();
     User& user = m_users[index];
-    user.unseen = m_sighting ? 0 : user.unseen + 1;
-    user.delayS = m_sighting                          ? m_sighting->delayS
+    user.unseen = m_timing ? 0 : user.unseen + 1;
+    user.delayS = m_timing                            ? m_timing->delayS
                   : user.unseen < SEARCH_AFTER_UNSEEN ? user.delayS
                                                       : std::nullopt;
     const bool anySeen = std::any_of(m_users.begin(), m_users.end(), [](const User& each) {
         return each.delayS.has_value();
     });
-    m_sightings = anySeen ? std::min(m_sightings + 1, SIGHTINGS_TO_LOCK) : 0;
+    m_timedUplinks = anySeen ? std::min(m_timedUplinks + 1, UPLINKS_TO_LOCK) : 0;
 
     const Ptr<const Packet> block =
         m_soft.empty() ? m_decoded
-                       : m_mac.GetPort().Combine(m_mac.m_node->MakeRx(m_frame - 1), m_soft);
+                       : m_mac.GetPhy()->CombineOfdm(m_mac.m_node->MakeRx(m_frame - 1), 0, m_soft);
     const std::optional<DbsFeedback> feedback =
         block ? DbsFeedback::Read(*block, m_mac.m_layout.feedback) : std::nullopt;
     if (block && !feedback)
@@ -219,6 +222,7 @@ DbsGateway::TakeUplink()
     }
     if (!feedback)
     {
+        NS_LOG_DEBUG("No feedback from user " << index << " on frame " << sent.frame);
         return;
     }
     TakeFeedback(user, sent, *feedback);
@@ -252,7 +256,7 @@ DbsGateway::TakeFeedback(User& user, const Sent& sent, const DbsFeedback& feedba
                                          feedback.arrived.begin() + sent.blocks.size(),
                                          false) /
                               sent.blocks.size();
-        // Success in a scheme that was lowered for a small load says nothing of the higher ones.
+        // Success in an MCS that was lowered for a small load says nothing of the higher ones.
         const double stepDb = OFFSET_GAIN_DB * (FAILURE_TARGET - failed);
         used.offsetDb =
             std::clamp(used.offsetDb + (sent.full || used.offsetDb < 0 || stepDb < 0 ? stepDb : 0),
@@ -263,7 +267,7 @@ DbsGateway::TakeFeedback(User& user, const Sent& sent, const DbsFeedback& feedba
     {
         user.trainedFrame = sent.frame;
         user.untrained = 0;
-        user.pilots = m_mac.m_genie ? std::vector<uint8_t>() : feedback.pilots;
+        user.pilots = feedback.pilots;
     }
 }
 
@@ -273,13 +277,13 @@ DbsGateway::Plan()
     User& user = m_users[m_frame % m_users.size()];
     DbsPlan plan;
     plan.frame = m_frame;
-    plan.sighting = m_sighting;
+    plan.timing = m_timing;
     plan.uplinkDelayS =
         m_users[(m_frame % m_users.size() + m_users.size() - 1) % m_users.size()].delayS;
-    const bool fresh = user.trainedFrame && user.untrained <= m_mac.m_staleTurns;
-    plan.stage = fresh                              ? DbsPlan::BEAM
-                 : m_sightings >= SIGHTINGS_TO_LOCK ? DbsPlan::POOLING
-                                                    : DbsPlan::ALONE;
+    const bool fresh = user.trainedFrame && user.untrained <= m_mac.m_staleRounds;
+    plan.stage = fresh                               ? DbsPlan::BEAM
+                 : m_timedUplinks >= UPLINKS_TO_LOCK ? DbsPlan::POOLING
+                                                     : DbsPlan::ALONE;
     plan.trainedFrame = user.trainedFrame.value_or(0);
     plan.pilots = std::exchange(user.pilots, {});
     m_sent.push_back(Fill(user, plan));
@@ -289,22 +293,21 @@ DbsGateway::Plan()
 DbsGateway::Sent
 DbsGateway::Fill(User& user, DbsPlan& plan)
 {
-    const OfdmGrid& grid = *m_mac.m_layout.down;
+    const OfdmFormat& format = m_mac.m_layout.down;
     const Adaptation& adaptation =
         plan.stage == DbsPlan::BEAM && user.beamed.sinrDb ? user.beamed : user.pooled;
     const double sinrDb = adaptation.sinrDb.value_or(-100) + adaptation.offsetDb - FIRST_MARGIN_DB;
-    uint32_t scheme = 0;
-    while (scheme + 1 < OFDM_SCHEMES.size() &&
-           GetOfdmThreshold(OFDM_SCHEMES[scheme + 1], grid.blockBytes).meanDb <= sinrDb)
+    uint32_t mcs = 0;
+    while (mcs + 1 < OfdmFormat::MCS_COUNT && format.GetThresholdDb(mcs + 1) <= sinrDb)
     {
-        ++scheme;
+        ++mcs;
     }
 
     Sent sent{m_frame, plan.stage, true, {}};
     std::vector<Ptr<Packet>> blocks{nullptr};
     const uint32_t most =
-        user.unheard < ABSENT_AFTER_TURNS
-            ? std::min(grid.GetMostBlocks(scheme), 8 * m_mac.m_layout.feedback.ackBytes)
+        user.unheard < ABSENT_AFTER_ROUNDS
+            ? std::min(format.GetMostBlocks(mcs), 8 * m_mac.m_layout.feedback.ackBytes)
             : 0;
     for (std::optional<BlockSender::Block> block;
          sent.blocks.size() < most && (block = user.sender->Next());)
@@ -312,23 +315,23 @@ DbsGateway::Fill(User& user, DbsPlan& plan)
         sent.blocks.push_back(block->number);
         blocks.push_back(block->bytes);
     }
-    // A small load goes in the sturdiest scheme that holds it.
-    for (; scheme > 0 && sent.blocks.size() < most &&
-           grid.GetMostBlocks(scheme - 1) >= sent.blocks.size();
-         --scheme)
+    // A small load goes in the most robust MCS that holds it.
+    for (; mcs > 0 && sent.blocks.size() < most &&
+           format.GetMostBlocks(mcs - 1) >= sent.blocks.size();
+         --mcs)
     {
         sent.full = false;
     }
-    ByteWriter control;
-    control.Put(scheme, 1)
-        .Put(sent.blocks.size(), 2)
-        .Put(DBS_VERSION << 4 | (user.ack ? 1 : 0), 1)
-        .Put(user.ack.value_or(0), 2);
-    blocks.front() = control.ToPacket();
+    const uint32_t control = (DBS_VERSION << 4 | (user.ack ? 1 : 0)) << 16 | user.ack.value_or(0);
+    blocks.front() =
+        OfdmHeader{static_cast<uint8_t>(mcs), static_cast<uint16_t>(sent.blocks.size()), control}
+            .ToPacket();
+    NS_LOG_DEBUG("Frame " << m_frame << ": stage " << +plan.stage << ", " << sent.blocks.size()
+                          << " blocks at MCS " << mcs);
     plan.payload = JoinBlocks(std::move(blocks));
     m_mac.m_frameTrace(m_frame % m_users.size(),
                        plan.stage,
-                       sent.blocks.empty() ? 0 : OFDM_SCHEMES[scheme].bitsPerElement);
+                       sent.blocks.empty() ? 0 : OfdmFormat::GetBitsPerElement(mcs));
     return sent;
 }
 

@@ -24,7 +24,7 @@ class DbsGateway
     void Sort();
 
     /// This radio found the uplink in a frame.
-    void OnSeen(uint32_t frame, const OfdmPort::Report& report);
+    void OnSeen(uint32_t frame, const OfdmReport& report);
 
     /// A node, or this radio, has soft bits or the block of an uplink.
     void OnReport(const DbsSegments::Message& message);
@@ -37,11 +37,11 @@ class DbsGateway
     {
         uint32_t frame;
         DbsPlan::Stage stage;
-        bool full; ///< its scheme was the highest that the link seemed to allow
+        bool full; ///< its MCS was the highest that the link seemed to allow
         std::vector<uint64_t> blocks;
     };
 
-    /// How the SINR that a user reports turns into a scheme, in one stage.
+    /// How the SINR that a user reports turns into an MCS, in one stage.
     struct Adaptation
     {
         std::optional<double> sinrDb;
@@ -56,10 +56,10 @@ class DbsGateway
         BlockReceiver receiver;
         std::optional<uint16_t> ack;
         std::optional<double> delayS; ///< of its uplink
-        uint32_t unseen{0};           ///< turns since this radio found its uplink
-        uint32_t unheard{UINT32_MAX}; ///< turns since its feedback was decoded
+        uint32_t unseen{0};           ///< rounds since this radio found its uplink
+        uint32_t unheard{UINT32_MAX}; ///< rounds since its feedback was decoded
         std::optional<uint32_t> trainedFrame;
-        uint32_t untrained{0}; ///< turns since then
+        uint32_t untrained{0}; ///< rounds since then
         std::vector<uint8_t> pilots;
         Adaptation pooled;
         Adaptation beamed;
@@ -88,11 +88,11 @@ class DbsGateway
     bool m_sorting{false};
 
     // Of the uplink in the last frame.
-    std::optional<DbsPlan::Sighting> m_sighting;
+    std::optional<DbsPlan::UplinkTiming> m_timing;
     std::vector<Ptr<const Packet>> m_soft;
     Ptr<const Packet> m_decoded;
 
-    uint32_t m_sightings{0}; ///< since the nodes were last without a lock, up to a few
+    uint32_t m_timedUplinks{0}; ///< since the nodes were last without a lock, up to a few
 };
 
 } // namespace ns3::dmimo::detail

@@ -5,18 +5,21 @@
 #include "ns3/dmimo-compat.h"
 #include "ns3/dmimo-dbs-gateway.h"
 #include "ns3/dmimo-dbs-node.h"
+#include "ns3/dmimo-dbs-precoder.h"
 #include "ns3/dmimo-dbs-user.h"
 #include "ns3/dmimo-ofdm-mode.h"
-#include "ns3/dmimo-ofdm-schemes.h"
 #include "ns3/dmimo-wideband-training.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
 #include "ns3/enum.h"
+#include "ns3/log.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoDbsMac");
 
 NS_OBJECT_ENSURE_REGISTERED(DbsMac);
 
@@ -49,7 +52,7 @@ DbsMac::GetTypeId()
                           DMIMO_ENUM_ACCESSOR(Role, &DbsMac::m_role),
                           MakeEnumChecker(NODE, "node", GATEWAY, "gateway", USER, "user"))
             .AddAttribute("Index",
-                          "A node's training sequence, or a user's turn",
+                          "A node's training sequence, or a user's place in the round",
                           UintegerValue(0),
                           MakeUintegerAccessor(&DbsMac::m_index),
                           MakeUintegerChecker<uint32_t>())
@@ -60,7 +63,7 @@ DbsMac::GetTypeId()
                 MakeUintegerAccessor(&DbsMac::m_nodes),
                 MakeUintegerChecker<uint32_t>(1, 1024))
             .AddAttribute("Users",
-                          "How many users are served in turn",
+                          "How many users are served round robin",
                           UintegerValue(1),
                           MakeUintegerAccessor(&DbsMac::m_users),
                           MakeUintegerChecker<uint32_t>(1, 64))
@@ -133,7 +136,7 @@ DbsMac::GetTypeId()
             .AddAttribute("StaleTurns",
                           "Through how many lost feedbacks a beam is kept, before power is pooled",
                           UintegerValue(2),
-                          MakeUintegerAccessor(&DbsMac::m_staleTurns),
+                          MakeUintegerAccessor(&DbsMac::m_staleRounds),
                           MakeUintegerChecker<uint32_t>(0, 1000))
             .AddAttribute("Q2Squared",
                           "The random walk that a node expects between its oscillator and the "
@@ -209,61 +212,51 @@ DbsMac::MakeLayout() const
     for (uint32_t blocks = 1;;)
     {
         // A receiver's window is longer than a frame by a share of it, for the clocks' rates.
-        layout.turnS = GetTurnaround().GetSeconds() + 4 * OFDM_TRACKING_S +
-                       (layout.down ? 2e-4 * layout.down->GetDurationS() : 0);
+        layout.switchS = GetTurnaround().GetSeconds() + 4 * OfdmRxRequest::TIME_TOLERANCE_S +
+                         (blocks > 1 ? 2e-4 * layout.down.GetDurationS() : 0);
         layout.feedback.ackBytes = (blocks + 7) / 8;
         const uint32_t bytes = layout.feedback.GetTotal();
-        const double uplinkSubcarriers = 1.0 * settings.subcarriers / settings.uplinkSpacing;
+        const double uplinkSubcarriers = 1.0 * settings.subcarriers / settings.singleSpacing;
         if (8 * bytes / rate / uplinkSubcarriers * OfdmSettings::SYMBOL_S > MAX_FRAME_S)
         {
             return std::nullopt;
         }
-        layout.up = std::make_shared<OfdmGrid>(OfdmGrid::Uplink(settings, bytes, rate));
-        const double reportBytes =
-            m_uplink == COMBINED ? OfdmPort::GetSoftBytes(*layout.up) : bytes;
+        layout.up = OfdmFormat::SingleBlock(*mode, bytes, rate);
+        const double reportBytes = m_uplink == COMBINED ? layout.up.GetSoftBytes(0) : bytes;
         const double reportS = m_uplink == SINGLE ? 0 : toLocalS((m_nodes - 1) * reportBytes);
         layout.planS = toLocalS(1.0 * blocks * settings.blockBytes + layout.feedback.pilotBytes);
-        const double leastS = 3 * layout.turnS + layout.guardS +
-                              layout.up->GetDurationS() * (1 + 1e-4) + reportS + layout.planS;
+        const double leastS = 3 * layout.switchS + layout.guardS +
+                              layout.up.GetDurationS() * (1 + 1e-4) + reportS + layout.planS;
         if (leastS > MAX_FRAME_S)
         {
             return std::nullopt;
         }
-        layout.down = std::make_shared<OfdmGrid>(
-            OfdmGrid::Downlink(settings,
-                               std::ceil(leastS / OfdmSettings::SYMBOL_S),
-                               m_trainingLength));
+        layout.down = OfdmFormat::WithHeader(*mode,
+                                             std::ceil(leastS / OfdmSettings::SYMBOL_S),
+                                             m_trainingLength);
         const uint32_t most =
-            std::min(layout.down->GetMostBlocks(OFDM_SCHEMES.size() - 1), 8 * MAX_ACK_BYTES);
+            std::min(layout.down.GetMostBlocks(OfdmFormat::MCS_COUNT - 1), 8 * MAX_ACK_BYTES);
         if (most <= blocks)
         {
             break;
         }
         blocks = most;
     }
-    layout.frameS = layout.down->GetDurationS() +
+    layout.frameS = layout.down.GetDurationS() +
                     std::max(FRAME_GAP_S, FRAME_GAP_SAMPLES / mode->GetSampleRateHz());
     return layout.frameS <= MAX_FRAME_S ? std::optional(layout) : std::nullopt;
 }
 
 void
-DbsMac::SetLocalLink(std::function<void(Ptr<Packet>, const Address&)> send, uint32_t mtu)
+DbsMac::SetPrecoder(std::unique_ptr<DbsPrecoder> precoder)
 {
-    NS_ABORT_MSG_IF(mtu < 128, "A local link needs an MTU of at least 128");
-    m_sendLocally = std::move(send);
-    m_localMtu = mtu;
-}
-
-void
-DbsMac::SetGenie(Genie genie)
-{
-    m_genie = std::move(genie);
+    m_precoder = std::move(precoder);
 }
 
 bool
 DbsMac::FormsBeams() const
 {
-    return m_training != NONE || m_genie;
+    return m_training != NONE || m_precoder;
 }
 
 void
@@ -280,9 +273,20 @@ DbsMac::DoInitialize()
     NS_ABORT_MSG_IF(m_role != USER && (m_training == DOST || m_training == SDDB) &&
                         m_index >= m_trainingLength,
                     "ns3::dmimo::DbsMac::TrainingLength must be at least the number of nodes");
-    NS_ABORT_MSG_IF(m_role == NODE && !m_sendLocally, "A base station's node needs a local link");
+    NS_ABORT_MSG_IF(m_role == NODE && !GetLocalLink(), "A base station's node needs a local link");
+    NS_ABORT_MSG_IF(GetLocalLink() && GetLocalLink()->GetMtu() < 128,
+                    "A local link needs an MTU of at least 128");
     Mac::DoInitialize();
     m_layout = *layout;
+    NS_LOG_INFO(GetAddress() << ": frames last " << m_layout.frameS << " s, and an uplink "
+                             << m_layout.up.GetDurationS() << " s");
+    if (!m_precoder && m_training != NONE)
+    {
+        m_precoder = std::make_unique<FeedbackPrecoder>(m_layout.down,
+                                                        m_users,
+                                                        m_feedbackBits,
+                                                        m_interpolation == DENOISE);
+    }
     for (uint32_t band = 0; band < 2; ++band)
     {
         GetPhy()->SetListenOnRequest(band, true);
@@ -298,8 +302,7 @@ DbsMac::DoDispose()
     m_gateway.reset();
     m_node.reset();
     m_user.reset();
-    m_sendLocally = nullptr;
-    m_genie = nullptr;
+    m_precoder.reset();
     Mac::DoDispose();
 }
 
@@ -339,14 +342,6 @@ DbsMac::OnSwitchOff()
     }
 }
 
-OfdmPort&
-DbsMac::GetPort() const
-{
-    OfdmPort* port = OfdmPort::Of(*GetPhy());
-    NS_ABORT_MSG_UNLESS(port, GetPhy()->GetInstanceTypeId().GetName() << " has no OFDM");
-    return *port;
-}
-
 uint32_t
 DbsMac::GetSequence(uint32_t user, bool uplink) const
 {
@@ -375,20 +370,20 @@ DbsMac::SendLocally(DbsSegments::Type type,
                     Ptr<const Packet> body,
                     const Address& to)
 {
-    if (m_sendLocally)
+    if (const Ptr<const LocalLink> link = GetLocalLink())
     {
         for (const Ptr<Packet>& segment :
-             DbsSegments::Split({type, m_link, frame, body}, m_localMtu))
+             DbsSegments::Split({type, m_link, frame, body}, link->GetMtu()))
         {
-            m_sendLocally(segment, to);
+            link->Send(segment, to);
         }
     }
 }
 
 void
-DbsMac::ReceiveLocally(Ptr<const Packet> segment, const Address& sender)
+DbsMac::OnLocalReceive(Ptr<const Packet> segment, const Address& sender)
 {
-    if (!m_node || !GetPhy()->IsOn())
+    if (!m_node)
     {
         return;
     }

@@ -6,7 +6,6 @@
 #include "ns3/dmimo-chunk-receiver.h"
 #include "ns3/dmimo-dbs-messages.h"
 #include "ns3/dmimo-mac.h"
-#include "ns3/dmimo-ofdm-port.h"
 #include "ns3/dmimo-random.h"
 
 #include "ns3/data-rate.h"
@@ -18,11 +17,12 @@ namespace ns3::dmimo::detail
 
 class DbsGateway;
 class DbsNode;
+class DbsPrecoder;
 class DbsUser;
 
 /**
  * The distributed base station of Gencel, Rasekh and Madhow. Band 0 is the downlink and band 1 the
- * uplink. Frames go to the users in turn, and each user answers during the frame after its own.
+ * uplink. Frames go to the users round robin, and each user answers during the frame after its own.
  *
  * This class holds the attributes and the frame's layout. The work is that of DbsUser and DbsNode,
  * and in one node, where the traffic enters, also of DbsGateway.
@@ -61,19 +61,14 @@ class DbsMac : public Mac
     /// What is the same on all radios. Times count from a frame's start at the gateway.
     struct Layout
     {
-        std::shared_ptr<const OfdmGrid> down;
-        std::shared_ptr<const OfdmGrid> up;
+        OfdmFormat down;
+        OfdmFormat up;
         DbsFeedback::Sizes feedback;
         double frameS;
-        double
-            turnS; ///< from the end of what a radio receives to the start of what follows from it
-        double guardS; ///< the longest round trip
-        double planS;  ///< what a plan may take on the local link
+        double switchS; ///< from a received frame's end to the start of its answer
+        double guardS;  ///< the longest round trip
+        double planS;   ///< what a plan may take on the local link
     };
-
-    /// Gives a node's channel to a user, as a frame that is about to be sent will meet it.
-    using Genie =
-        std::function<std::vector<Sample>(uint32_t frame, uint32_t user, const OfdmPort::Tx& tx)>;
 
     static TypeId GetTypeId();
 
@@ -85,13 +80,8 @@ class DbsMac : public Mac
     /// @return the layout; nothing if a frame would be longer than MAX_FRAME_S
     std::optional<Layout> MakeLayout() const;
 
-    /// Give a node its local link. An invalid address stands for a broadcast.
-    void SetLocalLink(std::function<void(Ptr<Packet>, const Address&)> send, uint32_t mtu);
-    void ReceiveLocally(Ptr<const Packet> segment, const Address& sender);
-
-    /// Take the weights from a genie instead of the feedback. Only the ideal baseline does this.
-    void SetGenie(Genie genie);
-
+    /// Replace the precoder that works from the users' feedback.
+    void SetPrecoder(std::unique_ptr<DbsPrecoder> precoder);
     bool FormsBeams() const;
 
     static constexpr double MAX_FRAME_S = 0.5;
@@ -105,14 +95,13 @@ class DbsMac : public Mac
     void DoDispose() override;
     void OnQueued() override;
     void OnReceive(const RxReport& report) override;
+    void OnLocalReceive(Ptr<const Packet> segment, const Address& sender) override;
     void OnSwitchOff() override;
-
-    OfdmPort& GetPort() const;
 
     /// @return the known symbols of a user's frames in one direction
     uint32_t GetSequence(uint32_t user, bool uplink) const;
 
-    /// @return the frequency around which to search, which steps to both sides in turn
+    /// @return the frequency around which to search, which steps to both sides alternately
     double GetSearchOffsetHz(uint32_t band, uint32_t attempt) const;
 
     /// @return how long before a burst's start this radio must hand it over
@@ -142,7 +131,7 @@ class DbsMac : public Mac
     DataRate m_localRate;
     Time m_localLatency;
     uint32_t m_retryLimit{0};
-    uint32_t m_staleTurns{0};
+    uint32_t m_staleRounds{0};
     double m_q2Squared{0};
     double m_dopplerHz{0};
     double m_searchPpm{0};
@@ -150,10 +139,9 @@ class DbsMac : public Mac
 
     Layout m_layout{};
     RandomSource m_random;
-    std::function<void(Ptr<Packet>, const Address&)> m_sendLocally;
-    uint32_t m_localMtu{0};
+
     DbsSegments m_segments;
-    Genie m_genie;
+    std::unique_ptr<DbsPrecoder> m_precoder; ///< Null if the nodes only pool their power.
     std::unique_ptr<DbsNode> m_node;
     std::unique_ptr<DbsGateway> m_gateway;
     std::unique_ptr<DbsUser> m_user;

@@ -22,7 +22,7 @@ constexpr double LOWEST_SINR_DB = -20;
 // A plan's flags, over its stage.
 constexpr uint8_t STAGE = 3;
 constexpr uint8_t HAS_PILOTS = 4;
-constexpr uint8_t HAS_SIGHTING = 8;
+constexpr uint8_t HAS_TIMING = 8;
 constexpr uint8_t HAS_DELAY = 16;
 constexpr uint32_t PLAN_BYTES = 33;
 
@@ -88,9 +88,9 @@ DbsFeedback::Read(const Packet& block, const Sizes& sizes)
 Ptr<Packet>
 DbsPlan::Write() const
 {
-    const Sighting seen = sighting.value_or(Sighting{});
+    const UplinkTiming seen = timing.value_or(UplinkTiming{});
     ByteWriter writer;
-    writer.Put(stage | (pilots.empty() ? 0 : HAS_PILOTS) | (sighting ? HAS_SIGHTING : 0) |
+    writer.Put(stage | (pilots.empty() ? 0 : HAS_PILOTS) | (timing ? HAS_TIMING : 0) |
                    (uplinkDelayS ? HAS_DELAY : 0),
                1);
     writer.Put(frame, 4)
@@ -114,10 +114,10 @@ DbsPlan::Read(const Packet& message, uint32_t pilotBytes)
     plan.frame = reader.Get(4);
     plan.trainedFrame = reader.Get(4);
     const double delayS = reader.Get(6) * DELAY_UNIT_S;
-    const Sighting seen{static_cast<uint32_t>(reader.Get(4)),
-                        reader.Get(6) * DELAY_UNIT_S,
-                        reader.GetFloat(),
-                        reader.GetFloat()};
+    const UplinkTiming seen{static_cast<uint32_t>(reader.Get(4)),
+                            reader.Get(6) * DELAY_UNIT_S,
+                            reader.GetFloat(),
+                            reader.GetFloat()};
     plan.pilots = reader.GetBytes((flags & HAS_PILOTS) != 0 ? pilotBytes : 0);
     if (!reader.IsWhole() || flags / 2 >= HAS_DELAY || (flags & STAGE) > BEAM ||
         !(std::abs(seen.offsetHz) < 1e5) || !(seen.frequencyVar >= 0 && seen.frequencyVar < 1e20))
@@ -126,7 +126,7 @@ DbsPlan::Read(const Packet& message, uint32_t pilotBytes)
     }
     plan.stage = static_cast<Stage>(flags & STAGE);
     plan.uplinkDelayS = (flags & HAS_DELAY) != 0 ? std::optional(delayS) : std::nullopt;
-    plan.sighting = (flags & HAS_SIGHTING) != 0 ? std::optional(seen) : std::nullopt;
+    plan.timing = (flags & HAS_TIMING) != 0 ? std::optional(seen) : std::nullopt;
     plan.payload = message.CreateFragment(reader.GetPlace(), message.GetSize() - reader.GetPlace());
     return plan;
 }

@@ -60,7 +60,7 @@ struct DbsPlan
     };
 
     /// How the gateway saw an uplink. A node that saw it too learns its own time and frequency.
-    struct Sighting
+    struct UplinkTiming
     {
         uint32_t frame;
         double delayS; ///< from that frame's start
@@ -77,7 +77,7 @@ struct DbsPlan
     Stage stage{ALONE};
     uint32_t trainedFrame{0};      ///< for a beam: the frame whose feedback gives the weights
     std::vector<uint8_t> pilots{}; ///< that feedback, the first time
-    std::optional<Sighting> sighting{};
+    std::optional<UplinkTiming> timing{};
     std::optional<double> uplinkDelayS{}; ///< as expected in this frame
     Ptr<const Packet> payload{};          ///< the control block and the blocks
 };

@@ -3,13 +3,17 @@
 #include "dmimo-dbs-node.h"
 
 #include "ns3/dmimo-dbs-gateway.h"
+#include "ns3/dmimo-dbs-precoder.h"
 #include "ns3/dmimo-units.h"
-#include "ns3/dmimo-wideband-training.h"
+
+#include "ns3/log.h"
 
 #include <algorithm>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoDbsNode");
 
 namespace
 {
@@ -21,8 +25,7 @@ constexpr uint32_t SEARCH_EVERY_MISSES = 5;
 DbsNode::DbsNode(DbsMac& mac)
     : m_mac(mac),
       m_key(mac.m_random.Next()()),
-      m_clock(MakeClock()),
-      m_beams(mac.m_users)
+      m_clock(MakeClock())
 {
 }
 
@@ -39,7 +42,10 @@ void
 DbsNode::SwitchOff()
 {
     m_clock = MakeClock();
-    m_beams.assign(m_beams.size(), {});
+    if (m_mac.m_precoder)
+    {
+        m_mac.m_precoder->Reset();
+    }
     m_sent.clear();
     m_seen.reset();
 }
@@ -49,19 +55,15 @@ DbsNode::OnPlan(Ptr<const Packet> message, const Address& gateway)
 {
     const DbsMac::Layout& layout = m_mac.m_layout;
     const std::optional<DbsPlan> plan = DbsPlan::Read(*message, layout.feedback.pilotBytes);
-    const std::optional<OfdmControl> control =
-        plan ? OfdmControl::Read(*plan->payload, *layout.down) : std::nullopt;
-    if (!plan || !control ||
-        plan->payload->GetSize() !=
-            OfdmGrid::CONTROL_BYTES + control->blocks * layout.down->blockBytes ||
+    if (!plan || !layout.down.IsValid(*plan->payload) ||
         plan->uplinkDelayS.value_or(0) > layout.frameS)
     {
         m_mac.Drop(message, DropReason::MALFORMED);
         return;
     }
     m_gateway = gateway;
-    m_missed += plan->sighting ? 1 : 0;
-    m_sighting = plan->sighting;
+    m_missed += plan->timing ? 1 : 0;
+    m_timing = plan->timing;
     Compare();
 
     const Instant now = m_mac.GetPhy()->Now();
@@ -70,33 +72,36 @@ DbsNode::OnPlan(Ptr<const Packet> message, const Address& gateway)
     {
         m_clock.Advance(plan->frame, m_mac.GetPhy()->GetCarrierHz(0));
     }
-    // A plan comes between the frame's start less a turn and its own time, and that start less a
-    // turn.
-    const double aheadS = m_clock.GetStart().SecondsSince(now);
+    else
+    {
+        NS_LOG_DEBUG(m_mac.GetAddress() << " is not locked in frame " << plan->frame);
+    }
+
+    // A plan arrives at least `switchS` before its frame starts, and at most `planS` earlier still.
+    const double aheadS = m_clock.Get().reference.SecondsSince(now);
     if (locked && aheadS < layout.frameS)
     {
         Learn(*plan);
-        aheadS >= m_mac.GetLeadS()
-            ? Send(*plan, m_clock.GetStart(), m_clock.GetPhaseRad(), m_clock.GetError())
-            : m_mac.Drop(plan->payload, DropReason::LATE);
+        aheadS >= m_mac.GetLeadS() ? Send(*plan, m_clock.Get(), m_clock.GetPhaseRad())
+                                   : m_mac.Drop(plan->payload, DropReason::LATE);
     }
     // A search needs a stronger signal, and most misses are fades, so only some lead to one.
     const bool tracks =
         locked && aheadS < layout.frameS && (m_missed + 1) % SEARCH_EVERY_MISSES != 0;
-    tracks ? Listen(*plan, m_clock.GetStart(), 0, m_clock.GetError())
+    tracks ? Listen(*plan, m_clock.Get(), 0)
            : Listen(*plan,
-                    now.PlusSeconds(layout.turnS),
-                    layout.planS,
-                    m_mac.GetSearchOffsetHz(1, m_searches++ / m_mac.m_users) /
-                        m_mac.GetPhy()->GetCarrierHz(1));
+                    {now.PlusSeconds(layout.switchS),
+                     m_mac.GetSearchOffsetHz(1, m_searches++ / m_mac.m_users) /
+                         m_mac.GetPhy()->GetCarrierHz(1)},
+                    layout.planS);
 }
 
 void
 DbsNode::Lead(const DbsPlan& plan, Instant start)
 {
     Learn(plan);
-    Send(plan, start, 0, 0);
-    Listen(plan, start, 0, 0);
+    Send(plan, {start}, 0);
+    Listen(plan, {start}, 0);
 }
 
 std::vector<Sample>
@@ -108,11 +113,11 @@ DbsNode::GetSequence(uint32_t frame) const
     std::vector<Sample> sequence(m_mac.m_training == DbsMac::NONE ? 0 : length);
     for (uint64_t l = 0; l < sequence.size(); ++l)
     {
-        const double turns = m_mac.m_training == DbsMac::RANDOM
-                                 ? random.Uniform()
-                                 : 1.0 * ((l + frame) * m_mac.m_index % length) / length;
+        const double cycles = m_mac.m_training == DbsMac::RANDOM
+                                  ? random.Uniform()
+                                  : 1.0 * ((l + frame) * m_mac.m_index % length) / length;
         sequence[l] = m_mac.m_training == DbsMac::SDDB ? Sample(l == m_mac.m_index ? 1 : 0)
-                                                       : Sample(std::polar(1.0, -TWO_PI * turns));
+                                                       : Sample(std::polar(1.0, -TWO_PI * cycles));
     }
     return sequence;
 }
@@ -120,83 +125,66 @@ DbsNode::GetSequence(uint32_t frame) const
 void
 DbsNode::Learn(const DbsPlan& plan)
 {
-    if (plan.pilots.empty() ||
+    if (plan.pilots.empty() || !m_mac.m_precoder ||
         std::find(m_sent.begin(), m_sent.end(), plan.trainedFrame) == m_sent.end())
     {
         return;
     }
-    const OfdmSettings& settings = m_mac.m_layout.down->settings;
-    const std::vector<Sample> pilots = CorrelateFeedback(plan.pilots,
-                                                         m_mac.m_feedbackBits,
-                                                         settings.GetPilots(),
-                                                         GetSequence(plan.trainedFrame));
-    const auto interpolate =
-        m_mac.m_interpolation == DbsMac::DENOISE ? InterpolateDenoising : InterpolateLowPass;
-    m_beams[plan.frame % m_beams.size()] = {
-        plan.trainedFrame,
-        ToPhaseWeights(interpolate(pilots, settings.pilotSpacing))};
+    m_mac.m_precoder->Learn(plan, GetSequence(plan.trainedFrame));
 }
 
 void
-DbsNode::Send(const DbsPlan& plan, Instant start, double phaseRad, double error)
+DbsNode::Send(const DbsPlan& plan, const ClockTracker& clock, double phaseRad)
 {
-    const uint32_t user = plan.frame % m_beams.size();
-    const auto signal = std::make_shared<OfdmSignal>(
-        OfdmSignal{m_mac.m_layout.down, m_mac.GetSequence(user, false)});
-    signal->training = GetSequence(plan.frame);
-    const OfdmPort::Tx tx{0,
-                          start + m_mac.m_timingOffset,
+    OfdmTxRequest request{m_mac.m_layout.down,
+                          {{plan.payload}},
+                          clock.reference + m_mac.m_timingOffset,
+                          m_mac.GetSequence(plan.frame % m_mac.m_users, false),
                           phaseRad,
-                          error * m_mac.GetPhy()->GetCarrierHz(0),
-                          plan.payload,
-                          signal};
-    if (plan.stage == DbsPlan::BEAM && m_mac.m_genie)
+                          clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(0)),
+                          GetSequence(plan.frame)};
+    if (plan.stage == DbsPlan::BEAM)
     {
-        signal->weights = ToPhaseWeights(m_mac.m_genie(plan.frame, user, tx));
+        // Without weights this node still sends the sync symbols and its training.
+        std::vector<Sample> weights =
+            m_mac.m_precoder ? m_mac.m_precoder->GetWeights(plan, request) : std::vector<Sample>();
+        weights.resize(request.format.GetSubcarriers());
+        request.streams[0].weights = std::move(weights);
     }
-    else if (plan.stage == DbsPlan::BEAM)
-    {
-        // Weights from other feedback than the others' would have another common phase.
-        signal->hasData = m_beams[user].trainedFrame == plan.trainedFrame;
-        signal->weights = m_beams[user].weights;
-    }
-    m_mac.GetPort().Transmit(tx);
+    m_mac.GetPhy()->TransmitOfdm(request);
     m_sent.push_front(plan.frame);
-    m_sent.resize(std::min(m_sent.size(), m_beams.size() + 2));
+    m_sent.resize(std::min(m_sent.size(), size_t{m_mac.m_users} + 2));
 }
 
-OfdmPort::Rx
+OfdmRxRequest
 DbsNode::MakeRx(uint32_t frame) const
 {
-    const uint32_t user = (frame % m_beams.size() + m_beams.size() - 1) % m_beams.size();
-    const auto want = m_mac.m_uplink == DbsMac::COMBINED                  ? OfdmPort::Rx::SOFTEN
-                      : m_mac.m_uplink == DbsMac::BEST || m_mac.m_gateway ? OfdmPort::Rx::DECODE
-                                                                          : OfdmPort::Rx::MEASURE;
-    return {1, m_mac.m_layout.up, m_mac.GetSequence(user, true), {}, 0, 0, want};
+    const uint32_t user = (frame % m_mac.m_users + m_mac.m_users - 1) % m_mac.m_users;
+    OfdmRxRequest request{m_mac.m_layout.up, m_mac.GetSequence(user, true)};
+    request.soft = m_mac.m_uplink == DbsMac::COMBINED;
+    request.decode = !request.soft && (m_mac.m_uplink == DbsMac::BEST || m_mac.m_gateway);
+    request.band = 1;
+    return request;
 }
 
 void
-DbsNode::Listen(const DbsPlan& plan, Instant start, double doubtS, double error)
+DbsNode::Listen(const DbsPlan& plan, const ClockTracker& clock, double doubtS)
 {
-    OfdmPort::Rx rx = MakeRx(plan.frame);
-    rx.start = start.PlusSeconds(plan.uplinkDelayS.value_or(m_mac.m_layout.turnS) / (1 + error));
-    rx.searchS = doubtS + (plan.uplinkDelayS ? 0 : m_mac.m_layout.guardS);
-    rx.offsetHz = error * m_mac.GetPhy()->GetCarrierHz(1);
-    m_mac.GetPort().Receive(
-        rx,
-        [this, frame = plan.frame](const std::optional<OfdmPort::Report>& report) {
-            if (report)
-            {
-                OnUplink(frame, *report);
-            }
-        });
+    OfdmRxRequest request = MakeRx(plan.frame);
+    request.start = clock.At(plan.uplinkDelayS.value_or(m_mac.m_layout.switchS));
+    request.searchS = doubtS + (plan.uplinkDelayS ? 0 : m_mac.m_layout.guardS);
+    request.offsetHz = clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(1));
+    m_mac.GetPhy()->ReceiveOfdm(request, [this, frame = plan.frame](const OfdmReport& report) {
+        OnUplink(frame, report);
+    });
 }
 
 void
-DbsNode::OnUplink(uint32_t frame, const OfdmPort::Report& report)
+DbsNode::OnUplink(uint32_t frame, const OfdmReport& report)
 {
-    const Ptr<const Packet> body = report.blocks.empty() ? report.soft : report.blocks.front();
-    const auto type = report.soft ? DbsSegments::SOFT : DbsSegments::DECODED;
+    const Ptr<const Packet> soft = report.soft.empty() ? nullptr : report.soft.front();
+    const Ptr<const Packet> body = soft || report.blocks.empty() ? soft : report.blocks.front();
+    const auto type = soft ? DbsSegments::SOFT : DbsSegments::DECODED;
     if (m_mac.m_gateway)
     {
         m_mac.m_gateway->OnSeen(frame, report);
@@ -206,7 +194,7 @@ DbsNode::OnUplink(uint32_t frame, const OfdmPort::Report& report)
         }
         return;
     }
-    m_seen = {frame, report.arrival, report.quality};
+    m_seen = {frame, report.arrival, report.offsetHz, report.frequencyVar};
     Compare();
     if (body)
     {
@@ -217,17 +205,15 @@ DbsNode::OnUplink(uint32_t frame, const OfdmPort::Report& report)
 void
 DbsNode::Compare()
 {
-    if (!m_seen || !m_sighting || m_seen->frame != m_sighting->frame)
+    if (!m_seen || !m_timing || m_seen->frame != m_timing->frame)
     {
         return;
     }
     const double carrierHz = m_mac.GetPhy()->GetCarrierHz(1);
-    const double error = (m_seen->quality.offsetHz - m_sighting->offsetHz) / carrierHz;
+    const double error = (m_seen->offsetHz - m_timing->offsetHz) / carrierHz;
     m_clock.Update(m_seen->frame,
-                   m_seen->arrival.PlusSeconds(-m_sighting->delayS / (1 + error)),
-                   error,
-                   (m_seen->quality.frequencyVar + m_sighting->frequencyVar) /
-                       (carrierHz * carrierHz));
+                   {ClockTracker{m_seen->arrival, error}.At(-m_timing->delayS), error},
+                   (m_seen->frequencyVar + m_timing->frequencyVar) / (carrierHz * carrierHz));
     m_seen.reset();
     m_missed = 0;
 }

@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-dbs-mac.h"
 #include "ns3/dmimo-frame-clock.h"
+#include "ns3/dmimo-samples.h"
 
 #include <deque>
 
@@ -32,33 +33,28 @@ class DbsNode
     void SwitchOff();
 
     /// @return a request for the uplink in a frame, but for its time
-    OfdmPort::Rx MakeRx(uint32_t frame) const;
+    OfdmRxRequest MakeRx(uint32_t frame) const;
 
   private:
-    /// A user's weights.
-    struct Beam
-    {
-        std::optional<uint32_t> trainedFrame;
-        std::vector<Sample> weights;
-    };
-
     /// What this node saw of an uplink.
     struct Seen
     {
         uint32_t frame;
         Instant arrival;
-        OfdmQuality quality;
+        double offsetHz;
+        double frequencyVar;
     };
 
     FrameClock MakeClock() const;
     std::vector<Sample> GetSequence(uint32_t frame) const;
     void Learn(const DbsPlan& plan);
-    void Send(const DbsPlan& plan, Instant start, double phaseRad, double error);
+    /// Send a frame that starts at the reference of the gateway's clock.
+    void Send(const DbsPlan& plan, const ClockTracker& clock, double phaseRad);
 
-    /// Listen to the uplink in a frame whose start is known to within `doubtS` after this time.
-    void Listen(const DbsPlan& plan, Instant start, double doubtS, double error);
+    /// Listen to the uplink in a frame whose start is known to within `doubtS` after the reference.
+    void Listen(const DbsPlan& plan, const ClockTracker& clock, double doubtS);
 
-    void OnUplink(uint32_t frame, const OfdmPort::Report& report);
+    void OnUplink(uint32_t frame, const OfdmReport& report);
 
     /// Update the clock if this node and the gateway have seen the same uplink.
     void Compare();
@@ -66,10 +62,10 @@ class DbsNode
     DbsMac& m_mac;
     uint64_t m_key;
     FrameClock m_clock;
-    std::vector<Beam> m_beams;
+
     std::deque<uint32_t> m_sent; ///< the last frames that this node trained in
     std::optional<Seen> m_seen;
-    std::optional<DbsPlan::Sighting> m_sighting;
+    std::optional<DbsPlan::UplinkTiming> m_timing;
     uint32_t m_missed{0}; ///< uplinks in a row that the gateway saw, and this node did not
     uint32_t m_searches{0};
     Address m_gateway;

@@ -2,24 +2,27 @@
 
 #include "dmimo-dbs-user.h"
 
-#include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-wideband-training.h"
+
+#include "ns3/log.h"
 
 namespace ns3::dmimo::detail
 {
 
+NS_LOG_COMPONENT_DEFINE("DmimoDbsUser");
+
 namespace
 {
 
-constexpr int64_t SEARCH_AFTER_TURNS = 6;
+constexpr int64_t SEARCH_AFTER_ROUNDS = 6;
 
 /// The share of a measured error that corrects the time, and the frequency.
 constexpr double TIME_GAIN = 0.25;
 constexpr double FREQUENCY_GAIN = 0.5;
 
 /// A window is asked for this long before it opens.
-constexpr double NOTICE_S = 2 * OFDM_TRACKING_S;
+constexpr double NOTICE_S = 2 * OfdmRxRequest::TIME_TOLERANCE_S;
 
 } // namespace
 
@@ -43,74 +46,73 @@ DbsUser::~DbsUser()
 void
 DbsUser::SwitchOff()
 {
-    m_start.reset();
+    m_tracking = false;
     m_sent.clear();
     m_sender.Clear(DropReason::RADIO_OFF);
 }
 
-Instant
-DbsUser::GetStart(int64_t turns) const
+double
+DbsUser::GetRoundS() const
 {
-    const double rate = 1 + m_offsetHz / m_mac.GetPhy()->GetCarrierHz(0);
-    return m_start.value_or(Instant()).PlusSeconds(turns * m_mac.m_users * m_mac.m_layout.frameS /
-                                                   rate);
+    return m_mac.m_users * m_mac.m_layout.frameS;
 }
 
 void
 DbsUser::Listen()
 {
     const Ptr<Phy> phy = m_mac.GetPhy();
-    const double turnS = m_mac.m_users * m_mac.m_layout.frameS;
-    const Instant earliest = phy->Now().PlusSeconds(OFDM_TRACKING_S * 1.25);
-    // Half a turn keeps a small correction from asking for the same frame twice.
-    const Instant after = std::max(earliest, m_listened.PlusSeconds(turnS / 2));
-    const auto turns = static_cast<int64_t>(
-        m_start ? std::ceil(after.SecondsSince(*m_start) / GetStart(1).SecondsSince(*m_start)) : 0);
-    m_start = turns > SEARCH_AFTER_TURNS ? std::nullopt : m_start;
-
-    OfdmPort::Rx rx{0,
-                    m_mac.m_layout.down,
-                    m_mac.GetSequence(m_mac.m_index, false),
-                    earliest,
-                    turnS * 1.001,
-                    m_start ? 0 : m_mac.GetSearchOffsetHz(0, m_searches++),
-                    OfdmPort::Rx::DECODE};
-    Instant next = rx.GetFrom().PlusSeconds(rx.GetLengthS() + NOTICE_S / 4) + phy->GetLatency(0);
-    if (m_start)
+    const double roundS = GetRoundS();
+    const Instant earliest = phy->Now().PlusSeconds(OfdmRxRequest::TIME_TOLERANCE_S * 1.25);
+    // Half a round keeps a small correction from asking for the same frame twice.
+    const Instant after = std::max(earliest, m_listened.PlusSeconds(roundS / 2));
+    const double rounds = std::ceil(m_clock.Until(after) / roundS);
+    if (m_tracking && rounds > SEARCH_AFTER_ROUNDS)
     {
-        m_listened = rx.start = GetStart(turns);
-        rx.searchS = 0;
-        rx.offsetHz = m_offsetHz;
-        next = GetStart(turns + 1).PlusSeconds(-NOTICE_S);
+        NS_LOG_INFO(m_mac.GetAddress() << " has lost the downlink, and searches");
+        m_tracking = false;
+    }
+
+    OfdmRxRequest request{m_mac.m_layout.down, m_mac.GetSequence(m_mac.m_index, false)};
+    Instant next;
+    if (m_tracking)
+    {
+        m_listened = request.start = m_clock.At(rounds * roundS);
+        request.offsetHz = m_clock.GetOffsetHz(phy->GetCarrierHz(0));
+        next = m_clock.At((rounds + 1) * roundS).PlusSeconds(-NOTICE_S);
+    }
+    else
+    {
+        request.start = earliest;
+        request.searchS = roundS * 1.001;
+        request.offsetHz = m_mac.GetSearchOffsetHz(0, m_searches++);
+        next =
+            request.GetFrom().PlusSeconds(request.GetLengthS() + NOTICE_S / 4) + phy->GetLatency(0);
     }
     if (phy->IsOn())
     {
-        m_mac.GetPort().Receive(rx, [this](const std::optional<OfdmPort::Report>& report) {
-            if (report)
-            {
-                OnFrame(*report);
-            }
-        });
+        phy->ReceiveOfdm(request, [this](const OfdmReport& report) { OnFrame(report); });
     }
     m_timer = phy->ScheduleAt(next, [this] { Listen(); });
 }
 
 void
-DbsUser::OnFrame(const OfdmPort::Report& report)
+DbsUser::OnFrame(const OfdmReport& report)
 {
-    if (m_start)
+    const ClockTracker measured{report.arrival, report.offsetHz / m_mac.GetPhy()->GetCarrierHz(0)};
+    if (m_tracking)
     {
-        const Instant expected = GetStart(std::llround(report.arrival.SecondsSince(*m_start) /
-                                                       GetStart(1).SecondsSince(*m_start)));
-        m_start = expected.PlusSeconds(TIME_GAIN * report.arrival.SecondsSince(expected));
-        m_offsetHz += FREQUENCY_GAIN * (report.quality.offsetHz - m_offsetHz);
+        m_clock.Advance(std::round(m_clock.Until(report.arrival) / GetRoundS()) * GetRoundS());
+        m_clock.Correct(measured, TIME_GAIN, FREQUENCY_GAIN);
     }
     else
     {
-        m_listened = m_start.emplace(report.arrival);
-        m_offsetHz = report.quality.offsetHz;
+        NS_LOG_INFO(m_mac.GetAddress()
+                    << " has found the downlink, " << report.offsetHz << " Hz off its own carrier");
+        m_tracking = true;
+        m_clock = measured;
+        m_listened = report.arrival;
     }
-    Settle(report.control);
+    Settle(report.header);
     Answer(report);
     for (const Ptr<const Packet>& block : report.blocks)
     {
@@ -122,57 +124,52 @@ DbsUser::OnFrame(const OfdmPort::Report& report)
 }
 
 void
-DbsUser::Settle(const Ptr<const Packet>& control)
+DbsUser::Settle(const std::optional<OfdmHeader>& header)
 {
-    std::optional<uint16_t> acknowledged;
-    if (control)
-    {
-        ByteReader reader(*control, OfdmGrid::CONTROL_BYTES);
-        reader.Get(3);
-        acknowledged = reader.Get(1) == (DBS_VERSION << 4 | 1)
-                           ? std::optional<uint16_t>(reader.Get(2))
-                           : std::nullopt;
-    }
+    const bool acknowledges = header && header->control >> 16 == (DBS_VERSION << 4 | 1);
+
     // A frame is planned after the answer to the one two before it has come in.
-    const Instant now = GetStart(0);
+    const Instant now = m_clock.reference;
     while (!m_sent.empty() && now.SecondsSince(m_sent.front().first) > 1.5 * m_mac.m_layout.frameS)
     {
         const uint64_t number = m_sent.front().second;
         m_sent.pop_front();
-        m_sender.Settle(number, acknowledged == static_cast<uint16_t>(number));
+        m_sender.Settle(number, acknowledges && (header->control & 0xffff) == (number & 0xffff));
     }
 }
 
 void
-DbsUser::Answer(const OfdmPort::Report& report)
+DbsUser::Answer(const OfdmReport& report)
 {
     const DbsMac::Layout& layout = m_mac.m_layout;
     const Ptr<Phy> phy = m_mac.GetPhy();
-    const double error = m_offsetHz / phy->GetCarrierHz(0);
-    const Instant start = GetStart(0).PlusSeconds((layout.frameS + layout.turnS) / (1 + error));
-    if (!m_start || start.SecondsSince(phy->Now()) < m_mac.GetLeadS())
+    const Instant start = m_clock.At(layout.frameS + layout.switchS);
+    if (!m_tracking || start.SecondsSince(phy->Now()) < m_mac.GetLeadS())
     {
         return; // a search has ended too long after the frame
     }
     DbsFeedback feedback{m_mac.GetAddress(),
-                         ToDb(report.quality.syncSinr + 1e-9),
-                         ToDb(report.quality.dataSinr + 1e-9)};
+                         ToDb(report.syncSinr + 1e-9),
+                         ToDb(report.dataSinr + 1e-9)};
     for (const Ptr<const Packet>& block : report.blocks)
     {
         feedback.arrived.push_back(static_cast<bool>(block));
     }
     feedback.pilots = QuantizePilots(report.training, m_mac.m_feedbackBits);
-    // Without the control block there is no acknowledgement, and the packets had better wait.
+    // Without the header there is no acknowledgement, and the packets had better wait.
     if (const std::optional<BlockSender::Block> block =
-            report.control ? m_sender.Next() : std::nullopt)
+            report.header ? m_sender.Next() : std::nullopt)
     {
         feedback.data = block->bytes;
-        m_sent.emplace_back(GetStart(0), block->number);
+        m_sent.emplace_back(m_clock.reference, block->number);
     }
-    const auto signal =
-        std::make_shared<OfdmSignal>(OfdmSignal{layout.up, m_mac.GetSequence(m_mac.m_index, true)});
-    m_mac.GetPort().Transmit(
-        {1, start, 0, error * phy->GetCarrierHz(1), feedback.Write(layout.feedback), signal});
+    OfdmTxRequest request{layout.up,
+                          {{feedback.Write(layout.feedback)}},
+                          start,
+                          m_mac.GetSequence(m_mac.m_index, true)};
+    request.correctionHz = m_clock.GetOffsetHz(phy->GetCarrierHz(1));
+    request.band = 1;
+    phy->TransmitOfdm(request);
 }
 
 } // namespace ns3::dmimo::detail

@@ -4,6 +4,7 @@
 #define DMIMO_DBS_USER_H
 
 #include "ns3/dmimo-block-link.h"
+#include "ns3/dmimo-clock-tracker.h"
 #include "ns3/dmimo-dbs-mac.h"
 
 #include <deque>
@@ -26,22 +27,21 @@ class DbsUser
     /// Ask for the next frame, or search for one.
     void Listen();
 
-    /// @return the start of this user's frame that comes some turns after the last one found
-    Instant GetStart(int64_t turns) const;
-
-    void OnFrame(const OfdmPort::Report& report);
-    void Answer(const OfdmPort::Report& report);
+    /// @return the time from one of this user's frames to the next
+    double GetRoundS() const;
+    void OnFrame(const OfdmReport& report);
+    void Answer(const OfdmReport& report);
 
     /// Take the gateway's acknowledgement, and give up waiting for older ones.
-    void Settle(const Ptr<const Packet>& control);
+    void Settle(const std::optional<OfdmHeader>& header);
 
     DbsMac& m_mac;
     BlockSender m_sender;
     BlockReceiver m_receiver;
     std::deque<std::pair<Instant, uint64_t>> m_sent; ///< blocks, with the frames that they answered
     EventId m_timer;
-    std::optional<Instant> m_start; ///< of the last frame found; nothing while searching
-    double m_offsetHz{0};
+    ClockTracker m_clock;   ///< The base station's, from the start of the last frame found.
+    bool m_tracking{false}; ///< False while searching.
     uint32_t m_searches{0};
     Instant m_listened; ///< the start of the last frame that was asked for
 };

@@ -39,10 +39,10 @@ FrameClock::FrameClock(double frameS, double walk, double dopplerHz, double carr
 {
 }
 
-Instant
-FrameClock::GetStart(uint32_t frame, double error) const
+double
+FrameClock::GetAheadS(uint32_t frame) const
 {
-    return m_start.PlusSeconds(static_cast<int32_t>(frame - m_frame) * m_frameS / (1 + error));
+    return static_cast<int32_t>(frame - m_frame) * m_frameS;
 }
 
 bool
@@ -53,19 +53,21 @@ FrameClock::IsLocked(uint32_t frame) const
 }
 
 void
-FrameClock::Update(uint32_t frame, Instant start, double error, double errorVar)
+FrameClock::Update(uint32_t frame, const ClockTracker& measured, double errorVar)
 {
+    const double error = measured.error;
     const bool locked = IsLocked(frame);
     const double afterS = locked ? (frame - m_measured.value_or(0)) * m_frameS : m_frameS;
     const double measuredVar =
         errorVar + m_fadingVar * std::max(1.0, m_fadingS / std::max(afterS, m_frameS));
-    const double lateS = start.SecondsSince(GetStart(frame, m_error));
+    const double lateS = measured.reference.SecondsSince(
+        ClockTracker{m_used.reference, m_error}.At(GetAheadS(frame)));
     m_measured = frame;
     if (!locked || std::abs(lateS) > OfdmSettings::SYMBOL_S)
     {
         m_frame = frame;
-        m_start = start;
-        m_usedError = m_error = error;
+        m_used = measured;
+        m_error = error;
         m_errorVar = measuredVar;
         m_lateS = 0;
         return;
@@ -89,30 +91,25 @@ FrameClock::Advance(uint32_t frame, double carrierHz)
     const double shiftS = sizeS > HARMFUL_S    ? m_lateS
                           : sizeS > HARMLESS_S ? std::copysign(SLEW_S, m_lateS)
                                                : 0;
-    const Instant start = GetStart(frame, m_usedError).PlusSeconds(shiftS);
-    m_cycles = std::fmod(m_cycles + m_usedError * carrierHz * start.SecondsSince(m_start), 1);
+    const Instant start = m_used.At(GetAheadS(frame)).PlusSeconds(shiftS);
+    m_cycles =
+        std::fmod(m_cycles + m_used.GetOffsetHz(carrierHz) * start.SecondsSince(m_used.reference),
+                  1);
     m_lateS -= shiftS;
-    m_start = start;
+    m_used = {start, m_error};
     m_frame = frame;
-    m_usedError = m_error;
 }
 
-Instant
-FrameClock::GetStart() const
+const ClockTracker&
+FrameClock::Get() const
 {
-    return m_start;
+    return m_used;
 }
 
 double
 FrameClock::GetPhaseRad() const
 {
     return TWO_PI * m_cycles;
-}
-
-double
-FrameClock::GetError() const
-{
-    return m_usedError;
 }
 
 } // namespace ns3::dmimo::detail

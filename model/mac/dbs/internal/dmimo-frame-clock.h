@@ -3,7 +3,7 @@
 #ifndef DMIMO_FRAME_CLOCK_H
 #define DMIMO_FRAME_CLOCK_H
 
-#include "ns3/dmimo-instant.h"
+#include "ns3/dmimo-clock-tracker.h"
 
 #include <optional>
 
@@ -13,9 +13,9 @@ namespace ns3::dmimo::detail
 /**
  * The gateway's frames and carrier, on a node's own clock.
  *
- * Weights are used two frames after their training. A nanosecond's change of timing meanwhile turns
- * the band's edges by 3 degrees, so the frames follow the frequency, and measured times only
- * slowly.
+ * Weights are used two frames after their training. A nanosecond's change of timing meanwhile
+ * rotates the band's edges by 3 degrees, so the frames follow the frequency, and measured times
+ * only slowly.
  */
 class FrameClock
 {
@@ -25,10 +25,10 @@ class FrameClock
 
     /**
      * Take a measurement.
-     * @param start when a frame began by it
-     * @param error by how much the gateway's oscillator is faster, as a fraction
+     * @param measured the gateway's clock, with the frame's start as its reference
+     * @param errorVar the variance of its frequency error
      */
-    void Update(uint32_t frame, Instant start, double error, double errorVar);
+    void Update(uint32_t frame, const ClockTracker& measured, double errorVar);
 
     /// @return whether there has been a measurement lately enough for this frame
     bool IsLocked(uint32_t frame) const;
@@ -36,13 +36,14 @@ class FrameClock
     /// Go on to a frame. The phase stays continuous.
     void Advance(uint32_t frame, double carrierHz);
 
-    // Of that frame.
-    Instant GetStart() const;
+    /// @return the gateway's clock as that frame uses it, with the frame's start as its reference
+    const ClockTracker& Get() const;
+    /// @return the carrier's phase at that start
     double GetPhaseRad() const;
-    double GetError() const;
 
   private:
-    Instant GetStart(uint32_t frame, double error) const;
+    /// @return the time on the gateway's clock from the present frame's start to another's
+    double GetAheadS(uint32_t frame) const;
 
     double m_frameS;
     double m_walk;
@@ -50,10 +51,10 @@ class FrameClock
     double m_fadingS;                   ///< for which that error lasts
     std::optional<uint32_t> m_measured; ///< the frame of the last measurement
     uint32_t m_frame{0};
-    Instant m_start;
+    ClockTracker m_used; ///< In `m_frame`.
     double m_cycles{0};
-    double m_usedError{0}; ///< in m_frame
-    double m_error{0};
+
+    double m_error{0}; ///< The latest estimate, which the next frame uses.
     double m_errorVar{0};
     bool m_outlier{false}; ///< the last measurement was one
     double m_lateS{0};     ///< the mean of how much later the measured starts are

@@ -239,21 +239,21 @@ void
 RelayMac::OnTiming(const SteeredHeader& header, const RxReport& report)
 {
     const BranchEstimate& heard = report.branches.front();
-    const double rate = 1 + heard.offsetHz / GetPhy()->GetCarrierHz(report.band);
+    ClockTracker clock{heard.arrival, heard.offsetHz / GetPhy()->GetCarrierHz(report.band)};
     if (header.kind == SteeredHeader::FEEDBACK)
     {
-        Follow(header.cycle, heard.arrival, rate);
+        Follow(header.cycle, clock);
     }
     else
     {
         // A frame down tells the next cycle's start, but not whether it came through the relays.
         // It is taken to have, unless the timing so far says that it is one delay early.
         const double delayS = m_delay.GetSeconds();
-        const double leftS = m_cycleTime.GetSeconds() - m_layout.downFrameS;
-        const Instant direct = heard.arrival.PlusSeconds(leftS / rate);
+        clock.Advance(m_cycleTime.GetSeconds() - m_layout.downFrameS);
         const bool early = m_following && header.cycle + 1 == m_cycle &&
-                           std::abs(direct.SecondsSince(At(0))) < delayS / 2;
-        Follow(header.cycle + 1, early ? direct : direct.PlusSeconds(-delayS / rate), rate);
+                           std::abs(clock.reference.SecondsSince(At(0))) < delayS / 2;
+        clock.Advance(early ? 0 : -delayS);
+        Follow(header.cycle + 1, clock);
     }
     m_timer.Cancel();
     m_timer = GetPhy()->ScheduleAt(At(GetDecisionS(m_layout.upS)), [this] { Act(); });

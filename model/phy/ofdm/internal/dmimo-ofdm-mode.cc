@@ -16,13 +16,14 @@ NS_OBJECT_ENSURE_REGISTERED(OfdmMode);
 namespace
 {
 
-/// The uplink's data take no fewer subcarriers than this, unless the attribute says so.
-constexpr uint32_t LEAST_UPLINK_SUBCARRIERS = 120;
+/// A single block's data take no fewer subcarriers than this, unless the attribute says so.
+constexpr uint32_t LEAST_SINGLE_SUBCARRIERS = 120;
 
 [[noreturn]] void
 RefusePlainFrames()
 {
-    NS_FATAL_ERROR("ns3::dmimo::OfdmMode is for the distributed base station's MAC only");
+    NS_FATAL_ERROR("A band in ns3::dmimo::OfdmMode takes no plain frames. It needs a MAC that "
+                   "sends OFDM frames, such as the distributed base station's");
 }
 
 } // namespace
@@ -58,18 +59,17 @@ OfdmMode::GetTypeId()
                           MakeUintegerChecker<uint32_t>(1, 12))
             .AddAttribute(
                 "UplinkSpacing",
-                "One subcarrier in this many carries the uplink's data. 0 makes them about "
-                "120, or all if there are fewer",
+                "One subcarrier in this many carries data in single-block frames, such as the base "
+                "station's uplink. 0 makes them about 120, or all if there are fewer",
                 UintegerValue(0),
-                MakeUintegerAccessor(&OfdmMode::m_uplinkSpacing),
+                MakeUintegerAccessor(&OfdmMode::m_singleSpacing),
                 MakeUintegerChecker<uint32_t>(0, 36))
-            .AddAttribute(
-                "BlockBytes",
-                "The downlink's code block. 0 is 760 at 1,200 subcarriers, and in proportion "
-                "down to 64",
-                UintegerValue(0),
-                MakeUintegerAccessor(&OfdmMode::m_blockBytes),
-                MakeUintegerChecker<uint32_t>(0, 2000));
+            .AddAttribute("BlockBytes",
+                          "The code block of frames with a header. 0 is 760 at 1,200 subcarriers, "
+                          "and in proportion down to 64",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&OfdmMode::m_blockBytes),
+                          MakeUintegerChecker<uint32_t>(0, 2000));
     return tid;
 }
 
@@ -83,8 +83,8 @@ OfdmMode::GetSettings() const
                     "ns3::dmimo::OfdmMode::BlockBytes must be 0, or at least 16");
     return {m_subcarriers,
             m_pattern == OfdmSettings::BLOCK ? 1 : m_pilotSpacing,
-            m_uplinkSpacing > 0 ? m_uplinkSpacing
-                                : std::max(m_subcarriers / LEAST_UPLINK_SUBCARRIERS, 1U),
+            m_singleSpacing > 0 ? m_singleSpacing
+                                : std::max(m_subcarriers / LEAST_SINGLE_SUBCARRIERS, 1U),
             m_blockBytes > 0 ? m_blockBytes : std::max(760 * m_subcarriers / 1200, 64U),
             m_pattern};
 }

@@ -10,8 +10,8 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * OFDM with LTE's subcarrier spacing and symbol rate. Its frames are scheduled, and go through an
- * OfdmPort; a band in this mode takes no plain frames. An SNR per symbol is one per subcarrier.
+ * OFDM with LTE's subcarrier spacing and symbol rate. Its frames go through Phy's OFDM methods;
+ * a band in this mode takes no plain frames. An SNR per symbol is one per subcarrier.
  */
 class OfdmMode : public Mode
 {
@@ -35,7 +35,7 @@ class OfdmMode : public Mode
     OfdmSettings::Pattern m_pattern{OfdmSettings::COMB};
     uint32_t m_subcarriers{0};
     uint32_t m_pilotSpacing{0};
-    uint32_t m_uplinkSpacing{0};
+    uint32_t m_singleSpacing{0};
     uint32_t m_blockBytes{0};
 };
 

@@ -39,7 +39,7 @@ PhasorOok::GetKnotS() const
 uint64_t
 PhasorOok::GetWaveform(const Packet& frame) const
 {
-    return MixKey(MixKey(PhasorPhy::HashBytes(frame), m_mode->GetSignature()),
+    return MixKey(MixKey(HashBytes(frame), m_mode->GetSignature()),
                   std::llround(m_phy.GetCarrierHz(m_band)));
 }
 

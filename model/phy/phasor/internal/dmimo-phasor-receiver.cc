@@ -256,7 +256,7 @@ PhasorReceiver::Detect(uint64_t id)
         return;
     }
     const Instant end = lock->start.PlusSeconds(lock->first->plannedS);
-    m_busyUntil = std::max(m_busyUntil, end);
+    NoteBusy(end);
     m_phy.Post(end.Ceil(), [this, id] { Decode(id); });
     m_locks.push_back(std::move(*lock));
     if (m_locks.size() > ModemSettings::DEMODULATORS)
@@ -391,6 +391,12 @@ PhasorReceiver::Deafen(Instant until, DropReason reason)
     {
         m_phy.NotifyDrop(lost.first->frame, reason);
     }
+}
+
+void
+PhasorReceiver::NoteBusy(Instant until)
+{
+    m_busyUntil = std::max(m_busyUntil, until);
 }
 
 double

@@ -47,6 +47,9 @@ class PhasorReceiver
     /// Lose the frames being received, and every frame that starts before a true time.
     void Deafen(Instant until, DropReason reason);
 
+    /// Hold carrier sense busy until a true time, for a frame that was noticed.
+    void NoteBusy(Instant until);
+
     /// @return how long the band has been quiet, in true seconds
     double GetIdleS();
 

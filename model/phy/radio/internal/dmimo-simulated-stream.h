@@ -28,6 +28,7 @@ struct SimulatedRadio::Stream
     int64_t stop{INT64_MIN / 2};
     int64_t lastWake{INT64_MIN / 2};
     bool listening{true};
+    double processingGain{1};                   ///< Lowers the squelch.
     std::deque<Ptr<const Packet>> ofdmFrames{}; ///< the last that were listened to
     std::multiset<Instant> demands{};           ///< the true starts of those that are under way
 

@@ -4,6 +4,7 @@
 #define DMIMO_WAVEFORM_CHAIN_H
 
 #include "ns3/dmimo-frame-receiver.h"
+#include "ns3/dmimo-ofdm-scanner.h"
 #include "ns3/dmimo-ook-modem.h"
 #include "ns3/dmimo-waveform-phy.h"
 
@@ -31,6 +32,13 @@ struct WaveformPhy::Chain
         size_t filled;
     };
 
+    struct OfdmSearch
+    {
+        OfdmRxRequest request;
+        OfdmCallback found;
+        detail::OfdmScanner scanner;
+    };
+
     StreamSettings stream;
     std::unique_ptr<detail::FrameReceiver> receiver; ///< only for a ModemMode
     std::unique_ptr<detail::OokReceiver> keyed;      ///< only for on-off keying
@@ -38,6 +46,7 @@ struct WaveformPhy::Chain
     int64_t busyUntil{0};            ///< the end of the last one passed, or of being off
     bool listening{true};
     std::list<Stretch> stretches{};
+    std::unique_ptr<OfdmSearch> search{};
 
     /// Copy received samples into the stretches that want them.
     void Collect(int64_t index, const Sample* samples, int64_t count);

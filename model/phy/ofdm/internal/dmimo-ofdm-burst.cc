@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-ofdm-burst.h"
+
+#include "ns3/dmimo-packet-bytes.h"
+
+namespace ns3::dmimo::detail
+{
+
+double
+GetStreamPower(const OfdmStream& stream)
+{
+    return !stream.frame ? 0 : stream.weights.empty() ? 1 : MeanPower(stream.weights);
+}
+
+OfdmBurst::OfdmBurst(const OfdmTxRequest& request)
+    : signal(std::make_shared<OfdmSignal>(
+          OfdmSignal{request.format.GetGrid(), request.sequence, {}, request.training}))
+{
+    for (const OfdmStream& stream : request.streams)
+    {
+        OfdmSignal::Stream& sent = signal->streams.emplace_back();
+        if (!stream.frame)
+        {
+            continue;
+        }
+        sent = {bytes ? bytes->GetSize() : 0,
+                stream.frame->GetSize(),
+                stream.weights,
+                HashBytes(*stream.frame),
+                GetStreamPower(stream)};
+        if (bytes)
+        {
+            const Ptr<Packet> joined = bytes->Copy();
+            joined->AddAtEnd(stream.frame);
+            bytes = joined;
+        }
+        else
+        {
+            bytes = stream.frame;
+        }
+    }
+    bytes = bytes ? bytes : Ptr<const Packet>(Create<Packet>());
+}
+
+} // namespace ns3::dmimo::detail

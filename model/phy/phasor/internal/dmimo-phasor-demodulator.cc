@@ -1,0 +1,406 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-phasor-demodulator.h"
+
+#include "ns3/dmimo-ofdm-schemes.h"
+#include "ns3/dmimo-packet-bytes.h"
+#include "ns3/dmimo-units.h"
+#include "ns3/dmimo-weighted-mean.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace ns3::dmimo::detail
+{
+namespace
+{
+
+/// The SINR of a frame with a header is followed on about this many subcarriers.
+constexpr uint32_t FOLLOWED_SUBCARRIERS = 240;
+// The frequency errors up to which the waveform receiver finds a frame.
+constexpr double TRACKING_HZ = 1400;
+constexpr double SEARCH_HZ = 6000;
+
+/// @return the two sync symbols' power at their strongest delay, over the noise there
+double
+FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
+{
+    const size_t count = sync.pooled.size();
+    double peak = 0;
+    for (const Arrival* path : air.GetSenders().front().paths)
+    {
+        std::vector<Sample> rotated(count);
+        const double cycles =
+            OfdmSettings::SPACING_HZ * stride * path->start.SecondsSince(air.GetStart());
+        MixAdd(sync.pooled.data(), count, 1.0 / count, CyclesToRad(cycles), rotated.data());
+        peak =
+            std::max<double>(peak,
+                             std::norm(std::accumulate(rotated.begin(), rotated.end(), Sample())));
+    }
+    return OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers * peak / sync.pooledFloor;
+}
+
+/// The SINRs of some subcarriers as sums, so that those of several radios can be added.
+struct Sinrs
+{
+    /// `bias` is what the smoother gets wrong, if that is known.
+    Sinrs(const std::vector<Sample>& channel,
+          double floor,
+          const OfdmGrid& grid,
+          const std::vector<float>& bias)
+    {
+        const double snr =
+            DotConj(channel.data(), channel.data(), channel.size()).real() / floor / channel.size();
+        const double error = grid.estimateNoise;
+        const double trust = snr / (snr + error);
+        for (size_t i = 0; i < channel.size(); ++i)
+        {
+            // A matched filter on a noisy estimate, scaled as the waveform receiver scales it.
+            const double wrong = bias.empty() ? 0 : bias[i] / floor;
+            const double s = Times(channel[i], std::conj(channel[i])).real() / floor;
+            signal.push_back(trust * s);
+            noise.push_back(trust * trust * (s * (1 + error + wrong) + error));
+        }
+    }
+
+    Sinrs() = default;
+
+    std::vector<float> Get() const
+    {
+        std::vector<float> sinrs(signal.size());
+        for (size_t i = 0; i < sinrs.size(); ++i)
+        {
+            sinrs[i] = signal[i] * (signal[i] / (noise[i] + 1e-30F));
+        }
+        return sinrs;
+    }
+
+    std::vector<float> signal;
+    std::vector<float> noise;
+};
+
+/// @return the squared error that smoothing makes on every `stride`-th subcarrier
+std::vector<float>
+FindBias(const OfdmGrid& grid, const std::vector<Sample>& channel, uint32_t stride)
+{
+    const std::vector<Sample> smooth = grid.smoother->Smooth(channel);
+    std::vector<float> bias(channel.size() / stride);
+    for (size_t i = 0; i < bias.size(); ++i)
+    {
+        bias[i] = std::norm(smooth[i * stride + stride / 2] - channel[i * stride + stride / 2]);
+    }
+    return bias;
+}
+
+/// @return the senders' mean offset from the nominal carrier, without what fading adds
+double
+GetMeanOffsetHz(const OfdmAir& air)
+{
+    WeightedMean offsetHz;
+    for (const OfdmAir::Sender& sender : air.GetSenders())
+    {
+        offsetHz.Add(sender.paths.front()->GetOffsetHz(), sender.powerW + 1e-300);
+    }
+    return offsetHz.Get();
+}
+
+/// @return the pilots with noise, for a receiver that has taken away this frequency
+std::vector<Sample>
+HearTraining(const OfdmAir& air, double offsetHz, double floor, uint64_t key)
+{
+    const OfdmGrid& grid = air.GetGrid();
+    const size_t pilots = grid.settings.GetPilots();
+    std::vector<Sample> heard(grid.training.size() * pilots);
+    FillNoise(key, floor, heard.size(), heard.data());
+    const double middle = (grid.training.front() + grid.training.back()) / 2.0;
+    for (const OfdmAir::Sender& sender : air.GetSenders())
+    {
+        const std::vector<Sample>& factors = sender.emission->ofdm->training;
+        const std::vector<Sample> link =
+            air.GetLink(sender, middle * OfdmSettings::SYMBOL_S, grid.settings.pilotSpacing);
+        const double radPerSymbol =
+            TWO_PI * (sender.paths.front()->GetOffsetHz() - offsetHz) * OfdmSettings::SYMBOL_S;
+        for (size_t l = 0; l < std::min(factors.size(), grid.training.size()); ++l)
+        {
+            const std::complex<double> rotation =
+                std::polar(1.0, radPerSymbol * (grid.training[l] - middle));
+            MixAdd(link.data(),
+                   pilots,
+                   rotation * std::complex<double>(factors[l]),
+                   0,
+                   &heard[l * pilots]);
+        }
+    }
+    return heard;
+}
+
+/// @return the distance between the subcarriers on which the SINR is followed
+uint32_t
+GetStride(const OfdmGrid& grid)
+{
+    return grid.single ? grid.settings.singleSpacing
+                       : std::max(grid.settings.subcarriers / FOLLOWED_SUBCARRIERS, 1U);
+}
+
+/// @return the time from a frame's first reference symbol to its last
+double
+GetSpanS(const OfdmGrid& grid)
+{
+    return grid.references.back() * OfdmSettings::SYMBOL_S -
+           grid.references.front() * OfdmSettings::SYMBOL_S;
+}
+
+/// @return the mean offset of the receiver's own carrier during a frame
+double
+GetOwnOffsetHz(const Oscillator& oscillator, const OfdmAir& air)
+{
+    const double spanS = GetSpanS(air.GetGrid());
+    const double clockS = oscillator.GetState(air.GetStart()).timeErrorS;
+    return air.GetSenders().front().emission->carrierHz *
+           (oscillator.GetState(air.GetStart().PlusSeconds(spanS)).timeErrorS - clockS) / spanS;
+}
+
+/// @return what stands in for a block's soft values: the block, the mean of some snapshots of its
+/// SINRs, and padding up to `bytes`
+Ptr<const Packet>
+MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint32_t bytes)
+{
+    const size_t count = snapshots->signal.size();
+    std::vector<float> means(2 * count);
+    for (size_t k = 0; k < number; ++k)
+    {
+        for (size_t i = 0; i < count; ++i)
+        {
+            means[2 * i] += snapshots[k].signal[i] / number;
+            means[2 * i + 1] += snapshots[k].noise[i] / number;
+        }
+    }
+    const Ptr<Packet> soft = block.Copy();
+    soft->AddAtEnd(Create<Packet>(reinterpret_cast<const uint8_t*>(means.data()),
+                                  means.size() * sizeof(float)));
+    // Not AddPaddingAtEnd(), which ns-3's metadata do not record, and so cut in the wrong place.
+    soft->AddAtEnd(Create<Packet>(std::max(bytes, soft->GetSize()) - soft->GetSize()));
+    return soft;
+}
+
+/// Put a frame's header and blocks into a report, given its SINRs at even steps, and all of them
+/// together.
+void
+TakeBlocks(const PhasorDemodulator& demodulator,
+           const OfdmRxRequest& request,
+           const Packet& frame,
+           const std::vector<Sinrs>& snapshots,
+           const std::vector<float>& all,
+           OfdmReport& report)
+{
+    const OfdmGrid& grid = *request.format.GetGrid();
+    if (!grid.single && demodulator.Draw(frame.CreateFragment(0, OfdmHeader::BYTES),
+                                         2,
+                                         OfdmGrid::HEADER_ELEMENTS,
+                                         GetEffectiveSinrDb(2, snapshots.front().Get())))
+    {
+        report.header = request.format.ReadHeader(frame);
+    }
+    const OfdmHeader header = report.header.value_or(OfdmHeader{0, grid.single});
+    const uint32_t order = grid.GetBlockOrder(header.mcs);
+    const uint32_t elements = grid.GetBlockElements(header.mcs);
+    std::vector<double> sinrsDb;
+    for (size_t k = 0; k < snapshots.size() && !grid.single && header.blocks > 0; ++k)
+    {
+        sinrsDb.push_back(GetEffectiveSinrDb(order, snapshots[k].Get()));
+    }
+    report.blocks.resize(header.blocks);
+    report.soft.resize(header.blocks);
+    for (uint32_t i = 0; i < header.blocks; ++i)
+    {
+        const Ptr<const Packet> block =
+            frame.CreateFragment(grid.single ? 0 : OfdmHeader::BYTES + i * grid.blockBytes,
+                                 grid.blockBytes);
+        // A single block spans all snapshots. Any other lies between two.
+        const double place = grid.single ? 0
+                                         : (snapshots.size() - 1) *
+                                               (OfdmGrid::HEADER_ELEMENTS + (i + 0.5) * elements) /
+                                               grid.dataElements;
+        const auto low = static_cast<size_t>(place);
+        if (request.decode)
+        {
+            report.blocks[i] = demodulator.Draw(
+                block,
+                order,
+                elements,
+                grid.single ? GetEffectiveSinrDb(order, all)
+                            : sinrsDb[low] + (place - low) * (sinrsDb[low + 1] - sinrsDb[low]));
+        }
+        if (request.soft && !report.blocks[i])
+        {
+            report.soft[i] = MakeSoftValues(*block,
+                                            &snapshots[std::lround(place)],
+                                            grid.single ? snapshots.size() : 1,
+                                            request.format.GetSoftBytes(header.mcs));
+        }
+    }
+}
+
+} // namespace
+
+std::optional<PhasorDemodulator::Sync>
+PhasorDemodulator::Find(const OfdmRxRequest& request, const OfdmAir& air, bool searching) const
+{
+    const OfdmGrid& grid = *request.format.GetGrid();
+    if (air.GetSenders().empty() || !grid.Matches(air.GetGrid()))
+    {
+        return std::nullopt;
+    }
+    Sync sync{source.Next(),
+              0,
+              air.Respond(grid.references.front() * OfdmSettings::SYMBOL_S, GetStride(grid))};
+    sync.peakSnr = std::norm(std::sqrt(FindPeakSnr(air, sync.response, GetStride(grid))) +
+                             sync.random.ComplexNormal());
+    const double errorHz =
+        GetMeanOffsetHz(air) - GetOwnOffsetHz(oscillator, air) - request.offsetHz;
+    const bool found = sync.peakSnr >= (searching ? OFDM_SEARCH_SNR : OFDM_TRACKING_SNR) &&
+                       std::abs(errorHz) <= (searching ? SEARCH_HZ : TRACKING_HZ);
+    return found ? std::optional(std::move(sync)) : std::nullopt;
+}
+
+OfdmReport
+PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, Sync sync) const
+{
+    const OfdmGrid& grid = *request.format.GetGrid();
+    const uint32_t stride = GetStride(grid);
+    const double firstS = grid.references.front() * OfdmSettings::SYMBOL_S;
+    const double spanS = GetSpanS(grid);
+    const auto gaps = static_cast<size_t>(std::ceil(spanS / SNAPSHOT_S));
+    const double meanHz = GetMeanOffsetHz(air);
+
+    // The frequency is the channel's phase advance through the frame, so fading is part of it.
+    std::vector<OfdmAir::Response> responses{std::move(sync.response)};
+    double advanceRad = 0;
+    for (size_t gap = 1; gap <= gaps; ++gap)
+    {
+        const std::vector<Sample>& next =
+            responses.emplace_back(air.Respond(firstS + spanS * gap / gaps, stride)).weighted;
+        const std::complex<double> advance =
+            DotConj(next.data(), responses[gap - 1].weighted.data(), next.size());
+        advanceRad += std::arg(advance * std::polar(1.0, CyclesToRad(-meanHz * spanS / gaps)));
+    }
+
+    const std::vector<float> bias =
+        grid.single ? std::vector<float>() : FindBias(grid, air.GetMiddle().weighted, stride);
+    std::vector<Sinrs> snapshots;
+    std::vector<float> sinrs;
+    double snr = 1e-3;
+    for (const OfdmAir::Response& response : responses)
+    {
+        const std::vector<float> some =
+            snapshots.emplace_back(response.weighted, response.weightedFloor, grid, bias).Get();
+        sinrs.insert(sinrs.end(), some.begin(), some.end());
+        snr += DotConj(response.weighted.data(), response.weighted.data(), some.size()).real() /
+               response.weightedFloor / some.size() / responses.size();
+    }
+
+    const double frequencyVar = grid.GetFrequencyVar(snr);
+    const double heardHz =
+        meanHz + advanceRad / TWO_PI / spanS + std::sqrt(frequencyVar) * sync.random.Normal();
+    const double lateS =
+        sync.random.Normal() / std::sqrt(sync.peakSnr) / grid.settings.GetWidthHz();
+    const OfdmAir::Response& first = responses.front();
+    OfdmReport report{
+        air.GetStart().PlusSeconds(oscillator.GetState(air.GetStart()).timeErrorS + lateS),
+        heardHz - GetOwnOffsetHz(oscillator, air),
+        frequencyVar,
+        GetCapacitySinr(Sinrs(first.pooled, first.pooledFloor, grid, {}).Get()),
+        GetCapacitySinr(sinrs)};
+    if (!grid.training.empty())
+    {
+        report.training = HearTraining(air, heardHz, responses.back().pooledFloor, sync.random());
+    }
+    if (request.decode || request.soft)
+    {
+        // A stream that nobody sends has an SINR of 0, at which any bytes fail.
+        const Ptr<const Packet> frame = air.GetBytes();
+        TakeBlocks(*this,
+                   request,
+                   frame ? *frame : Packet(grid.blockBytes),
+                   snapshots,
+                   sinrs,
+                   report);
+    }
+    return report;
+}
+
+Ptr<const Packet>
+PhasorDemodulator::Draw(Ptr<const Packet> block,
+                        uint32_t order,
+                        uint32_t elements,
+                        double sinrDb) const
+{
+    const uint32_t bytes = block->GetSize();
+    const OfdmThreshold threshold =
+        GetOfdmThreshold({order, 8.0 * (bytes + OfdmGrid::CHECK_BYTES) / elements}, bytes);
+    if (source.Next().Uniform() < GetOfdmSuccess(threshold, sinrDb))
+    {
+        return block;
+    }
+    drop(block, DropReason::BIT_ERRORS);
+    return nullptr;
+}
+
+Ptr<const Packet>
+PhasorDemodulator::Combine(const OfdmFormat& format,
+                           uint32_t mcs,
+                           const std::vector<Ptr<const Packet>>& soft) const
+{
+    const OfdmGrid& grid = *format.GetGrid();
+    const size_t count = grid.settings.subcarriers / GetStride(grid);
+    std::vector<float> values(2 * count);
+    const uint32_t size = values.size() * sizeof(float);
+    std::map<uint64_t, std::pair<Ptr<const Packet>, Sinrs>> sums; // by the block's content
+    for (const Ptr<const Packet>& each : soft)
+    {
+        if (each->GetSize() != std::max(format.GetSoftBytes(mcs), grid.blockBytes + size))
+        {
+            drop(each, DropReason::MALFORMED);
+            continue;
+        }
+        const Ptr<const Packet> block = each->CreateFragment(0, grid.blockBytes);
+        Sinrs& sum = sums.try_emplace(HashBytes(*block), block, Sinrs()).first->second.second;
+        sum.signal.resize(count);
+        sum.noise.resize(count);
+        each->CreateFragment(grid.blockBytes, size)
+            ->CopyData(reinterpret_cast<uint8_t*>(values.data()), size);
+        for (size_t i = 0; i < values.size(); ++i)
+        {
+            (i % 2 == 0 ? sum.signal : sum.noise)[i / 2] +=
+                values[i] >= 0 && values[i] < 1e15F ? values[i] : 0;
+        }
+    }
+    const auto getStrength = [](const auto& sum) {
+        return std::accumulate(sum.second.second.signal.begin(),
+                               sum.second.second.signal.end(),
+                               0.0);
+    };
+    const auto strongest =
+        std::max_element(sums.begin(), sums.end(), [&](const auto& a, const auto& b) {
+            return getStrength(a) < getStrength(b);
+        });
+    if (strongest == sums.end())
+    {
+        return nullptr;
+    }
+
+    // The soft values of a block with other bytes are noise to the strongest one.
+    auto [block, sum] = strongest->second;
+    for (const auto& [hash, other] : sums)
+    {
+        for (size_t i = 0; i < count && hash != strongest->first; ++i)
+        {
+            sum.noise[i] += other.second.noise[i] + other.second.signal[i] * other.second.signal[i];
+        }
+    }
+    const uint32_t order = grid.GetBlockOrder(mcs);
+    return Draw(block, order, grid.GetBlockElements(mcs), GetEffectiveSinrDb(order, sum.Get()));
+}
+
+} // namespace ns3::dmimo::detail
