@@ -14,40 +14,53 @@
 namespace ns3::dmimo
 {
 
-/// Builds a CoherentChannel. Each setter takes a type name, then attribute names and values.
+/**
+ * Builds the CoherentChannel that simulated radios share. A function that chooses a model takes the
+ * model's type name, followed by pairs of an attribute's name and value.
+ */
 class ChannelHelper
 {
   public:
-    /// @return a helper with ns-3's default log-distance loss, the speed of light, and no fading
+    /// Return a helper with ns-3's default log-distance loss, the speed of light, and no fading.
     static ChannelHelper Default();
 
-    /// Add a loss model to the chain; losses add up. A helper that is not Default() has none.
+    /**
+     * Add one of ns-3's propagation loss models. The losses of all added models add up in dB. A
+     * helper that does not come from Default() starts without any loss.
+     */
     template <typename... Args>
     void AddPropagationLoss(const std::string& type, Args&&... attributes)
     {
         m_losses.emplace_back(type, std::forward<Args>(attributes)...);
     }
 
+    /// Choose one of ns-3's propagation delay models. The default is the speed of light.
     template <typename... Args>
     void SetPropagationDelay(const std::string& type, Args&&... attributes)
     {
         m_delay = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Choose "ns3::dmimo::BlockFading" or "ns3::dmimo::DopplerFading".
+    /// Choose the small-scale fading: "ns3::dmimo::BlockFading" or "ns3::dmimo::DopplerFading".
     template <typename... Args>
     void SetFading(const std::string& type, Args&&... attributes)
     {
         m_fading = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Add multipath; see CoherentChannel::AddEcho().
+    /// Add a multipath component to every link, as CoherentChannel::AddEcho() does.
     void AddEcho(Time delay, double gainDb);
 
-    /// Make every link a tapped delay line with DopplerFading, in place of earlier echoes and
-    /// fading.
+    /**
+     * Make the channel frequency-selective: every link becomes a tapped delay line with
+     * DopplerFading. This replaces any earlier echoes and fading model.
+     *
+     * @param profile the power delay profile, such as DelayProfile::Epa()
+     * @param dopplerHz the maximum Doppler shift
+     */
     void SetMultipath(const DelayProfile& profile, double dopplerHz);
 
+    /// Create a channel with new instances of the chosen models.
     Ptr<CoherentChannel> Create() const;
 
   private:
@@ -58,9 +71,12 @@ class ChannelHelper
 };
 
 /**
- * @return the distance at which one radio like `device`, with an isotropic antenna, gives another
- * this mean SNR per symbol; nothing if no distance from 1 mm to 100,000 km does. The channel's loss
- * must grow with distance and not be random.
+ * Find how far apart two radios must stand for a given SNR. The channel's loss must grow with
+ * distance and must not be random. Antennas are taken to be isotropic.
+ *
+ * @param device a simulated device whose channel, power, noise figure and mode apply to both radios
+ * @param snrDb the mean SNR per symbol
+ * @return the distance in metres, or nothing if none from 1 mm to 100,000 km gives this SNR
  */
 std::optional<double> FindDistanceForSnr(Ptr<NetDevice> device, double snrDb);
 

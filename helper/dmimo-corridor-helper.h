@@ -9,14 +9,23 @@ namespace ns3::dmimo
 {
 
 /**
- * Installs radios with the MAC "ns3::dmimo::CorridorMac", for large fields. For more than a few
- * hundred, add `SetPhyAttribute("Exact", BooleanValue(false))`.
+ * Installs cooperative relaying for large fields of radios, with the MAC "ns3::dmimo::CorridorMac".
+ * For more than a few hundred radios, choose the faster approximate receiver with
+ * `SetPhyAttribute("Exact", BooleanValue(false))`.
  */
 class CorridorHelper : public DeviceHelper
 {
   public:
+    /**
+     * The signature of the MAC's "Arrival" trace source, which reports the first copy of each frame
+     * that is addressed to this radio or to a group.
+     *
+     * @param frame the Ethernet frame
+     * @param hops the number of radio hops that the frame took
+     */
     using ArrivalTracedCallback = void (*)(Ptr<const Packet> frame, uint32_t hops);
 
+    /// Create a helper with the defaults of DeviceHelper.
     CorridorHelper();
 };
 

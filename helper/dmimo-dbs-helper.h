@@ -11,41 +11,60 @@ namespace ns3::dmimo
 {
 
 /**
- * Installs a distributed base station and its users, with the MAC "ns3::dmimo::DbsMac" and the mode
- * "ns3::dmimo::OfdmMode". Frames go on for ever, so end the simulation with Simulator::Stop().
+ * Installs a distributed base station (DBS): a cluster of nodes that beamform an OFDM downlink to
+ * far users. The MAC is "ns3::dmimo::DbsMac" and the mode is "ns3::dmimo::OfdmMode".
+ *
+ * The base station never stops sending frames, so end the simulation with Simulator::Stop().
  */
 class DbsHelper : public DeviceHelper
 {
   public:
+    /**
+     * The signature of the MAC's "Frame" trace source, which reports each downlink frame that the
+     * gateway schedules.
+     *
+     * @param user the index of the user that the frame is for
+     * @param stage 0 while the nodes have yet to synchronize, 1 while they send without precoding
+     *     (power pooling), and 2 while they beamform
+     * @param bitsPerElement the spectral efficiency of the frame's MCS, in bits per resource
+     *     element
+     */
     using FrameTracedCallback = void (*)(uint32_t user, uint32_t stage, double bitsPerElement);
 
-    /// The devices of a base station.
+    /// The devices of a base station and its users.
     struct Devices
     {
-        NetDeviceContainer nodes; ///< the first is the gateway, which carries the traffic
-        NetDeviceContainer users;
+        NetDeviceContainer nodes; ///< The first is the gateway, which carries the traffic.
+        NetDeviceContainer users; ///< The users, in the order given to Install().
     };
 
+    /// Create a helper that uses the OFDM mode, and otherwise the defaults of DeviceHelper.
     DbsHelper();
 
-    /// Choose the uplink's carrier; the default is 45 MHz under the downlink's.
+    /// Choose the uplink's carrier frequency. The default is 45 MHz below the downlink's.
     void SetUplinkCarrier(double carrierHz);
 
     /**
-     * Give each node of a local link a radio, and each user. The link must be as fast as the MAC's
-     * LocalRate and LocalLatency say. Nodes and users join and leave by switching their PHYs.
+     * Install a radio on each node of the base station and on each user. Nodes and users join and
+     * leave by switching their PHYs on and off.
+     *
+     * @param localLink a device on each of 1 to 1,024 nodes, over which the nodes coordinate. That
+     *     network must be as fast as the MAC's LocalRate and LocalLatency say.
+     * @param users 1 to 64 users
+     * @return the new devices
      */
     Devices Install(const NetDeviceContainer& localLink, const NodeContainer& users) const;
 
     /**
-     * Set all transmit powers so that each node and the first user, and each user and the gateway,
-     * give each other this mean SNR per subcarrier. The loss must not be random.
+     * Set all transmit powers for a given mean SNR per subcarrier. Each node alone then gives that
+     * SNR at the first user, and each user gives it at the gateway. The nodes and users need their
+     * positions first, and the channel's loss model must not be random.
      *
-     * @return false if a radio cannot have that power
+     * @return false if a transmit power would be out of range
      */
     static bool SetSnr(const Devices& devices, double snrDb);
 
-    /// @return the length of a frame; nothing if the attributes make it too long to run
+    /// Return the duration of a frame, or nothing if the attributes make it too long to run.
     static std::optional<Time> GetFrameTime(Ptr<NetDevice> device);
 
   private:

@@ -19,20 +19,26 @@ namespace ns3::dmimo
 {
 
 /**
- * Installs radios: what the helpers of all the MACs share. Setters of a model take its type name,
- * then attribute names and values, and affect later calls of Install().
+ * The base of all helpers that install dmimo radios. It chooses the parts of a radio that do not
+ * depend on the MAC. Use a subclass, such as CascadeHelper.
  *
- * Captures hold the Ethernet frames that a device sends and delivers, so stock tools read them.
- * ASCII traces have ns-3's "+", "-" and "r" lines, and a "d" line with the reason for every drop.
+ * A function that chooses a model takes the model's type name, followed by pairs of an attribute's
+ * name and value. Every choice applies to later calls of Install().
+ *
+ * Pcap files hold the Ethernet frames that a device sends and delivers, so standard tools read
+ * them. ASCII traces have ns-3's "+", "-" and "r" lines, and a "d" line with the reason for every
+ * drop.
  */
 class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevice
 {
   public:
+    /// Choose the channel that the radios join. A simulated radio cannot be installed without one.
     void SetChannel(Ptr<CoherentChannel> channel);
 
     /**
-     * Choose the oscillator; the default is "ns3::dmimo::Tcxo". A node has one, which is aggregated
-     * to it and shared by its radios. A node that has one already keeps it.
+     * Choose the oscillator that drives each node's clock and carriers. The default is
+     * "ns3::dmimo::Tcxo". The oscillator is aggregated to the node, and all the node's radios share
+     * it. A node that already has an oscillator keeps it.
      */
     template <typename... Args>
     void SetOscillator(const std::string& type, Args&&... attributes)
@@ -40,21 +46,24 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
         m_oscillator = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Choose the mode; the default is "ns3::dmimo::BfskMode".
+    /**
+     * Choose the mode, which is the modulation and coding. The default is "ns3::dmimo::BfskMode",
+     * unless the subclass names another.
+     */
     template <typename... Args>
     void SetMode(const std::string& type, Args&&... attributes)
     {
         m_mode = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Give each radio one of ns-3's antenna models; the default is isotropic.
+    /// Give each radio one of ns-3's antenna models. The default is an isotropic antenna.
     template <typename... Args>
     void SetAntenna(const std::string& type, Args&&... attributes)
     {
         m_antenna = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Choose the queue; the default is "ns3::DropTailQueue", of 100 packets.
+    /// Choose the transmit queue. The default is an "ns3::DropTailQueue" of 100 packets.
     template <typename... Args>
     void SetQueue(std::string type, Args&&... attributes)
     {
@@ -62,34 +71,63 @@ class DeviceHelper : public PcapHelperForDevice, public AsciiTraceHelperForDevic
         m_queue = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// Choose the back end: "ns3::dmimo::PhasorPhy", the default, or "ns3::dmimo::WaveformPhy".
+    /**
+     * Choose the back end, which sets how closely the signal is simulated.
+     *
+     * @param type "ns3::dmimo::PhasorPhy", the default, which models each signal by its complex
+     *     amplitude, or "ns3::dmimo::WaveformPhy", which runs real modems on IQ samples
+     */
     void SetPhy(const std::string& type);
 
-    /// Set an attribute of the PHY or, on the waveform back end, of its SimulatedRadio.
+    /// Set an attribute of each PHY or, on the waveform back end, of its SimulatedRadio.
     void SetPhyAttribute(const std::string& name, const AttributeValue& value);
+
+    /// Set an attribute of each MAC.
     void SetMacAttribute(const std::string& name, const AttributeValue& value);
+
+    /// Set an attribute of each DmimoNetDevice.
     void SetDeviceAttribute(const std::string& name, const AttributeValue& value);
 
-    /// Give each node a radio. Nodes need a mobility model before the first frame is sent.
+    /**
+     * Install a radio on each node. The nodes need a mobility model before the first frame is sent.
+     *
+     * @return the new devices, in the order of the nodes
+     */
     NetDeviceContainer Install(const NodeContainer& nodes) const;
 
     /**
-     * Fix the random streams of these devices, their oscillators and their channels.
+     * Assign fixed random streams to these devices, their oscillators and their channels, so that
+     * their random draws do not depend on the rest of the simulation.
+     *
+     * @param devices the devices; any that are not dmimo's are skipped
+     * @param stream the first stream number to use
      * @return the number of streams used
      */
     int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream) const;
 
-    /// Set one device's transmit power, on either back end. @return false if it cannot have that
+    /**
+     * Set one device's transmit power, on either back end.
+     *
+     * @return false if the power is out of range, or the device is not a simulated dmimo radio
+     */
     static bool SetTxPowerDbm(Ptr<NetDevice> device, double powerDbm);
 
-    /// Record what a waveform device receives in one band, as `name`.sigmf-meta and .sigmf-data.
+    /**
+     * Record the IQ samples that a device receives, in the SigMF format. The device must use the
+     * waveform back end, and the band a BFSK or GMSK mode.
+     *
+     * @param name the files' path, to which ".sigmf-meta" and ".sigmf-data" are appended
+     * @param device the receiving device
+     * @param band the index of the PHY's band to record
+     */
     static void EnableSigmf(const std::string& name, Ptr<NetDevice> device, uint32_t band = 0);
 
   protected:
+    /// Create a helper that installs the MAC with this type name.
     explicit DeviceHelper(const std::string& macType);
 
   private:
-    /// Give a new PHY the bands that it needs beside the first.
+    /// Give a new PHY any bands that the MAC needs in addition to the first.
     virtual void AddBands(Phy& phy) const;
 
     Ptr<NetDevice> InstallOne(Ptr<Node> node) const;

@@ -9,12 +9,16 @@ namespace ns3::dmimo
 {
 
 /**
- * The ideal baseline. It is no protocol: each node takes its true channel from the simulation, as
- * it will be in the middle of each frame. All else, the feedback too, runs as usual.
+ * Gives a distributed base station perfect CSI, as a baseline for its channel estimation.
+ *
+ * No real protocol could do this: each node takes its true channel from the simulation, as that
+ * channel will be in the middle of each frame. Everything else runs as usual, including the
+ * feedback.
  */
 class IdealChannelKnowledge
 {
   public:
+    /// Make every node of this base station precode with its true channel.
     static void Install(const DbsHelper::Devices& devices);
 };
 

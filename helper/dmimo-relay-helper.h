@@ -10,29 +10,37 @@
 namespace ns3::dmimo
 {
 
-/// Installs a link through amplify-forward relays, with the MAC "ns3::dmimo::RelayMac".
+/**
+ * Installs distributed receive beamforming: amplify-and-forward relays near a receiver repeat a far
+ * source's signal, with phases that add up at the receiver. The MAC is "ns3::dmimo::RelayMac".
+ */
 class RelayHelper : public SteeredHelper
 {
   public:
+    /// Create a helper with the defaults that SteeredHelper describes.
     RelayHelper();
 
     /**
-     * Install a source, a receiver, and the relays that stand near the receiver. Only the first two
-     * have traffic of their own. Relays join and leave by switching their PHYs.
+     * Install a radio on the source, on the receiver, and on each relay. Only the source and the
+     * receiver have traffic of their own. Relays join and leave by switching their PHYs on and off.
      *
-     * @return the source's device, the receiver's, then the relays'
+     * @return the source's device, then the receiver's, then the relays' devices
      */
     NetDeviceContainer Install(Ptr<Node> source,
                                Ptr<Node> receiver,
                                const NodeContainer& relays) const;
 
     /**
-     * Create the paper's link: relays on a circle of 3 m around the receiver, and the source 1 km
-     * away. The two ends have perfect oscillators. All radios get the transmit power that gives
-     * this SNR per symbol over the long link, and the relays the gain that gives this loop gain
-     * together with the short one. The loss must not be random.
+     * Create the nodes and radios of the link that Quitin, Irish and Madhow study, at a given SNR.
      *
-     * @return as Install(); nothing if a radio cannot have that power or gain
+     * The relays stand on a circle of radius 3 m around the receiver, and the source is 1 km away.
+     * The source and the receiver have perfect oscillators. All radios get the same transmit power.
+     * The channel's loss model must not be random.
+     *
+     * @param relays the number of relays
+     * @param snrDb the SNR per symbol of the direct link from the source to the receiver
+     * @param loopGainDb a relay's gain plus the path gain from that relay to the receiver
+     * @return the devices as from Install(), or nothing if a power or a gain would be out of range
      */
     std::optional<NetDeviceContainer> InstallLink(uint32_t relays,
                                                   double snrDb,

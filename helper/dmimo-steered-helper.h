@@ -9,20 +9,31 @@ namespace ns3::dmimo
 {
 
 /**
- * What BeamformHelper and RelayHelper share. Their default mode is GMSK at 500 kBd, and feedback
- * goes in that mode on a second band at 928 MHz.
+ * The base of BeamformHelper and RelayHelper, whose receivers steer a beam by sending feedback once
+ * in every cycle. The default mode is GMSK at 500 kBd. By default the feedback uses the same mode,
+ * on a second band at 928 MHz.
  *
- * A receiver sends feedback for ever, so end the simulation with Simulator::Stop().
+ * A receiver never stops sending feedback, so end the simulation with Simulator::Stop().
  */
 class SteeredHelper : public DeviceHelper
 {
   public:
+    /**
+     * The signature of the MAC's "Strength" trace source, which reports the receiver's measurement
+     * of the beam in each cycle.
+     *
+     * @param cycle the number of the feedback cycle
+     * @param powerW the received power of the pilot, including noise
+     */
     using StrengthTracedCallback = void (*)(uint32_t cycle, double powerW);
 
-    /// Choose the feedback's carrier; 0 puts it on the first band, in time slots.
+    /**
+     * Choose the feedback's carrier frequency, for frequency-division duplex. 0 chooses
+     * time-division duplex, in which the feedback shares the beam's band.
+     */
     void SetFeedbackCarrier(double carrierHz);
 
-    /// Give the second band another mode than the first.
+    /// Give the feedback's band a mode of its own. By default it uses the mode of the beam's band.
     template <typename... Args>
     void SetFeedbackMode(const std::string& type, Args&&... attributes)
     {
@@ -30,8 +41,10 @@ class SteeredHelper : public DeviceHelper
     }
 
     /**
-     * @return the bytes of one Ethernet frame that can go to the receiver per cycle; 0 if the
-     * device's attributes leave no room, and it would end the program when it starts
+     * Find how much data the link carries to the receiver in each cycle.
+     *
+     * @return the size in bytes of the largest Ethernet frame that fits into one cycle. 0 means
+     *     that the device's attributes leave no room for data, and it would abort when it starts.
      */
     static uint32_t GetCapacity(Ptr<NetDevice> device);
 
@@ -41,7 +54,7 @@ class SteeredHelper : public DeviceHelper
 
     explicit SteeredHelper(const std::string& macType);
 
-    /// @return a new node at a position; a `reference` has an oscillator without any error
+    /// Create a node at a position. A `reference` node gets a perfect oscillator.
     static Ptr<Node> CreateNode(const Vector& position, bool reference);
 
     void AddBands(Phy& phy) const override;

@@ -11,31 +11,45 @@ namespace ns3::dmimo
 {
 
 /**
- * Installs a cluster that reaches a sink without feedback, with the MAC
- * "ns3::dmimo::ZeroFeedbackMac" and the mode "ns3::dmimo::OokMode". The devices need no ARP, so
- * ns-3's address helpers are all that IP takes.
+ * Installs zero-feedback beamforming: the members of a cluster send the same on-off keyed frame to
+ * a far sink, with no feedback, CSI or carrier synchronization. The MAC is
+ * "ns3::dmimo::ZeroFeedbackMac" and the mode is "ns3::dmimo::OokMode".
+ *
+ * The link is one-way. Its devices need no ARP, so IP works with ns-3's usual address helpers.
  */
 class ZeroFeedbackHelper : public DeviceHelper
 {
   public:
+    /// Create a helper that uses on-off keying to the sink, and GMSK within the cluster.
     ZeroFeedbackHelper();
 
-    /// Choose the carrier of the members' shares; by default it is just above the long link's band.
-    /// It may be that link's own.
+    /**
+     * Choose the carrier frequency on which a member shares its frames with the other members. By
+     * default it lies just above the band of the link to the sink. It may also equal that link's
+     * carrier.
+     */
     void SetLocalCarrier(double carrierHz);
 
-    /// Choose their mode; the default is "ns3::dmimo::GmskMode" at 2 MBd.
+    /// Choose the mode for sharing frames. The default is "ns3::dmimo::GmskMode" at 2 MBd.
     template <typename... Args>
     void SetLocalMode(const std::string& type, Args&&... attributes)
     {
         m_localMode = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
-    /// @return the sink's device, and then the members'
+    /**
+     * Install a radio on the sink and on each of 1 to 1,024 members.
+     *
+     * @return the sink's device, followed by the members' devices
+     */
     NetDeviceContainer Install(Ptr<Node> sink, const NodeContainer& members) const;
 
-    /// @return the time that a cluster takes for each packet of this size, without the Ethernet
-    /// header
+    /**
+     * Return the time that the cluster needs for each packet, which limits its packet rate.
+     *
+     * @param member the device of any member
+     * @param bytes the packet's size, without the Ethernet header
+     */
     static Time GetPacketTime(Ptr<NetDevice> member, uint32_t bytes);
 
   private:

@@ -11,53 +11,63 @@ namespace ns3::dmimo
 {
 
 /**
- * The Oscillator model, fitted to the Allan variance of a record. A record compares two
- * oscillators, so each term is the sum of theirs. What is not known is NaN.
+ * The noise parameters of the Oscillator model, as fitted to the Allan variance of a measurement.
+ *
+ * A measurement compares two oscillators, so each parameter is the sum of both oscillators' values.
+ * A value that the record does not determine is NaN.
  */
 struct AllanFit
 {
+    /// The estimate of one noise parameter.
     struct Term
     {
-        double value{NAN}; ///< known only if it stands well clear of its standard error
-        double standardError{NAN};
-        double upperBound{NAN}; ///< with at least 95% confidence; known only if the model fits
+        double value{NAN}; ///< The estimate. It is NaN unless well above its standard error.
+        double standardError{NAN}; ///< The standard error of `value`.
+        double upperBound{NAN};    ///< A bound with at least 95% confidence, if the model fits.
     };
 
+    /// The Allan variance at one averaging time.
     struct Point
     {
-        double tauS;
-        double variance; ///< overlapping Allan variance, without linear frequency drift
-        double degreesOfFreedom;
-        double fitted; ///< with the white phase noise
+        double tauS;     ///< The averaging time.
+        double variance; ///< The overlapping Allan variance, without linear frequency drift.
+        double degreesOfFreedom; ///< The equivalent degrees of freedom of `variance`.
+        double fitted;           ///< The model's variance, including white phase noise.
     };
 
-    Term q1Squared; ///< in s
-    Term q2Squared; ///< in 1/s
-    std::vector<Point> points;
+    Term q1Squared;            ///< The intensity of white frequency noise, in s.
+    Term q2Squared;            ///< The intensity of random-walk frequency noise, in 1/s.
+    std::vector<Point> points; ///< One point for each octave of the averaging time.
 
-    /// If not, the terms are only rough, whatever their standard errors say.
+    /// Whether the model fits the record. If not, the terms are rougher than their errors suggest.
     bool modelFits{false};
 
-    double whitePhaseVar{0}; ///< of one time error, in s^2
-    double intervalS{0};     ///< between time errors
-    double usedS{0};         ///< the length of the record, less what was left out
-    size_t stretches{0};     ///< unbroken parts of the record
-    size_t jumps{0};         ///< slips and outliers at which the record was cut
-    double carrierHz{NAN};
-    double toneOffsetHz{NAN};
-    std::vector<std::string> warnings; ///< sentences that the user should see with the result
+    double whitePhaseVar{0};  ///< The variance of white phase noise in one time error, in s^2.
+    double intervalS{0};      ///< The interval between two time errors.
+    double usedS{0};          ///< The duration of the parts of the record that were used.
+    size_t stretches{0};      ///< The number of unbroken segments in the record.
+    size_t jumps{0};          ///< The number of phase slips and outliers at which it was cut.
+    double carrierHz{NAN};    ///< The carrier frequency of the measurement.
+    double toneOffsetHz{NAN}; ///< The recorded tone's offset from that carrier.
+    std::vector<std::string> warnings; ///< Sentences to show to the user with the result.
 };
 
 /**
- * Fit a SigMF recording of a tone, or a table of phase or time error; see doc/hardware/allan.md. A
- * long recording shows its progress on a terminal.
+ * Estimate an oscillator's noise parameters from a measurement in a file. A long recording shows
+ * its progress on a terminal. See doc/hardware/allan.md for the formats.
  *
- * `carrierHz` is 0 if the file gives it or needs none. If it is missing or contradicts the file,
- * this throws std::invalid_argument; for a file that cannot be fitted, std::runtime_error.
+ * @param path a SigMF recording of a tone, or a table of phases or time errors
+ * @param carrierHz the carrier frequency, or 0 if the file gives it or needs none
+ * @throws std::invalid_argument if the carrier is missing or contradicts the file
+ * @throws std::runtime_error if the file cannot be read or fitted
  */
 AllanFit FitAllanVariance(const std::string& path, double carrierHz = 0);
 
-/// Fit evenly spaced time errors. It throws std::runtime_error if they cannot be fitted.
+/**
+ * Estimate an oscillator's noise parameters from time errors that were measured `intervalS` apart.
+ *
+ * @throws std::runtime_error if they cannot be fitted
+ */
 AllanFit FitAllanVariance(std::vector<double> timeErrorsS, double intervalS);
 
 } // namespace ns3::dmimo

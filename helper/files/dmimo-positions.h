@@ -12,9 +12,12 @@ namespace ns3::dmimo
 {
 
 /**
- * Read positions from a table with the columns x, y and perhaps z, in metres or, if their headings
- * say so, kilometres. Without a header row they are in that order.
+ * Read node positions from a table, such as a CSV file.
  *
+ * The columns are x, y and optionally z, in that order unless a header row names them. Values are
+ * in metres, or in kilometres if their headings say so.
+ *
+ * @return one position for each row, in metres
  * @throws std::runtime_error with one line that names the file, the line and the cause
  */
 std::vector<Vector> ReadPositions(const std::string& path);

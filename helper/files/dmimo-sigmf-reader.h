@@ -15,44 +15,57 @@
 namespace ns3::dmimo
 {
 
-/// A recording that cannot be read; the message names the file and the cause.
+/// The exception for a recording that cannot be read. Its message names the file and the cause.
 class RecordingError : public std::runtime_error
 {
   public:
     using std::runtime_error::runtime_error;
 };
 
-/// Reads a SigMF recording of one channel of cf32 or ci16 samples. It throws RecordingError.
+/**
+ * Reads IQ samples from a SigMF recording. The recording must have one channel of cf32 or ci16
+ * samples. Every failure throws RecordingError.
+ */
 class SigmfReader
 {
   public:
+    /// The size of the largest metadata file that is accepted.
     static constexpr size_t MAX_METADATA_BYTES = 64 << 20;
 
-    /// `path` is that of either file, or their common beginning.
+    /// Open a recording. `path` names either of its two files, with or without the extension.
     explicit SigmfReader(const std::string& path);
 
+    /// Return the recording's sample rate.
     double GetSampleRateHz() const;
 
-    /// @return the carrier; 0 if no capture gives it
+    /// Return the recording's centre frequency, or 0 if its metadata gives none.
     double GetCarrierHz() const;
 
-    /// @return a plain value of the "global" object, such as "dmimo:mode"; empty if there is none
+    /**
+     * Look up a string, number or boolean in the metadata's "global" object.
+     *
+     * @param key the field's name, such as "dmimo:mode"
+     * @return the value as text, or an empty string if there is none
+     */
     std::string GetGlobal(const std::string& key) const;
 
     /**
-     * Pass on all samples, with 16-bit ones scaled to plus and minus 1. A block's index counts from
-     * its capture's global index, so that gaps show. An incomplete last sample is left out.
+     * Pass all samples to `take`, one block at a time.
+     *
+     * 16-bit samples are scaled to a full scale of 1. A block's index counts from the global index
+     * of its SigMF capture, so a gap in the recording shows as a jump in the index. An incomplete
+     * last sample is left out.
      */
     void Read(const std::function<void(const SampleBlock&)>& take);
 
-    /// Throw a RecordingError about this recording.
+    /// Throw a RecordingError that names this recording and a cause.
     [[noreturn]] void Fail(const std::string& cause) const;
 
   private:
     struct Capture
     {
-        int64_t start; ///< in the file
-        int64_t index;
+        int64_t start; ///< The position of the first sample in the data file.
+        int64_t index; ///< The global index of that sample.
     };
 
     std::string ReadMetadata() const;

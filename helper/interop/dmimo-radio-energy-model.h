@@ -29,21 +29,24 @@ namespace ns3::dmimo
 struct TxTruth;
 
 /**
- * An ns-3 DeviceEnergyModel for a simulated radio, with any MAC and either back end. The radio is
- * switched off when its EnergySource is depleted, and on again when that is recharged.
+ * Models a simulated radio's energy consumption in ns-3's energy framework, with any MAC and either
+ * back end. The radio switches off when its EnergySource is depleted, and on again when the source
+ * is recharged.
  *
- * While it is on it draws IdleCurrentA, and RxCurrentA more while any band listens. Each burst adds
- * TxCurrentA, and its mean radiated power over the Efficiency and the supply's voltage.
+ * A radio that is on draws IdleCurrentA, plus RxCurrentA while it listens on any band. Each burst
+ * adds TxCurrentA, plus the power amplifier's current: the mean radiated power divided by
+ * Efficiency and by the supply voltage.
  */
 class RadioEnergyModel : public detail::any_version::Consumer
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
-    /// Let a dmimo device draw on any ns-3 EnergySource from now on.
+    /// Make a dmimo device draw its energy from an ns-3 EnergySource from now on.
     void Attach(Ptr<NetDevice> device, Ptr<detail::any_version::Battery> source);
 
-    /// @return the joules up to now
+    /// Return the energy that the radio has consumed so far, in joules.
     double GetTotalEnergyConsumption() const override;
 
   private:
@@ -74,8 +77,8 @@ class RadioEnergyModel : public detail::any_version::Consumer
     bool m_on{false};
     bool m_listening{false};
     bool m_depleted{false};
-    bool m_restore{false};                ///< the radio was switched off for that
-    std::multimap<Time, double> m_bursts; ///< their ends, and their radiated watts
+    bool m_restore{false};                ///< Depletion switched the radio off.
+    std::multimap<Time, double> m_bursts; ///< Each burst's radiated power in W, by its end.
     double m_currentA{0};
     double m_totalJ{0};
     Time m_updated;

@@ -14,11 +14,13 @@ namespace ns3::dmimo
 {
 
 /**
- * Let simulated dmimo radios and the devices on a MultiModelSpectrumChannel, such as Wi-Fi's and
- * 802.15.4's, interfere with each other. That channel's loss and delay models serve between the two
- * kinds; among themselves, dmimo's radios keep to their CoherentChannel.
+ * Make simulated dmimo radios and the devices on a MultiModelSpectrumChannel, such as Wi-Fi or
+ * 802.15.4 devices, interfere with each other.
  *
- * Call it once for a device, before the simulation starts.
+ * The spectrum channel's loss and delay models apply between a dmimo radio and any other device.
+ * Links between two dmimo radios still use their CoherentChannel.
+ *
+ * Call this once for each device, before the simulation starts.
  */
 void AttachToSpectrum(const NetDeviceContainer& devices, Ptr<SpectrumChannel> channel);
 

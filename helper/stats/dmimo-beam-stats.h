@@ -14,53 +14,69 @@ namespace ns3::dmimo
 {
 
 /**
- * The true beam at the receiver of a beamforming or relay link, in the middle of each cycle's
- * pilot, pooled over trials. It must outlive the simulations that it watches.
+ * Measures how well a beam has formed at the receiver of a beamforming or relay link.
+ *
+ * It uses the simulation's true amplitudes in the middle of each cycle's pilot, not the receiver's
+ * estimates, and averages over all the simulations that it watches. It must outlive them.
  */
 class BeamStats
 {
   public:
-    /// Means over trials, or over trials and cycles.
+    /// The beam's quality, averaged over simulations, or over simulations and cycles.
     struct Means
     {
-        RunningMean ratio;   ///< the amplitude over the sum of the single amplitudes
-        RunningMean gain;    ///< the power over that of one sender
-        RunningMean snr;     ///< per symbol, with the noise that relays forward; linear
-        RunningMean senders; ///< how many radios' pilots arrived
-        RunningMean present; ///< whether any did
-        RunningMean
-            spreadS; ///< of their arrivals. A tone does not suffer from it, but a frame does
-        RunningMean
-            lockVar; ///< the squared error of the members' locks, in rad^2; see WatchLocks()
+        RunningMean ratio;   ///< The beam's amplitude over that with perfect phases, from 0 to 1.
+        RunningMean gain;    ///< The beam's power over that of one sender, linear.
+        RunningMean snr;     ///< The linear SNR per symbol, including noise that relays forward.
+        RunningMean senders; ///< The number of radios whose pilots arrived.
+        RunningMean present; ///< 1 if any pilot arrived, and otherwise 0.
+
+        /// The time from the first pilot's arrival to the last. It harms a frame, but not a tone.
+        RunningMean spreadS;
+
+        /// The squared error of a member's phase prediction, in rad^2. It needs WatchLocks().
+        RunningMean lockVar;
     };
 
+    /// Create statistics without any samples.
     BeamStats() = default;
+
     BeamStats(const BeamStats&) = delete;
     BeamStats& operator=(const BeamStats&) = delete;
 
     /**
-     * Watch a receiver for `cycles` cycles.
+     * Measure the beam at a receiver.
      *
-     * @param senders how many radios should be in the beam. Those that are silent count in the sum
-     * of the single amplitudes, each as the mean of the others.
+     * @param receiver the receiver's device
+     * @param senders the number of radios that should be in the beam. A silent radio lowers the
+     *     amplitude ratio, as if its amplitude were the mean of the others.
+     * @param cycles the number of feedback cycles to measure, from the first
      */
     void Watch(Ptr<NetDevice> receiver, uint32_t senders, uint32_t cycles);
 
     /**
-     * Watch how far each member's prediction of the feedback's phase is off, wrapped, at the end of
-     * each cycle, whether it is locked or not. The channel must have no fading and no echoes.
+     * Measure how well the members track the feedback's carrier phase.
      *
-     * @param devices a beamforming receiver, then its members
+     * The error of each member's prediction is taken at the end of each cycle, whether or not the
+     * member is locked, and is wrapped to [-pi, pi]. The channel must have no fading and no echoes.
+     *
+     * @param devices a beamforming receiver, followed by its members
+     * @param cycles the number of feedback cycles to measure, from the first
      */
     void WatchLocks(const NetDeviceContainer& devices, uint32_t cycles);
 
-    /// @return one entry for each cycle
+    /// Return the means of each cycle, which show how the beam converges.
     const std::vector<Means>& GetCycles() const;
 
-    /// @return the means over the second half of the cycles
+    /// Return the means over the second half of the cycles, as an estimate of the steady state.
     const Means& GetSecondHalf() const;
 
-    /// @return the first cycle, counted from 1, in which the mean ratio reaches a value
+    /**
+     * Find how long the beam takes to converge.
+     *
+     * @return the first cycle, counted from 1, in which the mean amplitude ratio reaches `ratio`,
+     *     or nothing if it never does
+     */
     std::optional<uint32_t> FindCycle(double ratio) const;
 
   private:

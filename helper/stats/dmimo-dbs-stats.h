@@ -12,52 +12,71 @@ namespace ns3::dmimo
 {
 
 /**
- * The true channels of a distributed base station, in the middle of each frame, pooled over users
- * and trials. It must outlive the simulations that it watches.
+ * Measures the beamforming loss and the outage rates of a distributed base station.
+ *
+ * It uses the simulation's true channels in the middle of each frame, and pools all users and all
+ * the simulations that it watches. It must outlive those simulations.
+ *
+ * A rate here is a spectral efficiency in b/s/Hz: the mean of log2(1 + SINR) over the subcarriers.
  */
 class DbsStats
 {
   public:
-    /// A downlink frame.
+    /// The measurement of one downlink frame.
     struct Frame
     {
-        double timeS;
-        bool counted; ///< beamforming had begun for its user, or pooling if there is no training
-        uint32_t senders;
-        double amplitudeRatio; ///< the mean over subcarriers, against that of all nodes in phase
-        double rate;           ///< the mean of log2(1 + SINR), in b/s/Hz
+        double timeS; ///< The simulation time at which the frame starts at its user.
+
+        /**
+         * Whether the frame counts toward the loss and the outage rate. A user's frames count once
+         * beamforming has begun for that user, or power pooling if there is no training.
+         */
+        bool counted;
+
+        uint32_t senders;      ///< The number of nodes that sent the frame.
+        double amplitudeRatio; ///< The mean amplitude over that of all nodes in phase.
+        double rate;           ///< The spectral efficiency, in b/s/Hz.
     };
 
-    /// The means of log2(1 + SINR) of one uplink frame, for the three ways to receive it.
+    /// The uplink's spectral efficiency in b/s/Hz, for each of three ways to receive it.
     struct Uplink
     {
-        double single;
-        double best;
-        double combined;
+        double single;   ///< The gateway receives alone.
+        double best;     ///< The node with the highest rate receives (selection combining).
+        double combined; ///< The SINRs of all nodes add up (maximal-ratio combining).
     };
 
+    /// Create statistics without any samples.
     DbsStats() = default;
+
     DbsStats(const DbsStats&) = delete;
     DbsStats& operator=(const DbsStats&) = delete;
 
     /**
-     * Watch a base station. A node that is silent counts as the mean of the others.
-     * @param begun called when the first frame that counts is planned
+     * Measure the downlink of a base station. A silent node lowers the amplitude ratio, as if its
+     * amplitude were the mean of the others.
+     *
+     * @param devices the result of DbsHelper::Install()
+     * @param begun called when the gateway schedules the first frame that counts
      */
     void Watch(const DbsHelper::Devices& devices, const std::function<void()>& begun = {});
 
-    /// Also watch the uplink frames that all nodes listen to.
+    /// Measure the uplink too. Only frames that all nodes listen to are counted.
     void WatchUplinks(const DbsHelper::Devices& devices);
 
+    /// Return every downlink frame that was measured, including those that do not count.
     const std::vector<Frame>& GetFrames() const;
 
-    /// @return the mean amplitude of the frames that count, under that of perfect phases
+    /**
+     * Return the beamforming loss: how far the mean amplitude of the frames that count lies below
+     * that with perfect phases. It is NaN if no frame counts.
+     */
     double GetLossDb() const;
 
-    /// @return a quantile of their rates
+    /// Return the downlink's outage rate in b/s/Hz: the `outage` quantile of the counted frames.
     double GetOutageRate(double outage) const;
 
-    /// @return the quantiles of the uplink frames' rates
+    /// Return the uplink's outage rates: the `outage` quantiles of the uplink frames' rates.
     Uplink GetUplinkOutageRates(double outage) const;
 
   private:

@@ -10,10 +10,14 @@
 namespace ns3::dmimo
 {
 
-/// The mean and variance of samples, in constant memory. What cannot be known yet is NaN, not 0.
+/**
+ * Accumulates the mean and the variance of samples in constant memory, by Welford's method. A
+ * statistic that has too few samples is NaN, not 0.
+ */
 class RunningMean
 {
   public:
+    /// Add one sample.
     void Add(double value)
     {
         const double step = value - m_mean;
@@ -21,24 +25,26 @@ class RunningMean
         m_squares += step * (value - m_mean);
     }
 
+    /// Return the number of samples.
     uint64_t GetCount() const
     {
         return m_count;
     }
 
+    /// Return the mean, or NaN if there are no samples.
     double GetMean() const
     {
         return m_count > 0 ? m_mean : std::numeric_limits<double>::quiet_NaN();
     }
 
-    /// @return the unbiased sample variance
+    /// Return the unbiased sample variance, or NaN if there are fewer than two samples.
     double GetVar() const
     {
         return m_count > 1 ? m_squares / static_cast<double>(m_count - 1)
                            : std::numeric_limits<double>::quiet_NaN();
     }
 
-    /// @return the standard error of the mean, if the samples are independent
+    /// Return the standard error of the mean, assuming that the samples are independent.
     double GetStandardError() const
     {
         return std::sqrt(GetVar() / static_cast<double>(m_count));

@@ -13,33 +13,37 @@ namespace ns3::dmimo
 {
 
 /**
- * The bit error rate at a sink before any code, pooled over trials. It takes 50 ones and 50 zeros
- * from the header of each frame that was sent. A frame that the sink misses is read as zeros. It
- * must outlive the simulations that it watches.
+ * Measures the uncoded bit error rate (BER) at the sink of a zero-feedback link.
+ *
+ * It checks the sink's decisions on 50 ones and 50 zeros in the header of each frame that was sent.
+ * A frame that the sink does not detect is read as all zeros, and so has a BER of 0.5. The results
+ * pool all the simulations that this object watches, and it must outlive them.
  */
 class ZeroFeedbackStats
 {
   public:
+    /// Create statistics without any samples.
     ZeroFeedbackStats() = default;
+
     ZeroFeedbackStats(const ZeroFeedbackStats&) = delete;
     ZeroFeedbackStats& operator=(const ZeroFeedbackStats&) = delete;
 
-    /// Watch the devices that ZeroFeedbackHelper::Install() gave.
+    /// Measure the link whose devices ZeroFeedbackHelper::Install() returned.
     void Watch(const NetDeviceContainer& devices);
 
-    /// @return how many bits have been counted
+    /// Return the number of bits that have been counted.
     uint64_t GetBits() const;
 
-    /// @return the error rate of each frame that has been begun
+    /// Return the BER, with one sample for each frame whose transmission has begun.
     RunningMean GetErrorRates() const;
 
-    /// @return how many of those frames had errors. A standard error needs ten or so.
+    /// Return the number of frames with bit errors. A useful standard error needs about ten.
     uint64_t GetErroredFrames() const;
 
-    /// @return the share of those frames that the sink found
+    /// Return the fraction of the frames that the sink detected.
     double GetFoundShare() const;
 
-    /// @return the mean number of members that sent one
+    /// Return the mean number of members that sent a frame together.
     double GetMeanSenders() const;
 
   private:

@@ -9,34 +9,48 @@
 namespace ns3::dmimo
 {
 
-/// The flags that every example has.
+/**
+ * The command-line flags that the studies share, which choose the back end, the oscillator, the
+ * number of trials and the output files. The public members hold their values after Parse().
+ */
 class CommonFlags
 {
   public:
-    /// Add them to `flags`; results go to results/`name` by default.
+    /**
+     * Add the common flags to a program's flags.
+     *
+     * @param flags the program's flags, which must outlive this object
+     * @param name the study's name. Results go to the folder results/`name` by default.
+     * @param defaultOscillator the default of --oscillator
+     */
     CommonFlags(Flags& flags, const std::string& name, std::string defaultOscillator = "tcxo");
+
     CommonFlags(const CommonFlags&) = delete;
     CommonFlags& operator=(const CommonFlags&) = delete;
 
-    /// Parse the command line, and refuse what the chosen back end cannot do.
+    /// Parse the command line. A flag that the chosen back end cannot serve ends the program.
     void Parse(int argc, char* argv[]);
 
-    /// Give a helper the chosen back end and oscillator.
+    /// Make a helper install the chosen back end and oscillator.
     void Configure(DeviceHelper& helper) const;
 
     /**
-     * Start the captures and the recording that were asked for, in the results' folder. The
-     * recording is of what `recorded` receives.
+     * Start the pcap captures and the SigMF recording that the flags ask for, in the results
+     * folder.
+     *
+     * @param helper the helper that installed the devices
+     * @param recorded the device whose received samples are recorded
+     * @param trial the trial's number, which goes into the file names if there are several trials
      */
     void StartTraces(DeviceHelper& helper, Ptr<NetDevice> recorded, uint32_t trial) const;
 
-    std::string out;
-    std::string phy{"phasor"};
-    std::string oscillator;
-    uint32_t trials{1};
-    bool pcap{false};
-    bool record{false};
-    bool airPcap{false};
+    std::string out;           ///< The results folder.
+    std::string phy{"phasor"}; ///< The back end: "phasor" or "waveform".
+    std::string oscillator;    ///< The oscillator: "tcxo", "ocxo" or "stable".
+    uint32_t trials{1};        ///< The number of independent repetitions.
+    bool pcap{false};          ///< Whether to capture each device's Ethernet frames.
+    bool record{false};        ///< Whether to record one device's IQ samples.
+    bool airPcap{false};       ///< Whether to capture the frames on the air.
 
   private:
     Flags& m_flags;

@@ -17,57 +17,81 @@ namespace ns3::dmimo
 {
 
 /**
- * ns-3's CommandLine, made strict. `--PrintHelp`, `--RngRun` and `--ns3::Class::Attribute=` work as
- * usual; a bad argument ends the program with one line that names the flag and what it accepts.
+ * Parses a program's command line like ns-3's CommandLine, but checks every value. A bad argument
+ * ends the program with one line that names the flag and what it accepts. `--PrintHelp`, `--RngRun`
+ * and `--ns3::Class::Attribute=` work as usual.
  *
- * Each Add function binds a flag to a variable, whose present value is the default.
+ * Each Add function takes the flag's name without dashes, and its help text. Most bind the flag to
+ * a variable, whose current value is the default and which must live as long as this object is in
+ * use.
  */
 class Flags
 {
   public:
-    /// `sourceFile` is `__FILE__`.
+    /// Start with no flags. Pass `__FILE__` as `sourceFile`; --PrintHelp shows `usage`.
     Flags(const std::string& sourceFile, const std::string& usage);
+
     Flags(const Flags&) = delete;
     Flags& operator=(const Flags&) = delete;
 
+    /// Add a flag that takes a whole number from `min` to `max`.
     void AddCount(const std::string& name,
                   const std::string& help,
                   uint32_t& value,
                   uint32_t min,
                   uint32_t max);
+
+    /// Add a flag that takes a real number from `min` to `max`.
     void AddNumber(const std::string& name,
                    const std::string& help,
                    double& value,
                    double min,
                    double max);
+
+    /// Add a flag that takes a duration from `min` to `max`, such as "20ms".
     void AddTime(const std::string& name, const std::string& help, Time& value, Time min, Time max);
+
+    /// Add a flag that takes true or false. The flag alone means true.
     void AddBool(const std::string& name, const std::string& help, bool& value);
+
+    /// Add a flag that takes one of the words in `choices`.
     void AddChoice(const std::string& name,
                    const std::string& help,
                    std::string& value,
                    const std::vector<std::string>& choices);
 
-    /// A path is no parameter of the result, so GetParameters() leaves it out.
+    /// Add a flag that takes a path. GetParameters() leaves such a flag out.
     void AddPath(const std::string& name, const std::string& help, std::string& value);
 
-    /// Make a flag a short name for the default of the attribute "ns3::Class::Attribute".
+    /// Add a flag that sets the default of the attribute `path`, as in "ns3::Class::Attribute".
     void AddAttribute(const std::string& name, const std::string& help, const std::string& path);
 
+    /// Parse the command line into the bound variables. Call this after adding all flags.
     void Parse(int argc, char* argv[]);
 
-    /// @return whether the parsed command line had this flag, or this attribute by its whole path
+    /// Return whether the command line set this flag, or the attribute with this full path.
     bool IsGiven(const std::string& name) const;
 
-    /// Set an attribute's default, unless the parsed command line set it.
+    /// Set an attribute's default, unless the parsed command line has set it.
     void SetDefault(const std::string& path, const AttributeValue& value) const;
 
-    /// Refuse any given attribute whose path starts like this, since it would have no effect.
+    /**
+     * End the program if the command line set an attribute whose path starts with `prefix`. Use
+     * this for attributes that the program overrides or does not use.
+     */
     void Reserve(const std::string& prefix) const;
 
-    /// End the program with "--flag accepts ...", as for a combination that cannot work.
+    /**
+     * End the program with the error "--flag accepts ...", as for flags that contradict each other.
+     */
     [[noreturn]] static void Refuse(const std::string& flag, const std::string& accepts);
 
-    /// @return as JSON, by name: every flag, the seed and run, and the attributes that were given
+    /**
+     * Collect the parameters that reproduce this run: every flag except paths, the random seed and
+     * run number, and the attributes that the command line set.
+     *
+     * @return each parameter's value as JSON text, by name
+     */
     std::map<std::string, std::string> GetParameters() const;
 
   private:
@@ -76,8 +100,8 @@ class Flags
         std::string name;
         std::string accepts;
         std::function<bool(const std::string&)> set;
-        std::function<std::string()> getJson; ///< empty for a flag that is not recorded
-        std::string shown;                    ///< the default, for --PrintHelp
+        std::function<std::string()> getJson; ///< Empty for a flag that is not recorded.
+        std::string shown;                    ///< The default value that --PrintHelp shows.
         bool given{false};
     };
 
@@ -87,7 +111,7 @@ class Flags
 
     CommandLine m_commandLine;
     std::deque<Flag> m_flags;
-    std::map<std::string, std::string> m_attributes; ///< those given, with their texts
+    std::map<std::string, std::string> m_attributes; ///< The values that the command line set.
 };
 
 } // namespace ns3::dmimo

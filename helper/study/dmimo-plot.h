@@ -14,49 +14,54 @@ namespace ns3::dmimo
 /// One curve of a plot. Points that are not finite are left out.
 struct Series
 {
-    /// One point, with the half length of its error bar.
+    /// One data point.
     struct Point
     {
-        double x;
-        double y;
-        double error{0};
+        double x;        ///< The position on the horizontal axis.
+        double y;        ///< The position on the vertical axis.
+        double error{0}; ///< The half length of the error bar.
     };
 
+    /// How the points are drawn.
     enum Style
     {
-        MARKERS, ///< with error bars
-        LINE,
-        DASHES,
-        DOTS, ///< small; their panel is a map, with equal scales. A negative colour is grey
+        MARKERS, ///< Markers with error bars.
+        LINE,    ///< A solid line.
+        DASHES,  ///< A dashed line.
+        DOTS,    ///< Small dots on a map, whose axes have equal scales. A negative colour is grey.
     };
 
-    std::string title; ///< empty keeps it out of the legend
-    Style style;
-    int colour; ///< curves with the same number share a colour
-    std::vector<Point> points{};
+    std::string title;           ///< The label in the legend. Empty leaves the curve out of it.
+    Style style;                 ///< How the points are drawn.
+    int colour;                  ///< Curves with the same number share a colour.
+    std::vector<Point> points{}; ///< The data.
 };
 
-/// One pair of axes.
+/// One pair of axes with its curves.
 struct Panel
 {
-    std::string title;
-    std::string xLabel;
-    std::string yLabel;
-    std::vector<Series> series{};
-    bool legendOnTop{false}; ///< top left, instead of bottom right
-    bool logX{false};        ///< a logarithmic axis leaves out points that are not positive
-    bool logY{false};
-    std::optional<double> yMin{}; ///< if not given, it follows the data, and is at most 0 if linear
-    std::optional<double> yMax{}; ///< if not given, it follows the data
+    std::string title;            ///< The heading above the axes.
+    std::string xLabel;           ///< The label of the horizontal axis.
+    std::string yLabel;           ///< The label of the vertical axis.
+    std::vector<Series> series{}; ///< The curves.
+    bool legendOnTop{false};      ///< Whether the legend is at the top left, not the bottom right.
+    bool logX{false}; ///< Whether x is logarithmic. Points with x <= 0 are then left out.
+    bool logY{false}; ///< Whether y is logarithmic. Points with y <= 0 are then left out.
+
+    /// The bottom of the y axis. By default it follows the data, and is at most 0 if y is linear.
+    std::optional<double> yMin{};
+
+    /// The top of the y axis. By default it follows the data.
+    std::optional<double> yMax{};
 };
 
-/// Panels side by side, two to a row. All texts appear as they are, without markup.
+/// A figure made of panels, two to a row. All texts appear literally, without gnuplot's markup.
 struct Plot
 {
-    std::string title;
-    std::vector<Panel> panels{};
+    std::string title;           ///< The heading of the whole figure.
+    std::vector<Panel> panels{}; ///< The panels, row by row.
 
-    /// Write a gnuplot script, with the data in it, that draws the plot into a PNG file.
+    /// Write a gnuplot script that contains the data and draws the figure into the file `pngName`.
     void WriteScript(std::ostream& os, const std::string& pngName) const;
 };
 

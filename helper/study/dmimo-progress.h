@@ -8,15 +8,17 @@
 namespace ns3::dmimo
 {
 
-/// A line on standard error that shows a long run's progress, if that is a terminal.
+/// Shows a long run's progress and remaining time on standard error, if that is a terminal.
 class Progress
 {
   public:
+    /// Start timing the run. Nothing is shown during its first second.
     Progress() = default;
+
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
 
-    /// Report the share of the work that is done, as often as you like. 1 clears the line.
+    /// Report the fraction of the work that is done, as often as you like. 1 clears the line.
     void Update(double done);
 
   private:

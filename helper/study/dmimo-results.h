@@ -16,37 +16,39 @@ namespace ns3::dmimo
 {
 
 /**
- * The folder of one run: summary.json, CSV tables and plots.
+ * Writes the results of one run into a folder: summary.json, CSV tables and plots.
  *
- * Files take their names in Commit(), so an interrupted run leaves the run before it whole. Any
- * failure to write ends the program with one line about --out.
+ * Files get their final names only in Commit(), so an interrupted run leaves the previous run's
+ * results intact. Any failure to write ends the program with one line about --out.
  */
 class Results
 {
   public:
-    /// The version of summary.json, which also stands for the tables beside it.
+    /// The format version that summary.json states. It also covers the tables in the same folder.
     static constexpr int FORMAT = 1;
 
-    /// Create the folder if need be, and record the parameters of the parsed flags.
+    /// Create the folder if necessary, and record the parsed flags as the run's parameters.
     Results(const std::string& folder, const Flags& flags);
 
-    /// @return the path of a file in the folder
+    /// Return the path of the file with this name in the folder.
     std::string GetPath(const std::string& name) const;
 
-    /// Add a key to the summary. A number that is not finite becomes null.
+    /// Put a number into the summary. A number that is not finite becomes null.
     void Set(const std::string& key, double value);
+
+    /// Put an array of numbers into the summary. A number that is not finite becomes null.
     void Set(const std::string& key, const std::vector<double>& values);
 
-    /// Start the file `name`.csv.
+    /// Start the table `name`.csv with a header row of column names.
     void AddTable(const std::string& name, const std::vector<std::string>& columns);
 
-    /// Append to a table. A number that is not finite becomes an empty field.
+    /// Append a row to the table `name`. A number that is not finite becomes an empty field.
     void AddRow(const std::string& name, const std::vector<double>& values);
 
     /// Add the gnuplot script `name`.plt, which Commit() draws as `name`.png.
     void AddPlot(const std::string& name, const Plot& plot);
 
-    /// Finish all files. Without gnuplot it warns, and leaves the scripts.
+    /// Finish all files and draw the plots. Without gnuplot this warns, and leaves the scripts.
     void Commit();
 
   private:

@@ -11,8 +11,11 @@ namespace ns3::dmimo
 {
 
 /**
- * Write the frames that simulated radios send, and that any radios decode, into one pcap file, with
- * their MAC's headers. Wireshark reads it with the dissector dmimo.lua. Other devices are skipped.
+ * Capture the frames on the air, with their MAC headers, in one pcap file. Wireshark reads the file
+ * with the dissector dmimo.lua.
+ *
+ * The file holds each frame that a simulated radio sends, and each frame that any radio decodes.
+ * Devices that are not dmimo's are skipped.
  */
 void EnableAirCapture(const std::string& fileName, const NetDeviceContainer& devices);
 

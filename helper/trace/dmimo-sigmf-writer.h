@@ -14,21 +14,34 @@ namespace ns3::dmimo
 {
 
 /**
- * Writes samples as a SigMF recording, `name`.sigmf-data (cf32_le) and `name`.sigmf-meta, which
- * also names the mode. Each stretch without a gap is a capture, whose global index is its place on
- * the radio's clock. Both files are complete after Close(), or when this is destroyed.
+ * Writes IQ samples as a SigMF recording, which DecodeRecording() and other SDR tools can read.
+ *
+ * Each run of samples without a gap becomes a SigMF capture, whose global index is its first
+ * sample's index on the radio's clock. The files are complete after Close(), or once the writer is
+ * destroyed. A failure to write aborts the program.
  */
 class SigmfWriter : public SimpleRefCount<SigmfWriter>
 {
   public:
+    /**
+     * Create the recording's two files.
+     *
+     * @param name the files' path, to which ".sigmf-data" (cf32_le) and ".sigmf-meta" are appended
+     * @param carrierHz the centre frequency of the samples
+     * @param mode the mode, which gives the sample rate and is stored in the metadata
+     */
     SigmfWriter(const std::string& name, double carrierHz, Ptr<const ModemMode> mode);
+
+    /// Close the recording if it is still open.
     ~SigmfWriter();
+
     SigmfWriter(const SigmfWriter&) = delete;
     SigmfWriter& operator=(const SigmfWriter&) = delete;
 
-    /// Append a block, whatever its stream.
+    /// Append a block of samples. The block's stream number is ignored.
     void Write(const SampleBlock& block);
 
+    /// Write the metadata and close both files. A second call does nothing.
     void Close();
 
   private:

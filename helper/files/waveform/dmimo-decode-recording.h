@@ -10,17 +10,24 @@
 namespace ns3::dmimo
 {
 
-/// @return the mode that a recording of dmimo's names; null if it names none. Throws
-/// RecordingError.
+/**
+ * Recreate the mode that dmimo stored in a recording's metadata.
+ *
+ * @return the mode, or null if the recording names none
+ * @throws RecordingError if the stored settings are invalid
+ */
 Ptr<ModemMode> GetRecordedMode(const SigmfReader& recording);
 
 /**
- * Run a recording through the waveform back end's receiver, and pass on each frame that decodes.
- * Its times are those of the recording, and 1 W is full scale. Throws RecordingError.
+ * Find and decode the frames in a recording, with the waveform back end's receiver.
  *
- * The samples per symbol follow from the recording's rate, whatever the mode's attribute says.
- *
- * @return how many more frames had an intact header, but were corrupt or cut off
+ * @param recording the samples. Their rate sets the samples per symbol, whatever the mode's
+ *     attribute says.
+ * @param mode the mode in which the frames were sent
+ * @param take called for each decoded frame. Times are on the recording's clock, and a full-scale
+ *     signal is reported as 1 W.
+ * @return the number of other frames, whose header was intact but whose body was corrupt or cut off
+ * @throws RecordingError if the recording cannot be read, or its sample rate does not suit the mode
  */
 uint64_t DecodeRecording(SigmfReader& recording,
                          Ptr<const ModemMode> mode,
