@@ -9,28 +9,40 @@
 namespace ns3::dmimo
 {
 
-/// A Linux network namespace: a host's own interfaces, routes and sockets.
+/**
+ * A Linux network namespace, which has its own interfaces, routes and sockets. Namespaces let one
+ * machine act as several hosts at the ends of a simulated link. A failure to create, open or enter
+ * one ends the program with a one-line error.
+ */
 class NetworkNamespace
 {
   public:
-    /// Make an empty one, which lasts while it is in use. Without root this needs BecomeRoot().
+    /// Create an empty namespace, which lasts while it is in use. It needs root or BecomeRoot().
     NetworkNamespace();
 
-    /// Use one that exists, such as "/run/netns/NAME".
+    /// Open an existing namespace by its path, such as "/run/netns/NAME".
     explicit NetworkNamespace(const std::string& path);
 
+    /// Release the namespace. Linux removes it once nothing else refers to it.
     ~NetworkNamespace();
+
     NetworkNamespace(const NetworkNamespace&) = delete;
     NetworkNamespace& operator=(const NetworkNamespace&) = delete;
 
-    /// Become root of a new user namespace, unless this process is root. Call it before any thread
-    /// starts.
+    /**
+     * Let an ordinary user create network namespaces, by making this process root of a new user
+     * namespace. This does nothing if the process is root already. Call it before any thread
+     * starts.
+     */
     static void BecomeRoot();
 
-    /// @return a path by which other processes of this user can name it
+    /// Return a path by which this user's other processes can open the namespace.
     std::string GetPath() const;
 
-    /// Call a function within it. The taps, sockets and processes that it makes stay there.
+    /**
+     * Run a function inside the namespace, on a thread of its own, and wait for it. The taps,
+     * sockets and processes that the function creates stay in the namespace.
+     */
     void Enter(const std::function<void()>& function) const;
 
   private:

@@ -10,29 +10,43 @@
 namespace ns3::dmimo
 {
 
-/// A child process. No shell is involved, and destroying this object ends it.
+/// Runs another program as a child process, without a shell.
 class Process
 {
   public:
     /**
-     * Start a program, which is looked up as by a shell, and then in /usr/sbin.
-     * @param descriptors pairs of one of this process and the number that the child has it under
+     * Start a program. If it cannot be started, this program ends with a one-line error.
+     *
+     * @param arguments the program's name and its arguments. The name is looked up in PATH, and
+     *     then in /usr/sbin.
+     * @param descriptors the file descriptors to pass on, each as a pair of its number in this
+     *     process and its number in the child
      */
     explicit Process(const std::vector<std::string>& arguments,
                      const std::vector<std::pair<int, int>>& descriptors = {});
 
+    /// End the child if it still runs, with SIGTERM and after 2 s with SIGKILL.
     ~Process();
+
     Process(const Process&) = delete;
     Process& operator=(const Process&) = delete;
 
-    /// @return where one of dmimo's own programs is: with the library, or else just its name
+    /**
+     * Find one of dmimo's own programs, such as "dmimo-usrp", next to the dmimo library.
+     *
+     * @return the program's path, or just `name` if it is not there
+     */
     static std::string FindOwn(const std::string& name);
 
-    /// @return the exit status, if the process has ended within this long; 128 plus a signal's
-    /// number
+    /**
+     * Wait up to `timeoutS` seconds for the child to end.
+     *
+     * @return its exit status, or 128 plus the number of the signal that ended it, or nothing if it
+     *     is still running
+     */
     std::optional<int> Wait(double timeoutS);
 
-    /// Send a signal, and kill the process if it has not ended after this long.
+    /// Send the child a signal, and kill it if it has not ended after `timeoutS` seconds.
     void End(int signal, double timeoutS);
 
   private:

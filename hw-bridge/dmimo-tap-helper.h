@@ -15,37 +15,51 @@ namespace ns3::dmimo
 class NetworkNamespace;
 
 /**
- * Joins a simulation to Linux taps, in real time. It opens them itself, so it needs none of ns-3's
- * helper programs. A tap that does not exist is made, which takes CAP_NET_ADMIN, and goes away at
- * Simulator::Destroy(). The simulation warns on standard error when it falls behind the clock.
+ * Connects a real-time simulation to Linux TAP interfaces (taps), so that real applications can
+ * send traffic through it.
+ *
+ * The helper opens the taps itself, so it needs none of ns-3's helper programs. A tap that does not
+ * exist is created, which needs CAP_NET_ADMIN, and is removed at Simulator::Destroy(). The
+ * simulation warns on standard error when it falls behind the wall clock.
  */
 class TapHelper
 {
   public:
-    /// What has crossed all taps of this helper, and how late the simulation has been.
+    /// The traffic through all taps of this helper, and how well the simulation has kept up.
     struct Counts
     {
-        uint64_t fromLinux{0};
-        uint64_t toLinux{0};
-        uint64_t dropped{0}; ///< frames that were too short, or that the device or Linux refused
-        Time worstLag;
+        uint64_t fromLinux{0}; ///< The frames that were read from taps.
+        uint64_t toLinux{0};   ///< The frames that were written to taps.
+        uint64_t dropped{0}; ///< The frames that were too short, or that a device or Linux refused.
+        Time worstLag;       ///< The most that the simulation has been behind the wall clock.
     };
 
     /// Choose the real-time simulator and turn on checksums. Call it before creating any node.
     static void EnableRealTime();
 
-    /// Use taps in this namespace from now on. It must outlive the calls below.
+    /// Open later taps in this namespace, which must outlive the calls of Install() and Bridge().
     void SetNamespace(const NetworkNamespace& place);
 
-    /// Give a node an Ethernet device whose cable ends in a tap. @return that device
+    /**
+     * Connect a simulated node to Linux as if by an Ethernet cable, so that the node and Linux are
+     * two hosts on one link.
+     *
+     * @param node the node that gets a new Ethernet device
+     * @param tap the name of the tap at the cable's other end
+     * @return the node's new device
+     */
     Ptr<NetDevice> Install(Ptr<Node> node, const std::string& tap);
 
     /**
-     * Make a tap the interface of a device, which takes its hardware address and must support
-     * SendFrom(). The device's node no longer receives from it.
+     * Let Linux use a simulated device as its own network interface. The device takes the tap's
+     * hardware address, and its node no longer receives from it.
+     *
+     * @param device a device that supports SendFrom()
+     * @param tap the name of the tap
      */
     void Bridge(Ptr<NetDevice> device, const std::string& tap);
 
+    /// Return the counters of all taps that this helper has opened.
     const Counts& GetCounts() const;
 
   private:

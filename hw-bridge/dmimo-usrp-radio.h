@@ -23,35 +23,49 @@ struct Message;
 } // namespace detail
 
 /**
- * A SampleRadio on a USRP, which a dmimo-usrp process drives. Give it to a helper as the waveform
- * PHY's attribute "Radio". It needs the real-time simulator.
+ * A SampleRadio that sends and receives through a USRP, so that dmimo's MACs and modems run on
+ * hardware. Give it to a helper as the waveform PHY's attribute "Radio". It needs the real-time
+ * simulator. A separate process, dmimo-usrp, drives the device.
  *
- * Its clock is the stream of received samples: Now() is the last one handed over, and a timer fires
- * when the stream passes it. So a slow host makes bursts late, and changes nothing else. The MAC's
- * turnaround has to cover the way from the radio to the host and back.
+ * The radio's clock is its stream of received samples: Now() is the time of the last sample
+ * delivered, and a timer fires when the stream passes the timer's time. A slow host therefore makes
+ * bursts late, but changes nothing else. The MAC's turnaround time must cover the latency from the
+ * radio to the host and back.
  */
 class UsrpRadio : public SampleRadio
 {
   public:
+    /// Counters of the radio's transmissions and faults.
     struct Counts
     {
-        uint64_t bursts{0}; ///< that the radio has sent whole
-        uint64_t late{0};
-        uint64_t underflows{0};
-        uint64_t overflows{0};
-        uint64_t restarts{0}; ///< after the radio or dmimo-usrp was lost
+        uint64_t bursts{0};     ///< The bursts that the radio has sent completely.
+        uint64_t late{0};       ///< The bursts that missed their start time.
+        uint64_t underflows{0}; ///< The bursts that were cut off because samples came too slowly.
+        uint64_t overflows{0};  ///< How often received samples were lost.
+        uint64_t restarts{0};   ///< How often the radio or dmimo-usrp was lost.
     };
 
+    /**
+     * The signature of the trace source that reports each burst as it is handed to the device.
+     *
+     * @param frame the frame that the burst carries
+     * @param start the burst's scheduled start, on the radio's clock
+     * @param end the burst's scheduled end, on the radio's clock
+     */
     using BurstTracedCallback = void (*)(Ptr<const Packet> frame, Instant start, Instant end);
 
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
+    /// Create a radio. This does not open the device yet.
     UsrpRadio();
+
     ~UsrpRadio() override;
 
-    /// @return whether samples are coming
+    /// Return whether the device is running and delivering samples.
     bool IsUp() const;
 
+    /// Return the counters since the radio was created.
     const Counts& GetCounts() const;
 
     uint32_t Open(const StreamSettings& settings) override;
@@ -74,7 +88,7 @@ class UsrpRadio : public SampleRadio
         std::optional<uint32_t> tx;
     };
 
-    /// A burst of which the device has not said what became of it.
+    /// A burst whose outcome the device has not reported yet.
     struct Pending
     {
         uint32_t stream;
@@ -92,13 +106,13 @@ class UsrpRadio : public SampleRadio
     void OnSamples(const detail::wire::Message& message);
     void OnLost();
 
-    /// Move the clock on to a sample, and call what falls due.
+    /// Advance the clock to a sample, and fire the timers that are due by then.
     void Advance(int64_t index);
 
     void Introduce(uint32_t node, Time turnaround) override;
     void RunDeferred();
 
-    /// Hand a burst to the device, which needs them in order of time.
+    /// Hand a burst to the device. The device needs bursts in the order of their start times.
     void Release(Burst& burst);
 
     void Fail(uint32_t stream, Ptr<const Packet> frame, DropReason reason);
@@ -124,12 +138,14 @@ class UsrpRadio : public SampleRadio
     bool m_on{true};
     bool m_disposed{false};
     int64_t m_now{0};
-    int64_t m_heard{0}; ///< m_now after the last samples
-    std::optional<int64_t>
-        m_shift; ///< this clock less the device's, which starts anew with dmimo-usrp
+    int64_t m_heard{0}; ///< The value of m_now after the last block of samples.
+
+    /// This clock minus the device's, in samples. The device's clock restarts with dmimo-usrp.
+    std::optional<int64_t> m_shift;
+
     std::multimap<int64_t, std::pair<EventId, std::function<void()>>> m_timers;
     std::deque<std::function<void()>> m_deferred;
-    bool m_running{false}; ///< in a call that ends with RunDeferred()
+    bool m_running{false}; ///< Whether the current call will end with RunDeferred().
     std::map<uint32_t, Pending> m_pending;
     uint32_t m_nextId{0};
     int64_t m_sendingUntil{0};

@@ -16,9 +16,10 @@
 namespace ns3::dmimo::detail
 {
 
-/// The flags of every program that drives USRPs.
+/// The command-line flags that all programs for USRPs share.
 struct RadioFlags
 {
+    /// Add the flags for the carrier, the gains and the symbol rate to a program's flags.
     explicit RadioFlags(Flags& given)
         : flags(given)
     {
@@ -32,8 +33,14 @@ struct RadioFlags
                         25e6);
     }
 
-    /// @return the radio that a flag names. A real one needs all that it transmits with to be
-    /// explicit.
+    /**
+     * Create the radio that a flag names. With a real radio, the program ends unless the command
+     * line gave the carrier and the transmit gain, so that nothing is radiated by default.
+     *
+     * @param flag the flag's name, for error messages
+     * @param args the flag's value: UHD's device arguments
+     * @param secondHz a second carrier on which the radio may transmit
+     */
     Ptr<UsrpRadio> Make(const std::string& flag, const std::string& args, double secondHz) const
     {
         const std::string type = wire::GetArgument(args, "type");
@@ -62,10 +69,10 @@ struct RadioFlags
                                                      DoubleValue(txGainDb));
     }
 
-    Flags& flags;
-    double carrierHz{915e6};
-    double txGainDb{10};
-    double symbolRateHz{250e3};
+    Flags& flags;               ///< All flags of the program.
+    double carrierHz{915e6};    ///< The carrier frequency of the first band.
+    double txGainDb{10};        ///< The USRP's transmit gain.
+    double symbolRateHz{250e3}; ///< The symbol rate of GMSK.
 };
 
 } // namespace ns3::dmimo::detail

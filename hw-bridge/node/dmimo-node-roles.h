@@ -11,16 +11,17 @@
 namespace ns3::dmimo::detail
 {
 
-/// The flags that choose a node's MAC and its part in it, with defaults that suit a USRP.
+/// Sets up dmimo-node's MAC and its role in that MAC from flags, with defaults that suit a USRP.
 class NodeRole
 {
   public:
+    /// Add the flags for the MAC and the role to the program's flags.
     explicit NodeRole(RadioFlags& radio);
 
     /// Check the parsed flags, and set the attributes' defaults from them.
     void Prepare();
 
-    /// Give a node its radio.
+    /// Install the USRP and the chosen MAC on a node. `taps` opens the local link's tap, if any.
     Ptr<DmimoNetDevice> Install(Ptr<Node> node, TapHelper& taps) const;
 
   private:

@@ -12,45 +12,61 @@
 namespace ns3::dmimo::detail
 {
 
-/// A USRP that has been set up, with every setting read back. It throws what it cannot do.
+/// A USRP that dmimo-usrp has opened and configured through UHD.
 class UsrpDevice
 {
   public:
+    /**
+     * Open and configure a USRP. Its rate, carriers and gains are read back, and a setting that the
+     * device cannot provide throws an exception.
+     *
+     * @param chosen the settings that the ns-3 process asked for
+     * @param args UHD's device arguments
+     */
     UsrpDevice(const wire::Setup& chosen, const std::string& args);
 
-    /// @return the sample that the device's clock has reached
+    /// Return the current time on the device's clock, as a sample index.
     int64_t GetIndex();
 
     /**
-     * Take out what an LO's step leaves of a carrier's error, with a phase that follows from the
-     * index alone. The device's own mixer would start anew with each burst.
+     * Remove the frequency error that the local oscillator's (LO's) finite tuning step leaves.
+     *
+     * The correction's phase depends only on the sample index, so it is continuous from burst to
+     * burst. The device's own digital mixer would restart its phase with each burst.
+     *
+     * @param sends true for samples to transmit, false for received ones
+     * @param channel the device's channel
+     * @param index the index of the first sample, on the device's clock
+     * @param samples the samples, which are corrected in place
+     * @param count the number of samples
      */
     void Correct(bool sends, size_t channel, int64_t index, Sample* samples, size_t count) const;
 
-    const wire::Setup setup;
-    double rateHz{0}; ///< as read back; a B210's synthesizer misses the chosen one by up to 1e-8
-    uhd::rx_streamer::sptr rx;
-    uhd::tx_streamer::sptr tx; ///< null if it may not transmit
+    const wire::Setup setup; ///< The requested settings.
+    double rateHz{0}; ///< The actual sample rate. On a B210 it is off by a fraction of up to 1e-8.
+    uhd::rx_streamer::sptr rx; ///< The receive streamer.
+    uhd::tx_streamer::sptr tx; ///< The transmit streamer, or null if transmitting is not allowed.
 
   private:
-    /// @return the channels in use
+    /// Configure the transmit or the receive side, and return the channels that it uses.
     std::vector<size_t> Prepare(bool sends);
 
     void WaitForLock(bool sends, size_t channel);
 
     uhd::usrp::multi_usrp::sptr m_usrp;
     std::mutex m_mutex;
-    double m_errorsHz[2]
-                     [wire::MAX_CHANNELS]{}; ///< the LO less the carrier, by direction and channel
+
+    /// The LO's frequency minus the carrier's, by direction and channel.
+    double m_errorsHz[2][wire::MAX_CHANNELS]{};
 };
 
-/// Tell the other process something that is no failure.
+/// Send the ns-3 process a message for the user that is not an error.
 void Note(const std::string& text);
 
-/// Send received samples to the other process, until that is gone.
+/// Stream received samples to the ns-3 process, until that process is gone.
 void Receive(UsrpDevice& device);
 
-/// Send that process's bursts, until it is gone.
+/// Transmit the bursts that the ns-3 process sends, until that process is gone.
 void Transmit(UsrpDevice& device);
 
 /// Run a function, and end this process when it returns or throws.

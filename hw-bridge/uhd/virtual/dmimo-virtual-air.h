@@ -14,61 +14,79 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * One radio's place in an air that processes share. The air is a folder, in which each radio keeps
- * what it sends in a mapped file. A receiver mixes the files of all radios, its own too.
+ * Connects one virtual USRP to the radio channel, or "air", that it shares with virtual USRPs in
+ * other processes.
+ *
+ * An air is a folder, in which each radio keeps its transmitted samples in a memory-mapped file. A
+ * receiver adds up the signals in the files of all radios, including its own.
  */
 class VirtualAir
 {
   public:
+    /// The largest number of channels that a virtual USRP has in each direction.
     static constexpr size_t CHANNELS = 2;
 
-    /// A radio may send this many samples ahead. Its file keeps three times as many of the past.
+    /// How many samples a radio may send ahead. Its file also keeps three times as many past ones.
     static constexpr size_t BUFFER_SAMPLES = 1 << 18;
 
-    /// Evenly spaced samples, with the carrier that they are mixed with.
+    /// The timing and the carrier of a run of evenly spaced samples.
     struct Span
     {
-        double startS;  ///< true
-        double periodS; ///< true
-        double rateHz;  ///< nominal
-        double carrierHz;
-        double cycles; ///< the carrier's phase at the first sample, against a perfect one
-        double cyclesPerSample;
-        double amplitude; ///< the root of the watts at full scale
-        size_t count;
+        double startS;    ///< The true time of the first sample.
+        double periodS;   ///< The true interval between samples.
+        double rateHz;    ///< The nominal sample rate.
+        double carrierHz; ///< The nominal carrier frequency.
+        double cycles;    ///< The carrier's phase at the first sample, against a perfect carrier.
+        double cyclesPerSample; ///< The change of that phase from one sample to the next.
+        double amplitude;       ///< The amplitude of a full-scale sample, in sqrt(W).
+        size_t count;           ///< The number of samples.
     };
 
-    /// What reached an antenna, as RMS amplitudes in units of full scale.
+    /// A summary of the signals that reached an antenna, against which a beam can be measured.
     struct Beam
     {
-        uint32_t senders{0};
-        double amplitudeSum{0};
+        uint32_t senders{0};    ///< The number of radios whose signals arrived.
+        double amplitudeSum{0}; ///< The sum of their RMS amplitudes, where 1 is full scale.
     };
 
-    /// Throws std::runtime_error if the folder is unsafe, or the serial in use.
+    /**
+     * Join an air.
+     *
+     * @param air the air's name or path, as for GetFolder()
+     * @param serial the radio's serial number, which names its files
+     * @param x the radio's x coordinate, in metres
+     * @param y the radio's y coordinate, in metres
+     * @param slowdown the VirtualClock's slowdown. Only radios with equal values hear each other.
+     * @throws std::runtime_error if others can write to the folder, or the serial number is in use
+     */
     VirtualAir(const std::string& air,
                const std::string& serial,
                double x,
                double y,
                double slowdown);
+
+    /// Leave the air, and remove this radio's sample file.
     ~VirtualAir();
+
     VirtualAir(const VirtualAir&) = delete;
     VirtualAir& operator=(const VirtualAir&) = delete;
 
-    /// @return the folder of an air: a path as it is, or a name among the user's own
+    /// Return an air's folder. A name without a slash means a folder of this user in /dev/shm.
     static std::filesystem::path GetFolder(const std::string& air);
 
-    /// @return this radio's file with an extension
+    /// Return the path of this radio's file with an extension, in the air's folder.
     std::filesystem::path GetPath(const std::string& extension) const;
 
-    /// Send samples, which go on from those before. Without `heard` they only fill the
-    /// interpolator.
+    /**
+     * Transmit samples on a channel, after those that were sent before. If `heard` is false, the
+     * samples are not radiated, and only pad a burst for the receivers' interpolation filters.
+     */
     void Send(size_t channel, const Span& span, const Sample* samples, bool heard);
 
-    /// Look for radios that have come and gone.
+    /// Update the list of radios in this air, since radios may join and leave at any time.
     void Scan();
 
-    /// Add what arrives to at most 256 samples.
+    /// Add the signals that arrive during `span`, of at most 256 samples, to `samples`.
     Beam Hear(const Span& span, Sample* samples) const;
 
   private:
