@@ -8,21 +8,29 @@
 namespace ns3::dmimo
 {
 
-/// The paths of a tapped delay line. Only differences between delays, and between powers, matter.
+/**
+ * The power delay profile of a multipath channel, for ChannelHelper::SetMultipath(). Only the
+ * differences between the taps' delays, and between their powers, matter.
+ */
 struct DelayProfile
 {
+    /// One path of the tapped delay line.
     struct Tap
     {
-        double delayS;
-        double powerDb;
+        double delayS;  ///< The path's delay.
+        double powerDb; ///< The path's mean power.
     };
 
-    // The extended models of 3GPP TS 36.104, annex B.2.
-    static DelayProfile Epa(); ///< pedestrian A
-    static DelayProfile Eva(); ///< vehicular A
-    static DelayProfile Etu(); ///< typical urban
+    /// Return the Extended Pedestrian A profile of 3GPP TS 36.104, annex B.2.
+    static DelayProfile Epa();
 
-    std::vector<Tap> taps; ///< by rising delay
+    /// Return the Extended Vehicular A profile of 3GPP TS 36.104, annex B.2.
+    static DelayProfile Eva();
+
+    /// Return the Extended Typical Urban profile of 3GPP TS 36.104, annex B.2.
+    static DelayProfile Etu();
+
+    std::vector<Tap> taps; ///< The taps, in order of increasing delay.
 };
 
 } // namespace ns3::dmimo

@@ -11,17 +11,21 @@
 namespace ns3::dmimo
 {
 
-/// One IQ sample; I and Q are full scale at plus and minus 1.
+/// One complex baseband (IQ) sample. I and Q each have a full scale of plus and minus 1.
 using Sample = std::complex<float>;
 
 /**
- * The inner loops on samples. Each is compiled for AVX2 as well as for the baseline, and chosen
- * when the program starts. None uses fused multiply-add, so both give the same bits.
+ * The inner loops of the signal processing. Each is compiled both for AVX2 and for the baseline
+ * instruction set, and one version is chosen when the program starts. Neither version uses fused
+ * multiply-add, so both give identical results.
  */
 namespace detail
 {
 
-/// out[i] = sum over k of taps[k] in[i + k stride], for i < count. Complex data has stride 2.
+/**
+ * Apply an FIR filter with real taps: out[i] = sum over k of taps[k] in[i + k stride], for i <
+ * count. For interleaved complex data, use a stride of 2 and count floats.
+ */
 void Fir(const float* in,
          const float* taps,
          size_t tapCount,
@@ -29,19 +33,20 @@ void Fir(const float* in,
          size_t count,
          float* out);
 
-/// out[i] += gain exp(j radPerSample i) in[i]
+/// Scale a signal, shift its frequency, and add it: out[i] += gain exp(j radPerSample i) in[i].
 void MixAdd(const Sample* in,
             size_t count,
             std::complex<double> gain,
             double radPerSample,
             Sample* out);
 
-/// @return the sum of a[i] conj(b[i])
+/// Correlate two signals: return the sum of a[i] conj(b[i]).
 Sample DotConj(const Sample* a, const Sample* b, size_t count);
 
 /**
- * Multiply blocks of `length` samples by a matrix with `width` columns, a multiple of 8. A row of
- * `weights` or of `out` holds `width` real parts and then `width` imaginary parts.
+ * Run a filter bank: multiply each block of `length` samples by a complex matrix with `width`
+ * columns, a multiple of 8. Each row of `weights` and of `out` holds `width` real parts, followed
+ * by `width` imaginary parts.
  */
 void MultiplyBlocks(const Sample* in,
                     size_t blocks,
@@ -50,13 +55,16 @@ void MultiplyBlocks(const Sample* in,
                     size_t width,
                     float* out);
 
-/// @return the highest mean square of any `block` samples in a row, tried in steps of half that
+/// Return the highest mean power in a window of `block` samples that moves in half-window steps.
 double FindPeakSquare(const Sample* samples, size_t count, size_t block);
 
-/// Write white Gaussian noise of a mean power, as a pure function of the key. Its peak is 13.4 dB.
+/**
+ * Fill `out` with complex white Gaussian noise of the mean power `power`. The same key always gives
+ * the same noise. No sample's power is more than 13.4 dB above the mean.
+ */
 void FillNoise(uint64_t key, double power, size_t count, Sample* out);
 
-/// @return the samples' mean power; 0 if there are none
+/// Return the mean power of the samples, or 0 if there are none.
 inline double
 MeanPower(const std::vector<Sample>& values)
 {
@@ -65,19 +73,21 @@ MeanPower(const std::vector<Sample>& values)
                : DotConj(values.data(), values.data(), values.size()).real() / values.size();
 }
 
+/// View samples as read-only interleaved I and Q values.
 inline const float*
 AsFloats(const Sample* samples)
 {
     return reinterpret_cast<const float*>(samples);
 }
 
+/// View samples as interleaved I and Q values.
 inline float*
 AsFloats(Sample* samples)
 {
     return reinterpret_cast<float*>(samples);
 }
 
-/// @return a b, without std::complex's slow care for infinities
+/// Multiply two samples, without the slow handling of infinities in std::complex's operator.
 inline Sample
 Times(Sample a, Sample b)
 {

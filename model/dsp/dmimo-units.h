@@ -8,24 +8,24 @@
 namespace ns3::dmimo::detail
 {
 
-constexpr double TWO_PI = 6.283185307179586;
-constexpr double SPEED_OF_LIGHT_MPS = 299792458.0;
+constexpr double TWO_PI = 6.283185307179586;       ///< One cycle, in radians.
+constexpr double SPEED_OF_LIGHT_MPS = 299792458.0; ///< The speed of light in a vacuum.
 
-/// @return the power ratio of a value in decibels
+/// Convert decibels to a linear power ratio.
 inline double
 FromDb(double db)
 {
     return std::exp(db * 0.23025850929940457); // ln(10) / 10
 }
 
-/// @return a power ratio in decibels
+/// Convert a linear power ratio to decibels.
 inline double
 ToDb(double ratio)
 {
     return 10 * std::log10(ratio);
 }
 
-/// @return the angle in [-pi, pi] that is left of a number of carrier cycles
+/// Convert a phase in cycles to radians, wrapped to [-pi, pi].
 inline double
 CyclesToRad(double cycles)
 {

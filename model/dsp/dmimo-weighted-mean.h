@@ -6,17 +6,18 @@
 namespace ns3::dmimo::detail
 {
 
-/// Combines estimates of one quantity: sum(w x) / sum(w).
+/// Combines several estimates x of one quantity with weights w, as sum(w x) / sum(w).
 class WeightedMean
 {
   public:
+    /// Add one estimate with its weight.
     void Add(double value, double weight)
     {
         m_sum += weight * value;
         m_weight += weight;
     }
 
-    /// @return the mean, or 0 while nothing has weight
+    /// Return the weighted mean, or 0 while the total weight is 0.
     double Get() const
     {
         return m_weight > 0 ? m_sum / m_weight : 0;
