@@ -31,36 +31,61 @@ namespace detail
 class FieldAir;
 class SimulatedPort;
 
-/// What the channel knows of a radio.
+/// The interface through which a CoherentChannel sees a simulated radio.
 class ChannelPort
 {
   public:
     virtual ~ChannelPort() = default;
+
+    /// Return the radio's net device.
     virtual Ptr<NetDevice> GetDevice() const = 0;
+
+    /// Return the mobility model that gives the radio's position and velocity.
     virtual Ptr<MobilityModel> GetMobility() = 0;
-    virtual Ptr<AntennaModel> GetAntenna() const = 0; ///< null is isotropic
+
+    /// Return the radio's antenna model, or null for an isotropic antenna.
+    virtual Ptr<AntennaModel> GetAntenna() const = 0;
+
+    /// Return true on the waveform back end, and false on the phasor back end.
     virtual bool UsesSamples() const = 0;
+
+    /// Return whether the radio receives any part of this frequency range.
     virtual bool IsTunedTo(const FrequencySlot& slot) const = 0;
 
-    /// Called as the emission starts, which is before it arrives.
+    /// Announce a signal that will reach the radio. This is called when its transmission starts.
     virtual void Expect(const Arrival& arrival) = 0;
 };
 
-/// Is told of every burst once, for radios that are not told of each link.
+/**
+ * Is notified once of each transmission on a channel. This serves radios in large fields, for which
+ * an Arrival on every link would cost too much.
+ */
 class ChannelObserver
 {
   public:
     virtual ~ChannelObserver() = default;
+
+    /**
+     * Report that a transmission starts.
+     *
+     * @param port the sending radio
+     * @param sender that radio's index on the channel
+     * @param frame the number of transmissions that the radio made before this one
+     * @param emission the transmitted signal
+     */
     virtual void OnRadiate(ChannelPort& port,
                            uint32_t sender,
                            uint64_t frame,
                            Ptr<const Emission> emission) = 0;
 
-    /// A radio has come, or its antenna or noise figure has changed.
+    /// Report that a radio has joined, or that a radio's antenna or noise figure has changed.
     virtual void OnRadioChange() = 0;
 };
 
-/// @return what arrives of a power after a loss model, which may be null, and both antennas
+/**
+ * Return the received power for a transmit power, after the path loss and both antennas' gains, but
+ * before fading. A null `loss` means no path loss.
+ */
 double GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
                       ChannelPort& from,
                       ChannelPort& to,
@@ -69,33 +94,42 @@ double GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
 } // namespace detail
 
 /**
- * A radio channel that keeps each link's complex amplitude, so that receivers can add signals as
- * amplitudes. It carries any number of bands, and no link is left out for being weak.
+ * A radio channel that models each link's phase as well as its gain, so that the signals of several
+ * senders add coherently at a receiver. It carries any number of bands, and no link is left out for
+ * being weak. ChannelHelper builds one.
  *
- * A link's gain comes from ns-3's loss and antenna models and from the fading model, its carrier
- * phase from the distance, and its Doppler shift from the two ends' velocities.
+ * A link's gain comes from ns-3's loss and antenna models and from the fading model. Its carrier
+ * phase comes from the distance, and its Doppler shift from the velocities of its two ends.
  */
 class CoherentChannel : public Channel
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
     std::size_t GetNDevices() const override;
     Ptr<NetDevice> GetDevice(std::size_t i) const override;
 
-    /// @return the loss model, or the first of a chain; null if there is no loss
+    /// Return the loss model, or the first of a chain of them, or null if there is no loss.
     Ptr<PropagationLossModel> GetPropagationLossModel() const;
 
-    /// @return the delay model's speed if it has a constant one, or else the speed of light
+    /// Return the delay model's propagation speed if it is constant, or else the speed of light.
     double GetSpeedMps() const;
 
     /**
-     * Give every link an echo, this much later and stronger than its direct path. The paths fade
-     * independently, and share the power that the loss model gives. There may be 64.
+     * Add a multipath component to every link. A channel takes up to 64 of them. A link's paths
+     * fade independently, and share the power that the loss model gives.
+     *
+     * @param delay how much later the echo arrives than the direct path; it must be positive
+     * @param gainDb the echo's mean power relative to the direct path, within plus and minus 100 dB
      */
     void AddEcho(Time delay, double gainDb);
 
-    /// Fix the streams of the loss, delay and fading models. @return the number used
+    /**
+     * Assign fixed random streams, from `stream` on, to the loss, delay and fading models.
+     *
+     * @return the number of streams used
+     */
     int64_t AssignStreams(int64_t stream);
 
   private:
@@ -113,9 +147,9 @@ class CoherentChannel : public Channel
     /// A radio on this channel.
     struct Member
     {
-        detail::ChannelPort* port; ///< null once it has left
+        detail::ChannelPort* port; ///< Null once the radio has left.
         uint64_t framesSent;
-        std::vector<detail::FrequencySlot> slots; ///< where it is in m_bySlot
+        std::vector<detail::FrequencySlot> slots; ///< The radio's entries in m_bySlot.
     };
 
     /// An emission that may still be on the air.
@@ -128,21 +162,27 @@ class CoherentChannel : public Channel
 
     void DoDispose() override;
 
-    /// @return the radio's index. It must call Detach() before it is destroyed.
+    /// Add a radio and return its index. The radio must call Detach() before it is destroyed.
     uint32_t Attach(detail::ChannelPort* port);
+
     void Detach(uint32_t index);
     void NotifyRadioChange();
 
     /// Carry an emission that starts within this nanosecond to every radio tuned to it.
     void Radiate(uint32_t sender, Ptr<const detail::Emission> emission);
 
-    /// Say in which slots a radio listens, so that others cost it nothing. None given means ask it.
+    /**
+     * Set the frequency ranges in which a radio listens, so that transmissions in other ranges cost
+     * it nothing. Without a list, the channel asks the radio about each transmission.
+     */
     void Subscribe(uint32_t index, std::optional<std::vector<detail::FrequencySlot>> slots);
 
-    /// @return what is on the air in a slot, for a radio that starts to listen there
+    /// Return the signals already on the air in a range in which a radio starts to listen.
     std::vector<detail::Arrival> CatchUp(uint32_t receiver, const detail::FrequencySlot& slot);
 
-    /// @return how the sender's next emission would reach a radio, whether or not that listens
+    /**
+     * Return how the sender's next emission would reach a radio, whether or not that radio listens.
+     */
     std::vector<detail::Arrival> Probe(uint32_t sender,
                                        uint32_t receiver,
                                        Ptr<const detail::Emission> emission);

@@ -12,17 +12,20 @@ namespace ns3::dmimo
 {
 
 /**
- * A point in time that is finer than the simulator's tick: whole nanoseconds and a fraction.
+ * A point in time with a finer resolution than ns-3's `Time`. It holds whole nanoseconds and a
+ * fraction of one.
  *
  * Synchronized relays differ by a nanosecond or less, which `Time` would round away and a `double`
- * would lose late in a long run. An instant is read either on the simulator's clock ("true") or on
- * one radio's clock ("local"); each use says which.
+ * would lose late in a long run. An instant is either a true time, on the simulator's clock, or a
+ * local time, on one radio's clock. Each function that takes or returns one says which.
  */
 class Instant
 {
   public:
+    /// Create the instant at time 0.
     Instant() = default;
 
+    /// Create the instant that lies `time` after time 0.
     explicit Instant(const Time& time)
         : m_ns(time.GetNanoSeconds())
     {
@@ -32,7 +35,7 @@ class Instant
         }
     }
 
-    /// @return this instant moved by a time, which need not be a whole number of ticks
+    /// Return this instant moved by a number of seconds, without rounding to the simulator's tick.
     Instant PlusSeconds(double seconds) const
     {
         const double ns = m_fractionNs + seconds * 1e9;
@@ -43,25 +46,26 @@ class Instant
         return moved;
     }
 
-    /// @return the seconds from `other` to this instant; negative if `other` is later
+    /// Return the seconds from `other` to this instant, which are negative if `other` is later.
     double SecondsSince(const Instant& other) const
     {
         return (static_cast<double>(m_ns - other.m_ns) + (m_fractionNs - other.m_fractionNs)) *
                1e-9;
     }
 
-    /// @return the last whole nanosecond that is not after this instant
+    /// Return this instant rounded down to a whole nanosecond.
     Time Floor() const
     {
         return Time::FromInteger(m_ns, Time::NS);
     }
 
-    /// @return the first whole nanosecond that is not before this instant
+    /// Return this instant rounded up to a whole nanosecond.
     Time Ceil() const
     {
         return Time::FromInteger(m_ns + (m_fractionNs > 0 ? 1 : 0), Time::NS);
     }
 
+    /// Return this instant moved by a duration.
     Instant operator+(const Time& duration) const
     {
         const Instant step(duration);
@@ -70,6 +74,7 @@ class Instant
         return moved;
     }
 
+    /// Return whether this instant is earlier than `other`.
     bool operator<(const Instant& other) const
     {
         return SecondsSince(other) < 0;
@@ -80,7 +85,7 @@ class Instant
     friend class SampleClock;
 
     int64_t m_ns{0};
-    double m_fractionNs{0}; ///< from 0 to 1
+    double m_fractionNs{0}; ///< From 0 to 1.
 };
 
 } // namespace ns3::dmimo

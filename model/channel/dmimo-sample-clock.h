@@ -8,23 +8,27 @@
 namespace ns3::dmimo
 {
 
-/// Counts samples on a radio's clock: sample n is taken when that clock reads n over the rate.
+/**
+ * Converts between sample indices and times on a radio's clock. Sample n is taken when that clock
+ * reads n divided by the sample rate.
+ */
 class SampleClock
 {
   public:
-    /// A time as a sample, and a part of a sample after it.
+    /// A time expressed in samples.
     struct Place
     {
-        int64_t index;
-        double fraction;
+        int64_t index;   ///< The last sample at or before the time.
+        double fraction; ///< The time since that sample, in samples, from 0 to 1.
     };
 
+    /// Create a converter for a sample rate.
     explicit SampleClock(double rateHz)
         : m_rateHz(rateHz)
     {
     }
 
-    /// @return the local time `offset` samples after a sample
+    /// Return the local time that lies `offset` samples after the sample `index`.
     Instant ToInstant(int64_t index, double offset = 0) const
     {
         // A double would lose picoseconds after a few hours.
@@ -34,6 +38,7 @@ class SampleClock
         return whole.PlusSeconds(static_cast<double>(ns - whole.m_ns) * 1e-9 + offset / m_rateHz);
     }
 
+    /// Convert a local time to a sample index and a fraction.
     Place ToPlace(Instant local) const
     {
         const long double samples =

@@ -11,69 +11,95 @@
 namespace ns3::dmimo
 {
 
-/// The dimensions of a mode's signal.
+/// The time and frequency parameters of a mode's signal, and the tolerances of its receiver.
 struct ModeShape
 {
-    double symbolRateHz;
-    uint32_t preambleSymbols;
-    uint32_t diversityChannels;  ///< orthogonal channels side by side, centred on the carrier
-    double channelWidthHz;       ///< the width, and the spacing, of those channels
-    double delayToleranceS;      ///< copies in one channel add as amplitudes within this
-    double combiningWindowS;     ///< copies in different channels are combined within this
-    double frequencyToleranceHz; ///< the largest carrier offset that a receiver acquires
+    double symbolRateHz;      ///< The symbol rate.
+    uint32_t preambleSymbols; ///< The length of the preamble.
 
+    /// The number of orthogonal frequency channels. They are adjacent, and centred on the carrier.
+    uint32_t diversityChannels;
+
+    /// The width of one diversity channel, which is also the channels' spacing.
+    double channelWidthHz;
+
+    /// Copies of a frame in the same channel add coherently if they arrive within this time.
+    double delayToleranceS;
+
+    /// Copies of a frame in different channels are combined if they arrive within this time.
+    double combiningWindowS;
+
+    /// The largest carrier frequency offset (CFO) at which a receiver can acquire a frame.
+    double frequencyToleranceHz;
+
+    /// Return the total bandwidth of all diversity channels.
     double GetWidthHz() const
     {
         return diversityChannels * channelWidthHz;
     }
 
+    /// Return the duration of the preamble.
     double GetPreambleS() const
     {
         return preambleSymbols / symbolRateHz;
     }
 };
 
-/// A stretch of a frame over which the SINR is taken as constant.
+/// A part of a frame over which the SINR is taken as constant.
 struct SinrSpan
 {
-    double symbols;
-    double sinr; ///< per symbol, summed over the diversity branches; linear
+    double symbols; ///< The length of the part, in symbols.
+    double sinr;    ///< The linear SINR per symbol, summed over the diversity branches.
 };
 
-/// The variances of one branch's estimates.
+/// How accurately a receiver estimates a frame's time, frequency and phase on one diversity branch.
 struct Accuracy
 {
-    double observedS;    ///< how much of the frame they come from
-    double timeVar;      ///< s^2
-    double frequencyVar; ///< Hz^2
-    double phaseVar;     ///< rad^2
+    double observedS;    ///< The duration of the part of the frame that the estimates use.
+    double timeVar;      ///< The variance of the arrival time, in s^2.
+    double frequencyVar; ///< The variance of the CFO, in Hz^2.
+    double phaseVar;     ///< The variance of the carrier phase, in rad^2.
 };
 
-/// A modulation and code: its timing, its error curve and the quality of its estimators.
+/**
+ * A modulation and coding scheme. A mode tells the MAC how long a frame lasts. It also tells the
+ * phasor back end, which runs no modem, how likely a frame is to decode and how accurate the
+ * receiver's estimates are.
+ */
 class Mode : public Object
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
+    /// Return the signal's rates and bandwidths, and the receiver's tolerances.
     virtual ModeShape GetShape() const = 0;
 
-    /// @return a number that is equal for modes whose frames are interchangeable
+    /// Return a hash that is equal for two modes if each can decode the other's frames.
     virtual uint64_t GetSignature() const = 0;
 
-    /// @return a frame's time on the air, with preamble, PHY header and check sequence
+    /// Return a MAC frame's airtime, including the preamble, PHY header and check sequence.
     virtual Time GetDuration(uint32_t frameBytes) const = 0;
 
-    /// @return the probability that the symbols after the preamble decode without error
+    /**
+     * Return the probability that the symbols after the preamble decode without error.
+     *
+     * @param spans the SINR over those symbols, in order of time
+     * @param branches the number of diversity branches that the receiver combines
+     */
     virtual double GetSuccessProbability(const std::vector<SinrSpan>& spans,
                                          uint32_t branches) const = 0;
 
     /**
-     * @return the noise that does as much harm as `noiseW` together with one frame of this mode. A
-     * signal of constant envelope does less harm than noise of its power.
+     * Return the effective noise power in the presence of one interfering frame of this mode: the
+     * power of Gaussian noise that would cause as many errors as the noise and the interferer
+     * together. A constant-envelope interferer does less harm than noise of the same power.
      */
     virtual double GetFloorW(double noiseW, double interfererW) const = 0;
 
-    /// @return how good one branch's estimates are at a linear SINR
+    /**
+     * Return the accuracy of one branch's estimates, at a linear SINR and for a frame of this size.
+     */
     virtual Accuracy GetAccuracy(double sinr, uint32_t frameBytes) const = 0;
 };
 

@@ -10,26 +10,30 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * One sample path of the noise in the two-state clock model, at unit intensity: a Wiener process
- * in time error, and another in frequency together with its integral.
+ * Generates an oscillator's random drift, at any times and in any order, in fixed memory. It is one
+ * sample path of the two-state clock model's noise at unit intensity: a Wiener process in time
+ * error, and another in frequency together with its integral.
  *
- * The path is a pure function of a key. The whole time axis is halved again and again, and each
- * midpoint is drawn from its exact distribution given its interval's ends, with numbers that
- * depend on the key and that interval alone. Values at whole nanoseconds thus have exactly the
- * model's joint distribution, whichever are asked for and in whatever order, in fixed memory.
+ * The path depends only on a key. The time axis is halved repeatedly, and each midpoint is drawn
+ * from its exact distribution given the ends of its interval, with random numbers that depend only
+ * on the key and on that interval. Any set of values at whole nanoseconds therefore has exactly the
+ * model's distribution.
  */
 class DriftPath
 {
   public:
-    /// The path at one time. All three start at 0.
+    /// The three noise processes at one time t, in seconds. All three start at 0.
     struct Value
     {
-        double white;        ///< variance t
-        double walk;         ///< variance t
-        double walkIntegral; ///< variance t^3 / 3
+        double white;        ///< The time error from white frequency noise, with variance t.
+        double walk;         ///< The random walk of frequency, with variance t.
+        double walkIntegral; ///< The time error from that walk, with variance t^3 / 3.
     };
 
-    /// @return the value `ns` + `fractionNs` nanoseconds after the start; linear between whole ones
+    /**
+     * Return the path with this key at `ns` + `fractionNs` nanoseconds after its start. Values
+     * between whole nanoseconds are interpolated linearly.
+     */
     Value Get(uint64_t key, uint64_t ns, double fractionNs);
 
   private:

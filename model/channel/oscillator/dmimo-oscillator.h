@@ -13,14 +13,16 @@ namespace ns3::dmimo
 {
 
 /**
- * A node's frequency reference, which drives its clock and all its carriers.
+ * A node's frequency reference, which drives its clock and all its carriers. Its errors cause the
+ * carrier frequency offset (CFO), phase noise and clock drift that cooperating radios must correct.
  *
- * The clock reads t + x(t), and a carrier of nominal frequency f has the phase 2 pi f (t + x(t)).
- * In the two-state model dx = y dt + q1 dW1 and dy = q2 dW2, which gives the Allan variance
- * q1^2 / tau + q2^2 tau / 3. The trajectory does not depend on what is asked of it, or when.
+ * At the true time t the clock reads t + x(t), and a carrier of nominal frequency f has the phase 2
+ * pi f (t + x(t)). The errors follow the two-state model, dx = y dt + q1 dW1 and dy = q2 dW2, which
+ * has the Allan variance q1^2 / tau + q2^2 tau / 3. Reading the oscillator never changes its
+ * trajectory.
  *
- * This is physical truth, for PHYs, tests and traces. A MAC never sees it. Create one of the
- * presets, `Tcxo`, `Ocxo` or `StableOscillator`; they differ only in their attributes' defaults.
+ * Only PHYs, tests and traces may read these true errors; a MAC never sees them. Create one of the
+ * presets `Tcxo`, `Ocxo` and `StableOscillator`, which differ only in their attributes' defaults.
  */
 class Oscillator : public Object
 {
@@ -28,27 +30,30 @@ class Oscillator : public Object
     /// The oscillator's errors at one time.
     struct State
     {
-        double timeErrorS;     ///< x: the clock's reading less the true time
-        double frequencyError; ///< y: 1e-6 is 1 ppm fast
+        double timeErrorS;     ///< x, the clock's reading minus the true time.
+        double frequencyError; ///< y, the fractional frequency error: 1e-6 is 1 ppm fast.
     };
 
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
+    /// Return the oscillator's errors at any true time, past or future.
     State GetState(Instant trueTime) const;
 
-    /// @return what the clock reads at a true time
+    /// Return what the node's clock reads at a true time.
     Instant ToLocal(Instant trueTime) const;
 
-    /// @return the true time at which the clock has this reading
+    /// Return the true time at which the node's clock has this reading.
     Instant ToTrue(Instant localTime) const;
 
-    /// Choose the trajectory. @return the number of streams used
+    /// Assign the random stream that decides the trajectory, and return the number of streams used.
     int64_t AssignStreams(int64_t stream);
 
   protected:
+    /// Create the base of a preset. Its attributes set the parameters.
     Oscillator() = default;
 
-    /// @return a preset's TypeId, with the model's attributes added at these defaults
+    /// Add the model's attributes to a preset's TypeId, with these defaults, and return it.
     static TypeId AddAttributes(TypeId tid,
                                 double q1Squared,
                                 double q2Squared,
@@ -66,24 +71,30 @@ class Oscillator : public Object
     mutable detail::DriftPath m_path;
 };
 
-/// The temperature-compensated crystal of a USRP, as Quitin et al. measured it.
+/**
+ * The temperature-compensated crystal oscillator of a USRP, with the noise that Quitin et al.
+ * measured. By default its frequency starts within 2 ppm of nominal.
+ */
 class Tcxo : public Oscillator
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 };
 
-/// An oven-controlled crystal.
+/// An oven-controlled crystal oscillator. By default it starts within 0.02 ppm of nominal.
 class Ocxo : public Oscillator
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 };
 
-/// An oscillator with a fixed offset and no drift.
+/// An oscillator that does not drift. By default it has a fixed random offset of up to 2 ppm.
 class StableOscillator : public Oscillator
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 };
 

@@ -13,33 +13,36 @@
 namespace ns3::dmimo
 {
 
-/// Names the path of one frame between two radios.
+/// Identifies the path, the band and the frame for which a fading gain is wanted.
 struct FadingLink
 {
-    uint32_t sender;   ///< the radio's index on its channel
-    uint32_t receiver; ///< the radio's index on its channel
-    uint64_t frame;    ///< how many frames the sender sent before this one
-    double carrierHz;
-    uint32_t path{0}; ///< 0 is the direct one
+    uint32_t sender;   ///< The sending radio's index on its channel.
+    uint32_t receiver; ///< The receiving radio's index on that channel.
+    uint64_t frame;    ///< The number of frames that the sender sent before this one.
+    double carrierHz;  ///< The band's carrier frequency.
+    uint32_t path{0};  ///< The index of the multipath component. 0 is the direct path.
 };
 
 /**
- * Flat Rayleigh or Rician fading of mean power 1, which multiplies the path loss and the phase
- * that geometry gives. The direct ray keeps that phase. Links, bands and paths fade independently,
- * and only the direct path has a direct ray.
+ * The base of the small-scale fading models. It gives each path a flat Rayleigh or Rician gain of
+ * mean power 1, which multiplies the amplitude and phase that follow from the geometry.
+ *
+ * Links, bands and paths fade independently. Only the direct path has a line-of-sight component,
+ * which keeps the geometric phase.
  */
 class FadingModel : public Object
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
-    /// @return the link's complex gain at a true time
+    /// Return a path's complex amplitude gain at a true time.
     std::complex<double> GetGain(const FadingLink& link, Instant time) const;
 
-    /// @return the largest Doppler shift; 0 if the gain is constant over a frame
+    /// Return the maximum Doppler shift, or 0 if the gain is constant during a frame.
     virtual double GetDopplerHz() const = 0;
 
-    /// @return the number of streams used
+    /// Assign the random stream that decides all gains, and return the number of streams used.
     int64_t AssignStreams(int64_t stream);
 
   private:
@@ -52,22 +55,29 @@ class FadingModel : public Object
     detail::RandomSource m_random;
 };
 
-/// Fading that is constant over a frame and drawn afresh for each frame on each link.
+/// Block fading: each link's gain is constant during a frame, and independent between frames.
 class BlockFading : public FadingModel
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
+
     double GetDopplerHz() const override;
 
   private:
     std::complex<double> Scatter(uint64_t key, const FadingLink& link, Instant time) const override;
 };
 
-/// Clarke's fading, with the correlation J0(2 pi fd tau), the same in both directions of a link.
+/**
+ * Time-varying fading by Clarke's model, with the autocorrelation J0(2 pi fd tau) for the maximum
+ * Doppler shift fd. The gain is reciprocal: it is the same in both directions of a link.
+ */
 class DopplerFading : public FadingModel
 {
   public:
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
+
     double GetDopplerHz() const override;
 
   private:

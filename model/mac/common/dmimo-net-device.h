@@ -14,23 +14,37 @@ namespace ns3::dmimo
 {
 
 /**
- * The net device of every dmimo MAC. To the layers above it is an Ethernet: one broadcast segment
- * with 48-bit addresses, however many radios and hops lie beneath. Its link is up while its radio
- * is on.
+ * The net device that connects any dmimo MAC and PHY to an ns-3 node. A DeviceHelper creates it.
+ *
+ * To the layers above, the device looks like Ethernet: one broadcast segment with 48-bit addresses,
+ * however many radios and hops carry a frame. The link is up while the radio is on.
  */
 class DmimoNetDevice : public NetDevice
 {
   public:
-    /// The largest MTU.
+    /// The largest MTU that can be set, in bytes.
     static constexpr uint16_t MAX_MTU = 9000;
 
+    /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
-    /// Wire the parts together, once. `channel` is what GetChannel() returns.
+    /**
+     * Assemble the device from its parts. Call this once.
+     *
+     * @param phy the PHY
+     * @param mac the MAC
+     * @param queue the transmit queue, from which the MAC takes Ethernet frames
+     * @param channel the channel that GetChannel() is to return
+     */
     void Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<Queue<Packet>> queue, Ptr<Channel> channel);
 
+    /// Return the PHY, for example to switch the radio off or to connect to its trace sources.
     Ptr<Phy> GetPhy() const;
+
+    /// Return the MAC.
     Ptr<Mac> GetMac() const;
+
+    /// Return the transmit queue.
     Ptr<Queue<Packet>> GetQueue() const;
 
     void SetIfIndex(uint32_t index) override;
