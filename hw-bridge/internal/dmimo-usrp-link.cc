@@ -28,7 +28,7 @@ constexpr std::chrono::seconds HUNG{3};
 /// A B210 first has to load its FPGA.
 constexpr std::chrono::seconds LONGEST_START{90};
 
-/// Messages that are read in one event, so that the taps get their turn.
+/// Messages that are read in one event, so that the taps are not starved.
 constexpr int MESSAGES_PER_EVENT = 16;
 
 } // namespace

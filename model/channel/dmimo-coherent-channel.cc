@@ -232,7 +232,8 @@ CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers,
     const double speedMps = GetSpeedMps();
     const double cyclesPerM = emission->carrierHz / speedMps;
 
-    // Delayed samples turn by their own frequency; a phasor has to be turned by it here.
+    // Delaying samples shifts their phase by their baseband frequency. A phasor has no samples, so
+    // that part of the shift is added here.
     const double echoHz = m_usesSamples ? emission->carrierHz : emission->slot.centreHz;
 
     Arrival arrival;

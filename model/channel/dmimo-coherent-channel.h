@@ -49,7 +49,7 @@ class ChannelPort
     /// Return true on the waveform back end, and false on the phasor back end.
     virtual bool UsesSamples() const = 0;
 
-    /// Return whether the radio receives any part of this frequency range.
+    /// Return whether the radio listens in this frequency range.
     virtual bool IsTunedTo(const FrequencySlot& slot) const = 0;
 
     /// Announce a signal that will reach the radio. This is called when its transmission starts.

@@ -66,15 +66,15 @@ MixAdd(const Sample* in, size_t count, std::complex<double> gain, double radPerS
     const std::complex<double> step = std::polar(1.0, radPerSample);
     std::array<float, 2 * BLOCK> cosines;
     std::array<float, 2 * BLOCK> sines;
-    std::complex<double> turn = 1;
-    for (size_t i = 0; i < BLOCK; ++i, turn *= step)
+    std::complex<double> rotation = 1;
+    for (size_t i = 0; i < BLOCK; ++i, rotation *= step)
     {
-        cosines[2 * i] = cosines[2 * i + 1] = turn.real();
-        sines[2 * i] = sines[2 * i + 1] = turn.imag();
+        cosines[2 * i] = cosines[2 * i + 1] = rotation.real();
+        sines[2 * i] = sines[2 * i + 1] = rotation.imag();
     }
     const Floats signs{-1, 1, -1, 1, -1, 1, -1, 1};
     size_t i = 0;
-    for (; i + BLOCK <= count; i += BLOCK, gain *= turn)
+    for (; i + BLOCK <= count; i += BLOCK, gain *= rotation)
     {
         const Sample g(gain);
         for (size_t k = 0; k < 2 * BLOCK; k += SIMD_WIDTH)

@@ -8,14 +8,14 @@
 namespace ns3::dmimo::detail
 {
 
-/// A stretch of air that an amplify-forward relay holds. Times are true times.
+/// An interval of received signal that an amplify-and-forward relay holds. Times are true times.
 struct Hold
 {
     Instant heard;
     double lengthS;
     Instant sent;
-    FrequencySlot slot; ///< all that the relay samples
-    double noiseW;      ///< its own, in that slot
+    FrequencySlot slot; ///< The frequency range that the relay samples.
+    double noiseW;      ///< The relay's own noise power in that range.
     Ptr<const Oscillator> oscillator;
 };
 

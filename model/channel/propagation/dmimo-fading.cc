@@ -30,8 +30,8 @@ constexpr size_t RAYS = 32;
 struct Rays
 {
     std::optional<uint64_t> key;
-    std::array<double, RAYS> shifts; ///< as shares of the largest
-    std::array<double, RAYS> phases; ///< in turns
+    std::array<double, RAYS> shifts; ///< The Doppler shifts, as fractions of the maximum.
+    std::array<double, RAYS> phases; ///< The phases at time 0, in cycles.
 };
 
 /// @return a path's rays, valid until the next call. They are a pure function of the key.
@@ -143,7 +143,7 @@ DopplerFading::Scatter(uint64_t key, const FadingLink& link, Instant time) const
     std::array<float, RAYS> imag;
     for (size_t ray = 0; ray < RAYS; ++ray)
     {
-        QuickPhasor(WrapTurns(cycles * rays.shifts[ray] + rays.phases[ray]), real[ray], imag[ray]);
+        QuickPhasor(WrapCycles(cycles * rays.shifts[ray] + rays.phases[ray]), real[ray], imag[ray]);
     }
     return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
                                 std::accumulate(imag.begin(), imag.end(), 0.0F)) /

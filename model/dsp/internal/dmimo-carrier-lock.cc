@@ -61,7 +61,8 @@ CarrierLock::Advance(double afterS) const
 void
 CarrierLock::Start(const Measurement& measured)
 {
-    // The turn is free. Staying near the old phase keeps a beam on another band where it was.
+    // The phase is known only modulo 2 pi. Unwrapping it near the old phase keeps a beam on another
+    // band where it was.
     const double phaseRad = m_estimate.x[0] + Wrap(measured.phaseRad - m_estimate.x[0]);
     m_estimate = {{phaseRad, measured.radPerS, 0},
                   {measured.phaseVar, 0, 0, 0, measured.rateVar, 0, 0, 0, m_settings.rampVar}};
@@ -75,8 +76,8 @@ void
 CarrierLock::Correct(const Measurement& measured)
 {
     // Equations 5 and 6, iterated. One pass corrects a phase error e by sin(e) only, and what it
-    // leaves makes the filter slip turns. Iterating ends at the linearization about the measured
-    // phase, on the turn nearest to what the measured frequency suggests.
+    // leaves makes the filter slip cycles. Iterating ends at the linearization about the measured
+    // phase, unwrapped to lie nearest to what the measured frequency suggests.
     auto x = Vector3d::Map(m_estimate.x.data());
     auto p = Matrix3d::Map(m_estimate.p.data());
     const double hintRad = p(0, 1) / (p(1, 1) + measured.rateVar) * (measured.radPerS - x[1]);
@@ -100,18 +101,19 @@ CarrierLock::Correct(const Measurement& measured)
 void
 CarrierLock::CheckAlias(const Measurement& measured)
 {
-    // A frequency that is off by whole turns per period fits every phase, but not these.
+    // A frequency that is off by whole cycles per period fits every measured phase. Only the
+    // measured frequencies reveal such an alias.
     const double spacing = TWO_PI / m_settings.periodS;
     const double needed = std::ceil(measured.rateVar * std::pow(ALIAS_SEPARATION / spacing, 2));
     m_residuals += m_residuals < UINT32_MAX ? 1 : 0;
     m_meanResidual += (measured.radPerS - m_estimate.x[1] - m_meanResidual) /
                       std::clamp<double>(needed, 1, m_residuals);
-    const double turns = std::nearbyint(m_meanResidual / spacing);
-    m_estimate.x[1] += turns * spacing;
-    m_meanResidual -= turns * spacing;
+    const double aliasSteps = std::nearbyint(m_meanResidual / spacing);
+    m_estimate.x[1] += aliasSteps * spacing;
+    m_meanResidual -= aliasSteps * spacing;
     const bool settled = m_residuals >= std::max<double>(needed, MIN_UPDATES) &&
                          std::abs(m_meanResidual) < spacing / 4;
-    m_confirmed = turns == 0 && (m_confirmed || settled);
+    m_confirmed = aliasSteps == 0 && (m_confirmed || settled);
 }
 
 void
@@ -124,7 +126,7 @@ CarrierLock::Update(double afterS, const Measurement& measured)
     }
     if (m_confirmed && !m_doubted && !IsLocked(afterS))
     {
-        m_confirmed = false; // the gap was too long to count the turns in it
+        m_confirmed = false; // the gap was too long to count the cycles in it
         m_residuals = 0;
     }
     m_estimate = Advance(afterS);

@@ -15,13 +15,15 @@ namespace ns3::dmimo::detail
 OokDetector::OokDetector(const OokLink& link)
     : m_slots(link.slots)
 {
-    // Equation 2.15, alone or within each node's turn. A 1 has twice the mean power.
+    // Equation 2.15, over all slots or, in TDMA, over each node's own. A 1 has twice the mean
+    // power.
     const auto expect = [&link](Eigen::Index k, Eigen::Index l) {
-        const double turn = link.detector == OokLink::ML ? 0 : TWO_PI * link.offsetCycles * (k - l);
+        const double driftRad =
+            link.detector == OokLink::ML ? 0 : TWO_PI * link.offsetCycles * (k - l);
         const double senders = link.detector != OokLink::TDMA       ? link.nodes
                                : link.GetTurn(k) == link.GetTurn(l) ? 1
                                                                     : 0;
-        return 2 * link.snr * senders * std::exp(-turn * turn / 2);
+        return 2 * link.snr * senders * std::exp(-driftRad * driftRad / 2);
     };
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
         Eigen::MatrixXd::NullaryExpr(m_slots, m_slots, expect));

@@ -21,7 +21,10 @@ struct OokLink
         TDMA,
     };
 
-    /// @return the turn whose node sends in a slot of a bit in TDMA. Turn 0 has those left over.
+    /**
+     * Return which node sends in a slot of a bit in TDMA, as its turn: its place in the sending
+     * order. The slots that are left over go to turn 0.
+     */
     uint32_t GetTurn(uint32_t slot) const
     {
         const uint32_t each = slots / nodes;
@@ -31,9 +34,9 @@ struct OokLink
     Detector detector;
     uint32_t nodes;
     uint32_t slots;
-    double snr;          ///< one node's mean in a slot, E1 / (2 sigma^2)
-    double offsetCycles; ///< the carriers' standard deviation, times a slot
-    double falseAlarm;   ///< the energy detector's; 0 takes the best k
+    double snr;          ///< One node's mean SNR in a slot, E1 / (2 sigma^2).
+    double offsetCycles; ///< The standard deviation of the CFOs, in cycles per slot.
+    double falseAlarm;   ///< The energy detector's false-alarm probability. 0 minimizes the BER.
 };
 
 /**

@@ -25,10 +25,10 @@ constexpr uint32_t BLOCK_CHECK_BITS = 32;
 /// A preamble is long enough for a frame that has faded to this share of its mean power.
 constexpr double FADED_SHARE = 0.1;
 
-/// Beyond this a soft bit is no surer, since a fade can turn any 1 into a 0.
-constexpr double SUREST = 12;
+/// Soft bits are clipped to this, since a fade can make any 1 look like a 0.
+constexpr double MAX_SOFT_BIT = 12;
 
-/// In TDMA the nodes take the preamble's bits in turn, each for all slots.
+/// In TDMA the nodes send the preamble's bits in round-robin order, each in all its slots.
 OokLink
 ToPreambleLink(OokLink link)
 {
@@ -182,14 +182,14 @@ OokFormat::GetOnPower(const Sample* slots, size_t stride) const
 }
 
 std::vector<float>
-OokFormat::Soften(const Sample* slots, size_t stride, size_t bits, double noise) const
+OokFormat::GetSoftBits(const Sample* slots, size_t stride, size_t bits, double noise) const
 {
     std::vector<float> soft(bits);
     for (size_t bit = 0; bit < bits; ++bit)
     {
         const double form =
             m_detector.Measure(slots + bit * settings.link.slots * stride, stride) / noise;
-        soft[bit] = std::clamp(m_detector.GetThreshold() - form, -SUREST, SUREST);
+        soft[bit] = std::clamp(m_detector.GetThreshold() - form, -MAX_SOFT_BIT, MAX_SOFT_BIT);
     }
     return soft;
 }
@@ -205,7 +205,7 @@ OokFormat::ReadHead(const Sample* slots, size_t stride) const
             std::norm(std::complex<double>(slots[slot * stride])) / ((m_quietBits - 2) * each);
     }
     const std::vector<float> soft =
-        Soften(slots + m_quietBits * each * stride, stride, m_headerBits, head.noise);
+        GetSoftBits(slots + m_quietBits * each * stride, stride, m_headerBits, head.noise);
     std::transform(soft.begin(), soft.end(), std::back_inserter(head.decisions), [](float value) {
         return value < 0;
     });
@@ -220,7 +220,9 @@ OokFormat::ReadHead(const Sample* slots, size_t stride) const
 std::optional<std::vector<uint8_t>>
 OokFormat::ReadBody(const Sample* slots, size_t stride, uint32_t length, double noise) const
 {
-    return DecodeBlock(Soften(slots, stride, GetBodyEnd(length) - GetHeadEnd(), noise), length, 2);
+    return DecodeBlock(GetSoftBits(slots, stride, GetBodyEnd(length) - GetHeadEnd(), noise),
+                       length,
+                       2);
 }
 
 } // namespace ns3::dmimo::detail

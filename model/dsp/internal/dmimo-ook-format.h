@@ -50,7 +50,7 @@ class OokFormat
     Bits Encode(const std::vector<uint8_t>& bytes) const;
     Bits EncodeHeader(uint32_t length) const;
 
-    /// @return whether the node with this turn sends in a slot of a frame
+    /// Return whether a node sends in a slot of a frame. `turn` is its place in the TDMA order.
     bool IsOn(const Bits& bits, size_t slot, uint32_t turn) const;
 
     // Places in a frame, in bits.
@@ -58,10 +58,10 @@ class OokFormat
     size_t GetHeadEnd() const;
     size_t GetBodyEnd(uint32_t length) const;
 
-    /// @return what the search takes of one bit's slots
+    /// Return the statistic of one bit's slots that the preamble search correlates.
     float Sense(const Sample* slots, size_t stride) const;
 
-    /// The preamble against some bits' Sense() values.
+    /// The correlation of the preamble with a run of Sense() values.
     struct Match
     {
         double sum;
@@ -85,7 +85,11 @@ class OokFormat
     const OokSettings settings;
 
   private:
-    std::vector<float> Soften(const Sample* slots, size_t stride, size_t bits, double noise) const;
+    /// Return a soft value for each bit, for the decoder. A positive value favours 0.
+    std::vector<float> GetSoftBits(const Sample* slots,
+                                   size_t stride,
+                                   size_t bits,
+                                   double noise) const;
 
     OokDetector m_detector;
     OokDetector m_searcher;

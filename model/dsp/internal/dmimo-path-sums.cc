@@ -14,12 +14,12 @@ namespace
 
 constexpr Floats PLACES{0, 1, 2, 3, 4, 5, 6, 7};
 
-/// As QuickPhasor(), for any number of turns.
+/// As QuickPhasor(), for any number of cycles.
 [[gnu::always_inline]] inline void
-FindPhasors(const Floats& turns, Floats& real, Floats& imag)
+FindPhasors(const Floats& cycles, Floats& real, Floats& imag)
 {
     constexpr float ROUNDER = 0x1.8p23F;
-    const Floats wrapped = turns - ((turns + ROUNDER) - ROUNDER);
+    const Floats wrapped = cycles - ((cycles + ROUNDER) - ROUNDER);
     QuickPhasor(wrapped, real, imag);
 }
 
@@ -49,8 +49,8 @@ FindMost(const Floats& v)
     const Four low{v[0], v[1], v[2], v[3]};
     const Four high{v[4], v[5], v[6], v[7]};
     const Four four = low > high ? low : high;
-    const Four turned{four[2], four[3], four[0], four[1]};
-    const Four two = four > turned ? four : turned;
+    const Four swapped{four[2], four[3], four[0], four[1]};
+    const Four two = four > swapped ? four : swapped;
     return std::max(two[0], two[1]);
 }
 
@@ -151,7 +151,7 @@ JoinPaths(PathSpan paths,
 }
 
 DMIMO_KERNEL void
-TurnPaths(PathSpan paths, float timeS)
+EvaluatePaths(PathSpan paths, float timeS)
 {
     for (size_t i = 0; i < paths.count; ++i)
     {
@@ -224,13 +224,13 @@ StartRotors(PathSpan paths, float signal, float firstS, float gapS, float stepS,
             const uint32_t place = rotors[std::min(from + lane, count - 1)].path;
             offsetHz[lane] = paths.blocks[place / SIMD_WIDTH].offsetHz[place % SIMD_WIDTH];
         }
-        Floats turnReal;
-        Floats turnImag;
-        FindPhasors(offsetHz * stepS, turnReal, turnImag);
+        Floats stepReal;
+        Floats stepImag;
+        FindPhasors(offsetHz * stepS, stepReal, stepImag);
         const Floats fix =
-            1.5F - 0.5F * (turnReal * turnReal + turnImag * turnImag); // or its error would add up
-        turnReal *= fix;
-        turnImag *= fix;
+            1.5F - 0.5F * (stepReal * stepReal + stepImag * stepImag); // or its error would add up
+        stepReal *= fix;
+        stepImag *= fix;
         for (size_t lane = 0; lane < some; ++lane)
         {
             Rotor& rotor = rotors[from + lane];
@@ -245,8 +245,8 @@ StartRotors(PathSpan paths, float signal, float firstS, float gapS, float stepS,
             const float amplitude = std::sqrt(path.power[at]);
             SIMD_STORE(&rotor.real) = amplitude * cos;
             SIMD_STORE(&rotor.imag) = amplitude * sin;
-            rotor.turnReal = turnReal[lane];
-            rotor.turnImag = turnImag[lane];
+            rotor.stepReal = stepReal[lane];
+            rotor.stepImag = stepImag[lane];
         }
     }
     return count;
@@ -261,8 +261,8 @@ StepRotors(Rotor* rotors, size_t count, Eight& power)
     {
         const Floats x = SIMD_LOAD(&rotor->real);
         const Floats y = SIMD_LOAD(&rotor->imag);
-        const float cos = rotor->turnReal;
-        const float sin = rotor->turnImag;
+        const float cos = rotor->stepReal;
+        const float sin = rotor->stepImag;
         SIMD_STORE(&rotor->real) = x * cos - y * sin;
         SIMD_STORE(&rotor->imag) = x * sin + y * cos;
         real += x;

@@ -36,7 +36,7 @@ struct alignas(32) PathBlock
     Eight power;
     Eight rank;   ///< the sender's own power, until the path has a signal
     Eight signal; ///< its number, or -1
-    Eight real;   ///< the amplitude at the time of TurnPaths()
+    Eight real;   ///< the amplitude at the time of EvaluatePaths()
     Eight imag;
 };
 
@@ -71,7 +71,7 @@ Joined JoinPaths(PathSpan paths,
                  float toleranceHz);
 
 /// Find all paths' amplitudes at a time.
-void TurnPaths(PathSpan paths, float timeS);
+void EvaluatePaths(PathSpan paths, float timeS);
 
 /// @return a signal's amplitude at that time
 Sample SumPaths(PathSpan paths, float signal);
@@ -79,13 +79,13 @@ Sample SumPaths(PathSpan paths, float signal);
 /// @return how far apart the frequencies of a signal's paths are, among those of some power or more
 float FindSpreadHz(PathSpan paths, float signal, float leastPower);
 
-/// A path's amplitude at eight times, and what turns it on to the next eight.
+/// A path's amplitude at eight times, and the rotation that advances it to the next eight.
 struct alignas(32) Rotor
 {
     Eight real;
     Eight imag;
-    float turnReal;
-    float turnImag;
+    float stepReal;
+    float stepImag;
     uint32_t path;
 };
 
@@ -97,7 +97,7 @@ size_t StartRotors(PathSpan paths,
                    float stepS,
                    Rotor* rotors);
 
-/// Find the power of the rotors' sum, and turn them on.
+/// Find the power of the rotors' sum at their eight times, and advance them by one step.
 void StepRotors(Rotor* rotors, size_t count, Eight& power);
 
 } // namespace ns3::dmimo::detail

@@ -151,7 +151,8 @@ TurboCode::TurboCode(size_t bits)
         return std::fmod(i * GOLDEN + 0.02 * random() / 4294967296.0, 1);
     });
 
-    // First the bits and both tails with their parity, then both parities by turns, evenly spread.
+    // First the bits and both tails with their parity, then the two parities alternately, evenly
+    // spread.
     const size_t length = bits + TAIL;
     const size_t second = 2 * length + TAIL;
     m_order.resize(length);

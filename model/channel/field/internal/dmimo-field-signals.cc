@@ -52,7 +52,7 @@ GroupLinks::Pack(const JointTransmission& ofTransmission,
         block.distanceM[at] = distanceM;
         block.startS[at] = startS - baseS;
         block.cycles[at] =
-            WrapTurns(source.cycles - cyclesPerM * distanceM - baseHz * (startS - baseS));
+            WrapCycles(source.cycles - cyclesPerM * distanceM - baseHz * (startS - baseS));
         block.offsetHz[at] = source.offsetHz - baseHz;
         block.powerW[at] = source.powerW;
         block.scale[at] = links[i].scale;
@@ -74,7 +74,7 @@ FieldSignals::Start(const Antenna& antenna, Instant origin)
     m_places.clear();
     m_usedBlocks = 0;
     m_usedRotors = 0;
-    m_turned = {0, NAN};
+    m_evaluated = {0, NAN};
 }
 
 PathSpan
@@ -92,7 +92,7 @@ FieldSignals::GetFade(const JointTransmission::Source& source, double timeS) con
 }
 
 void
-FieldSignals::FindOddGains(const GroupLinks& group, size_t block, Eight& gains) const
+FieldSignals::FindUntabulatedGains(const GroupLinks& group, size_t block, Eight& gains) const
 {
     for (size_t at = 0; at < SIMD_WIDTH; ++at)
     {
@@ -125,7 +125,7 @@ FieldSignals::ApplyGains(const Place& place)
         tabulated ? table.ReadEight(path.rank.data(), path.rank.data()) : path.rank.fill(NAN);
         if (!tabulated || table.IsRough())
         {
-            FindOddGains(group, block, path.rank);
+            FindUntabulatedGains(group, block, path.rank);
         }
         Floats power = perW * SIMD_LOAD(&path.rank) * SIMD_LOAD(&group.blocks[block].powerW);
         power = power < MOST_POWER ? power : Floats{} + MOST_POWER;
@@ -135,7 +135,7 @@ FieldSignals::ApplyGains(const Place& place)
 }
 
 void
-FieldSignals::ApplyRarities(const Place& place)
+FieldSignals::ApplyMotionAndFading(const Place& place)
 {
     const GroupLinks& group = *place.group;
     const double cyclesPerM = group.transmission->GetFirst().carrierHz / group.speedMps;
@@ -197,7 +197,7 @@ FieldSignals::Add(const GroupLinks& group)
     if (m_antenna.fading || m_antenna.velocity != Point{} || transmission.Moves() ||
         transmission.HasSender(m_antenna.radio))
     {
-        ApplyRarities(place);
+        ApplyMotionAndFading(place);
     }
     const Emission& first = *group.group->first;
     size_t strongest = FindStrongest(paths);
@@ -283,9 +283,9 @@ Sample
 FieldSignals::Sum(uint32_t signal, double timeS)
 {
     const Place& place = m_places[signal];
-    if (std::exchange(m_turned, {place.firstBlock, timeS}) != std::pair(place.firstBlock, timeS))
+    if (std::exchange(m_evaluated, {place.firstBlock, timeS}) != std::pair(place.firstBlock, timeS))
     {
-        TurnPaths(GetPaths(place), timeS - place.baseS);
+        EvaluatePaths(GetPaths(place), timeS - place.baseS);
     }
     if (m_fadingHz == 0)
     {

@@ -9,7 +9,7 @@
 namespace ns3::dmimo::detail
 {
 
-/// The links that stand for a group in a region, laid out for the inner loops.
+/// The links that represent a group of senders in a region, laid out for the SIMD loops.
 struct GroupLinks
 {
     /// The region may be this large, for single precision to keep a tenth of a millimetre.
@@ -26,17 +26,23 @@ struct GroupLinks
     const JointTransmission::SenderGroup* group{nullptr};
     Point middle{};
     double speedMps{0};
-    double baseS{0};  ///< the blocks' starts count from this time after the joint transmission's
-    double baseHz{0}; ///< their offsets from this one, against which their phases are too
+
+    /// The blocks' start times count from this time after the joint transmission's start.
+    double baseS{0};
+
+    /// The blocks' frequency offsets and phases are relative to a carrier with this offset.
+    double baseHz{0};
+
     std::vector<LinkBlock> blocks;
 };
 
 /**
- * The signals that joint transmissions make at one antenna: what Superposition is for arrivals.
- * Powers are in units of the noise, and times count from an origin.
+ * Computes the signals that joint transmissions produce at one antenna, as Superposition does for
+ * single arrivals. Powers are relative to the noise, and times count from an origin.
  *
- * Each carrier is taken to keep its mean frequency through the frame. A group gives up to four
- * signals, each the copies around the strongest that is left; the rest of it counts as noise.
+ * Each carrier is taken to keep its mean frequency through the frame. A group of senders gives up
+ * to four signals. Each consists of the strongest remaining path and the paths that are close to it
+ * in time and frequency. The group's other paths count as noise.
  */
 class FieldSignals
 {
@@ -85,7 +91,9 @@ class FieldSignals
     /// @return how fast a signal's power can change
     float GetChangeRateHz(uint32_t signal);
 
-    /// @return the means of its paths' starts and offsets, by power
+    /**
+     * Return the power-weighted means of the start times and frequency offsets of a signal's paths.
+     */
     std::pair<double, double> GetMeans(uint32_t signal);
 
     /// @return a signal's power, and its phase against a perfect carrier, as if it had no ends
@@ -114,10 +122,11 @@ class FieldSignals
     void ApplyGains(const Place& place);
 
     /// Fill in the gains of a block that the table by distance does not have.
-    void FindOddGains(const GroupLinks& group, size_t block, Eight& gains) const;
+    void FindUntabulatedGains(const GroupLinks& group, size_t block, Eight& gains) const;
 
-    /// What motion and fading add, and the antenna's own burst takes away.
-    void ApplyRarities(const Place& place);
+    /// Apply Doppler shifts and fading to the paths, and remove the antenna's own burst.
+    void ApplyMotionAndFading(const Place& place);
+
     Sample GetFade(const JointTransmission::Source& source, double timeS) const;
     Sample Sum(uint32_t signal, double timeS);
 
@@ -127,7 +136,9 @@ class FieldSignals
     float m_fadingHz{0};
     std::vector<Signal> m_signals;
     std::vector<Place> m_places;
-    std::pair<size_t, double> m_turned; ///< the first block and the time of the last TurnPaths()
+
+    /// The first block and the time of the last call of EvaluatePaths().
+    std::pair<size_t, double> m_evaluated;
 
     // These only grow, so that nothing is cleared for each antenna.
     std::vector<PathBlock> m_blocks;

@@ -9,13 +9,15 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * A joint transmission: the bursts of one waveform that start at about one time.
+ * A joint transmission: the bursts that carry the same waveform and start at about the same time.
  *
- * Far senders are aggregated. A cell of them is stood for by one, drawn in proportion to its power,
- * which sends with the whole cell's. That keeps the means of power, delay and frequency, and is
- * right for senders whose phases are unrelated. If most carriers, or all of a cell, hold their
- * phases through the frame, they may be a beam, so only cells that would be faint even in phase are
- * aggregated.
+ * To save work, far senders are aggregated. One sender of a cell, drawn in proportion to its power,
+ * represents the cell and sends with the whole cell's power. That preserves the mean power, delay
+ * and frequency, and is valid for senders whose phases are unrelated.
+ *
+ * If most carriers, or all those of a cell, hold their relative phases through the frame, they may
+ * form a beam. Such a transmission is called steady. Its cells are aggregated only if they would be
+ * faint even when they add in phase.
  */
 class JointTransmission
 {
@@ -23,18 +25,18 @@ class JointTransmission
     struct Source
     {
         Ptr<const Emission> emission;
-        uint32_t radio; ///< the index on the channel
+        uint32_t radio; ///< The sender's index on the channel.
         uint64_t frame;
         Point position;
         Point velocity;
         LinkGains::Row gains;
-        double startS{0}; ///< after the joint transmission's start
-        double cycles{0}; ///< the phase there
+        double startS{0}; ///< The burst's start, after the joint transmission's.
+        double cycles{0}; ///< The carrier phase at the burst's start.
         float offsetHz{0};
         float powerW{0};
     };
 
-    /// A sender, and the factor on its power.
+    /// A sender, and the factor on its power by which it represents a whole cell.
     struct Link
     {
         const Source* source;
@@ -66,31 +68,50 @@ class JointTransmission
     /// Take out the senders that were switched off in mid-frame, except for a lone one.
     std::vector<Source> RemoveCutShort();
 
-    /// Prepare what follows from the senders. The functions below it need that.
+    /// Compute the groups and bounds from the senders. Call this before the functions below.
     void Seal();
 
     const Emission& GetFirst() const;
     Instant GetStart() const;
-    Instant GetEnd() const; ///< of the last burst, where it is sent
+
+    /// Return when the last burst ends at its sender.
+    Instant GetEnd() const;
+
     const std::vector<Source>& GetSources() const;
 
     const std::vector<SenderGroup>& GetGroups() const;
     bool Overlaps(const FrequencySlot& slot) const;
     bool HasSender(uint32_t radio) const;
-    bool IsSteady() const;   ///< whether it may hold a beam
-    double GetBeats() const; ///< the cycles by which the closest half of them part in the frame
-    bool Moves() const;
-    bool HasBounds() const; ///< whether distance bounds the gains
 
-    /// @return a quick bound on any group's power in a region, in phase if it is steady
+    /// Return whether the carriers hold their relative phases well enough to form a beam.
+    bool IsSteady() const;
+
+    /**
+     * Return how far the senders' carrier phases drift apart during the frame, in cycles. Only the
+     * half of the senders that are closest in frequency count.
+     */
+    double GetBeats() const;
+
+    bool Moves() const;
+
+    /// Return whether the path gains depend only on distance, so that a distance bounds them.
+    bool HasBounds() const;
+
+    /**
+     * Return a quick upper bound on any group's received power in a region. The senders of a steady
+     * transmission are taken to add in phase.
+     */
     double GetMostW(const Box& region, const LinkGains& gains) const;
 
-    /// @return whether the mean power, or a steady one in phase, may reach a level in a region
+    /**
+     * Return whether the received power may reach a level anywhere in a region. This tests the mean
+     * power or, for a steady transmission, the power with all senders in phase.
+     */
     bool MayReach(const Box& region, const LinkGains& gains, double levelW) const;
 
     /**
-     * Append links that stand for a group's senders throughout a region. None that stands for
-     * several brings more than the share `tolerance` of `noiseW` and the group's power together.
+     * Append links that represent a group's senders throughout a region. A link that represents
+     * several senders brings at most the fraction `tolerance` of `noiseW` plus the group's power.
      */
     void Gather(const SenderGroup& group,
                 const Box& region,

@@ -13,12 +13,15 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * The power gains of a channel's links, asked of its loss and antenna models as seldom as is right.
+ * Caches the power gains of a channel's links, so that the loss and antenna models are called as
+ * seldom as correctness allows.
  *
- * - A loss that is known to depend on distance alone is tabulated, and has bounds by distance.
- * - One that is known to depend on the two positions alone is kept in a row for each sender, in
- *   bounded memory, and a link is computed anew when either end has moved.
- * - Any other may be random, so each frame gets a new row. So it does if there are antennas.
+ * A loss that is known to depend only on distance is tabulated, which also gives bounds by
+ * distance. A loss that is known to depend only on the two positions is cached in a row for each
+ * sender, in bounded memory, and a link is recomputed when either end has moved.
+ *
+ * Any other loss may be random, so each frame gets a new row. The same holds if any radio has an
+ * antenna model.
  */
 class LinkGains
 {
@@ -26,8 +29,10 @@ class LinkGains
     /// The gains from one sender to each radio of a RadioIndex.
     using Row = std::shared_ptr<const std::vector<float>>;
 
-    /// Follow a loss model, or none. Changes of its numbers are noticed, and of others by their
-    /// effect.
+    /**
+     * Use this loss model, which may be null. A change of one of its DoubleValue attributes clears
+     * the cache. Any other change is noticed only if it changes the gain at a test distance.
+     */
     void Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas);
 
     /// @return the row for a frame that starts now; null if the distance tells the gain

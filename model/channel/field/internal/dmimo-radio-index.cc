@@ -52,7 +52,7 @@ void
 RadioIndex::Follow(uint32_t number)
 {
     Radio& radio = m_radios[number];
-    m_turns->listed.push_back(false);
+    m_courseChanges->listed.push_back(false);
     if (!radio.port)
     {
         return;
@@ -68,11 +68,11 @@ RadioIndex::Follow(uint32_t number)
     radio.mobility->TraceConnectWithoutContext(
         "CourseChange",
         Callback<void, Ptr<const MobilityModel>>(
-            [turns = m_turns, number](Ptr<const MobilityModel>) {
-                if (!turns->listed[number])
+            [changes = m_courseChanges, number](Ptr<const MobilityModel>) {
+                if (!changes->listed[number])
                 {
-                    turns->listed[number] = true;
-                    turns->radios.push_back(number);
+                    changes->listed[number] = true;
+                    changes->radios.push_back(number);
                 }
             }));
 }
@@ -100,9 +100,9 @@ RadioIndex::Update()
     }
     const Time now = Simulator::Now();
     m_slackM += m_topSpeedMps * (now - std::exchange(m_updated, now)).GetSeconds();
-    for (const uint32_t number : std::exchange(m_turns->radios, {}))
+    for (const uint32_t number : std::exchange(m_courseChanges->radios, {}))
     {
-        m_turns->listed[number] = false;
+        m_courseChanges->listed[number] = false;
         Check(number);
     }
     for (const uint32_t number : m_erratic)

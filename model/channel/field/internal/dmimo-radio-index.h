@@ -12,11 +12,12 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * Finds radios by their place, without asking each where it is.
+ * A spatial index of radios, which avoids asking each mobility model for its position.
  *
- * The tree holds the positions of some time ago, and no radio is further than a slack from those.
- * The slack follows from speeds and course changes, and the tree is rebuilt when it grows large.
- * Mobility models that may change speed unannounced are asked at every Update().
+ * The tree holds positions from some time ago. The slack is a bound on how far any radio has moved
+ * since then. It follows from speeds and course changes, and the tree is rebuilt when the slack
+ * grows large. Mobility models that may change speed without announcing it are polled at every
+ * Update().
  */
 class RadioIndex
 {
@@ -48,7 +49,7 @@ class RadioIndex
 
   private:
     /// The radios that changed course. Trace sinks share it, since they may outlive the index.
-    struct Turns
+    struct CourseChanges
     {
         std::vector<uint32_t> radios;
         std::vector<bool> listed;
@@ -61,7 +62,7 @@ class RadioIndex
     std::vector<Radio> m_radios;
     size_t m_followed{0};
     std::vector<uint32_t> m_erratic;
-    std::shared_ptr<Turns> m_turns{std::make_shared<Turns>()};
+    std::shared_ptr<CourseChanges> m_courseChanges{std::make_shared<CourseChanges>()};
     BoxTree m_tree;
     Time m_updated;
     double m_slackM{0};

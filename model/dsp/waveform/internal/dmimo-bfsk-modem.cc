@@ -45,7 +45,7 @@ BfskModem::BfskModem(const ModemSettings& settings)
             m_bank[2 * m_bankWidth * i + m_bankWidth + tone] = weight.imag();
         }
     }
-    m_halfTurn.assign(m_bank.end() - 2 * m_bankWidth, m_bank.end());
+    m_halfSymbolRotation.assign(m_bank.end() - 2 * m_bankWidth, m_bank.end());
 }
 
 double
@@ -110,16 +110,16 @@ BfskModem::GetFeatures(const Sample* samples, size_t count) const
 
     std::vector<float> features((channels + 1) * count);
     std::vector<float> energy(m_bankWidth);
-    const float* turnRe = m_halfTurn.data();
-    const float* turnIm = turnRe + m_bankWidth;
+    const float* rotationRe = m_halfSymbolRotation.data();
+    const float* rotationIm = rotationRe + m_bankWidth;
     for (size_t m = 0; m < count; ++m)
     {
         const float* re = &halves[row * m];
         const float* im = re + m_bankWidth;
         for (size_t t = 0; t < m_bankWidth; ++t)
         {
-            const float sumRe = re[t] + re[row + t] * turnRe[t] - im[row + t] * turnIm[t];
-            const float sumIm = im[t] + re[row + t] * turnIm[t] + im[row + t] * turnRe[t];
+            const float sumRe = re[t] + re[row + t] * rotationRe[t] - im[row + t] * rotationIm[t];
+            const float sumIm = im[t] + re[row + t] * rotationIm[t] + im[row + t] * rotationRe[t];
             energy[t] = sumRe * sumRe + sumIm * sumIm;
         }
         float* out = &features[(channels + 1) * m];
@@ -166,16 +166,16 @@ BfskModem::Despread(const Sample* samples, int64_t index, BranchFit& fit) const
     const std::array<std::complex<double>, 2> late{std::polar(1.0, lateRad),
                                                    std::polar(1.0, -lateRad)};
     const std::complex<double> step = -std::polar(1.0, -fit.radPerSample * period);
-    std::complex<double> turn =
+    std::complex<double> rotation =
         std::polar(1.0 / period, -centreRad - fit.radPerSample * (first - fit.phaseAt));
 
     std::vector<Sample> symbols(m_preamble.size());
     fit.noise = 0;
-    for (size_t k = 0; k < symbols.size(); ++k, turn *= step)
+    for (size_t k = 0; k < symbols.size(); ++k, rotation *= step)
     {
         const Sample* x = samples + first + k * period;
         const uint8_t bit = m_preamble[k];
-        symbols[k] = Times(DotConj(x, tones[bit].data(), period), Sample(turn * late[bit]));
+        symbols[k] = Times(DotConj(x, tones[bit].data(), period), Sample(rotation * late[bit]));
         fit.noise +=
             std::norm(DotConj(x, tones[1 - bit].data(), period)) / (period * symbols.size());
     }

@@ -14,9 +14,9 @@ namespace ns3::dmimo::detail
  * Continuous-phase binary FSK with tones one symbol rate apart, on several channels.
  *
  * At t symbols into a frame the signal is exp(j pi a t) on its channel's centre, with a = +-1 the
- * symbol. So over the preamble, a frequency error turns all symbols alike, and a delay turns the
- * two tones against each other; both are read from phases, far finer than a sample. Data is
- * detected from the tones' energies alone.
+ * symbol. So over the preamble, a frequency error rotates all symbols alike, and a delay rotates
+ * the two tones against each other. Both are estimated from phases, far finer than a sample. Data
+ * is detected from the tones' energies alone.
  */
 class BfskModem : public Modem
 {
@@ -61,8 +61,10 @@ class BfskModem : public Modem
                                   const std::vector<uint32_t>& channels) const;
 
     size_t m_bankWidth;
-    std::vector<float> m_bank;     ///< every tone over half a symbol, for MultiplyBlocks()
-    std::vector<float> m_halfTurn; ///< one more row: each tone's turn over half a symbol
+    std::vector<float> m_bank; ///< every tone over half a symbol, for MultiplyBlocks()
+
+    /// Each tone's phase rotation over half a symbol, in the layout of a row of m_bank.
+    std::vector<float> m_halfSymbolRotation;
 };
 
 } // namespace ns3::dmimo::detail

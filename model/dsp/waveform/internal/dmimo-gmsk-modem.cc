@@ -37,7 +37,7 @@ constexpr float LEVEL_MEMORY = 0.8F;
 constexpr float SQUARE_MEMORY = 0.8F;
 constexpr float DECISION_MEMORY = 0.82F;
 
-const std::array<Sample, 4> QUARTER_TURNS{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+const std::array<Sample, 4> POWERS_OF_J{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
 
 /**
  * Equations 14 to 18: squaring leaves a tone at twice the offset, found by a DFT and interpolated.
@@ -138,7 +138,7 @@ Decide(std::vector<Sample> y)
         decide(k, carriers[k]);
     }
 
-    // Symbols are differences, so a slip of the carrier by half a turn costs only one.
+    // Symbols are differences, so a slip of the carrier by half a cycle costs only one.
     Bits bits(y.size());
     for (size_t k = 0; k < y.size(); ++k)
     {
@@ -159,19 +159,19 @@ GmskModem::Synthesize(const Bits& bits,
                       size_t symbols,
                       Timing timing,
                       std::vector<Sample>& signal,
-                      std::vector<Sample>* turning) const
+                      std::vector<Sample>* timesPhaseRate) const
 {
     const size_t period = m_settings.samplesPerSymbol;
     const double symbol = period * timing.stretch;
     const size_t size = std::ceil(timing.start + symbols * symbol);
     signal.assign(size + period + 2, {});
-    if (turning)
+    if (timesPhaseRate)
     {
-        turning->assign(signal.size(), {});
+        timesPhaseRate->assign(signal.size(), {});
     }
 
-    // A symbol's samples depend on it, its two neighbours, and the quarter turns before. They are
-    // made one too long, in case the next block starts a sample later.
+    // A symbol's samples depend on it, its two neighbours, and the quadrant that it starts in. They
+    // are made one too long, in case the next block starts a sample later.
     const size_t length = period + 1;
     std::vector<Sample> shapes(32 * length);
     std::vector<float> rates(8 * length);
@@ -195,9 +195,10 @@ GmskModem::Synthesize(const Bits& bits,
             const Sample shape = std::polar(1.0F, static_cast<float>(phaseRad(t)));
             for (size_t q = 0; q < 4; ++q)
             {
-                shapes[8 * length * q + i] = Times(shape, QUARTER_TURNS[q]);
+                shapes[8 * length * q + i] = Times(shape, POWERS_OF_J[q]);
             }
-            rates[i] = turning ? (phaseRad(t + 0.01) - phaseRad(t - 0.01)) / (0.02 * period) : 0;
+            rates[i] =
+                timesPhaseRate ? (phaseRad(t + 0.01) - phaseRad(t - 0.01)) / (0.02 * period) : 0;
         }
         for (size_t k = first; k < end; ++k, n += period)
         {
@@ -206,9 +207,9 @@ GmskModem::Synthesize(const Bits& bits,
             for (size_t i = 0; i < length; ++i)
             {
                 signal[n + i] = shape[i];
-                if (turning)
+                if (timesPhaseRate)
                 {
-                    (*turning)[n + i] = shape[i] * rates[pattern * length + i];
+                    (*timesPhaseRate)[n + i] = shape[i] * rates[pattern * length + i];
                 }
             }
             quarters = (quarters + (pattern & 4 ? 1 : 3)) % 4;
@@ -231,7 +232,7 @@ GmskModem::Modulate(const Bits& bits,
 void
 GmskModem::Score(const Sample* samples, size_t count, float* scores) const
 {
-    // The turn over one symbol follows the data, and an offset only rotates all of them alike.
+    // The phase change over one symbol follows the data, and a CFO adds the same to every change.
     const size_t half = m_settings.samplesPerSymbol / 2;
     const size_t places = count + 2 * m_preamble.size();
     std::vector<Sample> halves(places + 3);
@@ -246,10 +247,10 @@ GmskModem::Score(const Sample* samples, size_t count, float* scores) const
     std::vector<float> features(2 * places);
     for (size_t m = 0; m < places; ++m)
     {
-        const Sample turn =
+        const Sample phaseChange =
             Times(halves[m + 2] + halves[m + 3], std::conj(halves[m] + halves[m + 1]));
-        features[2 * m] = turn.real();
-        features[2 * m + 1] = turn.imag();
+        features[2 * m] = phaseChange.real();
+        features[2 * m + 1] = phaseChange.imag();
     }
     std::vector<float> sums;
     std::vector<float> energies;
@@ -268,8 +269,12 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
 {
     const double first = std::floor(fit.timing.start);
     std::vector<Sample> signal;
-    std::vector<Sample> turning;
-    Synthesize(bits, symbols, {fit.timing.start - first, fit.timing.stretch}, signal, &turning);
+    std::vector<Sample> timesPhaseRate;
+    Synthesize(bits,
+               symbols,
+               {fit.timing.start - first, fit.timing.stretch},
+               signal,
+               &timesPhaseRate);
     const size_t period = m_settings.samplesPerSymbol;
     const size_t blocks = (signal.size() - 1) / period; // the first sample may be before the start
     const size_t count = blocks * period;
@@ -282,7 +287,7 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
            received.data());
 
     // A weighted line through the segments' phases; and a delay d multiplies the signal by
-    // 1 - j d (its rate of turn).
+    // 1 - j d (its phase rate).
     const size_t segments = (symbols + SEGMENT_SYMBOLS / 2) / SEGMENT_SYMBOLS;
     std::array<double, 5> line{}; // sums of w, w t, w t^2, w phase, w t phase
     double delayTop = 0;
@@ -303,9 +308,10 @@ GmskModem::Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFi
             total += std::norm(sum) / period;
         }
         gain /= static_cast<double>(size);
-        const std::complex<double> slope = DotConj(&received[from], &turning[from], size);
-        const double rateSum = DotConj(&turning[from], &signal[from], size).real();
-        const double rateSquares = DotConj(&turning[from], &turning[from], size).real();
+        const std::complex<double> slope = DotConj(&received[from], &timesPhaseRate[from], size);
+        const double rateSum = DotConj(&timesPhaseRate[from], &signal[from], size).real();
+        const double rateSquares =
+            DotConj(&timesPhaseRate[from], &timesPhaseRate[from], size).real();
         delayTop -= (slope * std::conj(gain)).imag();
         delayBottom += std::norm(gain) * (rateSquares - rateSum * rateSum / size);
 
@@ -371,7 +377,7 @@ GmskModem::MatchedFilter(const Sample* samples, const BranchFit& fit, size_t sym
     const size_t period = m_settings.samplesPerSymbol;
     std::vector<Sample> y(symbols);
     std::vector<float> taps(4 * period);
-    std::vector<Sample> turned;
+    std::vector<Sample> derotated;
     std::vector<Sample> filtered(GMSK_BLOCK_SYMBOLS * period);
     for (size_t first = 0; first < symbols; first += GMSK_BLOCK_SYMBOLS)
     {
@@ -383,13 +389,13 @@ GmskModem::MatchedFilter(const Sample* samples, const BranchFit& fit, size_t sym
             taps[i] = GmskAmplitudePulse((from - peak + i) / period) / period;
         }
         const size_t outputs = (count - 1) * period + 1;
-        turned.assign(outputs + taps.size() - 1, {});
+        derotated.assign(outputs + taps.size() - 1, {});
         MixAdd(samples + from,
-               turned.size(),
+               derotated.size(),
                std::polar(1.0, -fit.radPerSample * from),
                -fit.radPerSample,
-               turned.data());
-        Fir(AsFloats(turned.data()),
+               derotated.data());
+        Fir(AsFloats(derotated.data()),
             taps.data(),
             taps.size(),
             2,
@@ -397,7 +403,7 @@ GmskModem::MatchedFilter(const Sample* samples, const BranchFit& fit, size_t sym
             AsFloats(filtered.data()));
         for (size_t k = 0; k < count; ++k)
         {
-            y[first + k] = Times(filtered[k * period], QUARTER_TURNS[3 - (first + k) % 4]);
+            y[first + k] = Times(filtered[k * period], POWERS_OF_J[3 - (first + k) % 4]);
         }
     }
     return y;
@@ -414,9 +420,9 @@ GmskModem::Demodulate(const Sample* samples,
     {
         const double offsetRad = EstimateBlindly(y, BLIND_REACH_RAD);
         fit.radPerSample += offsetRad / m_settings.samplesPerSymbol;
-        std::vector<Sample> turned(y.size());
-        MixAdd(y.data(), y.size(), 1, -offsetRad, turned.data());
-        y = std::move(turned);
+        std::vector<Sample> derotated(y.size());
+        MixAdd(y.data(), y.size(), 1, -offsetRad, derotated.data());
+        y = std::move(derotated);
     }
     return Decide(std::move(y));
 }

@@ -35,17 +35,20 @@ class GmskModem : public Modem
                 std::vector<BranchFit>& branches) const override;
 
   private:
-    /// Make the first `symbols` symbols' samples and, if asked, each times its own rate of turn.
+    /**
+     * Generate the samples of the first `symbols` symbols. Unless `timesPhaseRate` is null, it gets
+     * each sample multiplied by the signal's phase rate there, in radians per sample.
+     */
     void Synthesize(const Bits& bits,
                     size_t symbols,
                     Timing timing,
                     std::vector<Sample>& signal,
-                    std::vector<Sample>* turning) const;
+                    std::vector<Sample>* timesPhaseRate) const;
 
     /// One step toward the most likely time, frequency and phase, given the first symbols.
     void Fit(const Sample* samples, const Bits& bits, size_t symbols, BranchFit& fit) const;
 
-    /// @return the matched filter's output at each symbol's end, turned onto the real axis
+    /// @return the matched filter's output at each symbol's end, rotated onto the real axis
     std::vector<Sample> MatchedFilter(const Sample* samples,
                                       const BranchFit& fit,
                                       size_t symbols) const;

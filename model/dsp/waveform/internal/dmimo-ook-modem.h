@@ -14,7 +14,10 @@
 namespace ns3::dmimo::detail
 {
 
-/// @return the samples of a frame that starts `start` after the first, for the node with this turn
+/**
+ * Generate one node's samples of a frame. `turn` is the node's place in the TDMA order, and the
+ * frame starts `start` samples after the first sample.
+ */
 std::vector<Sample> ModulateOok(const OokFormat& format,
                                 const OokFormat::Bits& bits,
                                 uint32_t turn,
