@@ -6,6 +6,7 @@
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
@@ -15,6 +16,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoCoherentChannel");
 
 NS_OBJECT_ENSURE_REGISTERED(CoherentChannel);
 
@@ -125,6 +128,7 @@ CoherentChannel::AddEcho(Time delay, double gainDb)
         "A channel takes up to 64 echoes, each with a positive delay and a gain within 100 dB");
     m_paths.push_back({delay.GetSeconds(), FromDb(gainDb)});
     m_pathsPower += m_paths.back().power;
+    NS_LOG_INFO("Added an echo of " << gainDb << " dB after " << delay.As(Time::US));
 }
 
 int64_t
@@ -155,6 +159,8 @@ CoherentChannel::Attach(ChannelPort* port)
     m_usesSamples = port->UsesSamples();
     m_unsubscribed.insert(m_members.size());
     m_members.push_back({port, 0, {}});
+    NS_LOG_INFO("Radio " << m_members.size() - 1 << " joins, on the "
+                         << (m_usesSamples ? "waveform" : "phasor") << " back end");
     NotifyRadioChange();
     return m_members.size() - 1;
 }
@@ -287,6 +293,9 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     }
     const Sent sent{sender, m_members[sender].framesSent++, emission};
     m_onAir.push_back(sent);
+    NS_LOG_DEBUG("Radio " << sender << " sends burst " << sent.frame << " at "
+                          << emission->slot.centreHz << " Hz and " << emission->powerDbm
+                          << " dBm for " << emission->durationS << " s");
     if (m_observer)
     {
         m_observer->OnRadiate(*m_members[sender].port, sender, sent.frame, emission);
@@ -323,6 +332,8 @@ CoherentChannel::CatchUp(uint32_t receiver, const FrequencySlot& slot)
             });
         }
     }
+    NS_LOG_LOGIC("Radio " << receiver << " starts to listen at " << slot.centreHz << " Hz, with "
+                          << arrivals.size() << " arrivals already on the air");
     return arrivals;
 }
 

@@ -5,11 +5,15 @@
 #include "ns3/dmimo-ofdm-frame.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <limits>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoEmission");
 
 double
 FrequencySlot::ShareIn(const FrequencySlot& other) const
@@ -118,6 +122,8 @@ void
 Emission::CutShort(Instant end)
 {
     durationS = std::clamp(end.SecondsSince(start), 0.0, durationS);
+    NS_LOG_DEBUG("An emission is limited to " << durationS << " s of its planned " << plannedS
+                                              << " s");
     for (const Ptr<Emission>& part : parts)
     {
         part->CutShort(end);

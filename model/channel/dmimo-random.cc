@@ -2,12 +2,15 @@
 
 #include "dmimo-random.h"
 
+#include "ns3/log.h"
 #include "ns3/random-variable-stream.h"
 
 #include <boost/random/normal_distribution.hpp>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoRandom");
 
 namespace
 {
@@ -80,6 +83,7 @@ RandomSource::GetKey() const
         const auto high = static_cast<uint64_t>(m_stream->GetValue(0, 0x1p32));
         const auto low = static_cast<uint64_t>(m_stream->GetValue(0, 0x1p32));
         m_key = Scramble(high << 32 | low);
+        NS_LOG_DEBUG("Drew the key " << *m_key << " from stream " << m_stream->GetStream());
     }
     return *m_key;
 }

@@ -2,10 +2,14 @@
 
 #include "dmimo-repeat.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoRepeat");
 
 namespace
 {
@@ -76,6 +80,9 @@ MakeParts(const std::vector<Arrival>& arrivals, const Hold& hold, std::complex<d
         parts.back()->weight *= gain;
     }
 
+    NS_LOG_DEBUG("A relay forwards " << parts.size() << " of " << heard.size()
+                                     << " arrivals as signals, with " << noiseW
+                                     << " W of noise and interference at its input");
     const Ptr<Emission> noise = parts.emplace_back(Create<Emission>());
     noise->kind = Emission::NOISE;
     noise->carrierHz = hold.slot.centreHz;

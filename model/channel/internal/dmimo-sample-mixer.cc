@@ -5,11 +5,15 @@
 #include "ns3/dmimo-interpolator.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <array>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoSampleMixer");
 
 namespace
 {
@@ -78,6 +82,11 @@ SampleMixer::SampleMixer(FrequencySlot wanted, double rateHz)
 void
 SampleMixer::Add(const Arrival& arrival)
 {
+    NS_LOG_LOGIC(
+        "An arrival at " << arrival.emission->slot.centreHz << " Hz "
+                         << (Fits(*arrival.emission)
+                                 ? "is mixed in as samples"
+                                 : "has no samples that fit the band, and counts as noise"));
     m_arrivals.push_back(arrival);
 }
 

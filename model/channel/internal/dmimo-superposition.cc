@@ -2,10 +2,14 @@
 
 #include "dmimo-superposition.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoSuperposition");
 
 namespace
 {
@@ -144,6 +148,7 @@ Superposition::Resolve(Instant from, Instant to) const
         });
         (home == signals.end() ? signals.emplace_back() : *home).parts.push_back(arrival);
     }
+    NS_LOG_LOGIC(present.size() << " arrivals form " << signals.size() << " signals");
     return signals;
 }
 

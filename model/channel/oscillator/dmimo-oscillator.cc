@@ -3,9 +3,12 @@
 #include "dmimo-oscillator.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoOscillator");
 
 NS_OBJECT_ENSURE_REGISTERED(Oscillator);
 NS_OBJECT_ENSURE_REGISTERED(Tcxo);
@@ -95,15 +98,18 @@ Oscillator::ToTrue(Instant localTime) const
         guess = guess.PlusSeconds(missS / (1 + state.frequencyError));
         if (std::abs(missS) < 1e-10)
         {
-            break;
+            return guess;
         }
     }
+    NS_LOG_WARN("The true time of the clock reading " << localTime.SecondsSince({})
+                                                      << " s did not converge to 0.1 ns");
     return guess;
 }
 
 int64_t
 Oscillator::AssignStreams(int64_t stream)
 {
+    NS_LOG_INFO(GetInstanceTypeId().GetName() << " uses stream " << stream);
     m_random.SetStream(stream);
     return 1;
 }

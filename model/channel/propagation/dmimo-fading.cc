@@ -6,6 +6,7 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
 
 #include <algorithm>
 #include <array>
@@ -15,6 +16,8 @@ namespace ns3::dmimo
 {
 
 using namespace detail;
+
+NS_LOG_COMPONENT_DEFINE("DmimoFading");
 
 NS_OBJECT_ENSURE_REGISTERED(FadingModel);
 NS_OBJECT_ENSURE_REGISTERED(BlockFading);
@@ -85,6 +88,9 @@ FadingModel::GetGain(const FadingLink& link, Instant time) const
 int64_t
 FadingModel::AssignStreams(int64_t stream)
 {
+    NS_LOG_INFO(GetInstanceTypeId().GetName()
+                << " with K = " << m_ricianK << " and a Doppler shift of " << GetDopplerHz()
+                << " Hz uses stream " << stream);
     m_random.SetStream(stream);
     return 1;
 }

@@ -4,11 +4,15 @@
 
 #include "ns3/dmimo-quick-phasor.h"
 
+#include "ns3/log.h"
+
 #include <numeric>
 #include <utility>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoFieldSignals");
 
 namespace
 {
@@ -229,6 +233,11 @@ FieldSignals::Add(const GroupLinks& group)
              group.baseHz + offsetHz,
              rank,
              power});
+        if (isRest)
+        {
+            NS_LOG_LOGIC("Radio " << m_antenna.radio << " takes the paths outside a group's "
+                                  << SIGNALS_PER_GROUP << " strongest signals as noise");
+        }
         m_places.push_back(place);
         strongest = next;
     }

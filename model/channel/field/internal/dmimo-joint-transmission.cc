@@ -4,10 +4,14 @@
 
 #include "ns3/dmimo-units.h"
 
+#include "ns3/log.h"
+
 #include <map>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoJointTransmission");
 
 namespace
 {
@@ -143,6 +147,8 @@ JointTransmission::Seal()
                        spanHz * m_first->plannedS <= STEADY_CYCLES;
         }
     }
+    NS_LOG_DEBUG(m_sources.size() << " senders on " << m_groups.size() << " diversity channels "
+                                  << (m_steady ? "may form a beam" : "have unrelated phases"));
 }
 
 void

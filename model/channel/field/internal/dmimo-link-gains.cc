@@ -6,12 +6,15 @@
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <set>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoLinkGains");
 
 namespace
 {
@@ -73,6 +76,11 @@ LinkGains::Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas)
                 }
             }
             const std::string type = id.GetName();
+            NS_LOG_INFO(type << (DependsOnDistance(type)
+                                     ? " depends on distance only, so it can be tabulated"
+                                 : DependsOnPositions(type)
+                                     ? " depends on positions only, so it can be cached"
+                                     : " may be random, so it is called for every frame and link"));
             m_chainKind = std::max(m_chainKind,
                                    DependsOnDistance(type)    ? BY_DISTANCE
                                    : DependsOnPositions(type) ? BY_POSITIONS
@@ -97,6 +105,7 @@ LinkGains::Update(const Ptr<PropagationLossModel>& loss, bool hasAntennas)
     }
     if (probes != m_probes)
     {
+        NS_LOG_INFO("The loss model is new or has changed; recomputing the link gains");
         m_probes = std::move(probes);
         m_kept.clear();
         m_keptOrder.clear();
@@ -191,6 +200,8 @@ LinkGains::Draw(ChannelPort& sender, uint32_t index, double powerDbm, const Radi
         m_keptOrder.push_back(index);
         while (m_keptOrder.size() * count > MAX_KEPT_GAINS)
         {
+            NS_LOG_LOGIC("The cache is full; dropping the gains from radio "
+                         << m_keptOrder.front());
             m_kept.erase(m_keptOrder.front());
             m_keptOrder.pop_front();
         }

@@ -3,6 +3,7 @@
 #include "dmimo-radio-index.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <set>
@@ -10,6 +11,8 @@
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoRadioIndex");
 
 namespace
 {
@@ -62,6 +65,8 @@ RadioIndex::Follow(uint32_t number)
     radio.still = type == "ns3::ConstantPositionMobilityModel";
     if (!KeepsCourse(type))
     {
+        NS_LOG_INFO("Polling the position of radio " << radio.index << ", since " << type
+                                                     << " may change speed unannounced");
         m_erratic.push_back(number);
         return;
     }
@@ -111,6 +116,9 @@ RadioIndex::Update()
     }
     if (grown || m_slackM > m_mostSlackM)
     {
+        NS_LOG_DEBUG("Rebuilding the index of "
+                     << m_radios.size() << " radios, since "
+                     << (grown ? "radios have joined" : "radios have moved"));
         Rebuild();
     }
 }

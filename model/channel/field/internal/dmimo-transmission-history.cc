@@ -2,8 +2,12 @@
 
 #include "dmimo-transmission-history.h"
 
+#include "ns3/log.h"
+
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoTransmissionHistory");
 
 namespace
 {
@@ -34,6 +38,7 @@ TransmissionHistory::Add(JointTransmission::Source source, uint64_t key)
             return nullptr;
         }
     }
+    NS_LOG_LOGIC("Radio " << source.radio << " starts a new joint transmission");
     return m_transmissions.emplace_back(
         std::make_shared<JointTransmission>(std::move(source), key));
 }
@@ -43,6 +48,9 @@ TransmissionHistory::SeparateCutShort(JointTransmission& transmission)
 {
     for (JointTransmission::Source& source : transmission.RemoveCutShort())
     {
+        NS_LOG_DEBUG("The burst of radio "
+                     << source.radio
+                     << " was cut short, and now only interferes with its joint transmission");
         const auto alone = std::make_shared<JointTransmission>(std::move(source), 0);
         m_transmissions.insert(std::upper_bound(m_transmissions.begin(),
                                                 m_transmissions.end(),
@@ -66,6 +74,8 @@ TransmissionHistory::Trim(size_t bursts, Instant needed)
         }
         m_forgottenUntil = std::max(m_forgottenUntil, m_transmissions.front()->GetEnd());
         m_transmissions.pop_front();
+        NS_LOG_LOGIC("The history is full; forgot a transmission that ended by "
+                     << m_forgottenUntil.SecondsSince({}) << " s");
     }
 }
 
