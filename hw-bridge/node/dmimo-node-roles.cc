@@ -5,7 +5,6 @@
 #include "ns3/dmimo-beamform-helper.h"
 #include "ns3/dmimo-cascade-helper.h"
 #include "ns3/dmimo-dbs-helper.h"
-#include "ns3/dmimo-dbs-mac.h"
 #include "ns3/dmimo-local-link.h"
 #include "ns3/dmimo-relay-helper.h"
 #include "ns3/dmimo-zero-feedback-helper.h"
@@ -208,8 +207,7 @@ NodeRole::Install(Ptr<Node> node, TapHelper& taps) const
     auto device = DynamicCast<DmimoNetDevice>(helper.Install(node).Get(0));
     if (!m_localTap.empty())
     {
-        LocalLink link(taps.Install(node, m_localTap));
-        link.Connect(device, DynamicCast<DbsMac>(device->GetMac()));
+        LocalLink::Install(NetDeviceContainer(device), taps.Install(node, m_localTap));
     }
     return device;
 }

@@ -48,6 +48,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "other-link";
     case DropReason::OFF_CORRIDOR:
         return os << "off-corridor";
+    case DropReason::RELAY_POLICY:
+        return os << "relay-policy";
     }
     return os << "unknown";
 }

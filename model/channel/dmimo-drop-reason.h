@@ -25,12 +25,13 @@ enum class DropReason
     MALFORMED,      ///< received: not a valid frame of this MAC
     DUPLICATE,      ///< received: a copy of a frame already handled
     SKIPPED,        ///< received: it skipped an assigned cluster
-    OUT_OF_TURN,    ///< not relayed: this assigned cluster's turn had passed
+    OUT_OF_TURN,    ///< not relayed: this assigned cluster's hop had passed
     HOP_LIMIT,      ///< not relayed: it had used up its hops
     NO_OWN_TRAFFIC, ///< to send: a relay, a base station's node or a one-way sink has no traffic of
                     ///< its own
     OTHER_LINK,     ///< received: a frame of a link with another LinkId
     OFF_CORRIDOR,   ///< not relayed: this radio is outside the flow's corridor
+    RELAY_POLICY,   ///< not relayed: the user's RelayPolicy declined it
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

@@ -38,7 +38,7 @@ class CascadeHeader : public Header
 
     bool isAck{false};
     bool wantsAck{false};
-    bool isReply{false};          ///< sent in a turn that an acknowledgement reserved
+    bool isReply{false};          ///< sent in time that an acknowledgement reserved
     bool hasMore{false};          ///< its sender has another packet for the other end
     uint8_t attempt{0};           ///< 0 is the first
     uint16_t hop{0};              ///< how often this flood has been relayed

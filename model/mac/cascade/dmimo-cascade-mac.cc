@@ -2,22 +2,28 @@
 
 #include "dmimo-cascade-mac.h"
 
-#include "ns3/dmimo-branch-sync.h"
+#include "ns3/dmimo-arq-sender.h"
+#include "ns3/dmimo-clock-tracker.h"
 #include "ns3/dmimo-compat.h"
-#include "ns3/dmimo-flood-access.h"
+#include "ns3/dmimo-factory.h"
 #include "ns3/dmimo-flood-history.h"
+#include "ns3/dmimo-flood-relay.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/enum.h"
 #include "ns3/ethernet-header.h"
 #include "ns3/integer.h"
+#include "ns3/log.h"
+#include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 #include <array>
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoCascadeMac");
 
 using namespace detail;
 
@@ -61,6 +67,13 @@ CascadeMac::GetTypeId()
                           BooleanValue(true),
                           MakeBooleanAccessor(&CascadeMac::m_relay),
                           MakeBooleanChecker())
+            .AddAttribute(
+                "RelayPolicy",
+                "The TypeId of the ns3::dmimo::RelayPolicy that decides which frames this radio "
+                "relays, with any attributes in brackets",
+                StringValue("ns3::dmimo::ClusterRelayPolicy"),
+                MakeStringAccessor(&CascadeMac::SetRelayPolicy, &CascadeMac::GetRelayPolicy),
+                MakeStringChecker())
             .AddAttribute("MaxHops",
                           "The most links that this radio's floods cross; waits and backoffs grow "
                           "with it. 0 means the length of the assigned chain, or else 16",
@@ -110,7 +123,7 @@ CascadeMac::GetTypeId()
                           "If not 0, an assigned cluster relays a flood again every so many hops: "
                           "with 2, two clusters play ping-pong",
                           UintegerValue(0),
-                          MakeUintegerAccessor(&CascadeMac::m_turnPeriod),
+                          MakeUintegerAccessor(&CascadeMac::m_repeatPeriod),
                           MakeUintegerChecker<uint16_t>())
             .AddAttribute("HistorySize",
                           "How many sources are remembered to suppress duplicates, and how many "
@@ -129,8 +142,9 @@ void
 CascadeMac::DoDispose()
 {
     m_exchangeEnd.Cancel();
-    m_access.reset();
-    m_packet = nullptr;
+    m_flood.reset();
+    m_policy = nullptr;
+    m_arq.reset();
     Mac::DoDispose();
 }
 
@@ -138,19 +152,35 @@ int64_t
 CascadeMac::AssignStreams(int64_t stream)
 {
     m_random.SetStream(stream);
-    return 1;
+    return 1 + m_policy->AssignStreams(stream + 1);
 }
 
-FloodAccess&
-CascadeMac::GetAccess()
+void
+CascadeMac::SetRelayPolicy(std::string type)
 {
-    if (!m_access)
+    m_policy = CreateNamed<RelayPolicy>(type);
+    m_policyType = std::move(type);
+}
+
+std::string
+CascadeMac::GetRelayPolicy() const
+{
+    return m_policyType;
+}
+
+FloodRelay&
+CascadeMac::GetFlood()
+{
+    if (!m_flood)
     {
-        m_access = std::make_unique<FloodAccess>(GetPhy(), GetTurnaround(), m_random, [this] {
-            OnGrant();
-        });
+        m_flood = std::make_unique<FloodRelay>(
+            GetPhy(),
+            GetTurnaround(),
+            m_random,
+            [this] { OnGrant(); },
+            [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); });
     }
-    return *m_access;
+    return *m_flood;
 }
 
 FloodHistory&
@@ -209,26 +239,16 @@ CascadeMac::GetAttemptTime(uint32_t payloadBytes) const
     return GetTimeLeft(header, headers + payloadBytes);
 }
 
-void
-CascadeMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz)
+uint32_t
+CascadeMac::GetDiversityChannel() const
 {
     std::array<uint8_t, 6> address{};
     GetAddress().CopyTo(address.data());
-    const uint32_t channel =
-        m_diversityChannel >= 0 ? m_diversityChannel : address[4] << 8 | address[5];
-    const Ptr<const Mode> mode = GetPhy()->GetMode(0);
-
-    TxRequest request;
-    request.frame = frame;
-    request.start = start;
-    request.correctionHz = correctionHz;
-    request.diversityChannel = channel % mode->GetShape().diversityChannels;
-    GetPhy()->Transmit(request);
-    GetAccess().SendingUntil(start + mode->GetDuration(frame->GetSize()));
+    return m_diversityChannel >= 0 ? m_diversityChannel : address[4] << 8 | address[5];
 }
 
 std::optional<uint32_t>
-CascadeMac::GetTurn(const CascadeHeader& header) const
+CascadeMac::GetAssignedHop(const CascadeHeader& header) const
 {
     if (m_cluster < 0 || header.cluster == CascadeHeader::NO_CLUSTER)
     {
@@ -246,18 +266,19 @@ CascadeMac::OnReceive(const RxReport& report)
         Drop(report.frame, DropReason::MALFORMED);
         return;
     }
-    if (header->hop + 1U < GetTurn(*header).value_or(0))
+    if (header->hop + 1U < GetAssignedHop(*header).value_or(0))
     {
         Drop(report.frame, DropReason::SKIPPED);
         return;
     }
 
     const FloodHistory::News news = GetHistory().Record(*header);
-    const Sync sync(report, m_combining == POWER);
-    const Instant end = sync.arrival + GetTimeLeft(*header, report.frame->GetSize());
+    const auto clock =
+        ClockTracker::FromFrame(report, GetPhy()->GetCarrierHz(0), m_combining == POWER);
+    const Instant end = clock.reference + GetTimeLeft(*header, report.frame->GetSize());
     if (news.flood)
     {
-        GetAccess().HoldUntil(end);
+        GetFlood().HoldUntil(end);
     }
 
     const bool ours = header->origin == GetAddress();
@@ -288,11 +309,11 @@ CascadeMac::OnReceive(const RxReport& report)
 
     if (news.flood && header->wantsAck && !ours && !forUs)
     {
-        m_rivalsUntil = end.PlusSeconds(RIVAL_MEMORY * end.SecondsSince(sync.arrival));
+        m_rivalsUntil = end.PlusSeconds(RIVAL_MEMORY * end.SecondsSince(clock.reference));
     }
     if (!ours && !forUs)
     {
-        Relay(report, *header, sync, news.flood);
+        Relay(report, *header, clock, news.flood);
     }
     else if (ours || !news.packet)
     {
@@ -303,7 +324,7 @@ CascadeMac::OnReceive(const RxReport& report)
         m_ackFor = header;
         m_peerBytes = report.frame->GetSize();
         YieldIfMore(*header, end);
-        GetAccess().RequestAnswer();
+        GetFlood().RequestAnswer();
     }
     // Last, because the layers above may send, or switch the radio off.
     if (body && news.packet)
@@ -313,41 +334,37 @@ CascadeMac::OnReceive(const RxReport& report)
 }
 
 void
-CascadeMac::Relay(const RxReport& report, CascadeHeader header, const Sync& sync, bool isNew)
+CascadeMac::Relay(const RxReport& report,
+                  const CascadeHeader& header,
+                  const ClockTracker& clock,
+                  bool isNew)
 {
     const uint32_t hop = header.hop + 1U;
-    const std::optional<uint32_t> turn = GetTurn(header);
-    const bool again = turn && m_turnPeriod > 0 && hop > *turn && (hop - *turn) % m_turnPeriod == 0;
+    const std::optional<uint32_t> assigned = GetAssignedHop(header);
+    const bool again = assigned && m_repeatPeriod > 0 && hop > *assigned &&
+                       (hop - *assigned) % m_repeatPeriod == 0;
     if (!isNew && !again)
     {
         Drop(report.frame, DropReason::DUPLICATE);
         return;
     }
-    if (!m_relay)
+    const RelayCandidate candidate{report,
+                                   GetAddress(),
+                                   header.origin,
+                                   header.sequence,
+                                   header.isAck,
+                                   hop,
+                                   again ? hop : assigned};
+    if (const Ptr<Packet> frame =
+            m_relay ? GetFlood().Admit(*m_policy, candidate, header) : nullptr)
     {
-        return;
+        NS_LOG_DEBUG(GetAddress() << " relays " << header);
+        const double waitS = GetHopTime(frame->GetSize()).GetSeconds();
+        GetFlood().Transmit(frame,
+                            m_correctClock ? clock.At(waitS) : clock.reference.PlusSeconds(waitS),
+                            clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)),
+                            GetDiversityChannel());
     }
-    if (turn && hop != *turn && !again)
-    {
-        Drop(report.frame, DropReason::OUT_OF_TURN);
-        return;
-    }
-    if (hop >= header.hopLimit)
-    {
-        Drop(report.frame, DropReason::HOP_LIMIT);
-        return;
-    }
-
-    const Ptr<Packet> frame = report.frame->Copy();
-    frame->RemoveHeader(header);
-    header.hop = hop;
-    frame->AddHeader(header);
-
-    const Time wait = GetHopTime(frame->GetSize());
-    Transmit(frame,
-             m_correctClock ? sync.WaitOnTheirClock(wait, GetPhy()->GetCarrierHz(0))
-                            : sync.arrival.PlusSeconds(wait.GetSeconds()),
-             sync.offsetHz);
 }
 
 } // namespace ns3::dmimo

@@ -13,11 +13,15 @@
 namespace ns3::dmimo
 {
 
+class RelayPolicy;
+
 namespace detail
 {
-class FloodAccess;
+template <typename Item>
+class ArqSender;
+struct ClockTracker;
 class FloodHistory;
-struct Sync;
+class FloodRelay;
 } // namespace detail
 
 /**
@@ -37,10 +41,11 @@ class CascadeMac : public Mac
     /// How the branches' estimates are weighted.
     enum Combining
     {
-        POWER,
-        EQUAL,
+        POWER, ///< Each branch counts by its received power.
+        EQUAL, ///< All branches count alike.
     };
 
+    /// @return the TypeId `ns3::dmimo::CascadeMac`
     static TypeId GetTypeId();
 
     CascadeMac();
@@ -61,10 +66,13 @@ class CascadeMac : public Mac
     void OnSwitchOff() override;
 
     // As a relay and a destination.
-    void Relay(const RxReport& report, CascadeHeader header, const detail::Sync& sync, bool isNew);
+    void Relay(const RxReport& report,
+               const CascadeHeader& header,
+               const detail::ClockTracker& clock,
+               bool isNew);
 
     /// @return the hop at which this radio sends a flood; nothing if clusters are not assigned
-    std::optional<uint32_t> GetTurn(const CascadeHeader& header) const;
+    std::optional<uint32_t> GetAssignedHop(const CascadeHeader& header) const;
 
     // As a source.
     void Contend();
@@ -73,18 +81,23 @@ class CascadeMac : public Mac
     void OnAck(const CascadeHeader& ack);
     void YieldIfMore(const CascadeHeader& header, Instant end);
     void OnExchangeEnd();
-    void Finish(std::optional<DropReason> failure);
+    /// Let go of the packet that is held, or of one that the ARQ has given up, and take the next.
+    void Finish(std::optional<DropReason> failure, Ptr<Packet> packet = nullptr);
+    /// @return the Ethernet frame that this radio is the source of, or null
+    Ptr<Packet> GetPacket() const;
     uint32_t GetFrameBytes() const;
 
     /// Start a flood. @return when its exchange ends at the latest
     Instant Originate(CascadeHeader header, Ptr<Packet> frame);
 
-    void Transmit(Ptr<const Packet> frame, Instant start, double correctionHz);
+    uint32_t GetDiversityChannel() const;
 
     /// @return how long after a frame's start its exchange may still be under way
     Time GetTimeLeft(const CascadeHeader& header, uint32_t frameBytes) const;
     uint16_t GetHopLimit() const;
-    detail::FloodAccess& GetAccess();
+    void SetRelayPolicy(std::string type);
+    std::string GetRelayPolicy() const;
+    detail::FloodRelay& GetFlood();
     detail::FloodHistory& GetHistory();
 
     Combining m_combining{POWER};
@@ -98,18 +111,19 @@ class CascadeMac : public Mac
     int32_t m_diversityChannel{-1};
     int32_t m_cluster{-1};
     uint16_t m_clusters{0};
-    uint16_t m_turnPeriod{0};
+    uint16_t m_repeatPeriod{0};
     uint32_t m_historySize{0};
 
-    std::unique_ptr<detail::FloodAccess> m_access;
+    std::string m_policyType;
+    Ptr<RelayPolicy> m_policy;
+    std::unique_ptr<detail::FloodRelay> m_flood;
     std::unique_ptr<detail::FloodHistory> m_history;
     detail::RandomSource m_random;
 
-    Ptr<Packet> m_packet;                  ///< the Ethernet frame that this radio is the source of
-    CascadeHeader m_header;                ///< for m_packet
-    std::optional<uint16_t> m_sequence;    ///< the last one used
+    std::unique_ptr<detail::ArqSender<Ptr<Packet>>> m_arq; ///< Made with the first packet.
+    CascadeHeader m_header;                                ///< for that packet
     std::optional<CascadeHeader> m_ackFor; ///< data that this radio has yet to acknowledge
-    EventId m_exchangeEnd;                 ///< pending while m_packet's flood is under way
+    EventId m_exchangeEnd;                 ///< pending while that packet's flood is under way
     uint32_t m_peerBytes{0}; ///< the size of the last frame that this radio acknowledged
     Instant m_ownEnd;        ///< the end that this radio's last data flood announced
     Instant m_runStart;      ///< since when it has sent without a pause

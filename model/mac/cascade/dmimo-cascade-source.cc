@@ -4,17 +4,21 @@
 
 #include "dmimo-cascade-mac.h"
 
+#include "ns3/dmimo-arq-sender.h"
 #include "ns3/dmimo-bytes.h"
-#include "ns3/dmimo-flood-access.h"
 #include "ns3/dmimo-flood-history.h"
+#include "ns3/dmimo-flood-relay.h"
 
 #include "ns3/ethernet-header.h"
+#include "ns3/log.h"
 
 #include <algorithm>
 #include <utility>
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoCascadeSource");
 
 namespace
 {
@@ -34,39 +38,43 @@ void
 CascadeMac::OnQueued()
 {
     // Dequeuing wakes the queue disc, which sends, which calls this again.
-    if (m_packet || m_dequeuing || !GetPhy()->IsOn())
+    if (GetPacket() || m_dequeuing || !GetPhy()->IsOn())
     {
         return;
     }
     m_dequeuing = true;
-    m_packet = Dequeue();
+    const Ptr<Packet> packet = Dequeue();
     m_dequeuing = false;
-    if (m_packet && !GetPhy()->IsOn()) // a trace sink may have switched it
-    {
-        Drop(std::exchange(m_packet, nullptr), DropReason::RADIO_OFF);
-    }
-    if (!m_packet)
+    if (!packet)
     {
         return;
     }
+    if (!GetPhy()->IsOn()) // a trace sink may have switched it
+    {
+        Drop(packet, DropReason::RADIO_OFF);
+        return;
+    }
 
-    const EthernetHeader ethernet = detail::PeekEthernet(*m_packet);
+    const EthernetHeader ethernet = detail::PeekEthernet(*packet);
     if (ethernet.GetSource() != GetAddress())
     {
         GetHistory().SetBehindUs(ethernet.GetSource(), true);
     }
-    // A random first number keeps a restarted radio's packets from looking like echoes.
-    m_sequence = static_cast<uint16_t>(m_sequence ? *m_sequence + 1 : m_random.Next()());
+    if (!m_arq)
+    {
+        m_arq = std::make_unique<detail::ArqSender<Ptr<Packet>>>(
+            static_cast<uint16_t>(m_random.Next()()));
+    }
     m_header = CascadeHeader();
     m_header.origin = GetAddress();
-    m_header.sequence = *m_sequence;
+    m_header.sequence = m_arq->Add(packet);
     m_header.wantsAck = m_acknowledge && !ethernet.GetDestination().IsGroup();
 
     // An answer to a broadcast, such as ARP's, goes while everyone else still defers to that.
     if (m_header.wantsAck && !m_ackFor && ethernet.GetDestination() == m_asker &&
         GetPhy()->Now() < std::exchange(m_askerUntil, Instant()))
     {
-        GetAccess().RequestAnswer();
+        GetFlood().RequestAnswer();
         return;
     }
     Contend();
@@ -78,7 +86,7 @@ CascadeMac::Contend()
     m_header.isReply = false;
     if (m_ackFor)
     {
-        return; // SendAck() asks for the next turn
+        return; // SendAck() asks for access again
     }
     const Instant now = GetPhy()->Now();
     const double floodS = GetHopLimit() * GetHopTime(GetFrameBytes()).GetSeconds();
@@ -99,19 +107,25 @@ CascadeMac::Contend()
     }
     else if (now < m_rivalsUntil ||
              now.SecondsSince(m_runStart) >
-                 LONGEST_RUN * GetAttemptTime(m_packet->GetSize()).GetSeconds())
+                 LONGEST_RUN * GetAttemptTime(GetPacket()->GetSize()).GetSeconds())
     {
         from = m_ownEnd;
         windowS = std::max(windowS, MIN_WINDOW * floodS);
         m_runStart = from;
     }
-    GetAccess().Request(from.PlusSeconds(windowS * m_random.Next().Uniform()));
+    GetFlood().Request(from.PlusSeconds(windowS * m_random.Next().Uniform()));
+}
+
+Ptr<Packet>
+CascadeMac::GetPacket() const
+{
+    return m_arq && !m_arq->IsEmpty() ? m_arq->GetHeld().begin()->second.item : nullptr;
 }
 
 uint32_t
 CascadeMac::GetFrameBytes() const
 {
-    return m_header.GetSerializedSize() + m_packet->GetSize();
+    return m_header.GetSerializedSize() + GetPacket()->GetSize();
 }
 
 void
@@ -125,9 +139,10 @@ CascadeMac::OnGrant()
     const Ptr<const Packet> next = Peek();
     m_header.hasMore = m_header.wantsAck && !m_header.isReply && next &&
                        detail::PeekEthernet(*next).GetDestination() ==
-                           detail::PeekEthernet(*m_packet).GetDestination();
+                           detail::PeekEthernet(*GetPacket()).GetDestination();
     m_header.hopLimit = GetHopLimit();
-    m_ownEnd = Originate(m_header, m_packet->Copy());
+    m_arq->NoteSent(m_arq->GetNextNumber() - 1);
+    m_ownEnd = Originate(m_header, GetPacket()->Copy());
     m_exchangeEnd = GetPhy()->ScheduleAt(m_ownEnd, [this] { OnExchangeEnd(); });
 }
 
@@ -135,22 +150,22 @@ void
 CascadeMac::SendAck()
 {
     CascadeHeader ack = *std::exchange(m_ackFor, std::nullopt);
-    // The acknowledgement may reserve the next turn, which keeps the two ends of a connection from
+    // The acknowledgement may reserve the next flood, which keeps the two ends of a connection from
     // colliding. A reply's own does not, so that the two cannot shut the others out.
-    const bool waiting = m_packet && m_exchangeEnd.IsExpired();
+    const bool waiting = GetPacket() && m_exchangeEnd.IsExpired();
     const bool reply = waiting && !ack.isReply;
     ack.isAck = true;
     ack.wantsAck = false;
     ack.isReply = false;
     ack.hasMore =
-        waiting && !reply && detail::PeekEthernet(*m_packet).GetDestination() == ack.origin;
+        waiting && !reply && detail::PeekEthernet(*GetPacket()).GetDestination() == ack.origin;
     ack.hop = 0;
     ack.replyBytes = reply ? GetFrameBytes() : 0;
     Originate(ack, Create<Packet>());
     if (reply)
     {
         m_header.isReply = true;
-        GetAccess().RequestAnswer();
+        GetFlood().RequestAnswer();
     }
     else if (waiting)
     {
@@ -166,15 +181,16 @@ CascadeMac::Originate(CascadeHeader header, Ptr<Packet> frame)
     GetHistory().Record(header);
     const Instant start = GetPhy()->Now() + GetTurnaround();
     const Instant end = start + GetTimeLeft(header, frame->GetSize());
-    GetAccess().HoldUntil(end);
-    Transmit(frame, start, 0);
+    GetFlood().HoldUntil(end);
+    NS_LOG_DEBUG(GetAddress() << " starts a flood: " << header);
+    GetFlood().Transmit(frame, start, 0, GetDiversityChannel());
     return end;
 }
 
 void
 CascadeMac::OnAck(const CascadeHeader& ack)
 {
-    if (m_packet && m_header.wantsAck && ack.sequence == m_header.sequence)
+    if (GetPacket() && m_header.wantsAck && ack.sequence == m_header.sequence)
     {
         Finish(std::nullopt);
     }
@@ -184,11 +200,11 @@ void
 CascadeMac::YieldIfMore(const CascadeHeader& header, Instant end)
 {
     // A flood started now would meet the peer's next one. Waiting for that costs nothing, since
-    // its acknowledgement can reserve a turn.
+    // its acknowledgement can reserve the next flood.
     CascadeHeader next;
     next.hopLimit = header.hopLimit;
     next.wantsAck = true;
-    GetAccess().YieldUntil(header.hasMore ? end + GetTimeLeft(next, m_peerBytes) : Instant());
+    GetFlood().YieldUntil(header.hasMore ? end + GetTimeLeft(next, m_peerBytes) : Instant());
 }
 
 void
@@ -200,24 +216,28 @@ CascadeMac::OnExchangeEnd()
         return;
     }
     m_window = std::clamp(2 * m_window, MIN_WINDOW, MAX_WINDOW);
-    if (m_header.attempt >= m_retryLimit)
+    const uint64_t number = m_arq->GetNextNumber() - 1;
+    if (const std::optional<Ptr<Packet>> lost = m_arq->TimeOut(number, m_retryLimit))
     {
-        Finish(DropReason::RETRY_LIMIT);
+        NS_LOG_INFO(GetAddress() << " gives up packet " << m_header.sequence);
+        Finish(DropReason::RETRY_LIMIT, *lost);
         return;
     }
-    ++m_header.attempt;
+    m_header.attempt = m_arq->GetHeld().at(number).failures;
+    NS_LOG_DEBUG(GetAddress() << " repeats packet " << m_header.sequence << " within " << m_window
+                              << " floods");
     Contend();
 }
 
 void
-CascadeMac::Finish(std::optional<DropReason> failure)
+CascadeMac::Finish(std::optional<DropReason> failure, Ptr<Packet> packet)
 {
     m_exchangeEnd.Cancel();
     if (!m_ackFor)
     {
-        GetAccess().Cancel();
+        GetFlood().Cancel();
     }
-    const Ptr<Packet> packet = std::exchange(m_packet, nullptr);
+    packet = m_arq->Release(m_arq->GetNextNumber() - 1).value_or(packet);
     if (failure)
     {
         Drop(packet, *failure);
@@ -233,8 +253,8 @@ void
 CascadeMac::OnSwitchOff()
 {
     m_ackFor.reset();
-    GetAccess().Cancel();
-    if (m_packet)
+    GetFlood().Cancel();
+    if (GetPacket())
     {
         // A frame that wants no acknowledgement is the PHY's to account for once it has it.
         const bool handedOver = !m_header.wantsAck && !m_exchangeEnd.IsExpired();

@@ -2,8 +2,6 @@
 
 #include "dmimo-flood-history.h"
 
-#include <algorithm>
-
 namespace ns3::dmimo::detail
 {
 
@@ -13,17 +11,6 @@ namespace
 /// Sequence numbers this close behind the latest are echoes. Any other is a new packet, so that
 /// an origin that restarts, or was out of range for long, is heard again at once.
 constexpr uint16_t ECHO_WINDOW = 16;
-
-template <typename T>
-void
-PushRecent(std::vector<T>& entries, const T& entry, uint32_t capacity)
-{
-    if (entries.size() >= capacity)
-    {
-        entries.erase(entries.begin());
-    }
-    entries.push_back(entry);
-}
 
 } // namespace
 
@@ -35,22 +22,11 @@ FloodHistory::FloodHistory(uint32_t capacity)
 FloodHistory::News
 FloodHistory::Record(const CascadeHeader& header)
 {
-    const auto found = std::find_if(m_origins.rbegin(), m_origins.rend(), [&](const Origin& o) {
-        return o.address == header.origin;
-    });
-    if (found == m_origins.rend())
-    {
-        PushRecent(m_origins, {header.origin, header.sequence, 0, 0}, m_capacity);
-    }
-    else
-    {
-        std::rotate(found.base() - 1, found.base(), m_origins.end());
-    }
-
-    Origin& origin = m_origins.back();
+    Origin& origin = m_origins.Get(header.origin, m_capacity);
     if (header.sequence != origin.sequence)
     {
-        if (static_cast<uint16_t>(origin.sequence - header.sequence) <= ECHO_WINDOW)
+        const bool known = origin.dataHeard != 0 || origin.acksHeard != 0;
+        if (known && static_cast<uint16_t>(origin.sequence - header.sequence) <= ECHO_WINDOW)
         {
             return {false, false};
         }
@@ -66,17 +42,20 @@ FloodHistory::Record(const CascadeHeader& header)
 void
 FloodHistory::SetBehindUs(Mac48Address address, bool behindUs)
 {
-    m_behindUs.erase(std::remove(m_behindUs.begin(), m_behindUs.end(), address), m_behindUs.end());
     if (behindUs)
     {
-        PushRecent(m_behindUs, address, m_capacity);
+        m_behindUs.Get(address, m_capacity);
+    }
+    else
+    {
+        m_behindUs.Erase(address);
     }
 }
 
 bool
-FloodHistory::IsBehindUs(Mac48Address address) const
+FloodHistory::IsBehindUs(Mac48Address address)
 {
-    return std::find(m_behindUs.begin(), m_behindUs.end(), address) != m_behindUs.end();
+    return m_behindUs.Find(address) != nullptr;
 }
 
 } // namespace ns3::dmimo::detail

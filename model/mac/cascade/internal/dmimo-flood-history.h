@@ -4,8 +4,7 @@
 #define DMIMO_FLOOD_HISTORY_H
 
 #include "ns3/dmimo-cascade-header.h"
-
-#include <vector>
+#include "ns3/dmimo-recent-list.h"
 
 namespace ns3::dmimo::detail
 {
@@ -32,20 +31,25 @@ class FloodHistory
 
     /// Note whether an Ethernet address is behind this radio, as when it is a bridge's port.
     void SetBehindUs(Mac48Address address, bool behindUs);
-    bool IsBehindUs(Mac48Address address) const;
+    bool IsBehindUs(Mac48Address address);
 
   private:
     struct Origin
     {
         Mac48Address address;
-        uint16_t sequence;
-        uint16_t dataHeard; ///< a bit per attempt
-        uint16_t acksHeard;
+        uint16_t sequence{0};
+        uint16_t dataHeard{0}; ///< a bit per attempt
+        uint16_t acksHeard{0};
+    };
+
+    struct Station
+    {
+        Mac48Address address;
     };
 
     uint32_t m_capacity;
-    std::vector<Origin> m_origins; ///< the most recently used last
-    std::vector<Mac48Address> m_behindUs;
+    RecentList<Origin> m_origins;
+    RecentList<Station> m_behindUs;
 };
 
 } // namespace ns3::dmimo::detail

@@ -16,106 +16,34 @@ BlockSender::BlockSender(ChunkCutter::Source source,
                          uint32_t blockBytes,
                          uint32_t retryLimit,
                          uint16_t firstNumber)
-    : m_cutter(std::move(source)),
-      m_drop(std::move(drop)),
-      m_blockBytes(blockBytes),
-      m_retryLimit(retryLimit),
-      m_next(firstNumber)
+    : ChunkSender(std::move(source), std::move(drop), firstNumber - 1, retryLimit),
+      m_blockBytes(blockBytes)
 {
 }
 
 std::optional<BlockSender::Block>
 BlockSender::Next()
 {
-    uint64_t number = m_next;
-    if (!m_due.empty())
+    if (!m_arq.FindDue() && (m_cutter.HasMore() || m_gaveUp) && m_arq.HasRoom(WINDOW))
     {
-        number = m_due.extract(m_due.begin()).value();
-    }
-    else if ((m_cutter.HasMore() || m_gaveUp) &&
-             (m_held.empty() || m_next - m_held.begin()->first < WINDOW))
-    {
-        m_held.emplace(number, Held{m_cutter.Next(m_blockBytes - HEADER_BYTES, m_next++), 0});
+        m_arq.Add(m_cutter.Next(m_blockBytes - HEADER_BYTES, m_arq.GetNextNumber()));
         m_gaveUp = false;
     }
-    else
+    const std::optional<uint64_t> due = m_arq.FindDue();
+    if (!due)
     {
         return std::nullopt;
     }
-    const ChunkCutter::Cut& cut = m_held.at(number).cut;
+    const uint64_t number = *due;
+    m_arq.NoteSent(number);
+    const ChunkCutter::Cut& cut = m_arq.GetHeld().at(number).item;
     ByteWriter header;
-    header.Put(number, 2).Put(m_held.begin()->first, 2);
+    header.Put(number, 2).Put(m_arq.GetHeld().begin()->first, 2);
     WritePieces(cut.info, header);
     const Ptr<Packet> bytes = header.ToPacket();
     bytes->AddAtEnd(cut.pieces);
     bytes->AddAtEnd(Create<Packet>(m_blockBytes - bytes->GetSize()));
     return Block{number, bytes};
-}
-
-void
-BlockSender::Settle(uint64_t number, bool arrived)
-{
-    const auto block = m_held.find(number);
-    if (block == m_held.end())
-    {
-        return;
-    }
-    if (arrived)
-    {
-        m_due.erase(number);
-        m_held.erase(block);
-    }
-    else if (++block->second.failures > m_retryLimit)
-    {
-        GiveUp(block, DropReason::RETRY_LIMIT);
-    }
-    else
-    {
-        m_due.insert(number);
-    }
-}
-
-void
-BlockSender::GiveUp(std::map<uint64_t, Held>::iterator block, DropReason reason)
-{
-    const uint64_t number = block->first;
-    const ChunkCutter::Cut cut = std::move(block->second.cut);
-    m_due.erase(number);
-    m_held.erase(block);
-    // The receiver holds later blocks back until one tells it that this one will not come.
-    m_gaveUp = m_gaveUp || !cut.info.pieces.empty();
-
-    // A frame is dropped once, however many blocks it lies in.
-    for (auto& [other, held] : m_held)
-    {
-        std::vector<Ptr<const Packet>>& frames = held.cut.frames;
-        const auto shared = [&cut](const Ptr<const Packet>& frame) {
-            return !cut.frames.empty() &&
-                   (frame == cut.frames.front() || frame == cut.frames.back());
-        };
-        frames.erase(std::remove_if(frames.begin(), frames.end(), shared), frames.end());
-    }
-    if (!cut.frames.empty() && m_cutter.IsCutting(cut.frames.back()))
-    {
-        m_cutter.Abandon();
-    }
-    for (const Ptr<const Packet>& frame : cut.frames)
-    {
-        m_drop(frame, reason);
-    }
-}
-
-void
-BlockSender::Clear(DropReason reason)
-{
-    while (!m_held.empty())
-    {
-        GiveUp(m_held.begin(), reason);
-    }
-    if (const Ptr<const Packet> frame = m_cutter.Abandon())
-    {
-        m_drop(frame, reason);
-    }
 }
 
 std::vector<ChunkReceiver::Output>

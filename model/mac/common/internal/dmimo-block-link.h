@@ -3,11 +3,10 @@
 #ifndef DMIMO_BLOCK_LINK_H
 #define DMIMO_BLOCK_LINK_H
 
-#include "ns3/dmimo-chunk-cutter.h"
 #include "ns3/dmimo-chunk-receiver.h"
+#include "ns3/dmimo-chunk-sender.h"
 
 #include <map>
-#include <set>
 
 /**
  * Selective repeat for blocks of one size. A block holds its number, that of the oldest block which
@@ -16,7 +15,7 @@
 namespace ns3::dmimo::detail
 {
 
-class BlockSender
+class BlockSender : private ChunkSender
 {
   public:
     /// The blocks that may be under way.
@@ -39,29 +38,11 @@ class BlockSender
     /// @return a block that is due again, or else a new one; nothing if there is none
     std::optional<Block> Next();
 
-    /// Learn what became of a block. After the last attempt, its frames are dropped.
-    void Settle(uint64_t number, bool arrived);
-
-    /// Drop all that has been taken from the queue.
-    void Clear(DropReason reason);
+    using ChunkSender::Clear;
+    using ChunkSender::Settle;
 
   private:
-    struct Held
-    {
-        ChunkCutter::Cut cut;
-        uint32_t failures;
-    };
-
-    void GiveUp(std::map<uint64_t, Held>::iterator block, DropReason reason);
-
-    ChunkCutter m_cutter;
-    DropFunction m_drop;
     uint32_t m_blockBytes;
-    uint32_t m_retryLimit;
-    uint64_t m_next;
-    std::map<uint64_t, Held> m_held;
-    std::set<uint64_t> m_due;
-    bool m_gaveUp{false}; ///< and no new block has told the receiver so
 };
 
 /**

@@ -2,26 +2,37 @@
 
 #include "dmimo-chunk-sender.h"
 
+#include "ns3/log.h"
+
+#include <algorithm>
 #include <utility>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoArq");
 
 ChunkSender::ChunkSender(ChunkCutter::Source source,
                          DropFunction drop,
                          uint16_t firstSequence,
                          uint32_t retryLimit)
     : m_cutter(std::move(source)),
+      m_arq(firstSequence + 1),
       m_drop(std::move(drop)),
-      m_sequence(firstSequence),
       m_retryLimit(retryLimit)
 {
+}
+
+uint64_t
+ChunkSender::GetLast() const
+{
+    return m_arq.GetNextNumber() - 1;
 }
 
 bool
 ChunkSender::HasWork() const
 {
-    return m_held || HasMore();
+    return !m_arq.IsEmpty() || HasMore();
 }
 
 bool
@@ -33,57 +44,94 @@ ChunkSender::HasMore() const
 Ptr<Packet>
 ChunkSender::Fill(SteeredHeader& header, uint32_t room)
 {
-    if (!m_held && HasMore() && room > ChunkInfo::PIECE_BYTES)
+    if (m_arq.IsEmpty() && HasMore() && room > ChunkInfo::PIECE_BYTES)
     {
-        m_held = m_cutter.Next(room, ++m_sequence);
+        m_arq.Add(m_cutter.Next(room, m_arq.GetNextNumber()));
     }
-    header.chunk = m_held ? std::optional(m_held->info) : std::nullopt;
-    return m_held ? m_held->pieces->Copy() : Create<Packet>();
+    const ChunkCutter::Cut* cut = m_arq.IsEmpty() ? nullptr : &m_arq.GetHeld().at(GetLast()).item;
+    header.chunk = cut ? std::optional(cut->info) : std::nullopt;
+    return cut ? cut->pieces->Copy() : Create<Packet>();
 }
 
 void
 ChunkSender::NoteSent()
 {
-    m_waiting = m_held.has_value();
+    m_arq.NoteSent(GetLast());
 }
 
 bool
 ChunkSender::IsWaiting() const
 {
-    return m_waiting;
+    return m_arq.IsWaiting(GetLast());
 }
 
 void
 ChunkSender::Acknowledge(uint16_t sequence)
 {
-    if (m_held && m_held->info.sequence == sequence)
+    if (sequence == static_cast<uint16_t>(GetLast()))
     {
-        m_held.reset();
-        m_waiting = false;
-        m_failures = 0;
+        Settle(GetLast(), true);
     }
 }
 
 void
 ChunkSender::TimeOut()
 {
-    if (std::exchange(m_waiting, false) && ++m_failures > m_retryLimit)
+    Settle(GetLast(), false);
+}
+
+void
+ChunkSender::Settle(uint64_t number, bool arrived)
+{
+    if (arrived)
     {
-        Clear(DropReason::RETRY_LIMIT);
+        m_arq.Release(number);
+    }
+    else if (const std::optional<ChunkCutter::Cut> lost = m_arq.TimeOut(number, m_retryLimit))
+    {
+        GiveUp(*lost, DropReason::RETRY_LIMIT);
+    }
+}
+
+void
+ChunkSender::GiveUp(const ChunkCutter::Cut& cut, DropReason reason)
+{
+    NS_LOG_INFO("Gives up chunk " << cut.info.sequence << " with " << cut.frames.size()
+                                  << " frames: " << reason);
+    // The receiver holds later chunks back until one tells it that this one will not come.
+    m_gaveUp = m_gaveUp || !cut.info.pieces.empty();
+
+    // A frame is dropped once, however many chunks it lies in.
+    for (auto& [other, held] : m_arq.GetHeld())
+    {
+        std::vector<Ptr<const Packet>>& frames = held.item.frames;
+        const auto shared = [&cut](const Ptr<const Packet>& frame) {
+            return !cut.frames.empty() &&
+                   (frame == cut.frames.front() || frame == cut.frames.back());
+        };
+        frames.erase(std::remove_if(frames.begin(), frames.end(), shared), frames.end());
+    }
+    if (!cut.frames.empty() && m_cutter.IsCutting(cut.frames.back()))
+    {
+        m_cutter.Abandon();
+    }
+    for (const Ptr<const Packet>& frame : cut.frames)
+    {
+        m_drop(frame, reason);
     }
 }
 
 void
 ChunkSender::Clear(DropReason reason)
 {
-    std::vector<Ptr<const Packet>> lost =
-        m_held ? m_held->frames : std::vector<Ptr<const Packet>>();
-    if (const Ptr<const Packet> begun = m_cutter.Abandon(); begun && !m_held)
+    for (const uint64_t number : m_arq.GetNumbers())
     {
-        lost.push_back(begun);
+        if (const std::optional<ChunkCutter::Cut> lost = m_arq.Release(number))
+        {
+            GiveUp(*lost, reason);
+        }
     }
-    Acknowledge(m_sequence);
-    for (const Ptr<const Packet>& frame : lost)
+    if (const Ptr<const Packet> frame = m_cutter.Abandon())
     {
         m_drop(frame, reason);
     }

@@ -3,6 +3,7 @@
 #ifndef DMIMO_CHUNK_SENDER_H
 #define DMIMO_CHUNK_SENDER_H
 
+#include "ns3/dmimo-arq-sender.h"
 #include "ns3/dmimo-chunk-cutter.h"
 
 namespace ns3::dmimo::detail
@@ -45,14 +46,21 @@ class ChunkSender
     /// Drop all that has been taken from the queue.
     void Clear(DropReason reason);
 
-  private:
+    /// Learn what became of a chunk. After its last attempt, the frames in it are dropped.
+    void Settle(uint64_t number, bool arrived);
+
+  protected:
     ChunkCutter m_cutter;
+    ArqSender<ChunkCutter::Cut> m_arq;
+    bool m_gaveUp{false}; ///< A chunk was given up, and no newer one has told the receiver so.
+
+  private:
+    /// @return the number of the newest chunk
+    uint64_t GetLast() const;
+    void GiveUp(const ChunkCutter::Cut& cut, DropReason reason);
+
     DropFunction m_drop;
-    uint16_t m_sequence;
     uint32_t m_retryLimit;
-    std::optional<ChunkCutter::Cut> m_held;
-    bool m_waiting{false};
-    uint32_t m_failures{0};
 };
 
 } // namespace ns3::dmimo::detail

@@ -71,18 +71,6 @@ FloodAccess::YieldUntil(Instant end)
 }
 
 void
-FloodAccess::SendingUntil(Instant end)
-{
-    m_sendingEnd = std::max(m_sendingEnd, end);
-}
-
-bool
-FloodAccess::IsSending(Instant time) const
-{
-    return time < m_sendingEnd;
-}
-
-void
 FloodAccess::Arm()
 {
     Instant at = m_phy->Now();

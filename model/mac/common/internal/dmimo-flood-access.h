@@ -28,31 +28,30 @@ class FloodAccess
     FloodAccess(const FloodAccess&) = delete;
     FloodAccess& operator=(const FloodAccess&) = delete;
 
-    /// Ask for an ordinary turn, from a time on and after any hold. It replaces an earlier request.
+    /// Ask for ordinary access, from a time on and after any hold. It replaces an earlier request.
     void Request(Instant notBefore);
 
-    /// Ask for the turn that the present exchange keeps for this radio, whatever the hold.
+    /// Ask for the access that the present exchange reserves for this radio, whatever the hold.
     void RequestAnswer();
 
     void Cancel();
 
-    /// Hold ordinary turns until a time, in place of the earlier hold.
+    /// Defer ordinary access until a time, in place of the earlier hold.
     void HoldUntil(Instant end);
 
     /// Likewise, for a peer's next flood, which other floods do not replace.
     void YieldUntil(Instant end);
 
-    /// This radio has a frame queued or on the air until a time.
-    void SendingUntil(Instant end);
-    bool IsSending(Instant time) const;
+  protected:
+    Ptr<Phy> m_phy;
+    Time m_turnaround;
+    RandomSource& m_random;
+    Instant m_sendingEnd; ///< Until when this radio has a frame queued or on the air.
 
   private:
     void Arm();
     void Check();
 
-    Ptr<Phy> m_phy;
-    Time m_turnaround;
-    RandomSource& m_random;
     std::function<void()> m_grant;
 
     EventId m_timer;
@@ -61,7 +60,6 @@ class FloodAccess
     Instant m_notBefore;
     Instant m_holdEnd;
     Instant m_yieldEnd;
-    Instant m_sendingEnd;
 };
 
 } // namespace ns3::dmimo::detail

@@ -3,8 +3,11 @@
 #include "dmimo-corridor-mac.h"
 
 #include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-factory.h"
 
 #include "ns3/boolean.h"
+#include "ns3/log.h"
+#include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 #include <utility>
@@ -12,12 +15,14 @@
 namespace ns3::dmimo::detail
 {
 
+NS_LOG_COMPONENT_DEFINE("DmimoCorridorMac");
+
 NS_OBJECT_ENSURE_REGISTERED(CorridorMac);
 
 namespace
 {
 
-constexpr size_t MAX_DUTIES = 64;
+constexpr size_t MAX_PENDING_ACKS = 64;
 
 /// Another source counts as a rival for this many lengths of its last exchange.
 constexpr double RIVAL_EXCHANGES = 8;
@@ -43,6 +48,13 @@ CorridorMac::GetTypeId()
                           BooleanValue(true),
                           MakeBooleanAccessor(&CorridorMac::m_relay),
                           MakeBooleanChecker())
+            .AddAttribute(
+                "RelayPolicy",
+                "The TypeId of the ns3::dmimo::RelayPolicy that decides which frames this radio "
+                "relays, with any attributes in brackets",
+                StringValue("ns3::dmimo::CorridorRelayPolicy"),
+                MakeStringAccessor(&CorridorMac::SetRelayPolicy, &CorridorMac::GetRelayPolicy),
+                MakeStringChecker())
             .AddAttribute("MaxHops",
                           "The most links that this radio's floods cross. It waits in proportion "
                           "for the answer to one",
@@ -94,12 +106,13 @@ void
 CorridorMac::DoDispose()
 {
     m_timeout.Cancel();
-    for (Duty& duty : std::exchange(m_duties, {}))
+    for (PendingAck& ack : m_acks)
     {
-        duty.timer.Cancel();
+        ack.timer.Cancel();
     }
-    m_access.reset();
-    m_outgoing.clear();
+    m_flood.reset();
+    m_policy = nullptr;
+    m_arq.reset();
     Mac::DoDispose();
 }
 
@@ -107,22 +120,38 @@ int64_t
 CorridorMac::AssignStreams(int64_t stream)
 {
     m_random.SetStream(stream);
-    return 1;
+    return 1 + m_policy->AssignStreams(stream + 1);
 }
 
-FloodAccess&
-CorridorMac::GetAccess()
+void
+CorridorMac::SetRelayPolicy(std::string type)
 {
-    if (!m_access)
-    {
-        m_access = std::make_unique<FloodAccess>(GetPhy(), GetTurnaround(), m_random, [this] {
-            SendBurst();
-        });
-    }
-    return *m_access;
+    m_policy = CreateNamed<RelayPolicy>(type);
+    m_policyType = std::move(type);
 }
 
-CorridorTable::End&
+std::string
+CorridorMac::GetRelayPolicy() const
+{
+    return m_policyType;
+}
+
+FloodRelay&
+CorridorMac::GetFlood()
+{
+    if (!m_flood)
+    {
+        m_flood = std::make_unique<FloodRelay>(
+            GetPhy(),
+            GetTurnaround(),
+            m_random,
+            [this] { SendBurst(); },
+            [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); });
+    }
+    return *m_flood;
+}
+
+FlowEnd&
 CorridorMac::GetEnd(Mac48Address address)
 {
     return m_table.Get(address, m_historySize);
@@ -131,15 +160,15 @@ CorridorMac::GetEnd(Mac48Address address)
 bool
 CorridorMac::IsUs(Mac48Address address)
 {
-    const CorridorTable::End* end = m_table.Find(address);
+    const FlowEnd* end = m_table.Find(address);
     return address == GetAddress() || (end && end->isBehindUs);
 }
 
 uint16_t
-CorridorMac::Count(std::optional<uint16_t>& last)
+CorridorMac::CountFrame()
 {
-    last = static_cast<uint16_t>(last ? *last + 1 : m_random.Next()());
-    return *last;
+    m_sequence = static_cast<uint16_t>(m_sequence ? *m_sequence + 1 : m_random.Next()());
+    return *m_sequence;
 }
 
 Time
@@ -170,22 +199,8 @@ CorridorMac::Hold(Instant end, const EthernetHeader& ethernet, bool isAck)
     {
         m_holdEnd = end;
         m_holder = ethernet.GetSource();
-        GetAccess().HoldUntil(end);
+        GetFlood().HoldUntil(end);
     }
-}
-
-void
-CorridorMac::Transmit(Ptr<const Packet> frame, Instant start, double correctionHz)
-{
-    const Ptr<const Mode> mode = GetPhy()->GetMode(0);
-    TxRequest request;
-    request.frame = frame;
-    request.start = start;
-    request.correctionHz = correctionHz;
-    // Neighbours that always shared a channel would lose every frame to the same beats.
-    request.diversityChannel = m_random.Next()() % mode->GetShape().diversityChannels;
-    GetPhy()->Transmit(request);
-    GetAccess().SendingUntil(start + mode->GetDuration(frame->GetSize()));
 }
 
 void
@@ -200,9 +215,9 @@ CorridorMac::OnReceive(const RxReport& report)
     const Ptr<Packet> body = report.frame->Copy();
     body->RemoveHeader(*header);
     const EthernetHeader ethernet = PeekEthernet(*body);
-    CorridorTable::End& origin = GetEnd(ethernet.GetSource());
-    const Sync sync(report, true);
-    if (sync.arrival.SecondsSince(std::exchange(origin.heard, sync.arrival)) > GetWrapS())
+    FlowEnd& origin = GetEnd(ethernet.GetSource());
+    const auto clock = ClockTracker::FromFrame(report, GetPhy()->GetCarrierHz(0));
+    if (clock.reference.SecondsSince(std::exchange(origin.heard, clock.reference)) > GetWrapS())
     {
         origin.frames = origin.packets = {};
     }
@@ -221,17 +236,17 @@ CorridorMac::OnReceive(const RxReport& report)
 
     // Data keeps its surroundings until its acknowledgement has passed; any other frame, briefly.
     const Instant end =
-        sync.arrival +
+        clock.reference +
         (header->wantsAck ? GetTimeLeft(*header) : GetHopTime(header->slotBytes) * m_spacing);
     Hold(end, ethernet, header->isAck);
     if (header->wantsAck)
     {
-        m_rivalsUntil = end.PlusSeconds(RIVAL_EXCHANGES * end.SecondsSince(sync.arrival));
+        m_rivalsUntil = end.PlusSeconds(RIVAL_EXCHANGES * end.SecondsSince(clock.reference));
     }
 
     if (!forUs)
     {
-        Relay(report, *header, ethernet, sync);
+        Relay(report, *header, ethernet, clock);
     }
     else if (header->isAck)
     {
@@ -241,7 +256,7 @@ CorridorMac::OnReceive(const RxReport& report)
     {
         PlanAck(*header,
                 ethernet,
-                sync.arrival + GetHopTime(header->slotBytes) * header->slotsLeft);
+                clock.reference + GetHopTime(header->slotBytes) * header->slotsLeft);
     }
 
     // Last, because the layers above may send, or switch the radio off.
@@ -261,64 +276,37 @@ CorridorMac::OnReceive(const RxReport& report)
 
 void
 CorridorMac::Relay(const RxReport& report,
-                   CorridorHeader header,
+                   const CorridorHeader& header,
                    const EthernetHeader& ethernet,
-                   const Sync& sync)
+                   const ClockTracker& clock)
 {
-    if (!m_relay)
+    RelayCandidate candidate{report,
+                             GetAddress(),
+                             ethernet.GetSource(),
+                             header.sequence,
+                             header.isAck,
+                             header.hop + 1U};
+    if (header.corridor > 0)
+    {
+        const auto getHops = [this](Mac48Address address) -> uint32_t {
+            const FlowEnd* end = m_table.Find(address);
+            return end ? end->hops : 0;
+        };
+        const uint32_t behind = getHops(ethernet.GetSource());
+        const uint32_t ahead = getHops(ethernet.GetDestination());
+        candidate.corridorHops = header.corridor;
+        candidate.pathHops = behind > 0 && ahead > 0 ? std::optional(behind + ahead) : std::nullopt;
+    }
+    const Ptr<Packet> frame = m_relay ? GetFlood().Admit(*m_policy, candidate, header) : nullptr;
+    if (!frame)
     {
         return;
     }
-    const auto getHops = [this](Mac48Address address) -> uint32_t {
-        const CorridorTable::End* end = m_table.Find(address);
-        return end && end->hops > 0 ? end->hops : UINT16_MAX;
-    };
-    if (header.corridor > 0 &&
-        getHops(ethernet.GetSource()) + getHops(ethernet.GetDestination()) > header.corridor)
-    {
-        Drop(report.frame, DropReason::OFF_CORRIDOR);
-        return;
-    }
-    if (header.hop + 1 >= header.hopLimit)
-    {
-        Drop(report.frame, DropReason::HOP_LIMIT);
-        return;
-    }
-    const Ptr<Packet> frame = report.frame->Copy();
-    frame->RemoveHeader(header);
-    ++header.hop;
-    frame->AddHeader(header);
-    if (m_relayWindow == 0)
-    {
-        Transmit(frame,
-                 sync.WaitOnTheirClock(GetHopTime(header.slotBytes), GetPhy()->GetCarrierHz(0)),
-                 sync.offsetHz);
-    }
-    else if (m_duties.size() < MAX_DUTIES)
-    {
-        RelayAlone(m_duties.insert(m_duties.end(), {{}, frame, ethernet}));
-    }
-    else
-    {
-        Drop(frame, DropReason::QUEUE_FULL);
-    }
-}
-
-void
-CorridorMac::RelayAlone(std::list<Duty>::iterator duty)
-{
-    const Time window = GetPhy()->GetMode(0)->GetDuration(duty->frame->GetSize()) * m_relayWindow;
-    const Instant at = GetPhy()->Now().PlusSeconds(window.GetSeconds() * m_random.Next().Uniform());
-    duty->timer = GetPhy()->ScheduleAt(at, [this, duty] {
-        const Instant now = GetPhy()->Now();
-        if (GetAccess().IsSending(now) || !GetPhy()->GetIdleTime(0).IsStrictlyPositive())
-        {
-            RelayAlone(duty);
-            return;
-        }
-        Transmit(duty->frame, now + GetTurnaround(), 0);
-        m_duties.erase(duty);
-    });
+    NS_LOG_DEBUG(GetAddress() << " relays " << header);
+    m_relayWindow > 0 ? GetFlood().TransmitAlone(frame, m_relayWindow)
+                      : GetFlood().Transmit(frame,
+                                            clock.At(GetHopTime(header.slotBytes).GetSeconds()),
+                                            clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)));
 }
 
 void
@@ -327,29 +315,29 @@ CorridorMac::PlanAck(const CorridorHeader& data, const EthernetHeader& ethernet,
     if (data.corridor == 0)
     {
         // The acknowledgement floods too, so packets the other way need not.
-        CorridorTable::End& peer = GetEnd(ethernet.GetSource());
+        FlowEnd& peer = GetEnd(ethernet.GetSource());
         peer.span = peer.hops;
     }
-    auto duty = std::find_if(m_duties.begin(), m_duties.end(), [&](const Duty& each) {
-        return !each.frame && each.ethernet.GetSource() == ethernet.GetSource() &&
+    auto ack = std::find_if(m_acks.begin(), m_acks.end(), [&](const PendingAck& each) {
+        return each.ethernet.GetSource() == ethernet.GetSource() &&
                each.ethernet.GetDestination() == ethernet.GetDestination();
     });
-    if (duty == m_duties.end() && m_duties.size() >= MAX_DUTIES)
+    if (ack == m_acks.end() && m_acks.size() >= MAX_PENDING_ACKS)
     {
         return;
     }
-    duty = duty != m_duties.end() ? duty : m_duties.insert(duty, {{}, nullptr, ethernet});
-    duty->timer.Cancel();
-    duty->timer = GetPhy()->ScheduleAt(start + (Time() - GetTurnaround()), [this, duty, data] {
-        SendAck(data, duty->ethernet);
-        m_duties.erase(duty);
+    ack = ack != m_acks.end() ? ack : m_acks.insert(ack, {{}, ethernet});
+    ack->timer.Cancel();
+    ack->timer = GetPhy()->ScheduleAt(start + (Time() - GetTurnaround()), [this, ack, data] {
+        SendAck(data, ack->ethernet);
+        m_acks.erase(ack);
     });
 }
 
 void
 CorridorMac::SendAck(CorridorHeader header, const EthernetHeader& ethernet)
 {
-    const CorridorTable::End peer = GetEnd(ethernet.GetSource());
+    const FlowEnd peer = GetEnd(ethernet.GetSource());
     const Ptr<Packet> frame = ByteWriter().Put(peer.packets.heard, 4).Put(peer.hops, 2).ToPacket();
     EthernetHeader back(false);
     back.SetSource(ethernet.GetDestination());
@@ -359,7 +347,7 @@ CorridorMac::SendAck(CorridorHeader header, const EthernetHeader& ethernet)
     header.isAck = true;
     header.wantsAck = false;
     header.hop = 0;
-    header.sequence = Count(m_sequence);
+    header.sequence = CountFrame();
     header.packet = peer.packets.latest;
     header.slotBytes = GetAckBytes();
     header.slotsLeft = 0;
@@ -369,25 +357,24 @@ CorridorMac::SendAck(CorridorHeader header, const EthernetHeader& ethernet)
     // The peer may go on as soon as it has this, so a burst from here should start well before.
     const Instant start = GetPhy()->Now() + GetTurnaround();
     Hold(start + GetHopTime(header.slotBytes) * m_spacing, back, true);
-    Transmit(frame, start, 0);
+    GetFlood().Transmit(frame, start, 0);
 }
 
 void
 CorridorMac::OnSwitchOff()
 {
     m_timeout.Cancel();
-    GetAccess().Cancel();
-    for (Duty& duty : std::exchange(m_duties, {}))
+    for (PendingAck& ack : std::exchange(m_acks, {}))
     {
-        duty.timer.Cancel();
-        if (duty.frame)
-        {
-            Drop(duty.frame, DropReason::RADIO_OFF);
-        }
+        ack.timer.Cancel();
     }
-    for (const Outgoing& packet : std::exchange(m_outgoing, {}))
+    GetFlood().SwitchOff();
+    for (const uint64_t number : m_arq ? m_arq->GetNumbers() : std::vector<uint64_t>())
     {
-        Drop(packet.frame, DropReason::RADIO_OFF);
+        if (const std::optional<Ptr<Packet>> lost = m_arq->Release(number))
+        {
+            Drop(*lost, DropReason::RADIO_OFF);
+        }
     }
 }
 

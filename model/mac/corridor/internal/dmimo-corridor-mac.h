@@ -3,11 +3,13 @@
 #ifndef DMIMO_CORRIDOR_MAC_H
 #define DMIMO_CORRIDOR_MAC_H
 
-#include "ns3/dmimo-branch-sync.h"
+#include "ns3/dmimo-arq-sender.h"
+#include "ns3/dmimo-clock-tracker.h"
 #include "ns3/dmimo-corridor-header.h"
 #include "ns3/dmimo-corridor-table.h"
-#include "ns3/dmimo-flood-access.h"
+#include "ns3/dmimo-flood-relay.h"
 #include "ns3/dmimo-mac.h"
+#include "ns3/dmimo-recent-list.h"
 
 #include "ns3/ethernet-header.h"
 
@@ -31,20 +33,11 @@ class CorridorMac : public Mac
     int64_t AssignStreams(int64_t stream) override;
 
   private:
-    /// One of this radio's own packets.
-    struct Outgoing
-    {
-        Ptr<Packet> frame;
-        uint16_t number;
-        uint8_t attempts;
-    };
-
-    /// Something to send later: an acknowledgement, or a frame that is relayed alone.
-    struct Duty
+    /// An acknowledgement that waits for the end of its burst.
+    struct PendingAck
     {
         EventId timer;
-        Ptr<const Packet> frame; ///< null for an acknowledgement
-        EthernetHeader ethernet; ///< of the data that it answers
+        EthernetHeader ethernet; ///< Of the data that it answers.
     };
 
     void DoDispose() override;
@@ -55,13 +48,11 @@ class CorridorMac : public Mac
     // As a relay and a destination.
     bool IsUs(Mac48Address address);
     void Relay(const RxReport& report,
-               CorridorHeader header,
+               const CorridorHeader& header,
                const EthernetHeader& ethernet,
-               const Sync& sync);
-    void RelayAlone(std::list<Duty>::iterator duty);
+               const ClockTracker& clock);
     void PlanAck(const CorridorHeader& data, const EthernetHeader& ethernet, Instant start);
     void SendAck(CorridorHeader header, const EthernetHeader& ethernet);
-    void Transmit(Ptr<const Packet> frame, Instant start, double correctionHz);
 
     // As a source.
     void TakeFromQueue(size_t most);
@@ -73,8 +64,10 @@ class CorridorMac : public Mac
     /// Give up the packets that have had all their attempts, and go on.
     void EndExchange();
 
-    /// @return the next number of a count. A random start keeps a restarted radio from echoing.
-    uint16_t Count(std::optional<uint16_t>& last);
+    /// @return the Ethernet header of the packets that are held; none if there are none
+    std::optional<EthernetHeader> PeekOutgoing() const;
+    /// @return the next frame's number. A random start keeps a restarted radio from echoing.
+    uint16_t CountFrame();
 
     /// @return the longest time from one hop's start to the next's
     Time GetHopTime(uint32_t frameBytes) const;
@@ -87,8 +80,10 @@ class CorridorMac : public Mac
 
     /// @return how long after a frame's start its exchange may still be under way
     Time GetTimeLeft(const CorridorHeader& header) const;
-    CorridorTable::End& GetEnd(Mac48Address address);
-    FloodAccess& GetAccess();
+    FlowEnd& GetEnd(Mac48Address address);
+    void SetRelayPolicy(std::string type);
+    std::string GetRelayPolicy() const;
+    FloodRelay& GetFlood();
 
     bool m_relay{true};
     uint16_t m_maxHops{0};
@@ -99,16 +94,17 @@ class CorridorMac : public Mac
     uint16_t m_relayWindow{0};
     uint32_t m_historySize{0};
 
-    CorridorTable m_table;
-    std::unique_ptr<FloodAccess> m_access;
+    RecentList<FlowEnd> m_table;
+    std::string m_policyType;
+    Ptr<RelayPolicy> m_policy;
+    std::unique_ptr<FloodRelay> m_flood;
     RandomSource m_random;
-    std::list<Duty> m_duties;
+    std::list<PendingAck> m_acks;
     std::optional<uint16_t> m_sequence;
-    std::optional<uint16_t> m_number;
-
-    std::vector<Outgoing> m_outgoing; ///< all between the same two ends
-    CorridorHeader m_sent;            ///< the header of the last burst's first frame
-    EventId m_timeout;                ///< pending while a burst is under way
+    /// This radio's own packets, all between the same two ends. It is made with the first.
+    std::unique_ptr<ArqSender<Ptr<Packet>>> m_arq;
+    CorridorHeader m_sent; ///< the header of the last burst's first frame
+    EventId m_timeout;     ///< pending while a burst is under way
     bool m_dequeuing{false};
     double m_window{0}; ///< the backoff window, in exchanges
     Instant m_holdEnd;

@@ -6,8 +6,12 @@
 
 #include "ns3/dmimo-bytes.h"
 
+#include "ns3/log.h"
+
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoCorridorSource");
 
 namespace
 {
@@ -25,10 +29,18 @@ constexpr uint8_t SUCCESSES_TO_NARROW = 16;
 
 } // namespace
 
+std::optional<EthernetHeader>
+CorridorMac::PeekOutgoing() const
+{
+    return m_arq && !m_arq->IsEmpty()
+               ? std::optional(PeekEthernet(*m_arq->GetHeld().begin()->second.item))
+               : std::nullopt;
+}
+
 void
 CorridorMac::OnQueued()
 {
-    if (m_outgoing.empty() && !m_dequeuing && GetPhy()->IsOn())
+    if (!PeekOutgoing() && !m_dequeuing && GetPhy()->IsOn())
     {
         TakeFromQueue(1);
         Contend();
@@ -40,19 +52,15 @@ CorridorMac::TakeFromQueue(size_t most)
 {
     // Dequeuing wakes the queue disc, which sends, which calls OnQueued().
     m_dequeuing = true;
-    while (m_outgoing.size() < most && Peek())
+    while ((!m_arq || m_arq->GetHeld().size() < most) && Peek())
     {
-        if (!m_outgoing.empty())
+        const std::optional<EthernetHeader> first = PeekOutgoing();
+        const EthernetHeader next = PeekEthernet(*Peek());
+        if (first && (next.GetSource() != first->GetSource() ||
+                      next.GetDestination() != first->GetDestination() ||
+                      !m_arq->HasRoom(NumberWindow::SIZE)))
         {
-            const EthernetHeader first = PeekEthernet(*m_outgoing[0].frame);
-            const EthernetHeader next = PeekEthernet(*Peek());
-            if (next.GetSource() != first.GetSource() ||
-                next.GetDestination() != first.GetDestination() ||
-                static_cast<uint16_t>(m_number.value_or(0) + 1 - m_outgoing[0].number) >=
-                    NumberWindow::SIZE)
-            {
-                break;
-            }
+            break;
         }
         const Ptr<Packet> frame = Dequeue();
         if (!GetPhy()->IsOn()) // a trace sink may have switched it
@@ -60,7 +68,12 @@ CorridorMac::TakeFromQueue(size_t most)
             Drop(frame, DropReason::RADIO_OFF);
             break;
         }
-        m_outgoing.push_back({frame, Count(m_number), 0});
+        if (!m_arq)
+        {
+            m_arq =
+                std::make_unique<ArqSender<Ptr<Packet>>>(static_cast<uint16_t>(m_random.Next()()));
+        }
+        m_arq->Add(frame);
     }
     m_dequeuing = false;
 }
@@ -68,29 +81,28 @@ CorridorMac::TakeFromQueue(size_t most)
 void
 CorridorMac::Contend()
 {
-    if (m_outgoing.empty())
+    if (!PeekOutgoing())
     {
         return;
     }
-    // A source that has just had its turn, or has heard of others, leaves them a chance.
+    // A source that has just sent, or has heard of others, leaves them a chance.
     const Instant now = GetPhy()->Now();
     const double window = std::max(m_window, now < m_rivalsUntil ? LEAST_BACKOFF / 2 : 0);
     const double waitS =
         window > 0 && m_sent.wantsAck ? window * GetTimeLeft(m_sent).GetSeconds() : 0;
-    GetAccess().Request(now.PlusSeconds(waitS * m_random.Next().Uniform()));
+    GetFlood().Request(now.PlusSeconds(waitS * m_random.Next().Uniform()));
 }
 
 void
 CorridorMac::SendBurst()
 {
-    const EthernetHeader ethernet = PeekEthernet(*m_outgoing[0].frame);
+    const EthernetHeader ethernet = PeekEthernet(*m_arq->GetHeld().begin()->second.item);
     const bool isGroup = ethernet.GetDestination().IsGroup();
     CorridorHeader header;
     header.wantsAck = !isGroup;
     header.hopLimit = m_maxHops;
     size_t most = 1;
-    if (const CorridorTable::End* peer = m_table.Find(ethernet.GetDestination());
-        peer && peer->span > 0)
+    if (const FlowEnd* peer = m_table.Find(ethernet.GetDestination()); peer && peer->span > 0)
     {
         // Few relays reach less far than a flood's many, so a corridor takes more hops.
         header.corridor = std::min(peer->span + m_width + peer->widening, UINT16_MAX / 4);
@@ -98,34 +110,40 @@ CorridorMac::SendBurst()
         most = std::min(peer->burst, m_burstPackets);
         TakeFromQueue(most);
     }
-    const size_t count = std::min(m_outgoing.size(), most);
+    const std::vector<uint64_t> numbers = m_arq->GetNumbers();
+    const size_t count = std::min(numbers.size(), most);
     for (size_t i = 0; i < count; ++i)
     {
-        header.slotBytes =
-            std::max<uint32_t>(header.slotBytes,
-                               CorridorHeader::BYTES + m_outgoing[i].frame->GetSize());
+        header.slotBytes = std::max<uint32_t>(header.slotBytes,
+                                              CorridorHeader::BYTES +
+                                                  m_arq->GetHeld().at(numbers[i]).item->GetSize());
     }
-    CorridorTable::End& own = GetEnd(ethernet.GetSource());
+    NS_LOG_DEBUG(GetAddress() << " sends " << count << " packets to " << ethernet.GetDestination()
+                              << " in a corridor of " << header.corridor << " hops");
+    FlowEnd& own = GetEnd(ethernet.GetSource());
     own.isBehindUs = true;
     const Instant start = GetPhy()->Now() + GetTurnaround();
     const Time gap = GetHopTime(header.slotBytes) * m_spacing;
     for (size_t i = 0; i < count; ++i)
     {
-        header.sequence = Count(m_sequence);
-        header.packet = m_outgoing[i].number;
+        header.sequence = CountFrame();
+        header.packet = numbers[i];
         header.slotsLeft = isGroup ? 0 : (count - i) * m_spacing;
         m_sent = i == 0 ? header : m_sent;
         own.Send(header.sequence, start);
-        ++m_outgoing[i].attempts;
-        const Ptr<Packet> frame = m_outgoing[i].frame->Copy();
+        m_arq->NoteSent(numbers[i]);
+        const Ptr<Packet> frame = m_arq->GetHeld().at(numbers[i]).item->Copy();
         frame->AddHeader(header);
-        Transmit(frame, start + gap * i, 0);
+        GetFlood().Transmit(frame, start + gap * i, 0);
     }
     if (isGroup)
     {
         // It is the PHY's to account for now.
         Hold(start + gap, ethernet, false);
-        m_outgoing.clear();
+        for (const uint64_t number : numbers)
+        {
+            m_arq->Release(number);
+        }
         OnQueued();
     }
     else if (count > 0)
@@ -137,25 +155,26 @@ CorridorMac::SendBurst()
 void
 CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet, const Packet& body)
 {
-    if (m_outgoing.empty() ||
-        PeekEthernet(*m_outgoing[0].frame).GetDestination() != ethernet.GetSource())
+    const std::optional<EthernetHeader> outgoing = PeekOutgoing();
+    if (!outgoing || outgoing->GetDestination() != ethernet.GetSource())
     {
         return;
     }
     ByteReader reader(body, body.GetSize());
     reader.GetBytes(ethernet.GetSerializedSize());
     const NumberWindow arrived{header.packet, static_cast<uint32_t>(reader.Get(4))};
-    const auto left =
-        std::remove_if(m_outgoing.begin(), m_outgoing.end(), [&](const Outgoing& packet) {
-            return packet.attempts > 0 && arrived.Has(packet.number);
-        });
-    if (left == m_outgoing.end())
+    bool answered = false;
+    for (const uint64_t number : m_arq->GetNumbers())
+    {
+        const bool sent = m_arq->IsWaiting(number) || m_arq->GetHeld().at(number).failures > 0;
+        answered = (sent && arrived.Has(number) && m_arq->Release(number)) || answered;
+    }
+    if (!answered)
     {
         return; // it answers an earlier burst
     }
-    m_outgoing.erase(left, m_outgoing.end());
 
-    CorridorTable::End& peer = GetEnd(ethernet.GetSource());
+    FlowEnd& peer = GetEnd(ethernet.GetSource());
     peer.failures = 0;
     peer.span = std::max<uint16_t>(peer.hops, reader.Get(2));
     if (header.corridor == 0)
@@ -177,7 +196,8 @@ CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet,
 void
 CorridorMac::OnTimeout()
 {
-    CorridorTable::End& peer = GetEnd(PeekEthernet(*m_outgoing[0].frame).GetDestination());
+    FlowEnd& peer = GetEnd(PeekEthernet(*m_arq->GetHeld().begin()->second.item).GetDestination());
+    NS_LOG_INFO(GetAddress() << " got no acknowledgement from " << peer.address);
     peer.successes = 0;
     peer.widening = std::min<uint8_t>(peer.widening + 1, MOST_WIDENING);
     if (++peer.failures >= FAILURES_TO_FLOOD)
@@ -193,17 +213,19 @@ void
 CorridorMac::EndExchange()
 {
     m_timeout.Cancel();
-    GetAccess().Cancel();
-    const auto spent =
-        std::stable_partition(m_outgoing.begin(), m_outgoing.end(), [this](const Outgoing& packet) {
-            return packet.attempts <= m_retryLimit;
-        });
-    const std::vector<Outgoing> lost(spent, m_outgoing.end());
-    m_outgoing.erase(spent, m_outgoing.end());
-    m_outgoing.empty() ? OnQueued() : Contend();
-    for (const Outgoing& packet : lost)
+    GetFlood().Cancel();
+    std::vector<Ptr<Packet>> lost;
+    for (const uint64_t number : m_arq->GetNumbers())
     {
-        Drop(packet.frame, DropReason::RETRY_LIMIT);
+        if (const std::optional<Ptr<Packet>> packet = m_arq->TimeOut(number, m_retryLimit))
+        {
+            lost.push_back(*packet);
+        }
+    }
+    m_arq->IsEmpty() ? OnQueued() : Contend();
+    for (const Ptr<Packet>& packet : lost)
+    {
+        Drop(packet, DropReason::RETRY_LIMIT);
     }
 }
 

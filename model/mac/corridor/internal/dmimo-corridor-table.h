@@ -7,9 +7,6 @@
 
 #include "ns3/mac48-address.h"
 
-#include <algorithm>
-#include <vector>
-
 namespace ns3::dmimo::detail
 {
 
@@ -43,64 +40,29 @@ struct NumberWindow
     uint32_t heard{0}; ///< bit k is for the number k before the latest
 };
 
-/// What a corridor radio knows of the ends of flows. The one used longest ago makes room.
-class CorridorTable
+/// What a corridor radio knows of one end of a flow.
+struct FlowEnd
 {
-  public:
-    struct End
+    /// This radio sends a frame in its name, and must know the echoes.
+    void Send(uint16_t sequence, Instant time)
     {
-        /// This radio sends a frame in its name, and must know the echoes.
-        void Send(uint16_t sequence, Instant time)
-        {
-            frames.Record(sequence);
-            heard = time;
-        }
-
-        Mac48Address address;
-        Instant heard{};
-        bool isBehindUs{false}; ///< this radio has sent in its name
-        uint16_t hops{0};       ///< the fewest links from it since its last flood; 0 is unknown
-        NumberWindow frames{};
-        NumberWindow packets{};
-
-        // For sending to it.
-        uint16_t span{0}; ///< the hops between it and here; 0 means that a flood has to find out
-        uint8_t widening{0};
-        uint8_t burst{2};     ///< the most packets in the next one
-        uint8_t failures{0};  ///< in a row
-        uint8_t successes{0}; ///< likewise
-    };
-
-    /// @return an end, or null; valid until the next call
-    End* Find(Mac48Address address)
-    {
-        const auto found = std::find_if(m_ends.rbegin(), m_ends.rend(), [address](const End& end) {
-            return end.address == address;
-        });
-        if (found == m_ends.rend())
-        {
-            return nullptr;
-        }
-        std::rotate(found.base() - 1, found.base(), m_ends.end());
-        return &m_ends.back();
+        frames.Record(sequence);
+        heard = time;
     }
 
-    /// As Find(), but the end is made if need be.
-    End& Get(Mac48Address address, uint32_t capacity)
-    {
-        if (End* found = Find(address))
-        {
-            return *found;
-        }
-        if (m_ends.size() >= capacity)
-        {
-            m_ends.erase(m_ends.begin());
-        }
-        return m_ends.emplace_back(End{address});
-    }
+    Mac48Address address;
+    Instant heard{};
+    bool isBehindUs{false}; ///< this radio has sent in its name
+    uint16_t hops{0};       ///< the fewest links from it since its last flood; 0 is unknown
+    NumberWindow frames{};
+    NumberWindow packets{};
 
-  private:
-    std::vector<End> m_ends; ///< the most recently used last
+    // For sending to it.
+    uint16_t span{0}; ///< the hops between it and here; 0 means that a flood has to find out
+    uint8_t widening{0};
+    uint8_t burst{2};     ///< the most packets in the next one
+    uint8_t failures{0};  ///< in a row
+    uint8_t successes{0}; ///< likewise
 };
 
 } // namespace ns3::dmimo::detail
