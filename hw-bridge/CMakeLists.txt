@@ -20,6 +20,7 @@ foreach(target dmimo-usrp dmimo-virtual-usrp)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
   target_link_libraries(${target} PRIVATE ${DMIMO_UHD_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 endforeach()
+target_link_libraries(dmimo-virtual-usrp PRIVATE ${GSL_LIBRARIES})
 foreach(header model/dsp/dmimo-samples.h model/dsp/dmimo-units.h model/dsp/internal/dmimo-interpolator.h
                model/dsp/internal/dmimo-simd.h model/dsp/waveform/internal/dmimo-input-stage.h
                hw-bridge/internal/dmimo-usrp-wire.h)
