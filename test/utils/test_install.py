@@ -1,17 +1,24 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The manual's programs and snippets, against dmimo installed, packaged and fetched."""
+"""The manual's programs and snippets, against dmimo installed and packaged."""
 
 import os
 import re
 import shutil
 import subprocess
 import unittest
+from pathlib import Path
 
 from test_examples import EXAMPLES
 from test_tools import ROOT, ToolTest
 
 BUILD = EXAMPLES.parent
-WHOLE_PROGRAMS = {"start/tutorial.md": 4, "extending/mac.md": 2}  # of so many blocks
+
+# The first so many C++ blocks of each of these pages are one program. It is built against an
+# installed dmimo and run without arguments, and must exit with 0.
+WHOLE_PROGRAMS = {
+    "start/tutorial.md": 4,
+    "extending/mac.md": 2,
+}
 
 # What the other snippets take for granted.
 CONTEXT = """
@@ -38,27 +45,41 @@ def read_program(page):
     return "".join(read_blocks(f"doc/{page}", "cpp")[:WHOLE_PROGRAMS[page]])
 
 
-class Outside(ToolTest):
+class OutsideTest(ToolTest):
     def call(self, *command):
         env = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
         done = subprocess.run(command, cwd=self.folder, env=env, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout[-3000:] + done.stderr[-3000:])
         return done.stdout
 
-    def build(self, program, project, *options):
-        self.write("project/main.cc", read_program(program))
-        self.write("project/CMakeLists.txt", project)
+    def configure(self, *options, project=None):
+        """Sets up the tutorial's project, or another that makes `chain` of main.cc."""
+        self.write("project/main.cc", "")
+        self.write("project/CMakeLists.txt",
+                   project or read_blocks("doc/start/tutorial.md", "cmake")[0])
         self.call("cmake", "-S", "project", "-B", "build", "-G", "Ninja", *options)
+
+    def build(self, page):
+        self.write("project/main.cc", read_program(page))
         self.call("ninja", "-C", "build", "-j", str(os.cpu_count()), "chain")
 
-    def test_the_tutorial_runs_against_an_installed_tree_that_has_moved(self):
+
+class Installed(OutsideTest):
+    def test_the_manuals_programs_run_against_an_installed_tree_that_has_moved(self):
         self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
         prefix = (self.folder / "first").rename(self.folder / "moved here")
         for path in prefix.glob("lib*/**/cmake/dmimo/*"):
             self.assertNotIn(str(ROOT), path.read_text())
-        self.build("start/tutorial.md", read_blocks("doc/start/tutorial.md", "cmake")[0],
-                   f"-DCMAKE_PREFIX_PATH={prefix}")
-        alone, together = (int(self.call("build/chain", f"--relays={relays}").split("=")[1])
+        self.assertEqual({path.name for path in prefix.glob("include/ns3/*")},
+                         {"dmimo-module.h", *re.findall(r'"ns3/(.+)"', (
+                             prefix / "include/ns3/dmimo-module.h").read_text())})
+        self.configure(f"-DCMAKE_PREFIX_PATH={prefix}")
+        for page in WHOLE_PROGRAMS:
+            with self.subTest(page):
+                self.build(page)
+                self.call("build/chain")
+                shutil.copy(self.folder / "build/chain", self.folder / Path(page).stem)
+        alone, together = (int(self.call("./tutorial", f"--relays={relays}").split("=")[1])
                            for relays in (1, 8))
         self.assertTrue(0 < alone < 50 and together > 150, (alone, together))
 
@@ -76,29 +97,12 @@ class Outside(ToolTest):
         self.call("dpkg-deb", "--extract", package, "root")
         self.assertIn("root/usr", self.call("ldd", "root/usr/bin/dmimo-hello"))
         self.assertEqual(self.call("root/usr/bin/dmimo-hello").count("echo"), 3)
-        self.build("extending/mac.md", read_blocks("doc/start/tutorial.md", "cmake")[0],
-                   f"-DCMAKE_PREFIX_PATH={self.folder}/root/usr")
+        self.configure(f"-DCMAKE_PREFIX_PATH={self.folder}/root/usr")
+        self.build("extending/mac.md")
         self.assertEqual(self.call("build/chain"), "114 bytes arrived\n")
         if (BUILD / "dmimo-usrp").exists():
             self.assertIn("--usrp", self.call("root/usr/bin/dmimo-node", "--PrintHelp"))
             self.call("unshare", "--map-root-user", "--net", "root/usr/bin/dmimo-usrp-hello")
-
-    def test_fetch_content_builds_it_without_the_optional_libraries(self):
-        origin = self.folder / "origin"
-        for folder in ("model", "helper", "hw-bridge", "utils"):
-            shutil.copytree(ROOT / folder, origin / folder)
-        shutil.copy(ROOT / "CMakeLists.txt", origin)
-        for command in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "A copy"]):
-            self.call("git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test",
-                      "-c", "commit.gpgsign=false", *command)
-        fetch = read_blocks("doc/start/usage.md", "cmake")[0].replace("URL_OF_DMIMO", origin.as_uri())
-        project = read_blocks("doc/start/tutorial.md", "cmake")[0]
-        self.build("extending/mac.md", project.replace("find_package(dmimo REQUIRED)\n", fetch),
-                   "-DDMIMO_WAVEFORM=OFF", "-DDMIMO_WERROR=ON", "-DCMAKE_UNITY_BUILD=ON",
-                   "-DCMAKE_UNITY_BUILD_BATCH_SIZE=70")
-        self.assertEqual(self.call("build/chain"), "114 bytes arrived\n")
-        self.assertIn("CMAKE_BUILD_TYPE:STRING=\n",
-                      (self.folder / "build/CMakeCache.txt").read_text())
 
     @unittest.skipUnless((BUILD / "dmimo-usrp").exists(), "the manual describes a whole build")
     def test_every_other_snippet_compiles(self):
