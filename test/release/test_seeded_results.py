@@ -134,13 +134,13 @@ def describe_platform(build):
     }
 
 
-def write_clock(path):
+def write_clock(path, steps=4000):
     """Writes time errors with white and random-walk frequency noise."""
     generator = random.Random(1)
     error = frequency = 0.0
     with open(path, "w") as file:
         file.write("time (s),time error (s)\n")
-        for step in range(4000):
+        for step in range(steps):
             file.write(f"{step / 100},{error!r}\n")
             frequency += 1e-10 * (generator.random() - 0.5)
             error += frequency / 100 + 1e-11 * (generator.random() - 0.5)
