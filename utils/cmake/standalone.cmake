@@ -88,6 +88,16 @@ function(dmimo_add_release_programs)
   endforeach()
 endfunction()
 
+# Takes NAME=SECONDS. CTest starts the longest tests first, so that no core idles at the end.
+function(dmimo_set_test_costs)
+  foreach(pair ${ARGN})
+    string(REGEX MATCH "(.+)=(.+)" unused ${pair})
+    if(TEST ${CMAKE_MATCH_1})
+      set_tests_properties(${CMAKE_MATCH_1} PROPERTIES COST ${CMAKE_MATCH_2})
+    endif()
+  endforeach()
+endfunction()
+
 # test/dmimo-X-test.cc holds the suite dmimo-X.
 function(dmimo_add_tests sources)
   add_executable(dmimo-test-runner ${sources} utils/dmimo-test-runner.cc)
@@ -137,6 +147,9 @@ function(dmimo_add_tests sources)
       set_tests_properties(${name} PROPERTIES LABELS release)
     endif()
   endforeach()
+  dmimo_set_test_costs(test_install=40 test_beamforming=25 test_campaign=15 test_dbs=15
+    test_recordings=15 test_seeded_results=15 test_zero_feedback=10 dmimo-relay=10 test_field=8
+    test_release=8 dmimo-beamform-data=7 dmimo-dbs=6 dmimo-calibration=6 test_fetch=100)
 endfunction()
 
 if(DMIMO_TESTS)
