@@ -18,12 +18,14 @@ BUILD = EXAMPLES.parent
 WHOLE_PROGRAMS = {
     "start/tutorial.md": 4,
     "extending/mac.md": 2,
+    "extending/steering.md": 2,
+    "extending/relay-policy.md": 2,
+    "extending/back-end.md": 2,
 }
 
 # What the other snippets take for granted.
 CONTEXT = """
 #include "ns3/dmimo-module.h"
-#include "ns3/dmimo-steering.h"
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/core-module.h"
 #include "ns3/mobility-module.h"
