@@ -94,8 +94,6 @@ DeviceHelper::SetDeviceAttribute(const std::string& name, const AttributeValue& 
 NetDeviceContainer
 DeviceHelper::Install(const NodeContainer& nodes) const
 {
-    NS_ABORT_MSG_UNLESS(m_channel || m_phyAttributes.count("Radio") > 0,
-                        "Call SetChannel() before Install()");
     NS_ABORT_MSG_IF(m_phyAttributes.count("Radio") > 0 && nodes.GetN() > 1,
                     "A Radio serves one node");
     NetDeviceContainer devices;
@@ -148,6 +146,7 @@ DeviceHelper::CreatePhy(Ptr<NetDevice> device) const
     }
     if (auto* port = dynamic_cast<detail::SimulatedPort*>(PeekPointer(radio)))
     {
+        NS_ABORT_MSG_UNLESS(m_channel, "Call SetChannel() before Install()");
         port->Attach(device, m_channel, device->GetNode()->GetObject<Oscillator>());
     }
     return phy;

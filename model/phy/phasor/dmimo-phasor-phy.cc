@@ -72,6 +72,12 @@ PhasorPhy::~PhasorPhy()
     LeaveField();
 }
 
+detail::DetectionThresholds
+PhasorPhy::GetThresholds() const
+{
+    return {FromDb(m_branchThresholdDb), FromDb(m_detectionThresholdDb)};
+}
+
 void
 PhasorPhy::SetExact(bool exact)
 {

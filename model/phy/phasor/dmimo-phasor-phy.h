@@ -14,6 +14,7 @@ namespace ns3::dmimo
 
 namespace detail
 {
+struct DetectionThresholds;
 class FieldAir;
 class PhasorOfdm;
 class PhasorOok;
@@ -82,6 +83,7 @@ class PhasorPhy : public Phy, public detail::SimulatedPort
     /// @return an emission on a band's carrier, with all that does not depend on what it carries
     Ptr<detail::Emission> MakeEmission(uint32_t band) const;
 
+    detail::DetectionThresholds GetThresholds() const;
     void SetExact(bool exact);
     bool IsExact() const;
 

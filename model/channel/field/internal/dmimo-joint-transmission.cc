@@ -236,7 +236,7 @@ JointTransmission::IsSteady() const
 }
 
 double
-JointTransmission::GetBeats() const
+JointTransmission::GetPhaseSpreadCycles() const
 {
     return m_beats;
 }

@@ -90,7 +90,7 @@ class JointTransmission
      * Return how far the senders' carrier phases drift apart during the frame, in cycles. Only the
      * half of the senders that are closest in frequency count.
      */
-    double GetBeats() const;
+    double GetPhaseSpreadCycles() const;
 
     bool Moves() const;
 

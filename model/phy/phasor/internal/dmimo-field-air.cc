@@ -204,7 +204,7 @@ FieldAir::Begin(const std::shared_ptr<JointTransmission>& transmission)
     const auto mode = DynamicCast<const ModemMode>(first.mode);
     FieldReceiver& receiver = m_receivers.try_emplace(first.modeSignature, *mode).first->second;
     receiver.Prepare(*transmission, *mode);
-    const double beats = transmission->GetBeats() * transmission->GetGroups().size();
+    const double beats = transmission->GetPhaseSpreadCycles() * transmission->GetGroups().size();
     const double margin = transmission->IsSteady() ? 1 : 1 + 1 / beats;
     Round round{transmission,
                 receiver,

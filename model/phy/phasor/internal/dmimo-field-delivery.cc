@@ -4,9 +4,7 @@
 
 #include "dmimo-field-air.h"
 
-#include "ns3/dmimo-phasor-estimates.h"
 #include "ns3/dmimo-phasor-receiver.h"
-#include "ns3/dmimo-units.h"
 
 namespace ns3::dmimo::detail
 {
@@ -25,8 +23,7 @@ FieldAir::Decide(Round& round, uint32_t radio, FastRandom random, std::optional<
     const PhasorPhy& phy = *m_phys[radio];
     return round.receiver.Receive(m_signals,
                                   {m_noisesWPerHz[radio] * round.symbolRateHz,
-                                   FromDb(phy.m_branchThresholdDb),
-                                   FromDb(phy.m_detectionThresholdDb),
+                                   phy.GetThresholds(),
                                    ownHz,
                                    !phy.m_rxEndTrace.IsEmpty(),
                                    round.backgroundW},
@@ -73,23 +70,9 @@ FieldAir::Deliver(Outcome& outcome)
         }
     }
     reception.decoded = reception.decoded && reception.lead->durationS == reception.lead->plannedS;
-    if (reception.decoded)
-    {
-        FastRandom random = phy.m_random.Next();
-        DrawEstimates(reception.truths,
-                      first,
-                      *phy.GetMode(outcome.band),
-                      phy.GetOscillator(),
-                      random,
-                      reception.estimates);
-    }
-    phy.GetReceiver(outcome.band)
-        .Report({first.frame,
-                 outcome.band,
-                 reception.branches,
-                 std::move(reception.sinr),
-                 reception.decoded},
-                std::move(reception.estimates));
+    // Only a decoded frame has estimates to draw.
+    const FastRandom random = reception.decoded ? phy.m_random.Next() : outcome.random;
+    phy.GetReceiver(outcome.band).Report(std::move(reception), first, random);
 }
 
 } // namespace ns3::dmimo::detail

@@ -120,7 +120,7 @@ FieldReceiver::MakeBranch(FieldSignals& signals, uint32_t wanted, const Settings
             all[i].endS > all[wanted].startS)
         {
             const bool alike =
-                all[i].lead && share > 0.99 && other.modeSignature == own.modeSignature;
+                all[i].lead && IsAlike(share, other.modeSignature, own.modeSignature);
             m_interferers.push_back({i, share, alike, false});
             floor += m_noiseShare * share * all[i].power;
         }
@@ -178,14 +178,13 @@ FieldReceiver::Detect(FieldSignals& signals,
     m_branches.clear();
     m_interferers.clear();
     const JointTransmission::SenderGroup* taken = nullptr;
-    double energy = 0;
+    PreambleDetector detector(m_shape, settings.thresholds);
     for (uint32_t i = 0; i < all.size() && all[i].transmission == m_transmission; ++i)
     {
         const FieldSignals::Signal& signal = all[i];
         if (signal.group == taken || !signal.lead ||
-            std::abs(signal.startS - anchor.startS) > m_shape.combiningWindowS ||
-            std::abs(signal.offsetHz - settings.ownHz.value_or(signal.offsetHz)) >
-                m_shape.frequencyToleranceHz)
+            !detector.Admits(signal.startS - anchor.startS,
+                             signal.offsetHz - settings.ownHz.value_or(signal.offsetHz)))
         {
             continue;
         }
@@ -196,16 +195,13 @@ FieldReceiver::Detect(FieldSignals& signals,
         }
         Branch branch = MakeBranch(signals, i, settings);
         MeasurePreamble(signals, branch);
-        const double output =
-            std::norm(std::sqrt(branch.sinr * m_shape.preambleSymbols) + random.ComplexNormal());
-        if (output >= settings.branchThreshold)
+        if (const auto sinr = detector.Measure(branch.sinr, random))
         {
-            energy += output;
-            branch.measuredSinr = output / m_shape.preambleSymbols;
+            branch.measuredSinr = *sinr;
             m_branches.push_back(branch);
         }
     }
-    return !m_branches.empty() && energy >= settings.detectionThreshold;
+    return detector.IsNoticed();
 }
 
 FieldReceiver::Pace
@@ -273,9 +269,7 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
     Floats sum{};
     for (Branch& branch : m_branches)
     {
-        // As in BranchView, the strongest interferer of this mode does less harm than noise.
-        Floats noise = Floats{} + branch.noise;
-        Floats strongest{};
+        Interference<Floats, float> seen{Floats{} + branch.noise, m_noiseShare};
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
@@ -287,19 +281,17 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
                 const auto toS = static_cast<float>(all[index].endS - all[branch.signal].startS);
                 powers = (timesS >= fromS) & (timesS < toS) ? powers * share : Floats{};
             }
-            const Floats own = alike ? powers : Floats{};
-            noise += m_noiseShare * (powers - own + (own < strongest ? own : strongest));
-            strongest = own < strongest ? strongest : own;
+            seen.Add(powers, alike);
         }
         Eight penalties;
-        SIMD_STORE(&penalties) = strongest / noise;
+        SIMD_STORE(&penalties) = seen.strongest / seen.noise;
         m_penalties.ReadEight(penalties.data(), penalties.data());
         const Floats wanted = SIMD_LOAD(&m_powers[branch.signal]);
-        sum += wanted / (noise * SIMD_LOAD(&penalties));
+        sum += wanted / (seen.noise * SIMD_LOAD(&penalties));
         for (size_t i = 0; m_usesPayload && i < SIMD_WIDTH; ++i)
         {
             branch.wantedSum += wanted[i];
-            branch.floorSum += noise[i] + m_noiseShare * strongest[i];
+            branch.floorSum += seen.noise[i] + m_noiseShare * seen.strongest[i];
         }
     }
     SIMD_STORE(&sinr) = sum;
@@ -328,11 +320,10 @@ FieldReceiver::Decode(FieldSignals& signals, const Settings& settings, FastRando
         [&](const auto& a, const auto& b) { return all[a.signal].startS < all[b.signal].startS; });
     const Ptr<const Emission> lead = all[latest->signal].lead->emission;
     Reception reception{
+        {static_cast<uint32_t>(m_branches.size())},
         lead,
         m_transmission->GetStart().PlusSeconds(all[earliest->signal].startS),
-        m_transmission->GetStart().PlusSeconds(all[latest->signal].startS + lead->plannedS),
-        static_cast<uint32_t>(m_branches.size()),
-        false};
+        m_transmission->GetStart().PlusSeconds(all[latest->signal].startS + lead->plannedS)};
 
     const auto [rounds, pooled] = Follow(signals);
     const double stepS = m_payloadS / SIMD_WIDTH / rounds;

@@ -13,33 +13,27 @@
 namespace ns3::dmimo::detail
 {
 
-/// Decides, by PhasorReceiver's rules, what a radio makes of a joint transmission in one mode.
+/// Decides, by the reception rules, what a radio makes of a joint transmission in one mode.
 class FieldReceiver
 {
   public:
-    /// What differs between radios. The thresholds are linear.
+    /// What differs between radios.
     struct Settings
     {
         double noiseW;
-        double branchThreshold;
-        double detectionThreshold;
+        DetectionThresholds thresholds;
         std::optional<double> ownHz; ///< the radio's carrier offset, if it can matter
         bool wantsSinr;
-        const std::vector<double>&
-            backgroundW; ///< by group: interference that is not among the signals
+        /// For each sender group, the interference that is not among the signals.
+        const std::vector<double>& backgroundW;
     };
 
-    /// A frame that was noticed.
-    struct Reception
+    /// A frame that was noticed, and when.
+    struct Reception : PhasorReception
     {
         Ptr<const Emission> lead;
-        Instant start; ///< of the earliest branch
-        Instant end;   ///< of the latest
-        uint32_t branches;
-        bool decoded;
-        std::vector<SinrSpan> sinr{};            ///< if wanted
-        std::vector<BranchTruth> truths{};       ///< if decoded
-        std::vector<BranchEstimate> estimates{}; ///< likewise; with channel, power and SINR only
+        Instant start; ///< The start of the earliest branch.
+        Instant end;   ///< The end of the latest branch.
     };
 
     explicit FieldReceiver(const ModemMode& mode);

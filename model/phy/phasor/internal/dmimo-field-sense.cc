@@ -32,7 +32,7 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
     const FrequencySlot whole = phy.GetBandSlot(band);
     const double noiseW = phy.GetNoiseW(shape.symbolRateHz);
     const double threshold = FromDb(phy.m_carrierSenseDb);
-    const double noticed = FromDb(phy.m_detectionThresholdDb) / shape.preambleSymbols;
+    const double noticed = phy.GetThresholds().frame / shape.preambleSymbols;
     const double matters = std::min(threshold, noticed) / 2;
     const double leastW =
         noiseW * std::min(threshold, noticed) / (m_channel.m_fading ? MOST_FADING_GAIN : 1);

@@ -4,20 +4,9 @@
 #define DMIMO_PHASOR_ESTIMATES_H
 
 #include "ns3/dmimo-phasor-sinr.h"
-#include "ns3/dmimo-phy.h"
 
 namespace ns3::dmimo::detail
 {
-
-/// What an ideal estimator would find on a branch.
-struct BranchTruth
-{
-    Instant start;   ///< true; of the strongest part
-    double lagS;     ///< the parts' mean after that, by power
-    double offsetHz; ///< their mean against a perfect carrier
-    double phaseRad; ///< of their sum, in the middle of what is observed
-    double sinr;     ///< over what is observed
-};
 
 std::vector<BranchTruth> FindTruths(const std::vector<BranchView>& branches, const Mode& mode);
 

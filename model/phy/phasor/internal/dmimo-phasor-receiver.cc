@@ -213,7 +213,7 @@ PhasorReceiver::Add(const Arrival& arrival, const ModeShape& shape, bool begun)
         peakW += amplitude * amplitude;
     }
     if (peakW * shape.preambleSymbols <
-        HOPELESS_SHARE * FromDb(m_phy.m_detectionThresholdDb) * GetNoiseW(shape))
+        HOPELESS_SHARE * m_phy.GetThresholds().frame * GetNoiseW(shape))
     {
         return;
     }
@@ -285,36 +285,27 @@ PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
     Lock lock{candidate.id, candidate.first, {}, {}, 0};
     std::vector<bool> taken(shape.diversityChannels);
     const double noiseW = GetNoiseW(shape);
-    const double branchThreshold = FromDb(m_phy.m_branchThresholdDb);
-    double energy = 0;
+    PreambleDetector detector(shape, m_phy.GetThresholds());
     for (const Signal& signal : signals)
     {
         const Arrival& lead = signal.Lead();
         const uint32_t channel = lead.emission->diversityChannel;
-        if (!Belongs(lead, candidate, shape) || taken[channel] ||
-            std::abs(lead.GetOffsetHz() - ownHz) > shape.frequencyToleranceHz)
+        if (lead.emission->waveform != candidate.first->waveform || taken[channel] ||
+            !detector.Admits(lead.start.SecondsSince(candidate.start), lead.GetOffsetHz() - ownHz))
         {
             continue;
         }
         taken[channel] = true;
-
-        // The preamble correlator's output, scaled so that its noise has power 1.
         const MeanPowers powers =
             Average({signal, signals, noiseW, shape}, preambleS, shape.symbolRateHz);
-        const double output =
-            std::norm(std::sqrt(powers.GetSinr() * shape.preambleSymbols) + random.ComplexNormal());
-        if (output < branchThreshold)
+        if (const auto sinr = detector.Measure(powers.GetSinr(), random))
         {
-            continue;
+            lock.start = lock.branches.empty() ? lead.start : std::max(lock.start, lead.start);
+            lock.branches.push_back({lead.emission, lead.link.path, *sinr * powers.floorW, *sinr});
+            lock.powerW += *sinr * powers.floorW;
         }
-        energy += output;
-        const double sinr = output / shape.preambleSymbols;
-        lock.start = lock.branches.empty() ? lead.start : std::max(lock.start, lead.start);
-        lock.branches.push_back({lead.emission, lead.link.path, sinr * powers.floorW, sinr});
-        lock.powerW += sinr * powers.floorW;
     }
-    const bool noticed = !lock.branches.empty() && energy >= FromDb(m_phy.m_detectionThresholdDb);
-    return noticed ? std::optional(std::move(lock)) : std::nullopt;
+    return detector.IsNoticed() ? std::optional(std::move(lock)) : std::nullopt;
 }
 
 void
@@ -331,13 +322,12 @@ PhasorReceiver::Decode(uint64_t id)
 
     const Ptr<const Mode> mode = m_phy.GetMode(m_band);
     const ModeShape shape = mode->GetShape();
-    const Ptr<const Packet> frame = lock.first->frame;
     const std::vector<Signal> signals =
         m_air.Resolve(lock.start.PlusSeconds(-2 * shape.combiningWindowS),
                       lock.start.PlusSeconds(lock.first->plannedS));
     const double noiseW = GetNoiseW(shape);
     std::vector<BranchView> views;
-    std::vector<BranchEstimate> estimates;
+    PhasorReception reception;
     for (const Branch& branch : lock.branches)
     {
         for (const Signal& signal : signals)
@@ -345,40 +335,46 @@ PhasorReceiver::Decode(uint64_t id)
             if (signal.Lead().emission == branch.emission && signal.Lead().link.path == branch.path)
             {
                 views.emplace_back(signal, signals, noiseW, shape);
-                estimates.push_back(
+                reception.estimates.push_back(
                     {branch.emission->diversityChannel, {}, 0, 0, {}, branch.powerW, branch.sinr});
             }
         }
     }
 
     FastRandom random = m_phy.m_random.Next();
-    RxTruth truth{frame, m_band, static_cast<uint32_t>(views.size()), {}, false};
-    truth.sinr = FollowSinr(views, *mode, lock.first->plannedS);
-    truth.decoded = !views.empty() &&
-                    random.Uniform() < mode->GetSuccessProbability(truth.sinr, truth.branches);
-    if (truth.decoded)
+    reception.branches = views.size();
+    reception.sinr = FollowSinr(views, *mode, lock.first->plannedS);
+    reception.decoded =
+        !views.empty() &&
+        random.Uniform() < mode->GetSuccessProbability(reception.sinr, reception.branches);
+    if (reception.decoded)
     {
-        DrawEstimates(FindTruths(views, *mode),
-                      *lock.first,
-                      *mode,
-                      m_phy.GetOscillator(),
-                      random,
-                      estimates);
+        reception.truths = FindTruths(views, *mode);
     }
-    Report(truth, std::move(estimates));
+    Report(std::move(reception), *lock.first, random);
 }
 
 void
-PhasorReceiver::Report(const RxTruth& truth, std::vector<BranchEstimate> estimates)
+PhasorReceiver::Report(PhasorReception reception, const Emission& first, FastRandom random)
 {
-    m_phy.m_rxEndTrace(truth);
-    if (truth.decoded)
+    if (reception.decoded)
     {
-        m_phy.NotifyReceive({truth.frame, m_band, std::move(estimates)});
+        DrawEstimates(reception.truths,
+                      first,
+                      *m_phy.GetMode(m_band),
+                      m_phy.GetOscillator(),
+                      random,
+                      reception.estimates);
+    }
+    m_phy.m_rxEndTrace(
+        {first.frame, m_band, reception.branches, std::move(reception.sinr), reception.decoded});
+    if (reception.decoded)
+    {
+        m_phy.NotifyReceive({first.frame, m_band, std::move(reception.estimates)});
     }
     else
     {
-        m_phy.NotifyDrop(truth.frame, DropReason::BIT_ERRORS);
+        m_phy.NotifyDrop(first.frame, DropReason::BIT_ERRORS);
     }
 }
 

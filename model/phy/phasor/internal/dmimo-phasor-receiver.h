@@ -4,6 +4,7 @@
 #define DMIMO_PHASOR_RECEIVER_H
 
 #include "ns3/dmimo-phasor-phy.h"
+#include "ns3/dmimo-reception-rules.h"
 #include "ns3/dmimo-superposition.h"
 
 #include <functional>
@@ -59,8 +60,8 @@ class PhasorReceiver
     /// @return whether the band could hear from a true time on; if not, the frame is dropped
     bool WasHearing(Instant start, const Ptr<const Packet>& frame);
 
-    /// Hand on a frame that has ended, or drop it.
-    void Report(const RxTruth& truth, std::vector<BranchEstimate> estimates);
+    /// Hand on a frame that has ended, with errors drawn for its estimates, or drop it.
+    void Report(PhasorReception reception, const Emission& first, FastRandom random);
 
   private:
     /// Copies of one waveform whose preamble has not ended yet.

@@ -79,8 +79,9 @@ BranchView::BranchView(const Signal& wanted,
         const double share = signal.Lead().emission->slot.ShareIn(slot);
         if (&signal != &wanted && share > 0)
         {
-            const bool alike = share > 0.99 && signal.Lead().emission->modeSignature ==
-                                                   wanted.Lead().emission->modeSignature;
+            const bool alike = IsAlike(share,
+                                       signal.Lead().emission->modeSignature,
+                                       wanted.Lead().emission->modeSignature);
             m_interferers.push_back({&signal, alike, share});
         }
     }
@@ -113,20 +114,13 @@ BranchView::GetFloorW(double intoS) const
 double
 BranchView::GetHarmW(double intoS, const Mode& mode) const
 {
-    // The strongest frame of the same mode counts as measured; the rest is close to noise.
     const Instant time = m_wanted->Lead().start.PlusSeconds(intoS);
-    double noiseW = m_noiseW;
-    double strongestW = 0;
+    Interference<double, double> sum{m_noiseW, m_noiseShare};
     for (const Interferer& interferer : m_interferers)
     {
-        double powerW = interferer.share * interferer.signal->GetPowerW(time);
-        if (interferer.alike && powerW > strongestW)
-        {
-            std::swap(powerW, strongestW);
-        }
-        noiseW += m_noiseShare * powerW;
+        sum.Add(interferer.share * interferer.signal->GetPowerW(time), interferer.alike);
     }
-    return strongestW > 0 ? mode.GetFloorW(noiseW, strongestW) : noiseW;
+    return sum.strongest > 0 ? mode.GetFloorW(sum.noise, sum.strongest) : sum.noise;
 }
 
 double

@@ -4,23 +4,13 @@
 #define DMIMO_PHASOR_SINR_H
 
 #include "ns3/dmimo-mode.h"
+#include "ns3/dmimo-reception-rules.h"
 #include "ns3/dmimo-superposition.h"
 
-#include <algorithm>
 #include <vector>
 
 namespace ns3::dmimo::detail
 {
-
-/**
- * @return how much of a stranger's power in a diversity channel acts as noise. The noise is that of
- * one symbol rate, and BFSK spreads a channel over two.
- */
-inline double
-GetNoiseShare(const ModeShape& shape)
-{
-    return std::min(1.0, shape.symbolRateHz / shape.channelWidthHz);
-}
 
 /**
  * One diversity branch of a wanted frame, and everything else that falls into its slot.
