@@ -9,6 +9,7 @@
 #include "ns3/dmimo-simulated-radio.h"
 
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
@@ -18,6 +19,8 @@
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoDeviceHelper");
 
 using detail::CreateChecked;
 
@@ -202,6 +205,8 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
     flowControl->GetTxQueue(0)->ConnectQueueTraces(queue);
     device->AggregateObject(flowControl);
     node->AddDevice(device);
+    NS_LOG_INFO("Installed " << m_mac.GetTypeId().GetName() << " over "
+                             << m_phy.GetTypeId().GetName() << " on node " << node->GetId());
     return device;
 }
 

@@ -92,6 +92,7 @@ class Bench
     Radio& Add(double snrDb = 30, double offsetPpm = 0, Ptr<MobilityModel> other = nullptr)
     {
         Radio& radio = m_radios.emplace_back();
+        const Ptr<Mode> used = otherMode ? otherMode : Ptr<Mode>(mode);
         const auto node = CreateObject<Node>();
         const auto device = CreateObject<SimpleNetDevice>();
         node->AddDevice(device);
@@ -105,7 +106,7 @@ class Bench
                                                                         TimeValue(Time()));
         radio.phy = ObjectFactory(m_waveform ? "ns3::dmimo::WaveformPhy" : "ns3::dmimo::PhasorPhy",
                                   "Mode",
-                                  PointerValue(mode))
+                                  PointerValue(used))
                         .Create<Phy>();
         radio.port = radio.phy;
         if (m_waveform)
@@ -114,7 +115,7 @@ class Bench
             radio.phy->SetAttribute("Radio", PointerValue(radio.port));
         }
         auto& port = dynamic_cast<detail::SimulatedPort&>(*radio.port);
-        const double noiseDbm = 30 + 10 * std::log10(port.GetNoiseW(mode->GetShape().symbolRateHz));
+        const double noiseDbm = 30 + 10 * std::log10(port.GetNoiseW(used->GetShape().symbolRateHz));
         radio.port->SetAttribute("TxPowerDbm", DoubleValue(noiseDbm + snrDb));
         port.Attach(device, m_channel, radio.oscillator);
         Simulator::ScheduleNow(&Object::Initialize, radio.phy);
@@ -135,6 +136,7 @@ class Bench
     }
 
     Ptr<ModemMode> mode{CreateObject<BfskMode>()};
+    Ptr<Mode> otherMode; ///< If set, the radios use this instead.
 
   private:
     template <typename T>

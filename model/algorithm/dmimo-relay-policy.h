@@ -17,11 +17,10 @@ struct RelayCandidate
 {
     const RxReport& report; ///< The frame, and the strength and SINR of each of its branches.
     Mac48Address radio;     ///< This radio's own address.
-    Mac48Address
-        source;        ///< Whose flood it is. A cascade's acknowledgement names the data's source.
-    uint16_t sequence; ///< The number that the source gave it.
-    bool isAck;        ///< Whether it is an acknowledgement.
-    uint32_t hop;      ///< How many links it has crossed to get here, from 1.
+    Mac48Address source;    ///< Whose flood it is. A cascade's ACK names the data's source.
+    uint16_t sequence;      ///< The number that the source gave it.
+    bool isAck;             ///< Whether it is an acknowledgement.
+    uint32_t hop;           ///< How many links it has crossed to get here, from 1.
 
     /// In a cascade with assigned clusters: after how many links this radio's cluster is to relay.
     std::optional<uint32_t> assignedHop{};

@@ -16,37 +16,37 @@ namespace ns3::dmimo
 /// What really left an antenna. Only trace sources carry this; no node knows it.
 struct TxTruth
 {
-    Ptr<const Packet> frame; ///< empty for a pilot, and for what a relay forwards
-    uint32_t band;
-    uint32_t diversityChannel;
-    Instant start;          ///< true
-    double oscillatorError; ///< fractional frequency error at the start, before any correction
-    double offsetHz;        ///< the carrier less its nominal frequency, with the correction
-    Vector position;
-    double durationS{0};
-    double radiatedW{0}; ///< the mean over that time
+    Ptr<const Packet> frame; ///< The bytes sent. Empty for a pilot, and for what a relay forwards.
+    uint32_t band;           ///< The band that was used.
+    uint32_t diversityChannel; ///< The diversity channel that was used.
+    Instant start;             ///< The true start time.
+    double oscillatorError;    ///< The fractional frequency error at the start, before correction.
+    double offsetHz;           ///< The carrier less its nominal frequency, with the correction.
+    Vector position;           ///< The sender's position.
+    double durationS{0};       ///< The length of the transmission.
+    double radiatedW{0};       ///< The mean radiated power over that time.
 };
 
 /// What really reached an antenna in the middle of a measured pilot. No node knows it.
 struct PilotTruth
 {
-    uint32_t band;
-    uint32_t senders;    ///< the radios from which a pilot arrived
-    double amplitude;    ///< of their sum, in sqrt(W)
-    double amplitudeSum; ///< what that would be if all were in phase
-    double noiseW;       ///< in one symbol rate: the receiver's own, and what relays forwarded
-    double spreadS;      ///< from the first sender's arrival to the last's
+    uint32_t band;       ///< The band that was measured.
+    uint32_t senders;    ///< The number of radios from which a pilot arrived.
+    double amplitude;    ///< The amplitude of their sum, in sqrt(W).
+    double amplitudeSum; ///< What that would be if all were in phase.
+    double noiseW;       ///< The receiver's own and the relayed noise, in one symbol rate.
+    double spreadS;      ///< The time from the first sender's arrival to the last's.
 };
 
 /// What really reached an antenna in the middle of an OFDM frame. No node knows it.
 struct OfdmTruth
 {
-    uint32_t band;
-    Instant start;             ///< true
-    uint32_t senders;          ///< the radios whose frames arrived
-    double amplitude;          ///< the data's mean over subcarriers, where the noise has power 1
-    double amplitudeSum;       ///< what that would be if all were in phase and in time
-    std::vector<double> sinrs; ///< of each subcarrier that carries data
+    uint32_t band;             ///< The band that the frame came in.
+    Instant start;             ///< The true arrival time.
+    uint32_t senders;          ///< The number of radios whose frames arrived.
+    double amplitude;          ///< The data's mean amplitude, where the noise has power 1.
+    double amplitudeSum;       ///< What that would be if all were in phase and in time.
+    std::vector<double> sinrs; ///< The SINR of each subcarrier that carries data.
 };
 
 } // namespace ns3::dmimo

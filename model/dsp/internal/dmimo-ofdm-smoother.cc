@@ -50,7 +50,7 @@ OfdmSmoother::OfdmSmoother(size_t subcarriers, double prefix)
 std::vector<Sample>
 OfdmSmoother::Smooth(const std::vector<Sample>& raw) const
 {
-    // Turned so that the span is centred, the filters are real.
+    // Rotated so that the span is centred, the filters are real.
     const size_t count = raw.size();
     std::vector<Sample> centred(count);
     MixAdd(raw.data(), count, 1, m_centreRad, centred.data());

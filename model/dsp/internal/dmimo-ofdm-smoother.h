@@ -36,7 +36,7 @@ class OfdmSmoother
 
   private:
     std::vector<float> m_rows; ///< for each place in a window of TAPS subcarriers
-    double m_centreRad; ///< the turn from one subcarrier to the next in the middle of the span
+    double m_centreRad;        ///< The phase step between subcarriers, in the middle of the span.
     double m_noiseGain{0};
     double m_residueGain{0};
 };

@@ -4,11 +4,14 @@
 
 #include "ns3/abort.h"
 #include "ns3/ethernet-header.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoNetDevice");
 
 NS_OBJECT_ENSURE_REGISTERED(DmimoNetDevice);
 
@@ -177,6 +180,8 @@ DmimoNetDevice::Receive(Ptr<Packet> frame)
     EthernetHeader header(false);
     payload->RemoveHeader(header);
     const Mac48Address to = header.GetDestination();
+    NS_LOG_DEBUG("Receives " << payload->GetSize() << " bytes from " << header.GetSource() << " to "
+                             << to);
     const PacketType type = to.IsBroadcast()  ? PACKET_BROADCAST
                             : to.IsGroup()    ? PACKET_MULTICAST
                             : to == m_address ? PACKET_HOST
@@ -205,6 +210,7 @@ DmimoNetDevice::Receive(Ptr<Packet> frame)
 void
 DmimoNetDevice::Drop(Ptr<const Packet> packet, DropReason reason)
 {
+    NS_LOG_DEBUG("Drops " << packet->GetSize() << " bytes: " << reason);
     m_dropTrace(packet, reason);
 }
 

@@ -24,11 +24,11 @@ class PhasorReceiver;
 /// What a demodulator really faced. Only trace sources carry this; no node knows it.
 struct RxTruth
 {
-    Ptr<const Packet> frame;
-    uint32_t band;
-    uint32_t branches;          ///< how many were combined
-    std::vector<SinrSpan> sinr; ///< from the preamble's end to the frame's
-    bool decoded;
+    Ptr<const Packet> frame;    ///< The bytes that were sent.
+    uint32_t band;              ///< The band that the frame came in.
+    uint32_t branches;          ///< How many diversity branches were combined.
+    std::vector<SinrSpan> sinr; ///< The true SINR, from the preamble's end to the frame's.
+    bool decoded;               ///< Whether the frame was received without error.
 };
 
 /**
@@ -40,8 +40,10 @@ struct RxTruth
 class PhasorPhy : public Phy, public detail::SimulatedPort
 {
   public:
+    /// The signature of the trace source `RxEnd`.
     using RxTruthTracedCallback = void (*)(const RxTruth& truth);
 
+    /// @return the TypeId `ns3::dmimo::PhasorPhy`
     static TypeId GetTypeId();
 
     PhasorPhy();

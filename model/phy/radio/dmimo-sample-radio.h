@@ -40,37 +40,38 @@ struct BurstNotes
 /// How one band is sampled, in both directions.
 struct StreamSettings
 {
-    double carrierHz;
-    double sampleRateHz;
-    double
-        symbolRateHz; ///< tells a radio how soon samples are wanted, and how faint a signal matters
-    double occupiedHz; ///< the width, around the carrier, that the mode uses
+    double carrierHz;    ///< The nominal carrier frequency.
+    double sampleRateHz; ///< The rate of complex samples.
+    /// The mode's symbol rate. It tells how soon samples are wanted, and how faint a signal
+    /// matters.
+    double symbolRateHz;
+    double occupiedHz; ///< The bandwidth around the carrier that the mode uses.
 };
 
 /// Samples to send.
 struct Burst
 {
-    uint32_t stream{0};
-    int64_t index{0}; ///< the first sample's, on the stream's SampleClock
-    std::vector<Sample> samples;
+    uint32_t stream{0};          ///< The number that SampleRadio::Open() gave.
+    int64_t index{0};            ///< When to send the first sample, on the stream's SampleClock.
+    std::vector<Sample> samples; ///< The IQ samples. Magnitude 1 is full scale.
 
-    // What the samples hold. A radio needs none of it to send them.
-    Ptr<const Packet> frame;
-    double start{0}; ///< where the frame starts, in samples after the first
-    uint32_t diversityChannel{0};
-    double correctionHz{0};
-    double centreHz{0}; ///< of the spectrum that it occupies, from the carrier
-    double widthHz{0};  ///< 0 means all of it
-    detail::BurstNotes notes;
+    // The rest describes the samples for a simulation. A radio needs none of it to send them.
+    Ptr<const Packet> frame;      ///< The frame that they carry.
+    double start{0};              ///< Where the frame starts, in samples after the first.
+    uint32_t diversityChannel{0}; ///< The diversity channel that they use.
+    double correctionHz{0};       ///< The frequency correction that they already include.
+    double centreHz{0};           ///< The centre of their spectrum, relative to the carrier.
+    double widthHz{0};            ///< The width of their spectrum. 0 means the whole band.
+    detail::BurstNotes notes;     ///< What the traces need to know.
 };
 
 /// Samples that were received one after the other. They are valid during the call only.
 struct SampleBlock
 {
-    uint32_t stream;
-    int64_t index; ///< the first sample's, on the stream's SampleClock
-    const Sample* samples;
-    size_t count;
+    uint32_t stream;       ///< The number that SampleRadio::Open() gave.
+    int64_t index;         ///< When the first sample was taken, on the stream's SampleClock.
+    const Sample* samples; ///< The IQ samples.
+    size_t count;          ///< How many there are.
 };
 
 /**
@@ -82,8 +83,10 @@ struct SampleBlock
 class SampleRadio : public Object
 {
   public:
+    /// The signature of the trace source `Samples`.
     using BlockTracedCallback = void (*)(const SampleBlock& block);
 
+    /// @return the TypeId that every sample radio names as its parent
     static TypeId GetTypeId();
 
     /// Start receiving a band. @return the stream's number; they count from 0
@@ -98,7 +101,9 @@ class SampleRadio : public Object
     /// @return how long after a frame's end the samples that complete it may come
     virtual Time GetLatency(uint32_t stream) const = 0;
 
+    /// Switch the radio. While it is off, it neither sends nor hands over samples.
     virtual void SetOn(bool on) = 0;
+    /// @return the time on this radio's clock
     virtual Instant Now() const = 0;
 
     /// Call a function once the clock has reached a time, and never before this call returns.
@@ -113,7 +118,7 @@ class SampleRadio : public Object
     /// @return decoded bytes as a packet, which has the sender's tags if a simulation knows them
     virtual Ptr<const Packet> MakePacket(uint32_t stream, const std::vector<uint8_t>& bytes) const;
 
-    /// @return the number of streams used
+    /// Fix the random streams, from this number on. @return the number of streams used
     virtual int64_t AssignStreams(int64_t stream) = 0;
 
     // A radio need not override the following. WaveformPhy and the helper call them.
@@ -136,12 +141,15 @@ class SampleRadio : public Object
     /// Say where received samples go.
     void SetReceiveCallback(Callback<void, const SampleBlock&> callback);
 
-    /// The callback gets the stream, the burst's frame and the reason.
+    /// Say who learns of failed bursts. The callback gets the stream, the burst's frame and the
+    /// reason.
     void SetFailureCallback(Callback<void, uint32_t, Ptr<const Packet>, DropReason> callback);
 
   protected:
     void DoDispose() override;
+    /// Trace received samples and pass them to the PHY.
     void NotifyReceive(const SampleBlock& block);
+    /// Tell the PHY that a burst could not be sent whole.
     void NotifyFailure(uint32_t stream, Ptr<const Packet> frame, DropReason reason);
 
   private:

@@ -21,6 +21,7 @@ namespace ns3::dmimo
 class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
 {
   public:
+    /// @return the TypeId `ns3::dmimo::SimulatedRadio`
     static TypeId GetTypeId();
 
     SimulatedRadio();

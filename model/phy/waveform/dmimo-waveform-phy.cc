@@ -12,12 +12,15 @@
 #include "ns3/dmimo-waveform-chain.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 #include "ns3/pointer.h"
 
 #include <algorithm>
 
 namespace ns3::dmimo
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoWaveformPhy");
 
 using namespace detail;
 
@@ -279,6 +282,9 @@ WaveformPhy::Report(uint32_t band, const std::vector<Reception>& frames, DropRea
     const Chain& chain = *m_chains[band];
     for (const Reception& frame : frames)
     {
+        NS_LOG_DEBUG("Found a frame in band "
+                     << band << ", which "
+                     << (frame.outcome == Reception::DECODED ? "decodes" : "fails"));
         // Deferred, because samples also come in while the MAC asks about the carrier.
         if (frame.outcome == Reception::DECODED)
         {

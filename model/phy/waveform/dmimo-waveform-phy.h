@@ -28,6 +28,7 @@ class OfdmDemodulator;
 class WaveformPhy : public Phy
 {
   public:
+    /// @return the TypeId `ns3::dmimo::WaveformPhy`
     static TypeId GetTypeId();
 
     WaveformPhy();

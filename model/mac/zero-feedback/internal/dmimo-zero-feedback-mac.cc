@@ -9,12 +9,15 @@
 
 #include "ns3/abort.h"
 #include "ns3/enum.h"
+#include "ns3/log.h"
 #include "ns3/uinteger.h"
 
 #include <array>
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoZeroFeedbackMac");
 
 NS_OBJECT_ENSURE_REGISTERED(ZeroFeedbackMac);
 
@@ -232,6 +235,8 @@ ZeroFeedbackMac::Join(Ptr<const Packet> frame, const Header& header, Instant sha
             (m_index +
              MixKey(uint32_t{header.origin} << 16U | header.chunk.sequence, copy) % turns) %
             turns;
+        NS_LOG_DEBUG("Sends copy " << +copy << " of member " << +header.origin << "'s chunk "
+                                   << header.chunk.sequence);
         phy->Transmit({frame, start, 1, 0, 0, 0, turn});
         start = start + GetCopyTime(frame->GetSize());
     }

@@ -7,10 +7,13 @@
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoFieldAir");
 
 namespace
 {
@@ -220,6 +223,8 @@ FieldAir::Begin(const std::shared_ptr<JointTransmission>& transmission)
                               round.others.push_back(&other);
                           }
                       });
+    NS_LOG_DEBUG("Decides " << transmission->GetSources().size() << " senders' frame, beside "
+                            << round.others.size() << " other transmissions");
     return round;
 }
 

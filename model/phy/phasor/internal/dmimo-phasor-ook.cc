@@ -16,7 +16,7 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// An amplitude is worked out for at most this many slots and this long, and turned in between.
+/// An amplitude is worked out for at most this many slots and this long, and rotated in between.
 constexpr size_t RUN_SLOTS = 64;
 constexpr double RUN_S = 10e-3;
 
@@ -150,8 +150,8 @@ PhasorOok::Integrate(const Superposition& air,
             const double half = rad * window / 2;
             Sample amplitude(arrival.GetAmplitude(time) * own *
                              (half == 0 ? 1 : std::sin(half) / half));
-            const Sample turn(std::polar(1.0, rad));
-            for (size_t i = 0; i < count; ++i, amplitude = Times(amplitude, turn))
+            const Sample rotation(std::polar(1.0, rad));
+            for (size_t i = 0; i < count; ++i, amplitude = Times(amplitude, rotation))
             {
                 const double open = from + i * slotS / theirS;
                 const auto slot = static_cast<double>(static_cast<int64_t>(open + 1e6) - 1000000);

@@ -6,6 +6,7 @@
 #include "ns3/dmimo-phasor-estimates.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/log.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -13,6 +14,8 @@
 
 namespace ns3::dmimo::detail
 {
+
+NS_LOG_COMPONENT_DEFINE("DmimoPhasorReceiver");
 
 namespace
 {
@@ -366,6 +369,8 @@ PhasorReceiver::Report(PhasorReception reception, const Emission& first, FastRan
                       random,
                       reception.estimates);
     }
+    NS_LOG_DEBUG("Noticed a frame on " << reception.branches << " branches, which "
+                                       << (reception.decoded ? "decodes" : "fails"));
     m_phy.m_rxEndTrace(
         {first.frame, m_band, reception.branches, std::move(reception.sinr), reception.decoded});
     if (reception.decoded)

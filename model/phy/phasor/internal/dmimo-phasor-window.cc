@@ -35,7 +35,7 @@ FindOverlap(const Arrival& arrival, Instant segment, double segmentS)
     return {(fromS + toS) / 2, std::max(toS - fromS, 0.0)};
 }
 
-/// @return a stranger's power over a segment, which may be longer than its burst
+/// @return an interferer's power over a segment, which may be longer than its burst
 double
 GetMeanW(const Signal& signal, Instant segment, double segmentS)
 {
