@@ -34,7 +34,7 @@ class TapHelper
         Time worstLag;       ///< The most that the simulation has been behind the wall clock.
     };
 
-    /// Choose the real-time simulator and turn on checksums. Call it before creating any node.
+    /// Choose the real-time simulator and enable checksums, before creating any node or channel.
     static void EnableRealTime();
 
     /// Open later taps in this namespace, which must outlive the calls of Install() and Bridge().

@@ -93,9 +93,10 @@ RequireRealTime(const char* user)
 {
     if (!DynamicCast<RealtimeSimulatorImpl>(Simulator::GetImplementation()))
     {
-        ExitWithError(std::string(user) +
-                      " needs the real-time simulator: call "
-                      "ns3::dmimo::TapHelper::EnableRealTime() before creating any node");
+        ExitWithError(
+            std::string(user) +
+            " needs the real-time simulator: call "
+            "ns3::dmimo::TapHelper::EnableRealTime() before creating any node or channel");
     }
 }
 

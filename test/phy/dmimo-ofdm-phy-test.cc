@@ -42,9 +42,10 @@ struct OfdmBench : Bench
     void Expect(const Radio& radio,
                 int period,
                 std::vector<OfdmReport>& into,
-                uint32_t stream = 0) const
+                uint32_t stream = 0,
+                uint32_t sequence = 0) const
     {
-        OfdmRxRequest request{format, 0, stream, GetStart(period)};
+        OfdmRxRequest request{format, sequence, stream, GetStart(period)};
         request.soft = true;
         radio.phy->ReceiveOfdm(request, [&into](const OfdmReport& each) { into.push_back(each); });
     }
@@ -82,14 +83,17 @@ CountDecoded(const std::vector<OfdmReport>& reports, uint8_t fill)
 std::vector<std::complex<float>>
 Flat(std::complex<double> weight)
 {
-    return {SUBCARRIERS, std::complex<float>(weight)};
+    std::vector<std::complex<float>> weights(SUBCARRIERS, std::complex<float>(weight));
+    return weights;
 }
 
 DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
 {
-    // Both senders reach user 0 in phase. User 1 is half a wavelength further from the second one.
-    // Weights (1, 1) and (1, -1) then give each user one stream. An error e in the second sender's
-    // phase leaves cos^2(e/2) of the wanted stream and leaks sin^2(e/2) of the other.
+    // The senders are a quarter of a wavelength apart on the line between the users, so the
+    // channels
+    // are (1, j) and (1, -j). Weights (1, -j) and (1, j) then give each user one stream. An error e
+    // in the second sender's phase leaves cos^2(e/2) of the wanted stream and leaks sin^2(e/2) of
+    // the other.
     constexpr int FRAMES = 20;
     for (const bool waveform : GetBackEnds())
     {
@@ -99,21 +103,24 @@ DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
             const std::array senders{&bench.Add(15), &bench.Add(15)};
             const std::array users{&bench.Add(), &bench.Add()};
             const double wavelengthM = 299792458 / users[0]->phy->GetCarrierHz(0);
-            senders[1]->mobility->SetPosition({wavelengthM / 2, 0, 0});
-            users[0]->mobility->SetPosition({wavelengthM / 4, 10, 0});
+            senders[1]->mobility->SetPosition({wavelengthM / 4, 0, 0});
+            users[0]->mobility->SetPosition({10, 0, 0});
             users[1]->mobility->SetPosition({-10, 0, 0});
             std::array<std::vector<OfdmReport>, 2> reports;
             for (int period = 0; period < FRAMES; ++period)
             {
+                // The streams' reference symbols are orthogonal only on average over sequences.
+                const uint32_t sequence = period;
                 for (const uint32_t i : {0, 1})
                 {
-                    const auto weight = std::polar(std::sqrt(0.5), i * errorRad);
+                    const auto weight = std::polar(std::sqrt(0.5), i * (errorRad - PI / 2));
                     senders[i]->phy->TransmitOfdm(
                         {bench.format,
                          {{bench.MakeFrame(7, 10), Flat(weight)},
                           {bench.MakeFrame(7, 11), Flat(i == 0 ? weight : -weight)}},
-                         OfdmBench::GetStart(period)});
-                    bench.Expect(*users[i], period, reports[i], i);
+                         OfdmBench::GetStart(period),
+                         sequence});
+                    bench.Expect(*users[i], period, reports[i], i, sequence);
                 }
             }
             OfdmBench::Run(FRAMES);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The manual's programs and snippets, against dmimo installed and packaged."""
 
+import math
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ from test_examples import EXAMPLES
 from test_tools import ROOT, ToolTest
 
 BUILD = EXAMPLES.parent
+HAS_USRP = (BUILD / "dmimo-usrp").exists()
 
 # The first so many C++ blocks of each of these pages are one program. It is built against an
 # installed dmimo and run without arguments, and must exit with 0.
@@ -77,6 +79,8 @@ class Installed(OutsideTest):
                              prefix / "include/ns3/dmimo-module.h").read_text())})
         self.configure(f"-DCMAKE_PREFIX_PATH={prefix}")
         for page in WHOLE_PROGRAMS:
+            if page == "extending/steering.md" and not HAS_USRP:
+                continue
             with self.subTest(page):
                 self.build(page)
                 self.call("build/chain")
@@ -84,6 +88,14 @@ class Installed(OutsideTest):
         alone, together = (int(self.call("./tutorial", f"--relays={relays}").split("=")[1])
                            for relays in (1, 8))
         self.assertTrue(0 < alone < 50 and together > 150, (alone, together))
+
+        self.assertEqual(self.call("./back-end"), "114 bytes arrived\n")
+        self.assertRegex(self.call("./relay-policy"), r"reached=39 silent=[1-9]")
+        self.assertEqual(self.call("./relay-policy", "--EdgePolicy::MaxSinrDb=100"),
+                         "reached=39 silent=0\n")
+        for back_end in ("phasor", "waveform", "usrp") if HAS_USRP else ():
+            output = self.call("./steering", f"--backEnd={back_end}", f"--air={self.folder}/air")
+            self.assertAlmostEqual(float(output.split("=")[1]), 20 * math.log10(3), delta=0.3)
 
         campaign = prefix / "bin/dmimo-campaign"
         self.call(campaign, "run", "a.db", "cascade", "--set", "packets=2", "--runs=1",
@@ -102,11 +114,11 @@ class Installed(OutsideTest):
         self.configure(f"-DCMAKE_PREFIX_PATH={self.folder}/root/usr")
         self.build("extending/mac.md")
         self.assertEqual(self.call("build/chain"), "114 bytes arrived\n")
-        if (BUILD / "dmimo-usrp").exists():
+        if HAS_USRP:
             self.assertIn("--usrp", self.call("root/usr/bin/dmimo-node", "--PrintHelp"))
             self.call("unshare", "--map-root-user", "--net", "root/usr/bin/dmimo-usrp-hello")
 
-    @unittest.skipUnless((BUILD / "dmimo-usrp").exists(), "the manual describes a whole build")
+    @unittest.skipUnless(HAS_USRP, "the manual describes a whole build")
     def test_every_other_snippet_compiles(self):
         snippets = [block for page in [ROOT / "README.md", *ROOT.glob("doc/**/*.md")]
                     for block in read_blocks(page, "cpp")[WHOLE_PROGRAMS.get(
@@ -116,7 +128,7 @@ class Installed(OutsideTest):
             f"void Snippet{number}()\n{{\n{text}}}\n" for number, text in enumerate(snippets)))
         self.call("c++", "-std=c++17", "-fsyntax-only", f"-I{BUILD}/include", "snippets.cc")
 
-    @unittest.skipUnless((BUILD / "dmimo-usrp").exists(), "the manual describes a whole build")
+    @unittest.skipUnless(HAS_USRP, "the manual describes a whole build")
     def test_the_reference_is_the_librarys(self):
         self.assertEqual(self.call(BUILD / "dmimo-reference"),
                          (ROOT / "doc/reference/attributes.md").read_text())
