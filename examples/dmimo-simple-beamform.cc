@@ -59,7 +59,7 @@ main(int argc, char* argv[])
     InternetStackHelper().InstallAll();
     Ipv4InterfaceContainer addresses =
         Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign({devices.Get(0), devices.Get(1)});
-    NeighborCacheHelper().PopulateNeighborCache(addresses); // so that no packet waits for ARP
+    NeighborCacheHelper().PopulateNeighborCache(addresses); // needs a stack on every node
 
     const uint32_t packetSize = 64;
     ApplicationContainer server = UdpServerHelper(9).Install(receiver);
@@ -68,9 +68,8 @@ main(int argc, char* argv[])
     client.SetAttribute("PacketSize", UintegerValue(packetSize));
     client.SetAttribute("Interval", TimeValue(MilliSeconds(100)));
     ApplicationContainer sender = client.Install(members.Get(0));
-    sender.Start(Seconds(5)); // the beam takes a few seconds to form
 
-    Simulator::Stop(Seconds(16)); // feedback never ends by itself
+    Simulator::Stop(Seconds(15)); // feedback never ends by itself
     Simulator::Run();
     std::cout << "sent=" << DynamicCast<UdpClient>(sender.Get(0))->GetTotalTx() / packetSize
               << " received=" << DynamicCast<UdpServer>(server.Get(0))->GetReceived() << "\n";

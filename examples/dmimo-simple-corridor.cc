@@ -61,7 +61,7 @@ main(int argc, char* argv[])
     InternetStackHelper().InstallAll();
     Ipv4InterfaceContainer addresses =
         Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign({devices.Get(0), devices.Get(1)});
-    NeighborCacheHelper().PopulateNeighborCache(addresses); // so that no packet waits for ARP
+    NeighborCacheHelper().PopulateNeighborCache(addresses); // needs a stack on every node
 
     const uint32_t packetSize = 64;
     ApplicationContainer server = UdpServerHelper(9).Install(hosts.Get(1));

@@ -67,7 +67,7 @@ main(int argc, char* argv[])
     InternetStackHelper().InstallAll();
     Ipv4InterfaceContainer addresses = Ipv4AddressHelper("10.0.0.0", "255.255.255.0")
                                            .Assign({devices.nodes.Get(0), devices.users.Get(0)});
-    NeighborCacheHelper().PopulateNeighborCache(addresses); // so that no packet waits for ARP
+    NeighborCacheHelper().PopulateNeighborCache(addresses); // needs a stack on every node
 
     const uint32_t packetSize = 1250;
     ApplicationContainer server = UdpServerHelper(9).Install(user);

@@ -51,8 +51,8 @@ main(int argc, char* argv[])
     dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
     channel.SetFading("ns3::dmimo::BlockFading");
 
-    // SnrDb sets no power. It tells the sink's detector what to expect from one member: here 16
-    // dBm, less the default log-distance loss, over -104 dBm of noise in a window of 0.5 us.
+    // SnrDb sets no power. It tells the sink's detector what to expect from one member.
+    // That is 16 dBm less the default loss, over -104 dBm of noise in a window of 0.5 us.
     const double snrDb = 16 - (46.7 + 30 * std::log10(distance)) + 104;
     dmimo::ZeroFeedbackHelper zero;
     zero.SetChannel(channel.Create());
