@@ -237,7 +237,8 @@ DMIMO_TEST(SoftValuesAddAcrossRadiosAndRepeats)
             for (size_t i = 0; i < ofRadio.size(); ++i)
             {
                 REQUIRE(ofRadio[i].soft.size() == 1 && ofRadio[i].soft[0] && !ofRadio[i].blocks[0]);
-                EXPECT_EQUAL(ofRadio[i].soft[0]->GetSize(), bench.format.GetSoftBytes(MCS));
+                const uint32_t bytes = bench.format.GetSoftBytes(MCS);
+                EXPECT_BETWEEN(ofRadio[i].soft[0]->GetSize(), bytes, waveform ? bytes : UINT32_MAX);
                 soft[i / 2].push_back(ofRadio[i].soft[0]);
             }
         }

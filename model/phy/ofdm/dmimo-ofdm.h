@@ -83,7 +83,9 @@ class OfdmFormat
     uint32_t GetMostBlocks(uint32_t mcs) const;
     /// @return the SINR at which half of the blocks decode in white noise, for choosing an MCS
     double GetThresholdDb(uint32_t mcs) const;
-    /// @return the size of one block's soft values, at four bits for each coded bit
+    /// @return the size of one block's soft values, at four bits for each coded bit. The phasor
+    /// back
+    /// end's stand-in for them is larger if it cannot fit the block and its SINRs into that.
     uint32_t GetSoftBytes(uint32_t mcs) const;
 
     /// @return the header that a packet starts with, if this format can carry what it announces
