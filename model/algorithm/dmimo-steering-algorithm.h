@@ -17,7 +17,8 @@ struct SteeringSetup
 {
     bool isReceiver{false}; ///< Whether this radio makes the feedback or steers by it.
 
-    // Set at a sender.
+    // Set at a sender. The index and the training length are 0 on amplify-forward relays, and the
+    // MAC checks that the index is the smaller only if UsesTrainingPilot().
     double phaseRad{0};         ///< A random phase, for the beam until something has been learned.
     uint32_t index{0};          ///< `BeamformMac::Index`: this sender's number, from 0.
     uint32_t trainingLength{0}; ///< `BeamformMac::TrainingLength`: at least the number of senders.

@@ -432,7 +432,8 @@ SimulatedPort::TraceOfdm(uint32_t band, const OfdmAir& air) const
     {
         const double power = Times(value, std::conj(value)).real();
         truth.amplitude += std::sqrt(power) / response.weighted.size();
-        truth.sinrs.push_back(power / response.weightedFloor);
+        const double excess = response.excess.empty() ? 0 : response.excess[truth.sinrs.size()];
+        truth.sinrs.push_back(power / std::max(response.weightedFloor + excess, 1.0));
     }
     m_ofdmTrace(truth);
 }

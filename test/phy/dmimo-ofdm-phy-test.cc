@@ -143,6 +143,33 @@ DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
     }
 }
 
+DMIMO_TEST(StreamsOnSeparateSubcarriersDoNotInterfere)
+{
+    for (const bool waveform : GetBackEnds())
+    {
+        OfdmBench bench(waveform);
+        const Radio& sender = bench.Add(20);
+        const Radio& receiver = bench.Add();
+        std::vector<double> sinrs;
+        receiver.port->TraceConnectWithoutContext(
+            "Ofdm",
+            Callback<void, const OfdmTruth&>([&](const OfdmTruth& truth) { sinrs = truth.sinrs; }));
+        std::vector<std::complex<float>> lower(SUBCARRIERS);
+        std::fill_n(lower.begin(), SUBCARRIERS / 2, 1);
+        const std::vector<std::complex<float>> upper(lower.rbegin(), lower.rend());
+        sender.phy->TransmitOfdm({bench.format,
+                                  {{bench.MakeFrame(0, 1), lower}, {bench.MakeFrame(0, 2), upper}},
+                                  OfdmBench::GetStart(0)});
+        std::vector<OfdmReport> reports;
+        bench.Expect(receiver, 0, reports);
+        OfdmBench::Run(1);
+        EXPECT_EQUAL(CountDecoded(reports, 1), 1);
+        REQUIRE(sinrs.size() == SUBCARRIERS);
+        EXPECT_NEAR(sinrs.front(), 100, 1);
+        EXPECT_NEAR(sinrs.back(), 0, 1e-6);
+    }
+}
+
 DMIMO_TEST(ASearchFindsEveryFrameOfItsSequenceAndNoOther)
 {
     constexpr int FRAMES = 30;

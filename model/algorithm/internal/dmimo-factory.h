@@ -41,7 +41,10 @@ CreateNamed(const std::string& text)
     ObjectFactory factory;
     std::istringstream in(text);
     in >> factory;
-    NS_ABORT_MSG_IF(in.fail(),
+    NS_ABORT_MSG_IF(
+        text != name && (text.back() != ']' || text.find_first_of(" \t\n") != std::string::npos),
+        "\"" << text << "\" must have the form TYPE[Name=value|Name=value], without spaces");
+    NS_ABORT_MSG_IF(in.fail() || !factory.IsTypeIdSet(),
                     "\"" << text << "\" sets an attribute that " << name
                          << " does not have, or a value that it does not take");
     return CreateChecked<T>(factory);

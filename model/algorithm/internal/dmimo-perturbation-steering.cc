@@ -218,7 +218,8 @@ class R2bfSteering : public PerturbationSteering
     void Start(const SteeringSetup& setup) override
     {
         NS_ABORT_MSG_IF(setup.isReceiver && setup.beamAmplitude == 0,
-                        "R2BF needs ns3::dmimo::BeamformMac::BeamPowerDbm at the receiver");
+                        "R2BF needs the beamforming MAC, with "
+                        "ns3::dmimo::BeamformMac::BeamPowerDbm at the receiver");
         PerturbationSteering::Start(setup);
     }
 
@@ -249,7 +250,8 @@ class M2bfSteering : public PerturbationSteering
     void Start(const SteeringSetup& setup) override
     {
         NS_ABORT_MSG_IF(setup.isReceiver && setup.senderAmplitude == 0,
-                        "M2BF needs ns3::dmimo::BeamformMac::MemberPowerDbm at the receiver");
+                        "M2BF needs the beamforming MAC, with "
+                        "ns3::dmimo::BeamformMac::MemberPowerDbm at the receiver");
         PerturbationSteering::Start(setup);
     }
 

@@ -35,8 +35,6 @@ class TrainingSteering : public SteeringAlgorithm
 
     void Start(const SteeringSetup& setup) override
     {
-        NS_ABORT_MSG_IF(!setup.isReceiver && setup.index >= setup.trainingLength,
-                        "ns3::dmimo::BeamformMac::TrainingLength must exceed every member's Index");
         m_setup = setup;
         m_terms.resize(GetTermCount());
         m_beam = std::polar(1.0, setup.phaseRad);

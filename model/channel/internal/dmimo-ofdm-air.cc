@@ -251,7 +251,16 @@ OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
     response.weightedFloor = floor + MeanPower(weightedLeak);
     for (const auto& [payload, parts] : crosstalk)
     {
-        response.weightedFloor += MeanPower(parts[0]) + MeanPower(parts[1]);
+        response.excess.resize(count);
+        for (const std::vector<Sample>& part : parts)
+        {
+            const double mean = MeanPower(part);
+            response.weightedFloor += mean;
+            for (size_t i = 0; i < part.size(); ++i)
+            {
+                response.excess[i] += std::norm(part[i]) - mean;
+            }
+        }
     }
     return response;
 }

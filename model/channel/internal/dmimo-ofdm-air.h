@@ -26,7 +26,10 @@ class OfdmAir
         std::vector<Sample> weighted; ///< as the data have it
         double amplitudeSum;          ///< the mean over subcarriers, were all in phase and in time
         double pooledFloor;           ///< noise, interference, and what leaks between symbols
-        double weightedFloor;         ///< Likewise, with the other streams.
+        double weightedFloor;         ///< Likewise, with the other streams' mean power.
+        /// How far the other streams' power exceeds its mean on each subcarrier. Empty if there are
+        /// none.
+        std::vector<float> excess{};
     };
 
     /// A sender's paths.

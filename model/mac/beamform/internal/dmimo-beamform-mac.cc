@@ -201,6 +201,9 @@ BeamformMac::DoInitialize()
     NS_ABORT_MSG_IF(GetLocalLink() && GetLocalLink()->GetMtu() < 2 * SteeredHeader::DATA_BYTES,
                     "A local link needs an MTU of at least " << 2 * SteeredHeader::DATA_BYTES);
     NS_ABORT_MSG_IF(m_feedbackBits % 2 != 0, "ns3::dmimo::BeamformMac::FeedbackBits must be even");
+    NS_ABORT_MSG_IF(!IsReceiver() && GetSteering().UsesTrainingPilot() &&
+                        m_index >= m_trainingLength,
+                    "ns3::dmimo::BeamformMac::TrainingLength must exceed every member's Index");
     const auto toAmplitude = [](double dbm) {
         return dbm == UNKNOWN_DBM ? 0 : FromDb((dbm - 30) / 2);
     };

@@ -282,10 +282,10 @@ DbsMac::DoInitialize()
                              << m_layout.up.GetDurationS() << " s");
     if (!m_precoder && m_training != NONE)
     {
-        m_precoder = std::make_unique<FeedbackPrecoder>(m_layout.down,
-                                                        m_users,
-                                                        m_feedbackBits,
-                                                        m_interpolation == DENOISE);
+        m_precoder =
+            std::make_unique<FeedbackPrecoder>(m_layout.down, m_users, m_feedbackBits, [this] {
+                return m_interpolation == DENOISE;
+            });
     }
     for (uint32_t band = 0; band < 2; ++band)
     {

@@ -10,10 +10,10 @@ namespace ns3::dmimo::detail
 FeedbackPrecoder::FeedbackPrecoder(OfdmFormat format,
                                    uint32_t users,
                                    uint32_t feedbackBits,
-                                   bool denoise)
+                                   std::function<bool()> denoise)
     : m_format(std::move(format)),
       m_feedbackBits(feedbackBits),
-      m_denoise(denoise),
+      m_denoise(std::move(denoise)),
       m_beams(users)
 {
 }
@@ -26,7 +26,7 @@ FeedbackPrecoder::Learn(const DbsPlan& plan, const std::vector<Sample>& sequence
                                                          m_feedbackBits,
                                                          m_format.GetSubcarriers() / spacing,
                                                          sequence);
-    const auto interpolate = m_denoise ? InterpolateDenoising : InterpolateLowPass;
+    const auto interpolate = m_denoise() ? InterpolateDenoising : InterpolateLowPass;
     m_beams[plan.frame % m_beams.size()] = {plan.trainedFrame,
                                             ToPhaseWeights(interpolate(pilots, spacing))};
 }

@@ -7,6 +7,8 @@
 #include "ns3/dmimo-ofdm.h"
 #include "ns3/dmimo-samples.h"
 
+#include <functional>
+
 namespace ns3::dmimo::detail
 {
 
@@ -30,8 +32,11 @@ class DbsPrecoder
 class FeedbackPrecoder : public DbsPrecoder
 {
   public:
-    /// `denoise` chooses the denoising interpolator instead of the low-pass one.
-    FeedbackPrecoder(OfdmFormat format, uint32_t users, uint32_t feedbackBits, bool denoise);
+    /// `denoise` says whether to use the denoising interpolator instead of the low-pass one.
+    FeedbackPrecoder(OfdmFormat format,
+                     uint32_t users,
+                     uint32_t feedbackBits,
+                     std::function<bool()> denoise);
 
     void Learn(const DbsPlan& plan, const std::vector<Sample>& sequence) override;
     std::vector<Sample> GetWeights(const DbsPlan& plan, const OfdmTxRequest& request) override;
@@ -46,7 +51,7 @@ class FeedbackPrecoder : public DbsPrecoder
 
     OfdmFormat m_format;
     uint32_t m_feedbackBits;
-    bool m_denoise;
+    std::function<bool()> m_denoise;
     std::vector<Beam> m_beams; ///< By user.
 };
 

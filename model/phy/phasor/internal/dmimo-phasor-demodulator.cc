@@ -44,11 +44,14 @@ FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
 /// The SINRs of some subcarriers as sums, so that those of several radios can be added.
 struct Sinrs
 {
-    /// `bias` is what the smoother gets wrong, if that is known.
+    /// `bias` is what the smoother gets wrong, and `excess` what interference adds to `floor` on
+    /// each
+    /// subcarrier. Either may be empty.
     Sinrs(const std::vector<Sample>& channel,
           double floor,
           const OfdmGrid& grid,
-          const std::vector<float>& bias)
+          const std::vector<float>& bias,
+          const std::vector<float>& excess = {})
     {
         const double snr =
             DotConj(channel.data(), channel.data(), channel.size()).real() / floor / channel.size();
@@ -57,7 +60,8 @@ struct Sinrs
         for (size_t i = 0; i < channel.size(); ++i)
         {
             // A matched filter on a noisy estimate, scaled as the waveform receiver scales it.
-            const double wrong = bias.empty() ? 0 : bias[i] / floor;
+            const double wrong = (bias.empty() ? 0 : bias[i] / floor) +
+                                 (excess.empty() ? 0 : std::max(excess[i] / floor, -1.0));
             const double s = Times(channel[i], std::conj(channel[i])).real() / floor;
             signal.push_back(trust * s);
             noise.push_back(trust * trust * (s * (1 + error + wrong) + error));
@@ -293,8 +297,13 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
     double snr = 1e-3;
     for (const OfdmAir::Response& response : responses)
     {
-        const std::vector<float> some =
-            snapshots.emplace_back(response.weighted, response.weightedFloor, grid, bias).Get();
+        const std::vector<float> some = snapshots
+                                            .emplace_back(response.weighted,
+                                                          response.weightedFloor,
+                                                          grid,
+                                                          bias,
+                                                          response.excess)
+                                            .Get();
         sinrs.insert(sinrs.end(), some.begin(), some.end());
         snr += DotConj(response.weighted.data(), response.weighted.data(), some.size()).real() /
                response.weightedFloor / some.size() / responses.size();
