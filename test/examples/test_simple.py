@@ -48,6 +48,17 @@ class SimpleScripts(unittest.TestCase):
                     self.assertEqual(result.returncode, 2)
                     self.assertIn("--radios must be from 1 to 32", result.stderr)
 
+    def test_a_badly_named_algorithm_is_refused_with_the_cause(self) -> None:
+        for scheme, name in (("cascade", "CascadeMac::RelayPolicy=ns3::dmimo::FloodRelayPolicy"),
+                             ("beamform",
+                              "SteeredMac::SteeringAlgorithm=ns3::dmimo::DostSteering")):
+            for tail, cause in (("s", "There is no"), ("[A=1", "must have the form"),
+                                ("[A=1 ]", "must have the form"), ("[A=1]", "does not have")):
+                with self.subTest(scheme, tail=tail):
+                    result = self.run_script(scheme, f"--ns3::dmimo::{name}{tail}")
+                    self.assertNotEqual(result.returncode, 0)
+                    self.assertIn(cause, result.stderr)
+
 
 if __name__ == "__main__":
     unittest.main()

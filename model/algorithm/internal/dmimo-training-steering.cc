@@ -8,8 +8,6 @@
 #include "ns3/dmimo-steering-algorithm.h"
 #include "ns3/dmimo-units.h"
 
-#include "ns3/abort.h"
-
 #include <algorithm>
 #include <numeric>
 #include <optional>
