@@ -53,8 +53,8 @@ main(int argc, char* argv[])
 
     dmimo::CorridorHelper corridor;
     corridor.SetChannel(dmimo::ChannelHelper::Default().Create());
-    corridor.SetPhyAttribute("Exact", BooleanValue(false));       // faster in a large field
-    corridor.SetMacAttribute("MaxHops", UintegerValue(2 * side)); // the field's diameter
+    corridor.SetPhyAttribute("Exact", BooleanValue(false));         // faster in a large field
+    corridor.SetMacAttribute("MaxHops", UintegerValue(2UL * side)); // the field's diameter
     NetDeviceContainer devices = corridor.Install(nodes);
 
     // To IP the field is one Ethernet segment, so only the hosts need addresses.
