@@ -303,7 +303,7 @@ DMIMO_TEST(AHeaderIsReadBackOrRefused)
             ++accepted;
             EXPECT_TRUE(read->mcs == sent.mcs && read->blocks == sent.blocks &&
                         read->control == sent.control);
-            frame->AddPaddingAtEnd(sent.blocks * bench.format.GetBlockBytes());
+            frame->AddAtEnd(Create<Packet>(sent.blocks * bench.format.GetBlockBytes()));
             EXPECT_TRUE(bench.format.IsValid(*frame));
             frame->RemoveAtEnd(1 + random() % frame->GetSize());
             EXPECT_TRUE(!bench.format.IsValid(*frame));
