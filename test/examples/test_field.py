@@ -5,7 +5,7 @@ import math
 import statistics
 import unittest
 
-from test_examples import EXAMPLES, ExampleTest
+from test_examples import EXAMPLES, HAS_WAVEFORM, ExampleTest
 
 # A frame of 100 bytes and 38 of headers at 2.5 million symbols a second, and a turnaround.
 FRAME_S = (32 + 2 * (8 * 138 + 12)) / 2.5e6
@@ -130,7 +130,8 @@ class Field(ExampleTest):
 
     def test_bad_flags_are_refused(self):
         for flags, named in ((["--nodes=1"], "--nodes"), (["--exact=true"], "--exact"),
-                             (["--phy=waveform"], "--nodes"), (["--layout=none.csv"], "none.csv"),
+                             (["--phy=waveform"], "--nodes" if HAS_WAVEFORM else "--phy"),
+                             (["--layout=none.csv"], "none.csv"),
                              (["--layout=a", "--nodes=9"], "--nodes"),
                              (["--nodes=5", "--flows=3"], "--flows"),
                              (["--interval=1s"], "--interval"), (["--side=0"], "--side"),
