@@ -5,7 +5,9 @@ import math
 import statistics
 import unittest
 
-from test_examples import EXAMPLES, HAS_WAVEFORM, ExampleTest
+from test_examples import EXAMPLES, ExampleTest
+
+HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
 
 # A frame of 100 bytes and 38 of headers at 2.5 million symbols a second, and a turnaround.
 FRAME_S = (32 + 2 * (8 * 138 + 12)) / 2.5e6
@@ -56,7 +58,7 @@ class Field(ExampleTest):
     def test_it_agrees_with_the_sum_of_every_link(self):
         self.agree(["--nodes=150", "--spacing=70", "--packets=20"], "--exact=true")
 
-    @unittest.skipUnless((EXAMPLES / "dmimo-decode").exists(), "no waveform back end")
+    @unittest.skipUnless(HAS_WAVEFORM, "no waveform back end")
     def test_it_agrees_with_the_waveform_back_end(self):
         # The real modem gets a little more out of copies that arrive at different times.
         self.agree(["--nodes=36", "--spacing=110", "--packets=12"], "--phy=waveform", share=0.08)
