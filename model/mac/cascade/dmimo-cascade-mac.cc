@@ -348,6 +348,10 @@ CascadeMac::Relay(const RxReport& report,
         Drop(report.frame, DropReason::DUPLICATE);
         return;
     }
+    if (!m_relay)
+    {
+        return;
+    }
     const RelayCandidate candidate{report,
                                    GetAddress(),
                                    header.origin,
@@ -355,8 +359,7 @@ CascadeMac::Relay(const RxReport& report,
                                    header.isAck,
                                    hop,
                                    again ? hop : assigned};
-    if (const Ptr<Packet> frame =
-            m_relay ? GetFlood().Admit(*m_policy, candidate, header) : nullptr)
+    if (const Ptr<Packet> frame = GetFlood().Admit(*m_policy, candidate, header))
     {
         NS_LOG_DEBUG(GetAddress() << " relays " << header);
         const double waitS = GetHopTime(frame->GetSize()).GetSeconds();

@@ -119,7 +119,7 @@ CascadeMac::Contend()
 Ptr<Packet>
 CascadeMac::GetPacket() const
 {
-    return m_arq && !m_arq->IsEmpty() ? m_arq->GetHeld().begin()->second.item : nullptr;
+    return m_arq && !m_arq->IsEmpty() ? m_arq->GetOldest() : nullptr;
 }
 
 uint32_t
@@ -141,7 +141,7 @@ CascadeMac::OnGrant()
                        detail::PeekEthernet(*next).GetDestination() ==
                            detail::PeekEthernet(*GetPacket()).GetDestination();
     m_header.hopLimit = GetHopLimit();
-    m_arq->NoteSent(m_arq->GetNextNumber() - 1);
+    m_arq->NoteSent(m_arq->GetLastNumber());
     m_ownEnd = Originate(m_header, GetPacket()->Copy());
     m_exchangeEnd = GetPhy()->ScheduleAt(m_ownEnd, [this] { OnExchangeEnd(); });
 }
@@ -216,7 +216,7 @@ CascadeMac::OnExchangeEnd()
         return;
     }
     m_window = std::clamp(2 * m_window, MIN_WINDOW, MAX_WINDOW);
-    const uint64_t number = m_arq->GetNextNumber() - 1;
+    const uint64_t number = m_arq->GetLastNumber();
     if (const std::optional<Ptr<Packet>> lost = m_arq->TimeOut(number, m_retryLimit))
     {
         NS_LOG_INFO(GetAddress() << " gives up packet " << m_header.sequence);
@@ -237,7 +237,7 @@ CascadeMac::Finish(std::optional<DropReason> failure, Ptr<Packet> packet)
     {
         GetFlood().Cancel();
     }
-    packet = m_arq->Release(m_arq->GetNextNumber() - 1).value_or(packet);
+    packet = m_arq->Release(m_arq->GetLastNumber()).value_or(packet);
     if (failure)
     {
         Drop(packet, *failure);

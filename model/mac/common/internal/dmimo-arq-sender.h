@@ -52,7 +52,19 @@ class ArqSender
         return m_next;
     }
 
-    /// @return whether that number lies within a window from the oldest item that is held
+    /// @return the number of the newest item, whether or not it is still held
+    uint64_t GetLastNumber() const
+    {
+        return m_next - 1;
+    }
+
+    /// @return the oldest item that is held. There must be one.
+    const Item& GetOldest() const
+    {
+        return m_held.begin()->second.item;
+    }
+
+    /// @return whether the next number lies within a window from the oldest item that is held
     bool HasRoom(uint32_t window) const
     {
         return m_held.empty() || m_next - m_held.begin()->first < window;

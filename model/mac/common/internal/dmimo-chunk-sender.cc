@@ -23,12 +23,6 @@ ChunkSender::ChunkSender(ChunkCutter::Source source,
 {
 }
 
-uint64_t
-ChunkSender::GetLast() const
-{
-    return m_arq.GetNextNumber() - 1;
-}
-
 bool
 ChunkSender::HasWork() const
 {
@@ -48,7 +42,7 @@ ChunkSender::Fill(SteeredHeader& header, uint32_t room)
     {
         m_arq.Add(m_cutter.Next(room, m_arq.GetNextNumber()));
     }
-    const ChunkCutter::Cut* cut = m_arq.IsEmpty() ? nullptr : &m_arq.GetHeld().at(GetLast()).item;
+    const ChunkCutter::Cut* cut = m_arq.IsEmpty() ? nullptr : &m_arq.GetOldest();
     header.chunk = cut ? std::optional(cut->info) : std::nullopt;
     return cut ? cut->pieces->Copy() : Create<Packet>();
 }
@@ -56,28 +50,28 @@ ChunkSender::Fill(SteeredHeader& header, uint32_t room)
 void
 ChunkSender::NoteSent()
 {
-    m_arq.NoteSent(GetLast());
+    m_arq.NoteSent(m_arq.GetLastNumber());
 }
 
 bool
 ChunkSender::IsWaiting() const
 {
-    return m_arq.IsWaiting(GetLast());
+    return m_arq.IsWaiting(m_arq.GetLastNumber());
 }
 
 void
 ChunkSender::Acknowledge(uint16_t sequence)
 {
-    if (sequence == static_cast<uint16_t>(GetLast()))
+    if (sequence == static_cast<uint16_t>(m_arq.GetLastNumber()))
     {
-        Settle(GetLast(), true);
+        Settle(m_arq.GetLastNumber(), true);
     }
 }
 
 void
 ChunkSender::TimeOut()
 {
-    Settle(GetLast(), false);
+    Settle(m_arq.GetLastNumber(), false);
 }
 
 void

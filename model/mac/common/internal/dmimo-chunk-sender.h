@@ -55,8 +55,6 @@ class ChunkSender
     bool m_gaveUp{false}; ///< A chunk was given up, and no newer one has told the receiver so.
 
   private:
-    /// @return the number of the newest chunk
-    uint64_t GetLast() const;
     void GiveUp(const ChunkCutter::Cut& cut, DropReason reason);
 
     DropFunction m_drop;

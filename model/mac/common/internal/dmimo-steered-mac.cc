@@ -124,8 +124,12 @@ SteeredMac::AssignStreams(int64_t stream)
 SteeringAlgorithm&
 SteeredMac::GetSteering() const
 {
+    if (m_sender) // The algorithm is fixed once the simulation has started.
+    {
+        return *m_steering;
+    }
     const std::string type = m_steeringType.empty() ? GetStockSteering() : m_steeringType;
-    if (type != m_createdType && !m_sender) // fixed once the simulation has started
+    if (type != m_createdType)
     {
         m_steering = CreateNamed<SteeringAlgorithm>(type);
         m_createdType = type;

@@ -280,6 +280,10 @@ CorridorMac::Relay(const RxReport& report,
                    const EthernetHeader& ethernet,
                    const ClockTracker& clock)
 {
+    if (!m_relay)
+    {
+        return;
+    }
     RelayCandidate candidate{report,
                              GetAddress(),
                              ethernet.GetSource(),
@@ -297,7 +301,7 @@ CorridorMac::Relay(const RxReport& report,
         candidate.corridorHops = header.corridor;
         candidate.pathHops = behind > 0 && ahead > 0 ? std::optional(behind + ahead) : std::nullopt;
     }
-    const Ptr<Packet> frame = m_relay ? GetFlood().Admit(*m_policy, candidate, header) : nullptr;
+    const Ptr<Packet> frame = GetFlood().Admit(*m_policy, candidate, header);
     if (!frame)
     {
         return;

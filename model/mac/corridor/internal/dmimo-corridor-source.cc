@@ -32,9 +32,8 @@ constexpr uint8_t SUCCESSES_TO_NARROW = 16;
 std::optional<EthernetHeader>
 CorridorMac::PeekOutgoing() const
 {
-    return m_arq && !m_arq->IsEmpty()
-               ? std::optional(PeekEthernet(*m_arq->GetHeld().begin()->second.item))
-               : std::nullopt;
+    return m_arq && !m_arq->IsEmpty() ? std::optional(PeekEthernet(*m_arq->GetOldest()))
+                                      : std::nullopt;
 }
 
 void
@@ -96,7 +95,7 @@ CorridorMac::Contend()
 void
 CorridorMac::SendBurst()
 {
-    const EthernetHeader ethernet = PeekEthernet(*m_arq->GetHeld().begin()->second.item);
+    const EthernetHeader ethernet = PeekEthernet(*m_arq->GetOldest());
     const bool isGroup = ethernet.GetDestination().IsGroup();
     CorridorHeader header;
     header.wantsAck = !isGroup;
@@ -196,7 +195,7 @@ CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet,
 void
 CorridorMac::OnTimeout()
 {
-    FlowEnd& peer = GetEnd(PeekEthernet(*m_arq->GetHeld().begin()->second.item).GetDestination());
+    FlowEnd& peer = GetEnd(PeekEthernet(*m_arq->GetOldest()).GetDestination());
     NS_LOG_INFO(GetAddress() << " got no acknowledgement from " << peer.address);
     peer.successes = 0;
     peer.widening = std::min<uint8_t>(peer.widening + 1, MOST_WIDENING);
