@@ -5,10 +5,9 @@ import math
 import subprocess
 import unittest
 
-from test_examples import EXAMPLES, ExampleTest
+from test_examples import EXAMPLES, HAS_WAVEFORM, ExampleTest
 
 PAPER = ("--stepDeg=15", "--memory=4")
-HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
 
 
 class Beamform(ExampleTest):

@@ -3,10 +3,9 @@
 
 import unittest
 
-from test_examples import EXAMPLES, ExampleTest
+from test_examples import HAS_WAVEFORM, ExampleTest
 
 STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", "--trials=40")
-HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
 
 
 class Dbs(ExampleTest):

@@ -12,6 +12,7 @@ import unittest
 from pathlib import Path
 
 EXAMPLES = Path(os.environ["DMIMO_EXAMPLES"]).resolve()
+HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
 
 
 class ExampleTest(unittest.TestCase):

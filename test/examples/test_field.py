@@ -5,9 +5,7 @@ import math
 import statistics
 import unittest
 
-from test_examples import EXAMPLES, ExampleTest
-
-HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
+from test_examples import HAS_WAVEFORM, ExampleTest
 
 # A frame of 100 bytes and 38 of headers at 2.5 million symbols a second, and a turnaround.
 FRAME_S = (32 + 2 * (8 * 138 + 12)) / 2.5e6

@@ -3,9 +3,7 @@
 
 import unittest
 
-from test_examples import EXAMPLES, ExampleTest
-
-HAS_WAVEFORM = (EXAMPLES / "dmimo-decode").exists()
+from test_examples import HAS_WAVEFORM, ExampleTest
 
 
 class ZeroFeedback(ExampleTest):

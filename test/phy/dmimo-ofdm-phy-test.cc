@@ -4,6 +4,7 @@
 
 #include "../dmimo-test-bench.h"
 
+#include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-running-mean.h"
 
 #include "ns3/uinteger.h"
@@ -34,7 +35,7 @@ struct OfdmBench : Bench
     {
         const std::vector<uint8_t> bytes(format.GetBlockBytes(), fill);
         const Ptr<Packet> frame = OfdmHeader{mcs, 1, fill}.ToPacket();
-        frame->AddAtEnd(Create<Packet>(bytes.data(), bytes.size()));
+        frame->AddAtEnd(detail::ToPacket(bytes));
         return frame;
     }
 
@@ -67,9 +68,8 @@ struct OfdmBench : Bench
 bool
 Holds(const Ptr<const Packet>& block, uint8_t fill)
 {
-    std::vector<uint8_t> bytes(block ? block->GetSize() : 0);
-    return block && block->CopyData(bytes.data(), bytes.size()) > 0 &&
-           bytes == std::vector<uint8_t>(bytes.size(), fill);
+    return block && block->GetSize() > 0 &&
+           detail::ToBytes(*block) == std::vector<uint8_t>(block->GetSize(), fill);
 }
 
 uint32_t

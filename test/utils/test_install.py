@@ -9,7 +9,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from test_examples import EXAMPLES
+from test_examples import EXAMPLES, HAS_WAVEFORM
 from test_tools import ROOT, ToolTest
 
 BUILD = EXAMPLES.parent
@@ -106,7 +106,7 @@ class Installed(OutsideTest):
     def test_the_debian_package_holds_programs_that_run(self):
         self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package")
         (package,) = self.folder.glob("package/dmimo_*.deb")
-        self.assertIn("libfftw3" if (EXAMPLES / "dmimo-decode").exists() else "libgsl",
+        self.assertIn("libfftw3" if HAS_WAVEFORM else "libgsl",
                       self.call("dpkg-deb", "--field", package, "Depends"))
         self.call("dpkg-deb", "--extract", package, "root")
         self.assertIn("root/usr", self.call("ldd", "root/usr/bin/dmimo-hello"))
