@@ -29,8 +29,12 @@ find_package(GSL QUIET)
 if(NOT GSL_FOUND)
   message(FATAL_ERROR "dmimo needs GSL (Debian: libgsl-dev), or -DGSL_ROOT_DIR=<its prefix>")
 endif()
+find_package(LibArchive QUIET)
+if(NOT LibArchive_FOUND)
+  message(FATAL_ERROR "dmimo needs libarchive (Debian: libarchive-dev)")
+endif()
 include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR} ${DMIMO_EIGEN_INCLUDE_DIR}
-                    ${DMIMO_JSON_INCLUDE_DIR} ${GSL_INCLUDE_DIRS})
+                    ${DMIMO_JSON_INCLUDE_DIR} ${GSL_INCLUDE_DIRS} ${LibArchive_INCLUDE_DIRS})
 add_compile_definitions(DMIMO_NS3_MINOR=${dmimo_ns3_minor})
 
 option(DMIMO_WAVEFORM "Build dmimo's waveform back end if FFTW and libfec are found" ON)
@@ -97,7 +101,7 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libspectrum} ${libstats} ${libenergy} ${GSL_LIBRARIES}
+                    ${libspectrum} ${libstats} ${libenergy} ${GSL_LIBRARIES} ${LibArchive_LIBRARIES}
                     ${dmimo_waveform_libraries} Threads::Threads ${CMAKE_DL_LIBS}
   TEST_SOURCES ${tests}
 )

@@ -150,7 +150,8 @@ DMIMO_TEST(DoubtIsRefusedWithLineAndCause)
         {"xM;yM\n1,5;2\n1.500;3\n", "line 3: '1.500' has another decimal mark"},
         {"xM;yM\n1;2\n1.500;3\n", "line 3: the mark in '1.500'"},
         {"xM\tyM\n1,500\t3\n", "line 2: the mark in '1,500'"},
-        {std::string("PK\3\4\0\0", 6), "not text"},
+        {std::string("PK\3\4\0\0", 6), "cannot be unpacked"},
+        {std::string("\1\2\0\0", 4), "not text"},
     };
     for (const auto& [text, cause] : cases)
     {

@@ -2,12 +2,11 @@
 
 #include "dmimo-delimited-text.h"
 
+#include "ns3/dmimo-packed-file.h"
+
 #include <algorithm>
 #include <array>
 #include <boost/locale/encoding_utf.hpp>
-#include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <stdexcept>
 
 namespace ns3::dmimo::detail
@@ -75,20 +74,8 @@ MakePlain(std::string& text)
 std::string
 ReadTextFile(const std::string& path, size_t maxBytes)
 {
-    std::error_code error;
-    const uintmax_t size = std::filesystem::file_size(path, error);
-    if (error || size > maxBytes)
-    {
-        throw std::runtime_error(error ? error.message()
-                                       : "it is larger than " + std::to_string(maxBytes >> 20) +
-                                             " MiB");
-    }
-    std::string text(size, '\0');
-    if (!std::ifstream(path, std::ios::binary).read(text.data(), size))
-    {
-        throw std::runtime_error(std::strerror(errno));
-    }
-    if (size >= 2)
+    std::string text = ReadUnpacked(path, maxBytes);
+    if (text.size() >= 2)
     {
         const bool bigEndian = text.compare(0, 2, "\xFE\xFF") == 0 || text[0] == '\0';
         if (bigEndian || text.compare(0, 2, "\xFF\xFE") == 0 || text[1] == '\0')

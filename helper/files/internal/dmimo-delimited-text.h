@@ -14,9 +14,9 @@ namespace ns3::dmimo::detail
 using Fields = std::vector<std::string>;
 
 /**
- * @return a user's text file without a byte-order mark, UTF-16 turned into UTF-8, every line ended
- * by "\n", and typographic spaces and minus signs made plain. It throws std::runtime_error with the
- * cause alone.
+ * @return a user's text file, unpacked as ReadUnpacked() does, without a byte-order mark, UTF-16
+ * turned into UTF-8, every line ended by "\n", and typographic spaces and minus signs made plain.
+ * It throws std::runtime_error with the cause alone.
  */
 std::string ReadTextFile(const std::string& path, size_t maxBytes);
 
