@@ -10,11 +10,13 @@ import json
 import logging
 import math
 import os
+import pickle
 import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -58,14 +60,25 @@ def list_jobs(grid: dict[str, list[str]], runs: range) -> list[Job]:
     return [(point, run) for run in runs for point in points]
 
 
+def check_versions(versions: dict[str, Any]) -> None:
+    """Tasks travel as bytecode, and Dask's protocol changes from month to month."""
+    def describe(host: dict[str, Any]) -> str:
+        return "Python {} and Dask {}".format(*(".".join(host["packages"][name].split(".")[:2])
+                                                for name in ("python", "distributed")))
+    ours = describe(versions["client"])
+    for host in (versions["scheduler"], *versions["workers"].values()):
+        if describe(host) != ours:
+            raise Refusal(f"the cluster has {describe(host)}, but {sys.executable} is {ours}; "
+                          "activate the cluster's environment here too")
+
+
 @contextlib.contextmanager
 def connect(options: argparse.Namespace) -> Iterator[Any]:
-    import cloudpickle
     import dask
     import distributed
-    cloudpickle.register_pickle_by_value(campaign_worker)
     for name in ("distributed", "tornado", "asyncio"):  # they log their own shutdown as errors
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
     with contextlib.ExitStack() as stack:
         if not options.scheduler:
             # Threads are enough, since each run is a process.
@@ -86,6 +99,8 @@ def connect(options: argparse.Namespace) -> Iterator[Any]:
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise Refusal(f"cannot reach the scheduler {options.scheduler}: {error}") from error
         with client:
+            if options.scheduler:
+                check_versions(client.get_versions())
             if not client.scheduler_info()["workers"]:
                 print("The scheduler has no workers yet; waiting for some.", file=sys.stderr)
             yield client
@@ -112,9 +127,26 @@ class Progress:
                   end="\r" if terminal and self.done < self.total else "\n")
 
 
+def make_task(build: str, stamps: campaign_worker.Stamps,
+              timeout_s: float) -> Callable[[list[str]], Any]:
+    """A function that does one run on a worker that cannot import our modules.
+
+    From 2023.4.0 on, Dask pickles a whole graph at once, and so sends a module's function by name
+    in spite of register_pickle_by_value. A nested function has no name to be sent by.
+    """
+    import cloudpickle
+    cloudpickle.register_pickle_by_value(campaign_worker)
+    code = cloudpickle.dumps(campaign_worker.run)
+
+    def run(command: list[str]) -> Any:
+        return pickle.loads(code)(command, build, stamps, timeout_s)
+    return run
+
+
 def run_jobs(client: Any, jobs: list[Job], program: str, build: str,
              stamps: campaign_worker.Stamps, timeout_s: float) -> Iterator[Run]:
     import distributed
+    task = make_task(build, stamps, timeout_s)
     waiting = iter(enumerate(jobs))
     flying: dict[str, Job] = {}
     finished = distributed.as_completed()
@@ -123,8 +155,7 @@ def run_jobs(client: Any, jobs: list[Job], program: str, build: str,
         for place, (flags, rng_run) in itertools.islice(waiting, count):
             command = [program, *(f"--{name}={value}" for name, value in json.loads(flags).items()),
                        f"--RngRun={rng_run}"]
-            future = client.submit(campaign_worker.run, command, build, stamps, timeout_s,
-                                   pure=False, priority=-place)
+            future = client.submit(task, command, pure=False, priority=-place)
             flying[future.key] = flags, rng_run
             finished.add(future)
 

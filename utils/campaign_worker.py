@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """One run of a campaign. This module is sent to the workers, which need only the program."""
 
-import contextlib
 import hashlib
 import json
 import math
 import os
 import re
-import shutil
 import signal
 import socket
 import subprocess
@@ -21,6 +19,9 @@ MAX_SUMMARY_BYTES = 1 << 24
 
 # They would change results unseen, and differ from worker to worker.
 HIDDEN_SETTINGS = ("NS_ATTRIBUTE_DEFAULT", "NS_GLOBAL_VALUE")
+
+# Kills the process group $0 when its input ends, as it does even if the worker is killed.
+GUARD = 'read -r _; kill -s KILL -- "-$0"'
 
 Stamps = list[tuple[str, int, int]]
 
@@ -84,19 +85,17 @@ def read_results(folder: Path, output: str, is_whole: bool) -> dict[str, Any]:
 
 
 def execute(command: list[str], timeout_s: float) -> dict[str, Any]:
-    # The program ends with its worker, even if that is killed.
-    guard = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
     env = {name: value for name, value in os.environ.items() if name not in HIDDEN_SETTINGS}
     with (tempfile.TemporaryDirectory(prefix="dmimo-run-") as folder,
           tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors):
-        process = subprocess.Popen(guard + command, cwd=folder, stdin=subprocess.DEVNULL, env=env,
-                                   stdout=output, stderr=errors, start_new_session=True)
         try:
-            status = process.wait(timeout_s)
+            with (subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, env=env,
+                                   stdout=output, stderr=errors, start_new_session=True) as process,
+                  subprocess.Popen(["/bin/sh", "-c", GUARD, str(process.pid)],
+                                   stdin=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                                   start_new_session=True)):
+                status = process.wait(timeout_s)
         except subprocess.TimeoutExpired:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
             raise ValueError(f"it did not end within {timeout_s:g} s") from None
         if status != 0:
             cause = f"status {status}" if status > 0 else signal.strsignal(-status)

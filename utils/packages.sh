@@ -11,11 +11,11 @@ BUILD_PACKAGES=(g++ cmake ninja-build libns3-dev ns3 libgsl-dev libsqlite3-dev l
 # shellcheck disable=SC2034
 BRIDGE_PACKAGES=(iproute2 iputils-ping)
 # shellcheck disable=SC2034
-CAMPAIGN_PACKAGES=(python3 python3-distributed util-linux gnuplot-nox fonts-dejavu-core)
+CAMPAIGN_PACKAGES=(python3 python3-distributed gnuplot-nox fonts-dejavu-core)
 # shellcheck disable=SC2034
 DEB_PACKAGES=(dpkg-dev file)
 # shellcheck disable=SC2034
-TEST_PACKAGES=(git tcpdump tshark iperf3 uhd-host openssl "${BRIDGE_PACKAGES[@]}"
+TEST_PACKAGES=(git tcpdump tshark iperf3 uhd-host openssl util-linux "${BRIDGE_PACKAGES[@]}"
     "${CAMPAIGN_PACKAGES[@]}" "${DEB_PACKAGES[@]}")
 # shellcheck disable=SC2034
 GNU_RADIO_PACKAGES=(python3 python3-numpy gnuradio)

@@ -16,6 +16,8 @@ from pathlib import Path
 from lab_test import BUILD, LabTest, main, wait_for
 from bridge_lab import Host
 from campaign_report import student_t_95
+from campaign_run import check_versions
+from campaign_store import Refusal
 
 CAMPAIGN = Path(__file__).resolve().parents[2] / "utils/campaign.py"
 PYTHON = next((python for python in (sys.executable, "/usr/bin/python3") if subprocess.run(
@@ -28,11 +30,18 @@ echo "$a $RngRun" >>"${0%/*}/started"
 while ((RngRun > 3)) && [[ -e ${0%/*}/hold ]]; do sleep 0.05; done
 case $a in
 crash) echo "=oh no" >&2; kill -SEGV $$ ;;
-hang) sleep 1000 ;;
+hang) sleep 1000 & echo $$ $! >"${0%/*}/hanging"; wait ;;
 mute) ;;
 *) echo "some words"; echo "y = $((${#a} * RngRun))"; echo "z: nan" ;;
 esac
 """
+# It pickles a task inside a container, as Dask from 2023.4.0 on does with a graph.
+SEND_TASK = """
+import sys, campaign_run, campaign_worker, distributed.protocol.pickle
+task = campaign_run.make_task("", campaign_worker.find_stamps(sys.argv[1]), 60)
+sys.stdout.buffer.write(distributed.protocol.pickle.dumps([task]))
+"""
+DO_TASK = "import pickle, sys; print(pickle.load(sys.stdin.buffer)[0](sys.argv[1:])[:2])"
 PING_PONG = ("ping-pong", "--vary=relays=2,3", "--set=packets=5", "--runs=2")
 
 
@@ -67,6 +76,33 @@ class Campaign(LabTest):
     def stored(self):
         with closing(sqlite3.connect(self.store, timeout=60)) as database:
             return database.execute("SELECT count(*) FROM runs").fetchone()[0]
+
+    def wait_for_the_hanging_run_to_end(self):
+        def has_ended(pid):
+            try:
+                return Path(f"/proc/{pid}/stat").read_text().split()[2] == "Z"
+            except OSError:
+                return True
+        pids = (self.folder / "hanging").read_text().split()
+        self.assertEqual(len(pids), 2)
+        wait_for(lambda: all(map(has_ended, pids)), "the end of the run and its child")
+
+    def test_a_task_needs_none_of_our_modules(self):
+        task = subprocess.check_output([PYTHON, "-B", "-c", SEND_TASK, self.program],
+                                       cwd=CAMPAIGN.parent)
+        printed = subprocess.check_output(
+            [PYTHON, "-I", "-c", DO_TASK, self.program, "--a=yy", "--RngRun=3"], input=task,
+            cwd=self.folder)
+        self.assertEqual(printed, b"""(None, '{"y": 6.0, "z": null}')\n""")
+
+    def test_a_run_and_its_child_end_with_a_killed_worker(self):
+        campaign = self.lab.spawn(self.command("run", self.program, "--set=a=hang", "--runs=1"))
+        hanging = self.folder / "hanging"
+        wait_for(lambda: hanging.exists() and hanging.read_text(), "the run")
+        self.assertTrue(Path("/proc", hanging.read_text().split()[1]).exists())
+        campaign.kill()
+        campaign.communicate()
+        self.wait_for_the_hanging_run_to_end()
 
     def test_an_example_gives_what_it_gives_by_hand(self):
         self.campaign("run", *PING_PONG)
@@ -105,6 +141,17 @@ class Campaign(LabTest):
         with unittest.mock.patch.dict(os.environ, NS_GLOBAL_VALUE="RngSeed=2"):
             self.assertIn("NS_GLOBAL_VALUE", self.campaign("run", self.program, status=2).stderr)
 
+    def test_a_cluster_of_other_versions_is_refused(self):
+        def host(python, dask):
+            return {"packages": {"python": python, "distributed": dask}}
+        ours = host("3.11.2.final.0", "2022.12.1+ds.1")
+        versions = {"client": ours, "scheduler": host("3.11.9.final.0", "2022.12.1"), "workers": {}}
+        check_versions(versions)
+        with self.assertRaisesRegex(Refusal, "has Python 3.11 and Dask 2026.8, .* Dask 2022.12"):
+            check_versions({**versions, "scheduler": host("3.11.2.final.0", "2026.8.0")})
+        with self.assertRaisesRegex(Refusal, "has Python 3.12"):
+            check_versions({**versions, "workers": {"a": host("3.12.1.final.0", "2022.12.1")}})
+
     def test_students_t(self):
         for freedom, t in ((1, 12.706), (2, 4.303), (5, 2.571), (30, 2.042), (1000, 1.962)):
             self.assertAlmostEqual(student_t_95(freedom), t, places=3)
@@ -113,6 +160,7 @@ class Campaign(LabTest):
         flags = (self.program, "--vary=a=crash,mute,x", "--runs=1")
         self.campaign("run", *flags, status=1)
         self.campaign("run", self.program, "--vary=a=hang", "--runs=1", "--timeout=1", status=1)
+        self.wait_for_the_hanging_run_to_end()
         errors = {row["a"]: row["error"] for row in self.rows()}
         self.assertEqual((errors["crash"], errors["x"]), ("Segmentation fault: =oh no", ""))
         self.assertIn("within 1 s", errors["hang"])
@@ -157,8 +205,9 @@ class Campaign(LabTest):
                "name", "eth0", "netns", str(host.holder.pid))
             host.run("sh", "-c", f"ip address add 10.8.0.{number}/24 dev eth0; "
                      "ip link set eth0 up; ip link set lo up")
-        scheduler.start(PYTHON, "-m", "distributed.cli.dask_scheduler", "--host", address, *tls)
-        workers = [host.start(PYTHON, "-m", "distributed.cli.dask_worker", address, *tls,
+        scheduler.start(PYTHON, "-I", "-m", "distributed.cli.dask_scheduler", "--host", address,
+                        *tls)
+        workers = [host.start(PYTHON, "-I", "-m", "distributed.cli.dask_worker", address, *tls,
                               "--no-nanny", "--nthreads=8", f"--local-directory={self.folder}",
                               f"--host=tls://10.8.0.{number}")
                    for number, host in enumerate(hosts[1:], 2)]

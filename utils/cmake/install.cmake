@@ -52,8 +52,8 @@ endif()
 file(CONFIGURE OUTPUT ${generated}/dmimo-campaign @ONLY CONTENT [[
 #!/bin/sh
 bin=$(dirname "$(readlink -f "$0")")
-python=/usr/bin/python3
-"$python" -c "import distributed" 2>/dev/null || python=python3
+python=python3
+"$python" -c "import distributed" 2>/dev/null || python=/usr/bin/python3
 DMIMO_EXAMPLES=$bin exec "$python" -B "$bin/@bin_to_data@/dmimo/campaign.py" "$@"
 ]])
 install(PROGRAMS ${generated}/dmimo-campaign DESTINATION ${CMAKE_INSTALL_BINDIR})
