@@ -57,7 +57,8 @@ SteeredHelper::CreateNode(const Vector& position, bool reference)
     if (reference)
     {
         const auto oscillator = CreateObject<StableOscillator>();
-        for (const char* name : {"Q1Squared", "Q2Squared", "OffsetPpm", "TolerancePpm"})
+        for (const char* name :
+             {"Q1Squared", "Q2Squared", "FlickerVar", "OffsetPpm", "TolerancePpm"})
         {
             oscillator->SetAttribute(name, DoubleValue(0));
         }

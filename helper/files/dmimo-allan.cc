@@ -3,6 +3,8 @@
 #include "dmimo-allan.h"
 
 #include "ns3/dmimo-allan-variance.h"
+#include "ns3/dmimo-counter-record.h"
+#include "ns3/dmimo-table-reader.h"
 #include "ns3/dmimo-tone-tracker.h"
 
 #include "ns3/log.h"
@@ -16,7 +18,7 @@ namespace ns3::dmimo
 
 using namespace detail;
 using Eigen::MatrixXd;
-using Eigen::Vector3d;
+using Eigen::Vector4d;
 using Eigen::VectorXd;
 
 NS_LOG_COMPONENT_DEFINE("DmimoAllan");
@@ -24,12 +26,22 @@ NS_LOG_COMPONENT_DEFINE("DmimoAllan");
 namespace
 {
 
-/// No real record follows the model more closely. Without this allowance at each point, a slight
-/// colour in strong phase noise would be taken for a well measured q1^2.
-constexpr double MODEL_TOLERANCE = 0.02;
+/// For a record that the model does not fit, the tolerance at each point may grow to this.
+constexpr double MAX_TOLERANCE = 0.15;
 
 /// Noise that the model lacks can pass for a term of several standard errors, even widened ones.
 constexpr double RESOLVED_SIGMAS_IN_MISFIT = 8;
+
+/// Flicker noise lies between the other terms and blurs them, so it is fitted only if it shows.
+constexpr double FLICKER_SIGMAS = 3.5;
+
+/// The factor by which a curve may miss the record's Allan deviation and still stand for it.
+constexpr double CURVE_TOLERANCE = 1.2;
+
+/// The places of the intensities, after white phase noise.
+constexpr int WHITE_FM = 1;
+constexpr int WALK_FM = 2;
+constexpr int FLICKER_FM = 3;
 
 constexpr double RESOLVED_SIGMAS = 4;
 constexpr double MARGINAL_SIGMAS = 5;
@@ -41,15 +53,23 @@ constexpr int ITERATIONS = 50;
 /// A fit by weighted least squares.
 struct Solution
 {
-    Vector3d intensities{Vector3d::Zero()};
-    Eigen::Matrix3Xd gain; ///< the intensities are this times the measured variances
+    Vector4d intensities{Vector4d::Zero()};
+    Eigen::Matrix4Xd gain; ///< the intensities are this times the measured variances
     double misfit{0};
 };
 
-/// Fit the intensities with these indices, and hold the rest at 0.
+/// Fit the intensities whose bits are set in `chosen`, and hold the rest at 0.
 Solution
-Solve(const AllanVariances& data, const VectorXd& sigmas, const std::vector<int>& terms)
+Solve(const AllanVariances& data, const VectorXd& sigmas, unsigned chosen)
 {
+    std::vector<int> terms;
+    for (int term = 0; term <= FLICKER_FM; ++term)
+    {
+        if ((chosen >> term & 1) != 0)
+        {
+            terms.push_back(term);
+        }
+    }
     using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
     const size_t n = sigmas.size();
     const size_t p = terms.size();
@@ -70,7 +90,7 @@ Solve(const AllanVariances& data, const VectorXd& sigmas, const std::vector<int>
     auto cov = gsl_matrix_view_array(inverse.data(), p, p);
     const std::unique_ptr<gsl_multifit_linear_workspace, void (*)(gsl_multifit_linear_workspace*)>
         work(gsl_multifit_linear_alloc(n, p), gsl_multifit_linear_free);
-    Solution solution{Vector3d::Zero(), Eigen::Matrix3Xd::Zero(3, n)};
+    Solution solution{Vector4d::Zero(), Eigen::Matrix4Xd::Zero(4, n)};
     gsl_multifit_wlinear(&x.matrix,
                          &w.vector,
                          &y.vector,
@@ -89,16 +109,16 @@ Solve(const AllanVariances& data, const VectorXd& sigmas, const std::vector<int>
     return solution;
 }
 
-/// @return the best fit with no negative q. The white phase noise may be negative, which is how
-/// values that are means over their interval look.
-Vector3d
-SolveNonNegative(const AllanVariances& data, const VectorXd& sigmas)
+/// @return the best fit of the first `count` intensities with no negative one. Only the white phase
+/// noise may be negative, which is how values that are means over their interval look.
+Vector4d
+SolveNonNegative(const AllanVariances& data, const VectorXd& sigmas, int count)
 {
-    Solution best = Solve(data, sigmas, {0});
-    for (const std::vector<int>& terms : {std::vector{0, 1}, {0, 2}, {0, 1, 2}})
+    Solution best = Solve(data, sigmas, 1);
+    for (unsigned chosen = 3; chosen < 1U << count; chosen += 2)
     {
-        const Solution next = Solve(data, sigmas, terms);
-        if (next.misfit < best.misfit && next.intensities.tail<2>().minCoeff() >= 0)
+        const Solution next = Solve(data, sigmas, chosen);
+        if (next.misfit < best.misfit && next.intensities.tail<3>().minCoeff() >= 0)
         {
             best = next;
         }
@@ -108,48 +128,66 @@ SolveNonNegative(const AllanVariances& data, const VectorXd& sigmas)
 
 /// @return the mean of the measured variances, kept clear of 0 so that it can serve as a weight
 VectorXd
-Expect(const AllanVariances& data, const Vector3d& intensities)
+Expect(const AllanVariances& data, const Vector4d& intensities)
 {
     return (data.basis * intensities).cwiseMax(data.basis * intensities.cwiseMax(0) / 4);
 }
 
 /// @return the covariance of the measured variances, if these were the true intensities
 MatrixXd
-GetCovariance(const AllanVariances& data, const Vector3d& intensities)
+GetCovariance(const AllanVariances& data, const Vector4d& intensities)
 {
     const VectorXd mean = Expect(data, intensities);
     MatrixXd relative = data.GetRelativeCovariance(intensities.cwiseMax(0));
-    relative.diagonal().array() += MODEL_TOLERANCE * MODEL_TOLERANCE;
+    relative.diagonal().array() += data.tolerance * data.tolerance;
     return relative.cwiseProduct(mean * mean.transpose());
 }
 
-/// Weights come from the model, since weights from the data would favour points that fell low.
-Vector3d
-FitIntensities(const AllanVariances& data)
+VectorXd
+GetSigmas(const AllanVariances& data, const Vector4d& intensities)
 {
-    Vector3d intensities = SolveNonNegative(data, data.measured).cwiseMax(0);
+    return GetCovariance(data, intensities).diagonal().cwiseSqrt();
+}
+
+/// Weights come from the model, since weights from the data would favour points that fell low.
+Vector4d
+FitIntensities(const AllanVariances& data, int count)
+{
+    Vector4d intensities = SolveNonNegative(data, data.measured, count).cwiseMax(0);
     for (int i = 0; i < ITERATIONS; ++i)
     {
-        const VectorXd sigmas = GetCovariance(data, intensities).diagonal().cwiseSqrt();
-        intensities = (intensities + SolveNonNegative(data, sigmas)) / 2;
+        const VectorXd sigmas = GetSigmas(data, intensities);
+        intensities = (intensities + SolveNonNegative(data, sigmas, count)) / 2;
     }
     return intensities;
 }
 
 /// @return a term's unconstrained estimate and its standard error, if `truth` were true
 std::pair<double, double>
-Estimate(const AllanVariances& data, const Vector3d& truth, int term)
+Estimate(const AllanVariances& data, const Vector4d& truth, int term)
 {
     const MatrixXd covariance = GetCovariance(data, truth);
-    const Solution solution = Solve(data, covariance.diagonal().cwiseSqrt(), {0, 1, 2});
+    const unsigned chosen = term == FLICKER_FM || truth[FLICKER_FM] > 0 ? 0b1111 : 0b0111;
+    const Solution solution = Solve(data, covariance.diagonal().cwiseSqrt(), chosen);
     const VectorXd gain = solution.gain.row(term);
     return {solution.intensities[term], std::sqrt(gain.dot(covariance * gain))};
+}
+
+/// @return the intensities, with flicker noise if the other three cannot account for the record
+Vector4d
+ChooseIntensities(const AllanVariances& data)
+{
+    const Vector4d plain = FitIntensities(data, FLICKER_FM);
+    const auto [flicker, error] = Estimate(data, plain, FLICKER_FM);
+    // The scatter can be judged only with more points than intensities.
+    const bool shows = flicker > FLICKER_SIGMAS * error && data.measured.size() > MIN_OCTAVES;
+    return shows ? FitIntensities(data, FLICKER_FM + 1) : plain;
 }
 
 /// `scatter` widens the errors, and `unit` turns an intensity into the term's unit.
 AllanFit::Term
 ResolveTerm(const AllanVariances& data,
-            const Vector3d& fitted,
+            const Vector4d& fitted,
             int term,
             double scatter,
             bool modelFits,
@@ -167,7 +205,7 @@ ResolveTerm(const AllanVariances& data,
         return result;
     }
     // A larger term scatters more, so the bound is the least one that would seldom look this low.
-    Vector3d trial = fitted;
+    Vector4d trial = fitted;
     trial[term] += error;
     for (int i = 0; i < 1000; ++i)
     {
@@ -181,6 +219,82 @@ ResolveTerm(const AllanVariances& data,
         trial[term] = fitted[term] + 1.03 * (trial[term] - fitted[term]);
     }
     return result;
+}
+
+/// @return how far each point lies from the model, in standard deviations
+VectorXd
+GetResiduals(const AllanVariances& data, const Vector4d& intensities)
+{
+    // Wilson and Hilferty: the cube root of a chi-squared variable is close to Gaussian.
+    const Eigen::ArrayXd fitted = Expect(data, intensities);
+    const Eigen::ArrayXd var = (GetSigmas(data, intensities).array() / fitted).square() / 9;
+    return ((data.measured.array() / fitted).pow(1 / 3.0) - 1 + var) / var.sqrt();
+}
+
+/// @return the number of intensities that were fitted
+int
+CountFitted(const Vector4d& intensities)
+{
+    return intensities[FLICKER_FM] > 0 ? 4 : 3;
+}
+
+/// @return the factor by which the points scatter more than expected, or 1
+double
+GetScatter(const AllanVariances& data, const Vector4d& intensities)
+{
+    const double freedom = data.measured.size() - CountFitted(intensities);
+    return std::max(1.0, GetResiduals(data, intensities).norm() / std::sqrt(freedom));
+}
+
+/// @return whether the fit is near every point, and its oscillators stand out at one or more
+bool
+FollowsRecord(const AllanVariances& data, const Vector4d& intensities)
+{
+    const VectorXd relativeVar = data.GetRelativeCovariance(intensities.cwiseMax(0)).diagonal();
+    const VectorXd fitted = Expect(data, intensities);
+    const double limit = CURVE_TOLERANCE * CURVE_TOLERANCE;
+    bool shows = false;
+    for (Eigen::Index k = 0; k < fitted.size(); ++k)
+    {
+        const double ratio = fitted[k] / data.measured[k];
+        const double chance = std::exp(MISFIT_SIGMAS * std::sqrt(relativeVar[k]));
+        if (std::max(ratio, 1 / ratio) > std::max(limit, chance))
+        {
+            return false;
+        }
+        shows = shows || limit * (fitted[k] - data.basis(k, 0) * intensities[0]) > fitted[k];
+    }
+    return shows;
+}
+
+void
+AddWarnings(AllanFit& fit)
+{
+    if (fit.jumps > 0)
+    {
+        fit.warnings.push_back("The record was cut at " + std::to_string(fit.jumps) +
+                               " slips or jumps of the phase. Smaller ones would raise q1^2.");
+    }
+    for (const auto& [name, term] : {std::pair{"q1^2", fit.q1Squared},
+                                     {"q2^2", fit.q2Squared},
+                                     {"The flicker noise", fit.flickerVar}})
+    {
+        if (term.value < MARGINAL_SIGMAS * term.standardError)
+        {
+            fit.warnings.push_back(std::string(name) +
+                                   " is barely resolved, and such figures tend to be too high.");
+        }
+    }
+    if (!fit.modelFits)
+    {
+        fit.warnings.emplace_back("The model does not fit this record, so any figures are only "
+                                  "rough. Look in the plot for spurs or filtering.");
+    }
+    if (fit.points[0].variance > 1e-10)
+    {
+        fit.warnings.emplace_back("The Allan deviation is over 1e-5, far more than any crystal's. "
+                                  "Check the unit of the values.");
+    }
 }
 
 AllanFit
@@ -208,28 +322,46 @@ Fit(PhaseRecord record)
     }
     const double scale = data.measured[0];
     data.measured /= scale;
-    const Vector3d intensities = FitIntensities(data);
+    Vector4d intensities = ChooseIntensities(data);
+    double scatter = GetScatter(data, intensities);
+    fit.modelFits =
+        GetResiduals(data, intensities).cwiseAbs().maxCoeff() < MISFIT_SIGMAS && scatter < 2;
+    // A misfit is the model's error, not chance, so the precise points at short tau lose weight.
+    while (!fit.modelFits && scatter > 1 && data.tolerance < MAX_TOLERANCE)
+    {
+        data.tolerance = std::min(1.2 * data.tolerance, MAX_TOLERANCE);
+        intensities = ChooseIntensities(data);
+        scatter = GetScatter(data, intensities);
+    }
 
     const VectorXd fitted = Expect(data, intensities);
     const VectorXd relativeVar = data.GetRelativeCovariance(intensities.cwiseMax(0)).diagonal();
     const double unit = scale / (intervalS * intervalS);
-    VectorXd residuals(octaves);
     for (Eigen::Index k = 0; k < octaves; ++k)
     {
         fit.points.push_back({std::ldexp(intervalS, k),
                               unit * data.measured[k],
                               2 / relativeVar[k],
                               unit * fitted[k]});
-        // Wilson and Hilferty: the cube root of a chi-squared variable is close to Gaussian.
-        const double var = (relativeVar[k] + MODEL_TOLERANCE * MODEL_TOLERANCE) / 9;
-        residuals[k] = (std::cbrt(data.measured[k] / fitted[k]) - 1 + var) / std::sqrt(var);
     }
-    const double scatter = std::max(1.0, residuals.norm() / std::sqrt(octaves - 3));
-    fit.modelFits = residuals.cwiseAbs().maxCoeff() < MISFIT_SIGMAS && scatter < 2;
     NS_LOG_INFO("The model " << (fit.modelFits ? "fits" : "does not fit")
                              << "; standard errors are widened by a factor of " << scatter);
-    fit.q1Squared = ResolveTerm(data, intensities, 1, scatter, fit.modelFits, unit * intervalS);
-    fit.q2Squared = ResolveTerm(data, intensities, 2, scatter, fit.modelFits, unit / intervalS);
+    const Vector4d units = unit * Vector4d(0, intervalS, 1 / intervalS, 1);
+    const auto resolve = [&](int term) {
+        return ResolveTerm(data, intensities, term, scatter, fit.modelFits, units[term]);
+    };
+    fit.q1Squared = resolve(WHITE_FM);
+    fit.q2Squared = resolve(WALK_FM);
+    fit.flickerVar = resolve(FLICKER_FM);
+    if (FollowsRecord(data, intensities))
+    {
+        // Halving its way to 0, the iteration leaves a trace of a term that it has dropped.
+        const Vector4d kept =
+            SolveNonNegative(data, GetSigmas(data, intensities), CountFitted(intensities));
+        const Vector4d curve = kept.cwiseProduct(units);
+        fit.curve = {curve[WHITE_FM], curve[WALK_FM], curve[FLICKER_FM]};
+    }
+    fit.driftPerS = data.drift / (intervalS * intervalS);
     fit.whitePhaseVar = scale * std::max(intensities[0], 0.0);
 
     fit.intervalS = intervalS;
@@ -241,24 +373,7 @@ Fit(PhaseRecord record)
     fit.carrierHz = record.carrierHz;
     fit.toneOffsetHz = record.toneOffsetHz;
     fit.warnings = record.warnings;
-    if (fit.jumps > 0)
-    {
-        fit.warnings.push_back("The record was cut at " + std::to_string(fit.jumps) +
-                               " slips or jumps of the phase. Smaller ones would raise q1^2.");
-    }
-    for (const auto& [name, term] : {std::pair{"q1^2", fit.q1Squared}, {"q2^2", fit.q2Squared}})
-    {
-        if (term.value < MARGINAL_SIGMAS * term.standardError)
-        {
-            fit.warnings.push_back(std::string(name) +
-                                   " is barely resolved, and such figures tend to be too high.");
-        }
-    }
-    if (!fit.modelFits)
-    {
-        fit.warnings.emplace_back("The model does not fit this record, so any figures are only "
-                                  "rough. Look in the plot for flicker noise, spurs or filtering.");
-    }
+    AddWarnings(fit);
     return fit;
 }
 
@@ -271,7 +386,29 @@ FitAllanVariance(const std::string& path, double carrierHz)
     {
         throw std::invalid_argument("carrierHz must be from 1 to 1e15");
     }
-    return Fit(IsSigmf(path) ? TrackTone(path, carrierHz) : ReadPhaseTable(path, carrierHz));
+    if (IsSigmf(path))
+    {
+        return Fit(TrackTone(path, carrierHz));
+    }
+    try
+    {
+        return Fit(ReadPhaseTable(path, carrierHz));
+    }
+    catch (const TableError&)
+    {
+        if (IsCounterRecord(path))
+        {
+            throw std::runtime_error(path + " has one bare column, so its kind (phase or "
+                                            "frequency) and its interval must be given");
+        }
+        throw;
+    }
+}
+
+AllanFit
+FitAllanVariance(const std::string& path, const AllanColumn& column)
+{
+    return Fit(ReadCounterRecord(path, column));
 }
 
 AllanFit

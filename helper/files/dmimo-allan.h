@@ -50,6 +50,28 @@ struct AllanFit
     double carrierHz{NAN};    ///< The carrier frequency of the measurement.
     double toneOffsetHz{NAN}; ///< The recorded tone's offset from that carrier.
     std::vector<std::string> warnings; ///< Sentences to show to the user with the result.
+
+    Term flickerVar;     ///< The Allan variance of flicker frequency noise.
+    double driftPerS{0}; ///< The linear drift of the fractional frequency, which was removed.
+
+    /// The parameters of the fitted curve, resolved or not.
+    struct Curve
+    {
+        double q1Squared{NAN};  ///< In s.
+        double q2Squared{NAN};  ///< In 1/s.
+        double flickerVar{NAN}; ///< The flicker floor, squared.
+    };
+
+    /// NaN if the curve misses the record, or white phase noise hides the oscillators at every tau.
+    Curve curve;
+};
+
+/// What a file with one bare column of numbers holds, as counters and Stable32 write it.
+struct AllanColumn
+{
+    bool isFrequency{false}; ///< Whether it holds frequencies, or else time errors in s.
+    double intervalS{1};     ///< The time from one value to the next.
+    double nominalHz{0};     ///< The nominal frequency if they are in Hz; 0 if they are fractional.
 };
 
 /**
@@ -62,6 +84,13 @@ struct AllanFit
  * @throws std::runtime_error if the file cannot be read or fitted
  */
 AllanFit FitAllanVariance(const std::string& path, double carrierHz = 0);
+
+/**
+ * Estimate an oscillator's noise parameters from a file with one bare column of numbers.
+ *
+ * @throws std::runtime_error if the file cannot be read or fitted, or contradicts `column`
+ */
+AllanFit FitAllanVariance(const std::string& path, const AllanColumn& column);
 
 /**
  * Estimate an oscillator's noise parameters from time errors that were measured `intervalS` apart.

@@ -25,6 +25,14 @@ Make(int64_t stream)
     return oscillator;
 }
 
+Ptr<Oscillator>
+MakeFlickering(int64_t stream, double flickerVar)
+{
+    const auto oscillator = Make<StableOscillator>(stream);
+    oscillator->SetAttribute("FlickerVar", DoubleValue(flickerVar));
+    return oscillator;
+}
+
 Instant
 At(double seconds)
 {
@@ -58,6 +66,62 @@ DMIMO_TEST(AllanVarianceFollowsTheModel)
             EXPECT_MEAN(ocxo, 5.25e-24 / tauS + 1.77e-21 * tauS / 3);
         }
     }
+}
+
+DMIMO_TEST(FlickerNoiseIsFlatOverTenDecades)
+{
+    // Each difference has its own oscillator, since flicker noise correlates those of one.
+    const double flickerVar = 1e-18;
+    std::vector<Ptr<Oscillator>> oscillators(4000);
+    for (size_t i = 0; i < oscillators.size(); ++i)
+    {
+        oscillators[i] = MakeFlickering(i, flickerVar);
+        oscillators[i]->SetAttribute("ClockSpread", TimeValue(Seconds(0)));
+    }
+    for (const double tauS : {1e-5, 1e-3, 0.07, 1.0, 1.4, 300.0, 6e5})
+    {
+        for (const double fromS : {0.0, 86400.0})
+        {
+            RunningMean variance;
+            for (const auto& oscillator : oscillators)
+            {
+                const auto x = [&](int step) {
+                    return oscillator->GetState(At(fromS).PlusSeconds(step * tauS)).timeErrorS;
+                };
+                variance.Add(std::pow(x(2) - 2 * x(1) + x(0), 2) / (2 * tauS * tauS));
+            }
+            EXPECT_MEAN(variance, flickerVar);
+        }
+    }
+}
+
+DMIMO_TEST(FlickerNoiseAddsToTheOtherNoises)
+{
+    const auto plain = Make<Ocxo>(5);
+    const auto oscillator = Make<Ocxo>(5);
+    oscillator->SetAttribute("FlickerVar", DoubleValue(2e-22));
+    EXPECT_EQUAL(oscillator->GetState({}).timeErrorS, plain->GetState({}).timeErrorS);
+    EXPECT_EQUAL(oscillator->GetState({}).frequencyError, plain->GetState({}).frequencyError);
+    for (const double tauS : {1e-3, 0.1, 10.0})
+    {
+        const RunningMean variance = AllanVariance(*oscillator, 0, tauS);
+        EXPECT_MEAN(variance, 5.25e-24 / tauS + 2e-22 + 1.77e-21 * tauS / 3);
+    }
+}
+
+DMIMO_TEST(FlickerMovesTheFrequencyAndTheClockTogether)
+{
+    const auto oscillator = MakeFlickering(6, 1e-16);
+    const auto first = oscillator->GetState(At(3));
+    const int steps = 10000;
+    double integralS = 0;
+    for (int i = 0; i < steps; ++i)
+    {
+        integralS += oscillator->GetState(At(3 + (i + 0.5) / steps)).frequencyError / steps;
+    }
+    // The octaves that the frequency leaves out are worth the floor times a millisecond.
+    EXPECT_NEAR(oscillator->GetState(At(4)).timeErrorS - first.timeErrorS, integralS, 2e-11);
+    EXPECT_NEAR(oscillator->ToTrue(oscillator->ToLocal(At(77))).SecondsSince(At(77)), 0, 1e-15);
 }
 
 DMIMO_TEST(UpdatesHaveTheExactCovariance)
@@ -99,23 +163,28 @@ DMIMO_TEST(QueriesInAnyOrderStayOnOneTrajectory)
 {
     std::mt19937 random(1);
     std::vector<std::pair<double, Oscillator::State>> answers(500);
-    const auto first = Make<Tcxo>(7);
+    const auto make = [](int64_t stream) {
+        const auto oscillator = Make<Tcxo>(stream);
+        oscillator->SetAttribute("FlickerVar", DoubleValue(1e-19));
+        return oscillator;
+    };
+    const auto first = make(7);
     for (auto& [timeS, state] : answers)
     {
         timeS = std::pow(10, std::uniform_real_distribution<>(-9, 6)(random));
         state = first->GetState(At(timeS));
     }
     std::shuffle(answers.begin(), answers.end(), random);
-    const auto second = Make<Tcxo>(7);
+    const auto second = make(7);
     for (const auto& [timeS, state] : answers)
     {
         second->GetState(At(timeS / 3)); // a query that the first never saw
         EXPECT_EQUAL(second->GetState(At(timeS)).timeErrorS, state.timeErrorS);
         EXPECT_EQUAL(first->GetState(At(timeS)).frequencyError, state.frequencyError);
     }
-    EXPECT_TRUE(Make<Tcxo>(8)->GetState(At(1)).timeErrorS != first->GetState(At(1)).timeErrorS);
+    EXPECT_TRUE(make(8)->GetState(At(1)).timeErrorS != first->GetState(At(1)).timeErrorS);
     first->AssignStreams(8);
-    EXPECT_EQUAL(first->GetState(At(1)).timeErrorS, Make<Tcxo>(8)->GetState(At(1)).timeErrorS);
+    EXPECT_EQUAL(first->GetState(At(1)).timeErrorS, make(8)->GetState(At(1)).timeErrorS);
 }
 
 DMIMO_TEST(OffsetDrivesTheClock)

@@ -2,6 +2,7 @@
 """The allan program, as a user runs it. DMIMO_EXAMPLES names the folder that holds it."""
 
 import cmath
+import gzip
 import json
 import math
 import random
@@ -56,7 +57,7 @@ class Allan(test_examples.ExampleTest):
         self.assertIn("simulated Tcxo", printed)
         self.assertIn("sum for the two oscillators", printed)
         settings = [word for word in printed.split() if word.startswith("--ns3::")]
-        self.assertEqual(len(settings), 2)
+        self.assertEqual(len(settings), 3)
         self.assertEqual(self.start(*settings, name="allan").returncode, 0)
 
     def test_units_wrapping_and_gaps_give_one_result(self):
@@ -79,7 +80,66 @@ class Allan(test_examples.ExampleTest):
         self.assertGreater(result["q2SquaredUpperBound"], Q2)
         printed = self.start(file, name="allan").stdout
         self.assertIn("too short", printed)
-        self.assertNotIn("Q2Squared=", printed)
+        self.assertRegex(printed, r"Q2Squared=\S+ +\(not resolved\)")
+        self.assertGreaterEqual(result["q2SquaredSetting"], 5.51e-18)
+
+    def column(self, values, *flags, head="# a counter\n#\n"):
+        text = head + "".join(f"{value}\n" for value in values)
+        (self.folder / "c.txt.gz").write_bytes(gzip.compress(text.encode()))
+        return "--file=c.txt.gz", *flags
+
+    def test_bare_columns_give_the_result_of_a_table(self):
+        rows = list(clock(4000, 0.01, 240))
+        plain = self.fit(self.write("timeS,timeErrorS", rows[:2000] + rows[2010:]))
+        self.assert_found(plain)
+        phases = [x for _, x in rows]
+        fractions = [(b - a) / 0.01 for a, b in zip(phases, phases[1:])]
+        hertz = [1e7 * (1 + y) for y in fractions]
+        frequency = "--kind=frequency"
+        head = 'My OCXO\n""\nvalue\n'
+        for values, start, gap, *flags in (
+                (phases, 2000, "nan", "--kind=phase"), (phases, 2000, 0, "--kind=phase"),
+                (fractions, 1999, "NaN", frequency), (fractions, 1999, '""', frequency),
+                ([str(y).replace(".", ",") for y in fractions], 1999, "#N/A", frequency),
+                (hertz, 1999, "+9.91E+37", frequency, "--nominalHz=1e7")):
+            values = ["nan"] + values[:start] + [gap] * (2010 - start) + values[2010:]
+            if gap == 0:
+                values[1] = 1e-99  # as Stable32 writes a true zero
+            result = self.fit(*self.column(values, "--interval=10ms", *flags, head=head))
+            for key in ("q1Squared", "q2Squared", "usedS", "stretches"):
+                self.assertAlmostEqual(result[key] / plain[key], 1, places=4, msg=(key, gap))
+
+    def test_a_setting_that_the_record_rules_out_is_replaced(self):
+        gauss = random.Random(1).gauss
+        result = self.fit(*self.column((gauss(0, 1e-12) for _ in range(5000)), "--kind=frequency",
+                                       "--interval=1s"))
+        self.assertIsNone(result["q2Squared"])
+        self.assertLess(result["q2SquaredSetting"], 1e-29)
+        for row in self.table("allan.csv")[:6]:
+            self.assertAlmostEqual(float(row["settingsVar"]) * float(row["tauS"]) / 1e-24, 1,
+                                   delta=0.2)
+
+    def test_a_column_in_doubt_is_refused(self):
+        phases = [x for _, x in clock(500, 1)]
+        phase = ("--kind=phase", "--interval=1s")
+        frequency = ("--kind=frequency", "--interval=1s")
+        self.refused("kind", *self.column(phases))
+        self.refused("--interval", *self.column(phases, "--kind=phase"))
+        self.refused("--interval", *self.column(phases, "--interval=1s"))
+        self.refused("--nominalHz", *self.column(phases, *phase, "--nominalHz=1e7"))
+        self.refused("--carrierHz", *self.column(phases, *phase, "--carrierHz=1e7"))
+        self.refused("--file", *phase)
+        self.refused("give nominalHz", *self.column([1e7 + x for x in phases], *frequency))
+        self.refused("within 1%", *self.column([10 + x for x in phases], *frequency,
+                                               "--nominalHz=1e7"))
+        self.refused("line 3:", *self.column([f"57000.1 {x}" for x in phases], *phase))
+        self.refused("line 503:", *self.column([*phases, "Total 3"], *phase))
+        self.refused("decimal mark", *self.column([*phases, "1,5"], *phase))
+        self.refused("no numbers", *self.column(["nan"] * 200, *phase))
+        self.assertIn("above line 2 was taken for a title",
+                      self.start(*self.column(phases, *phase, head="1.5x\n"), name="allan").stdout)
+        for heading in ("Phase (ns)\n", "timeErrorNs\n", "phase_ns\n"):
+            self.refused("unit ns", *self.column(phases, *phase, head=heading))
 
     def test_a_tone(self):
         tone = [500 + cmath.rect(9000, math.tau * CARRIER * x) for _, x in clock(60000, 1e-4, 2100)]

@@ -13,6 +13,7 @@
 #include <array>
 #include <complex>
 #include <fstream>
+#include <iomanip>
 #include <random>
 
 namespace ns3::dmimo::test::allan_suite
@@ -67,6 +68,31 @@ struct Clock
     double x{0};
     double y{0};
 };
+
+/// Add flicker frequency noise as Ornstein-Uhlenbeck processes, one for every second octave. Each
+/// has the floor as its variance, and is stepped exactly. Oscillator uses another method.
+std::vector<double>
+AddFlicker(std::vector<double> record, double dt, double flickerVar, uint64_t seed)
+{
+    Clock noise(~seed);
+    for (int octave = -6; octave <= 18; octave += 2)
+    {
+        const double r = std::ldexp(1, -octave); // the step over the time constant
+        const double decay = std::exp(-r);
+        const double weight = std::tanh(r / 2) / r;
+        const double spread = std::sqrt(2 / r * (1 - 2 * weight));
+        double x = 0;
+        double y = noise.Normal();
+        for (double& value : record)
+        {
+            const double next = decay * y + std::sqrt(1 - decay * decay) * noise.Normal();
+            x += weight * (y + next) + spread * noise.Normal();
+            y = next;
+            value += std::sqrt(flickerVar) * dt * x;
+        }
+    }
+    return record;
+}
 
 /// 16 s of a tone at 16 kHz, as a direct-conversion receiver gives it.
 struct Recording
@@ -189,6 +215,116 @@ DMIMO_TEST(ErrorsAreHonestUnderPhaseNoiseAndDrift)
                 slack);
 }
 
+DMIMO_TEST(FindsAFlickerFloorBetweenTheOtherNoises)
+{
+    const int trials = 60;
+    const std::array<double, 3> truths{1e-22, 1e-25, 2.5e-23};
+    std::array<RunningMean, 3> values;
+    RunningMean errors;
+    int misfits = 0;
+    for (int trial = 0; trial < trials; ++trial)
+    {
+        const auto plain = Clock(trial, truths[0], truths[1]).Record(20000, 1, 3e-12);
+        const AllanFit fit = FitAllanVariance(AddFlicker(plain, 1, truths[2], trial), 1);
+        values[0].Add(fit.q1Squared.value / truths[0]);
+        values[1].Add(fit.curve.q2Squared / truths[1]);
+        values[2].Add(fit.flickerVar.value / truths[2]);
+        errors.Add(fit.flickerVar.standardError / truths[2]);
+        misfits += fit.modelFits ? 0 : 1;
+    }
+    for (const RunningMean& value : values)
+    {
+        EXPECT_MEAN(value, 1);
+    }
+    const double slack = SIGMAS / std::sqrt(2 * trials);
+    EXPECT_BETWEEN(std::sqrt(values[2].GetVar()) / errors.GetMean(), 0.6, 1 + slack);
+    EXPECT_BETWEEN(misfits, 0, 0.05 * trials);
+}
+
+DMIMO_TEST(FlickerAndARandomWalkDoNotPassForEachOther)
+{
+    const int trials = 100;
+    int mistaken = 0;
+    int missed = 0;
+    for (int trial = 0; trial < trials; ++trial)
+    {
+        const auto white = Clock(trial, Q1, 0).Record(2000, 1e-3);
+        const AllanFit flat = FitAllanVariance(AddFlicker(white, 1e-3, 5e-20, trial), 1e-3);
+        const AllanFit walk = FitAllanVariance(Clock(trial).Record(2000, 1e-3), 1e-3);
+        mistaken += std::isfinite(flat.q2Squared.value) + std::isfinite(walk.flickerVar.value);
+        missed += flat.flickerVar.upperBound >= 5e-20 ? 0 : 1;
+    }
+    EXPECT_BETWEEN(mistaken, 0, 0.02 * 2 * trials);
+    EXPECT_BETWEEN(missed, 0, 0.1 * trials);
+}
+
+DMIMO_TEST(ACountersRecordEndsInAnOscillatorWithItsDeviation)
+{
+    // A 10 MHz OCXO that ages, on a counter with 20 ps of jitter and a gate of 2 s.
+    const double dt = 2;
+    const std::string path = CreateTempDirFilename("ocxo.txt");
+    const auto x = AddFlicker(Clock(1, 1e-22, 1e-26).Record(40001, dt, 2e-11), dt, 2.5e-23, 1);
+    std::ofstream file(path);
+    file << "# frequency in Hz\n" << std::setprecision(17);
+    for (size_t i = 1; i < x.size(); ++i)
+    {
+        const double y = 1e-8 + 1e-14 * i * dt + (x[i] - x[i - 1]) / dt;
+        file << (i % 15000 < 3 ? NAN : 1e7 * (1 + y)) << "\n";
+    }
+    file.close();
+    const AllanFit fit = FitAllanVariance(path, {true, dt, 1e7});
+    EXPECT_EQUAL(fit.stretches, 3);
+    EXPECT_NEAR(fit.driftPerS, 1e-14, SIGMAS * std::sqrt(1e-26 / 6e4 + 2.5e-23 / 1e8));
+    EXPECT_TERM(fit.flickerVar, 2.5e-23);
+
+    const auto oscillator = CreateObject<Tcxo>();
+    oscillator->SetAttribute("Q1Squared", DoubleValue(fit.curve.q1Squared));
+    oscillator->SetAttribute("Q2Squared", DoubleValue(fit.curve.q2Squared));
+    oscillator->SetAttribute("FlickerVar", DoubleValue(fit.curve.flickerVar));
+    oscillator->AssignStreams(1);
+    std::vector<double> simulated(40000);
+    for (size_t i = 0; i < simulated.size(); ++i)
+    {
+        simulated[i] = oscillator->GetState(Instant().PlusSeconds(i * dt)).timeErrorS;
+    }
+    const AllanFit again = FitAllanVariance(simulated, dt);
+    for (size_t k = 3; k <= 8; ++k) // from where the jitter fades to where few values remain
+    {
+        EXPECT_NEAR(std::sqrt(again.points.at(k).variance / fit.points.at(k).variance), 1, 0.2);
+    }
+}
+
+DMIMO_TEST(DamagedColumnsAreRefusedOrGiveTheSameNoise)
+{
+    const std::string path = CreateTempDirFilename("column.txt");
+    std::ostringstream clean;
+    clean << "# a comment\n" << std::setprecision(12);
+    for (const double x : Clock(1, 1e-20, 0).Record(1000, 1))
+    {
+        clean << x << "\n";
+    }
+    std::mt19937 random(1);
+    const std::string marks = "0e-.,;# \n\"nx\xff";
+    int fitted = 0;
+    const int trials = 200;
+    for (int trial = 0; trial < trials; ++trial)
+    {
+        std::string text = clean.str();
+        text[random() % text.size()] = marks[random() % marks.size()];
+        std::ofstream(path) << text;
+        try
+        {
+            EXPECT_TERM(FitAllanVariance(path, AllanColumn{}).q1Squared, 1e-20);
+            ++fitted;
+        }
+        catch (const std::runtime_error& error)
+        {
+            EXPECT_TRUE(std::string(error.what()).find('\n') == std::string::npos);
+        }
+    }
+    EXPECT_BETWEEN(fitted, 1, trials - 1);
+}
+
 DMIMO_TEST(WhatDoesNotShowGetsABound)
 {
     const int trials = 200;
@@ -236,7 +372,7 @@ DMIMO_TEST(FilteredPhaseNoiseGivesNoFigure)
     }
     const AllanFit fit = FitAllanVariance(record, 1e-3);
     EXPECT_TRUE(!fit.modelFits && std::isnan(fit.q1Squared.value));
-    EXPECT_TRUE(std::isnan(fit.q1Squared.upperBound));
+    EXPECT_TRUE(std::isnan(fit.q1Squared.upperBound) && std::isnan(fit.curve.q1Squared));
 }
 
 DMIMO_TEST(UselessRecordsAreRefused)

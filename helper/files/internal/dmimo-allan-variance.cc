@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 
 namespace ns3::dmimo::detail
@@ -14,7 +15,7 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-using Eigen::Vector3d;
+using Eigen::Vector4d;
 
 /// The number of segments of each length.
 using Lengths = std::map<int64_t, int64_t>;
@@ -24,18 +25,19 @@ constexpr int64_t MIN_DIFFERENCES = 100;
 constexpr int64_t LAGS_PER_PIECE = 32;
 
 /// @return the covariance of second differences over a and b intervals, the latter `lag` later
-Vector3d
+Vector4d
 Covary(int64_t a, int64_t b, int64_t lag)
 {
-    Vector3d sum = Vector3d::Zero();
+    Vector4d sum = Vector4d::Zero();
     for (int i = 0; i < 3; ++i)
     {
         for (int j = 0; j < 3; ++j)
         {
-            // The generalized autocovariances of the three noises.
+            // The generalized autocovariances of the four noises.
             const double t = std::abs(lag + j * b - i * a);
+            const double flicker = t == 0 ? 0 : t * t * std::log2(t) / 4;
             sum += SECOND_DIFFERENCE[i] * SECOND_DIFFERENCE[j] *
-                   Vector3d(t == 0 ? 1 : 0, -t / 2, t * t * t / 12);
+                   Vector4d(t == 0 ? 1 : 0, -t / 2, t * t * t / 12, flicker);
         }
     }
     return sum;
@@ -60,12 +62,17 @@ void
 ForAllPairs(const Lengths& lengths, int64_t a, int64_t b, Take take)
 {
     const double all = CountPairs(lengths, a, a, 0) * CountPairs(lengths, b, b, 0);
-    // White phase noise counts only at these lags. Between them the covariance is one cubic, of
-    // which a few samples are enough.
+    // White phase noise counts only at these lags. Between them the covariance is smooth, and
+    // a few samples of it are enough.
     std::vector<int64_t> knots(9);
     for (int i = 0; i < 9; ++i)
     {
         knots[i] = i / 3 * a - i % 3 * b;
+    }
+    // Only flicker noise reaches further. Its tail is small, but adds up in the differences' mean.
+    if (a == b)
+    {
+        knots.insert(knots.end(), {-16 * a, -4 * a, 4 * a, 16 * a});
     }
     std::sort(knots.begin(), knots.end());
     knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
@@ -82,8 +89,8 @@ ForAllPairs(const Lengths& lengths, int64_t a, int64_t b, Take take)
     }
 }
 
-/// @return the variance of second differences about their mean, which linear drift alone moves
-double
+/// @return the statistics of second differences. Linear drift moves only their mean.
+RunningMean
 MeasureDifferences(const PhaseRecord& record, size_t m)
 {
     RunningMean differences;
@@ -94,7 +101,7 @@ MeasureDifferences(const PhaseRecord& record, size_t m)
             differences.Add((x[i] - x[i - m]) - (x[i - m] - x[i - 2 * m]));
         }
     }
-    return differences.GetVar() * (1 - 1.0 / differences.GetCount());
+    return differences;
 }
 
 } // namespace
@@ -112,25 +119,27 @@ AllanVariances::AllanVariances(const PhaseRecord& record)
         spans.push_back(m);
     }
     measured.resize(spans.size());
-    basis.resize(spans.size(), 3);
+    basis.resize(spans.size(), 4);
     forms.resize(spans.size());
     for (size_t k = 0; k < spans.size(); ++k)
     {
         const int64_t m = spans[k];
-        measured[k] = MeasureDifferences(record, m) / (2.0 * m * m);
+        const RunningMean differences = MeasureDifferences(record, m);
+        measured[k] = differences.GetVar() * (1 - 1.0 / differences.GetCount()) / (2.0 * m * m);
+        drift = differences.GetMean() / m / m;
 
-        // A window takes 2 windowVar m from the random walk's share. All else that it changes is
-        // the same for every m, and so goes with the white phase noise.
-        Vector3d expected = Covary(m, m, 0) - Vector3d(0, 0, 2 * record.windowVar * m);
+        // A window takes from the random walk's share and from the flicker's. All else that it
+        // changes is the same for every m, and so goes with the white phase noise.
+        Vector4d expected = Covary(m, m, 0) - record.windowVar * Vector4d(0, 0, 2 * m, 3 * k);
         // The mean that was taken out had some of the noise in it.
-        ForAllPairs(lengths, m, m, [&](double share, const Vector3d& c) { expected -= share * c; });
+        ForAllPairs(lengths, m, m, [&](double share, const Vector4d& c) { expected -= share * c; });
         basis.row(k) = expected / (2.0 * m * m);
 
         for (size_t j = 0; j <= k; ++j)
         {
-            Eigen::Matrix3d form = Eigen::Matrix3d::Zero();
+            Eigen::Matrix4d form = Eigen::Matrix4d::Zero();
             // Isserlis: the squares of two Gaussians covary by twice their covariance squared.
-            ForAllPairs(lengths, m, spans[j], [&form](double share, const Vector3d& c) {
+            ForAllPairs(lengths, m, spans[j], [&form](double share, const Vector4d& c) {
                 form += 2 * share * c * c.transpose();
             });
             forms[k].push_back(form);
@@ -139,7 +148,7 @@ AllanVariances::AllanVariances(const PhaseRecord& record)
 }
 
 Eigen::MatrixXd
-AllanVariances::GetRelativeCovariance(const Vector3d& intensities) const
+AllanVariances::GetRelativeCovariance(const Vector4d& intensities) const
 {
     const auto mean = [&intensities](Eigen::Index k) {
         return Covary(int64_t{1} << k, int64_t{1} << k, 0).dot(intensities);

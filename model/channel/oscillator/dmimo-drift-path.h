@@ -40,7 +40,7 @@ class DriftPath
     /// An interval of 2^level ns. It holds increments, which do not cancel as end values would.
     struct Interval
     {
-        uint64_t startNs;
+        uint64_t startNs{UINT64_MAX}; ///< at first later than any query
         int level;
         Value start;
         double whiteStep;
@@ -58,8 +58,20 @@ class DriftPath
 
     std::array<Interval, KEPT_LEVELS.size()> m_kept{};
     uint64_t m_key{0};
-    bool m_filled{false};
 };
+
+/// Flicker frequency noise at one time, scaled to an Allan variance of 1. Both parts start at 0.
+struct Flicker
+{
+    double timeErrorS;     ///< The time error.
+    double frequencyError; ///< Its rate of change, without what varies within a millisecond.
+};
+
+/**
+ * Return the flicker noise with this key at `ns` + `fractionNs` nanoseconds after its start. It
+ * needs no state. Its Allan variance is flat from 10 us to a week.
+ */
+Flicker GetFlicker(uint64_t key, uint64_t ns, double fractionNs);
 
 } // namespace ns3::dmimo::detail
 

@@ -37,6 +37,11 @@ Oscillator::AddAttributes(TypeId tid, double q1Squared, double q2Squared, double
                       DoubleValue(q2Squared),
                       MakeDoubleAccessor(&Oscillator::m_q2Squared),
                       MakeDoubleChecker<double>(0, 1e-12))
+        .AddAttribute("FlickerVar",
+                      "Allan variance of flicker frequency noise: the square of the flicker floor",
+                      DoubleValue(0),
+                      MakeDoubleAccessor(&Oscillator::m_flickerVar),
+                      MakeDoubleChecker<double>(0, 1e-15))
         .AddAttribute("OffsetPpm",
                       "Fixed part of the frequency error at time 0",
                       DoubleValue(0),
@@ -74,6 +79,13 @@ Oscillator::GetState(Instant trueTime) const
         const double q2 = std::sqrt(m_q2Squared);
         state.timeErrorS += std::sqrt(m_q1Squared) * drift.white + q2 * drift.walkIntegral;
         state.frequencyError += q2 * drift.walk;
+    }
+    if (m_flickerVar > 0 && trueTime.m_ns >= 0)
+    {
+        const auto flicker =
+            detail::GetFlicker(m_random.GetKey(), trueTime.m_ns, trueTime.m_fractionNs);
+        state.timeErrorS += std::sqrt(m_flickerVar) * flicker.timeErrorS;
+        state.frequencyError += std::sqrt(m_flickerVar) * flicker.frequencyError;
     }
     return state;
 }

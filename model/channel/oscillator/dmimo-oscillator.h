@@ -18,8 +18,8 @@ namespace ns3::dmimo
  *
  * At the true time t the clock reads t + x(t), and a carrier of nominal frequency f has the phase 2
  * pi f (t + x(t)). The errors follow the two-state model, dx = y dt + q1 dW1 and dy = q2 dW2, which
- * has the Allan variance q1^2 / tau + q2^2 tau / 3. Reading the oscillator never changes its
- * trajectory.
+ * has the Allan variance q1^2 / tau + q2^2 tau / 3. Flicker frequency noise adds the constant
+ * `FlickerVar` to that. Reading the oscillator never changes its trajectory.
  *
  * Only PHYs, tests and traces may read these true errors; a MAC never sees them. Create one of the
  * presets `Tcxo`, `Ocxo` and `StableOscillator`, which differ only in their attributes' defaults.
@@ -64,6 +64,7 @@ class Oscillator : public Object
 
     double m_q1Squared{0};
     double m_q2Squared{0};
+    double m_flickerVar{0};
     double m_offsetPpm{0};
     double m_tolerancePpm{0};
     Time m_clockSpread;
