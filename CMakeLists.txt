@@ -10,45 +10,35 @@ else()
   include(utils/cmake/in-tree.cmake)
 endif()
 
-find_path(DMIMO_BOOST_INCLUDE_DIR boost/random/normal_distribution.hpp)
-if(NOT DMIMO_BOOST_INCLUDE_DIR)
-  message(FATAL_ERROR "dmimo needs the Boost headers (Debian: libboost-dev), or "
-                      "-DDMIMO_BOOST_INCLUDE_DIR=<the folder that holds boost/>")
-endif()
-find_path(DMIMO_EIGEN_INCLUDE_DIR Eigen/Core PATH_SUFFIXES eigen3)
-if(NOT DMIMO_EIGEN_INCLUDE_DIR)
-  message(FATAL_ERROR "dmimo needs the Eigen headers (Debian: libeigen3-dev), or "
-                      "-DDMIMO_EIGEN_INCLUDE_DIR=<the folder that holds Eigen/>")
-endif()
-find_path(DMIMO_JSON_INCLUDE_DIR nlohmann/json.hpp)
-if(NOT DMIMO_JSON_INCLUDE_DIR)
-  message(FATAL_ERROR "dmimo needs the nlohmann-json headers (Debian: nlohmann-json3-dev), or "
-                      "-DDMIMO_JSON_INCLUDE_DIR=<the folder that holds nlohmann/>")
-endif()
-find_package(GSL QUIET)
-if(NOT GSL_FOUND)
-  message(FATAL_ERROR "dmimo needs GSL (Debian: libgsl-dev), or -DGSL_ROOT_DIR=<its prefix>")
-endif()
-find_package(LibArchive QUIET)
-if(NOT LibArchive_FOUND)
-  message(FATAL_ERROR "dmimo needs libarchive (Debian: libarchive-dev)")
+include(utils/cmake/dependencies.cmake)
+if(dmimo_obstacles)
+  list(JOIN dmimo_obstacles "; " obstacles)
+  if(NOT dmimo_in_tree)
+    message(FATAL_ERROR "dmimo needs ${obstacles}")
+  endif()
+  # As ns-3's own modules do, so that the rest of ns-3 still builds.
+  message(${HIGHLIGHTED_STATUS} "Skipping ${dmimo_in_tree}: dmimo needs ${obstacles}")
+  return()
 endif()
 include_directories(SYSTEM ${DMIMO_BOOST_INCLUDE_DIR} ${DMIMO_EIGEN_INCLUDE_DIR}
                     ${DMIMO_JSON_INCLUDE_DIR} ${GSL_INCLUDE_DIRS} ${LibArchive_INCLUDE_DIRS})
 add_compile_definitions(DMIMO_NS3_MINOR=${dmimo_ns3_minor})
 
-option(DMIMO_WAVEFORM "Build dmimo's waveform back end if FFTW and libfec are found" ON)
+option(DMIMO_WAVEFORM "Build dmimo's waveform back end if its libraries are found" ON)
 find_path(DMIMO_FFTW_INCLUDE_DIR fftw3.h)
 find_library(DMIMO_FFTW_LIBRARY fftw3f)
 find_path(DMIMO_FEC_INCLUDE_DIR fec.h)
 find_library(DMIMO_FEC_LIBRARY fec)
+find_path(DMIMO_SOXR_INCLUDE_DIR soxr.h)
+find_library(DMIMO_SOXR_LIBRARY soxr)
 set(dmimo_waveform OFF)
 set(dmimo_waveform_libraries)
 if(DMIMO_WAVEFORM AND DMIMO_FFTW_INCLUDE_DIR AND DMIMO_FFTW_LIBRARY AND DMIMO_FEC_INCLUDE_DIR
-   AND DMIMO_FEC_LIBRARY)
+   AND DMIMO_FEC_LIBRARY AND DMIMO_SOXR_INCLUDE_DIR AND DMIMO_SOXR_LIBRARY)
   set(dmimo_waveform ON)
-  set(dmimo_waveform_libraries ${DMIMO_FFTW_LIBRARY} ${DMIMO_FEC_LIBRARY})
-  include_directories(SYSTEM ${DMIMO_FFTW_INCLUDE_DIR} ${DMIMO_FEC_INCLUDE_DIR})
+  set(dmimo_waveform_libraries ${DMIMO_FFTW_LIBRARY} ${DMIMO_FEC_LIBRARY} ${DMIMO_SOXR_LIBRARY})
+  include_directories(SYSTEM ${DMIMO_FFTW_INCLUDE_DIR} ${DMIMO_FEC_INCLUDE_DIR}
+                      ${DMIMO_SOXR_INCLUDE_DIR})
 endif()
 
 option(DMIMO_USRP "Build dmimo's programs for USRPs if UHD is found" ON)
@@ -64,7 +54,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   endif()
 endif()
 message(STATUS "dmimo: ns-3.${dmimo_ns3_minor}; phasor back end ON; waveform back end "
-               "${dmimo_waveform} (it needs FFTW and libfec); taps ${dmimo_taps} (Linux); "
+               "${dmimo_waveform} (it needs FFTW, libfec and soxr); taps ${dmimo_taps} (Linux); "
                "USRPs ${dmimo_usrp} (both, and UHD)")
 
 set(here RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS)

@@ -71,8 +71,8 @@ DeviceHelper::SetPhy(const std::string& type)
     TypeId found;
     NS_ABORT_MSG_UNLESS(
         TypeId::LookupByNameFailSafe(type, &found),
-        "There is no " << type
-                       << ". The waveform back end is built only if FFTW and libfec are found");
+        "There is no "
+            << type << ". The waveform back end is built only if FFTW, libfec and soxr are found");
     m_phy = ObjectFactory(type);
 }
 

@@ -7,7 +7,7 @@
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(g++ cmake ninja-build libns3-dev ns3 libgsl-dev libsqlite3-dev libxml2-dev
     libpython3.11-dev libboost-dev libeigen3-dev nlohmann-json3-dev libarchive-dev libfftw3-dev
-    libfec-dev libuhd-dev gnuplot-nox fonts-dejavu-core)
+    libfec-dev libsoxr-dev libuhd-dev gnuplot-nox fonts-dejavu-core)
 # shellcheck disable=SC2034
 BRIDGE_PACKAGES=(iproute2 iputils-ping)
 # shellcheck disable=SC2034

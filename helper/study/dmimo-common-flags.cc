@@ -35,7 +35,7 @@ CommonFlags::Parse(int argc, char* argv[])
     TypeId type;
     if (waveform && !TypeId::LookupByNameFailSafe("ns3::dmimo::WaveformPhy", &type))
     {
-        Flags::Refuse("phy", "only phasor in this build, which did not find FFTW and libfec");
+        Flags::Refuse("phy", "only phasor in this build, which did not find FFTW, libfec and soxr");
     }
     if (record && !waveform)
     {

@@ -3,9 +3,11 @@
 # Set-up for a build as a module of an ns-3 source tree.
 
 get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+set(dmimo_in_tree contrib/${folder})
+set(dmimo_obstacles)
 if(NOT folder STREQUAL "dmimo")
-  message(FATAL_ERROR "ns-3 names a module after its folder: rename "
-                      "${CMAKE_CURRENT_SOURCE_DIR} to dmimo")
+  list(APPEND dmimo_obstacles
+       "its folder to be renamed to dmimo, since ns-3 names a module after its folder")
 endif()
 
 if(NS3_VER MATCHES "^3\\.([0-9]+)")
