@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Decodes a SigMF recording with the waveform back end's receiver, and prints its frames as CSV.
+// Decodes a recording with the waveform back end's receiver, and prints its frames as CSV.
 
 #include "ns3/dmimo-module.h"
 
@@ -46,8 +46,35 @@ main(int argc, char* argv[])
 {
     std::string file;
     std::string modeName = "recorded";
-    dmimo::Flags flags(__FILE__, "Prints the frames in a SigMF recording.");
-    flags.AddPath("file", "The recording's .sigmf-meta file", file);
+    std::string datatype = "sigmf";
+    double sampleRateHz = 0;
+    double carrierHz = 0;
+    dmimo::Flags flags(__FILE__, "Prints the frames in a SigMF recording or in raw IQ samples.");
+    flags.AddPath("file", "A .sigmf-meta file, a SigMF archive, or raw IQ samples", file);
+    flags.AddChoice("datatype",
+                    "The datatype of raw samples, or sigmf for a recording with metadata",
+                    datatype,
+                    {"sigmf",
+                     "cu8",
+                     "ci8",
+                     "ci16_le",
+                     "ci16_be",
+                     "cu16_le",
+                     "cu16_be",
+                     "ci32_le",
+                     "ci32_be",
+                     "cu32_le",
+                     "cu32_be",
+                     "cf32_le",
+                     "cf32_be",
+                     "cf64_le",
+                     "cf64_be"});
+    flags.AddNumber("sampleRateHz", "The rate of raw samples", sampleRateHz, 0, 1e12);
+    flags.AddNumber("carrierHz",
+                    "The centre frequency of raw samples; 0 if it is not known",
+                    carrierHz,
+                    0,
+                    1e12);
     flags.AddChoice("mode",
                     "The mode that the recording names, or one set by attributes",
                     modeName,
@@ -57,10 +84,23 @@ main(int argc, char* argv[])
     {
         dmimo::Flags::Refuse("file", "the path of a SigMF recording, and must be given");
     }
+    const bool isRaw = datatype != "sigmf";
+    if (isRaw && sampleRateHz < 1)
+    {
+        dmimo::Flags::Refuse("sampleRateHz", "1 or more, and must be given with --datatype");
+    }
+    if (!isRaw && (sampleRateHz > 0 || carrierHz > 0))
+    {
+        dmimo::Flags::Refuse("datatype",
+                             "the type of raw samples, such as cu8 or cf32_le, and must be given "
+                             "with --sampleRateHz or --carrierHz");
+    }
 
     try
     {
-        dmimo::SigmfReader recording(file);
+        dmimo::SigmfReader recording =
+            isRaw ? dmimo::SigmfReader(file, datatype, sampleRateHz, carrierHz)
+                  : dmimo::SigmfReader(file);
         Ptr<dmimo::ModemMode> mode;
         if (modeName == "recorded")
         {

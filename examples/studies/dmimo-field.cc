@@ -26,8 +26,13 @@ void
 CheckFlags(Study& study,
            const dmimo::Flags& flags,
            const dmimo::CommonFlags& common,
-           const std::string& layout)
+           const std::string& layout,
+           const std::string& coordinates)
 {
+    if (coordinates != "auto" && layout.empty())
+    {
+        dmimo::Flags::Refuse("coordinates", "a value only with --layout");
+    }
     if (flags.IsGiven("layout"))
     {
         for (const char* flag : {"nodes", "spacing", "side", "placement"})
@@ -39,7 +44,12 @@ CheckFlags(Study& study,
         }
         try
         {
-            study.layout = dmimo::ReadPositions(layout);
+            using dmimo::Coordinates;
+            study.layout = dmimo::ReadPositions(layout,
+                                                coordinates == "metres"   ? Coordinates::METRES
+                                                : coordinates == "lonlat" ? Coordinates::LON_LAT
+                                                : coordinates == "latlon" ? Coordinates::LAT_LON
+                                                                          : Coordinates::AUTO);
         }
         catch (const std::runtime_error& error)
         {
@@ -244,6 +254,7 @@ main(int argc, char* argv[])
 {
     Study study;
     std::string layout;
+    std::string coordinates = "auto";
     double sideM = 2000;
     dmimo::Flags flags(__FILE__, "Floods or flows in a large field of cooperating radios.");
     flags.AddCount("nodes", "Nodes", study.nodes, 2, MAX_NODES);
@@ -257,7 +268,11 @@ main(int argc, char* argv[])
                     "Random has the grid's density",
                     study.placement,
                     {"grid", "random"});
-    flags.AddPath("layout", "A table of positions: x, y and perhaps z", layout);
+    flags.AddPath("layout", "Positions: a table in metres or degrees, or GeoJSON", layout);
+    flags.AddChoice("coordinates",
+                    "What the layout's x and y are, if it does not tell",
+                    coordinates,
+                    {"auto", "metres", "lonlat", "latlon"});
     flags.AddNumber("speed", "Metres a second, in random directions", study.speedMps, 0, 1000);
     flags.AddNumber("failing",
                     "Share of the nodes that die: halfway through flows, or before floods",
@@ -284,7 +299,7 @@ main(int argc, char* argv[])
     dmimo::CommonFlags common(flags, "field");
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
-    CheckFlags(study, flags, common, layout);
+    CheckFlags(study, flags, common, layout, coordinates);
     if (flags.IsGiven("side") && flags.IsGiven("spacing"))
     {
         dmimo::Flags::Refuse("side", "no value together with --spacing");

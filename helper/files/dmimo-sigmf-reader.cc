@@ -2,7 +2,10 @@
 
 #include "dmimo-sigmf-reader.h"
 
-#include "ns3/dmimo-json.h"
+#include "ns3/dmimo-delimited-text.h"
+#include "ns3/dmimo-file-format.h"
+#include "ns3/dmimo-packed-file.h"
+#include "ns3/dmimo-sigmf-metadata.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/log.h"
@@ -10,6 +13,7 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <limits>
 
 namespace ns3::dmimo
 {
@@ -21,166 +25,84 @@ NS_LOG_COMPONENT_DEFINE("DmimoSigmfReader");
 namespace
 {
 
-constexpr int MAX_NESTING = 64;
 constexpr int64_t READ_SAMPLES = 8192;
+constexpr uint64_t MAX_ARCHIVE_BYTES = uint64_t{16} << 30;
+constexpr size_t MAX_ARCHIVE_FILES = 10000;
 
 /// Larger counts are no longer exact as JSON numbers.
 constexpr double MAX_COUNT = 0x1p53;
 
-/// The members of a JSON object as text. An array or an object among them has an empty text.
-using Members = std::map<std::string, std::string>;
-
-/// With long double, a number such as 1e999, which some programs write for infinity, is no error.
-using Parser =
-    nlohmann::basic_json<std::map, std::vector, std::string, bool, int64_t, uint64_t, long double>;
-
-/**
- * Collects the global object and the captures from the parser's events. Unlike a document tree,
- * this notices a repeated key, keeps each number as it was written, and stores no annotations.
- */
-class MetadataCollector : public Parser::json_sax_t
+/// Turn I and Q values into floats. As in SigmfWriter, the host is little-endian.
+template <typename T>
+void
+ConvertValues(const char* bytes, size_t count, bool bigEndian, float* values)
 {
-  public:
-    /// `text` is what will be parsed. It gives the line numbers of errors.
-    explicit MetadataCollector(std::string_view text)
-        : m_text(text)
+    constexpr double FULL_SCALE = std::is_integral_v<T> ? uint64_t{1} << (8 * sizeof(T) - 1) : 1;
+    for (size_t i = 0; i < count; ++i, bytes += sizeof(T))
     {
+        T value{};
+        char* raw = reinterpret_cast<char*>(&value);
+        bigEndian ? std::reverse_copy(bytes, bytes + sizeof(T), raw)
+                  : std::copy_n(bytes, sizeof(T), raw);
+        values[i] = static_cast<float>(value / FULL_SCALE - (std::is_unsigned_v<T> ? 1 : 0));
     }
+}
 
-    bool null() override
-    {
-        return Add("null");
-    }
-
-    bool boolean(bool value) override
-    {
-        return Add(value ? "true" : "false");
-    }
-
-    bool number_integer(int64_t value) override
-    {
-        return Add(std::to_string(value));
-    }
-
-    bool number_unsigned(uint64_t value) override
-    {
-        return Add(std::to_string(value));
-    }
-
-    bool number_float(long double /* value */, const std::string& text) override
-    {
-        // The parser has put the C locale's decimal mark into the text.
-        std::string plain = text;
-        std::replace(plain.begin(), plain.end(), ',', '.');
-        return Add(plain);
-    }
-
-    bool string(std::string& text) override
-    {
-        return Add(text);
-    }
-
-    bool binary(binary_t& /* value */) override
-    {
-        return Add("");
-    }
-
-    bool key(std::string& text) override
-    {
-        m_key = text;
-        return true;
-    }
-
-    bool start_object(size_t /* size */) override
-    {
-        return Open();
-    }
-
-    bool start_array(size_t /* size */) override
-    {
-        return Open();
-    }
-
-    bool end_object() override
-    {
-        --m_depth;
-        return true;
-    }
-
-    bool end_array() override
-    {
-        return end_object();
-    }
-
-    bool parse_error(size_t position,
-                     const std::string& /* token */,
-                     const Parser::exception& cause) override
-    {
-        // Leave out the library's error number, and its quotation of the file, which has any
-        // length.
-        std::string what = cause.what();
-        what = what.substr(0, what.find("; last read"));
-        const size_t dash = what.find(" - ");
-        what = what.substr(dash != std::string::npos ? dash + 3 : what.find(' ') + 1, 120);
-        const std::string_view before = m_text.substr(0, std::max<size_t>(position, 1) - 1);
-        error = "line " + std::to_string(1 + std::count(before.begin(), before.end(), '\n')) +
-                " is not valid JSON: " + what;
-        return false;
-    }
-
-    std::optional<Members> global;
-    std::vector<Members> captures;
-    std::string error; ///< Why parsing stopped early.
-
-  private:
-    bool Open()
-    {
-        if (m_depth == MAX_NESTING)
-        {
-            error = "it is nested more than " + std::to_string(MAX_NESTING) + " deep";
-            return false;
-        }
-        const bool added = Add("");
-        ++m_depth;
-        return added;
-    }
-
-    /// Take the value of the last key. Outside the global object, the first of equal keys counts.
-    bool Add(const std::string& text)
-    {
-        const std::string name = std::exchange(m_key, {});
-        if (m_depth == 1)
-        {
-            m_inGlobal = name == "global" && !global;
-            m_inCaptures = name == "captures" && !std::exchange(m_hadCaptures, true);
-            if (m_inGlobal)
-            {
-                global.emplace();
-            }
-        }
-        else if (m_depth == 2 && m_inGlobal && global && !global->emplace(name, text).second)
-        {
-            error = name.substr(0, 120) + " is given twice";
-            return false;
-        }
-        else if (m_depth == 2 && m_inCaptures)
-        {
-            captures.emplace_back();
-        }
-        else if (m_depth == 3 && m_inCaptures)
-        {
-            captures.back().emplace(name, text);
-        }
-        return true;
-    }
-
-    std::string_view m_text;
-    std::string m_key;
-    int m_depth{0}; ///< The number of arrays and objects that are open.
-    bool m_inGlobal{false};
-    bool m_inCaptures{false};
-    bool m_hadCaptures{false};
+struct Datatype
+{
+    size_t sampleBytes;
+    void (*convert)(const char* bytes, size_t count, bool bigEndian, float* values);
+    bool bigEndian{false};
 };
+
+/// @return one of SigMF's complex datatypes; its size is 0 if there is none of this name
+Datatype
+FindDatatype(const std::string& name)
+{
+    for (auto [stem, type] : {std::pair<std::string, Datatype>{"cf64", {16, ConvertValues<double>}},
+                              {"cf32", {8, ConvertValues<float>}},
+                              {"ci32", {8, ConvertValues<int32_t>}},
+                              {"cu32", {8, ConvertValues<uint32_t>}},
+                              {"ci16", {4, ConvertValues<int16_t>}},
+                              {"cu16", {4, ConvertValues<uint16_t>}},
+                              {"ci8", {2, ConvertValues<int8_t>}},
+                              {"cu8", {2, ConvertValues<uint8_t>}}})
+    {
+        type.bigEndian = name == stem + "_be";
+        if (type.bigEndian || name == stem + "_le" || (name == stem && type.sampleBytes == 2))
+        {
+            return type;
+        }
+    }
+    return {0, nullptr};
+}
+
+/// Run `step`, and report a failure that does not name its file yet as one of `path`.
+template <typename Step>
+auto
+BlameFile(const std::string& path, const Step& step)
+{
+    try
+    {
+        return step();
+    }
+    catch (const RecordingError&)
+    {
+        throw;
+    }
+    catch (const std::runtime_error& error)
+    {
+        throw RecordingError(path + ": " + error.what());
+    }
+}
+
+std::string
+NameFormatOfFile(const std::string& path)
+{
+    std::string start(32, '\0');
+    std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+    return NameBinaryFormat(start);
+}
 
 } // namespace
 
@@ -188,146 +110,255 @@ SigmfReader::SigmfReader(const std::string& path)
     : m_name(path)
 {
     const std::string extension = std::filesystem::path(path).extension().string();
+    std::error_code error;
     if (extension == ".sigmf-meta" || extension == ".sigmf-data")
     {
-        m_name.resize(path.size() - extension.size());
+        OpenPair(path.substr(0, path.size() - extension.size()));
     }
-    else if (extension == ".sigmf")
+    else if (std::filesystem::exists(path + ".sigmf-meta", error) ||
+             (path.find(".sigmf") == std::string::npos &&
+              !std::filesystem::is_regular_file(path, error)))
     {
-        throw RecordingError(path + ": this is an archive; unpack it with tar first");
+        OpenPair(path);
     }
-    Parse(ReadMetadata());
+    else
+    {
+        BlameFile(m_name, [this] { OpenArchive(); });
+    }
+}
 
-    const std::string dataPath = m_name + ".sigmf-data";
-    std::error_code error;
-    m_samples = std::filesystem::file_size(dataPath, error) / (m_floats ? 8 : 4);
-    if (!error)
+SigmfReader::SigmfReader(const std::string& path,
+                         const std::string& datatype,
+                         double sampleRateHz,
+                         double carrierHz)
+    : m_name(path),
+      m_dataPath(path),
+      m_global{{"core:datatype", datatype}, {"core:sample_rate", FormatNumber(sampleRateHz)}}
+{
+    CheckGlobal();
+    PlaceCaptures({{{"core:sample_start", "0"}, {"core:frequency", FormatNumber(carrierHz)}}},
+                  MeasureData());
+    if (const std::string format = NameFormatOfFile(path); !format.empty())
     {
-        m_data.open(dataPath, std::ios::binary);
+        Fail("it is " + format + ", not raw samples");
     }
-    if (error || !m_data)
+    if (std::filesystem::path(path).extension() == ".sigmf" ||
+        std::filesystem::path(path).extension() == ".sigmf-meta")
     {
-        throw RecordingError(dataPath + ": " + (error ? error.message() : std::strerror(errno)));
-    }
-    NS_LOG_INFO(m_name << ": " << m_samples << " samples at " << m_sampleRateHz << " Hz in "
-                       << m_captures.size() << " captures; the carrier is " << m_carrierHz
-                       << " Hz");
-    if (m_captures.back().start > m_samples)
-    {
-        Fail("a capture starts at sample " + std::to_string(m_captures.back().start) +
-             ", but the data has only " + std::to_string(m_samples));
+        Fail("it is SigMF, not raw samples; leave out the datatype and the rate");
     }
 }
 
 void
 SigmfReader::Fail(const std::string& cause) const
 {
-    throw RecordingError(m_name + ".sigmf-meta: " + cause);
-}
-
-std::string
-SigmfReader::ReadMetadata() const
-{
-    std::error_code error;
-    const uintmax_t size = std::filesystem::file_size(m_name + ".sigmf-meta", error);
-    if (error || size > MAX_METADATA_BYTES)
-    {
-        Fail(error ? error.message() : "it is larger than 64 MiB");
-    }
-    std::string text(size, '\0');
-    if (!std::ifstream(m_name + ".sigmf-meta", std::ios::binary).read(text.data(), size))
-    {
-        Fail(std::strerror(errno));
-    }
-    if (text.substr(0, 4).find('\0') != std::string::npos)
-    {
-        Fail("SigMF metadata must be UTF-8, and this looks like UTF-16; save it as UTF-8");
-    }
-    // A stray byte in an author's name must not make the samples unreadable. Writing the text as a
-    // JSON string and reading it back replaces whatever is not UTF-8.
-    return Json::parse(FormatJson(text)).get<std::string>();
+    throw RecordingError(m_name + ": " + cause);
 }
 
 void
-SigmfReader::Parse(const std::string& text)
+SigmfReader::OpenPair(const std::string& name)
 {
-    MetadataCollector metadata(text);
-    if (!Parser::sax_parse(text, &metadata))
-    {
-        Fail(metadata.error);
-    }
-    const auto number =
-        [this](const Members& object, const std::string& key, double absent, bool whole) {
-            const auto found = object.find(key);
-            const double value =
-                found != object.end() ? ParseNumber(found->second).value_or(-1) : absent;
-            if (value < 0 || value > MAX_COUNT || (whole && value != std::floor(value)))
-            {
-                Fail(key + " must be a " + (whole ? "whole " : "") + "number from 0 to 2^53");
-            }
-            return value;
-        };
+    m_name = name + ".sigmf-meta";
+    SigmfMetadata metadata = BlameFile(m_name, [this] {
+        return ParseSigmfMetadata(ReadUnpacked(m_name, MAX_METADATA_BYTES));
+    });
+    m_global = std::move(metadata.global);
+    CheckGlobal();
+    m_dataPath = FindData(m_name);
+    PlaceCaptures(std::move(metadata.captures), MeasureData());
+}
 
-    if (!metadata.global)
+void
+SigmfReader::OpenArchive()
+{
+    m_inArchive = true;
+    std::map<std::string, uint64_t> sizes;
+    std::string metadataPath;
+    SigmfMetadata metadata;
+    uint64_t total = 0;
+    for (PackedFile archive(m_name); archive.Next();)
     {
-        Fail("it has no \"global\" object");
+        const std::string name = archive.GetName();
+        total += archive.GetSize();
+        if (total > MAX_ARCHIVE_BYTES || sizes.size() == MAX_ARCHIVE_FILES)
+        {
+            Fail("it holds more than 16 GiB or 10,000 files; unpack it first");
+        }
+        if (!sizes.emplace(name, archive.GetSize()).second)
+        {
+            Fail("it holds " + QuoteField(name) + " twice; unpack it first");
+        }
+        if (std::filesystem::path(name).extension() != ".sigmf-meta")
+        {
+            continue;
+        }
+        if (!metadataPath.empty())
+        {
+            Fail("it holds several recordings, such as " + QuoteField(metadataPath) + " and " +
+                 QuoteField(name) + "; unpack it and name one");
+        }
+        metadataPath = name;
+        metadata = ParseSigmfMetadata(archive.ReadAll(MAX_METADATA_BYTES));
     }
-    m_global = std::move(*metadata.global);
-    const std::string type = GetGlobal("core:datatype");
-    if (type != "cf32_le" && type != "cf32_be" && type != "ci16_le" && type != "ci16_be")
+    if (metadataPath.empty())
     {
-        Fail("core:datatype must be cf32_le, cf32_be, ci16_le or ci16_be, not '" +
-             type.substr(0, 40) + "'");
+        const std::string format = NameFormatOfFile(m_name);
+        Fail(format.empty()
+                 ? "it holds no .sigmf-meta file; raw samples need a datatype and a sample rate"
+                 : "it is " + format + ", and holds no .sigmf-meta file");
     }
-    m_floats = type[1] == 'f';
-    m_bigEndian = type[5] == 'b';
-    m_sampleRateHz = number(m_global, "core:sample_rate", 0, false);
+    m_global = std::move(metadata.global);
+    CheckGlobal();
+    m_dataPath = FindData(metadataPath);
+    if (sizes.count(m_dataPath) == 0)
+    {
+        Fail("it does not hold the samples' file, " + QuoteField(m_dataPath));
+    }
+    PlaceCaptures(std::move(metadata.captures), sizes[m_dataPath]);
+}
+
+std::string
+SigmfReader::FindData(const std::string& metadataPath) const
+{
+    const std::string dataset = GetGlobal("core:dataset");
+    if (std::any_of(dataset.begin(), dataset.end(), [](unsigned char c) {
+            return c == '/' || c == '\\' || c < 0x20;
+        }))
+    {
+        Fail("core:dataset must name a file beside the metadata, without a folder");
+    }
+    std::filesystem::path path = metadataPath;
+    const bool isNamed = !dataset.empty() && dataset != "null";
+    return (isNamed ? path.replace_filename(dataset) : path.replace_extension(".sigmf-data"))
+        .string();
+}
+
+uint64_t
+SigmfReader::MeasureData() const
+{
+    std::error_code error;
+    const uintmax_t size = std::filesystem::file_size(m_dataPath, error);
+    if (error && GetGlobal("core:metadata_only") == "true")
+    {
+        Fail("core:metadata_only says that it comes without samples");
+    }
+    if (error || !std::ifstream(m_dataPath))
+    {
+        throw RecordingError(m_dataPath + ": " + (error ? error.message() : std::strerror(errno)));
+    }
+    return size;
+}
+
+double
+SigmfReader::GetNumber(const Members& object,
+                       const std::string& key,
+                       double absent,
+                       bool whole) const
+{
+    const auto found = object.find(key);
+    const double value = found != object.end() ? ParseNumber(found->second).value_or(-1) : absent;
+    if (value < 0 || value > MAX_COUNT || (whole && value != std::floor(value)))
+    {
+        Fail(key + " must be a " + (whole ? "whole " : "") + "number from 0 to 2^53");
+    }
+    return value;
+}
+
+void
+SigmfReader::CheckGlobal()
+{
+    if (FindDatatype(GetGlobal("core:datatype")).sampleBytes == 0)
+    {
+        Fail("core:datatype must be complex: ci8, cu8, or ci16, cu16, ci32, cu32, cf32 or cf64 "
+             "with _le or _be; not " +
+             QuoteField(GetGlobal("core:datatype")));
+    }
+    m_sampleRateHz = GetNumber(m_global, "core:sample_rate", 0, false);
     if (m_sampleRateHz < 1)
     {
         Fail("core:sample_rate must be given, and at least 1");
     }
-    if (number(m_global, "core:num_channels", 1, true) != 1)
+    if (GetNumber(m_global, "core:num_channels", 1, true) != 1)
     {
         Fail("core:num_channels must be 1");
     }
-    if (m_global.count("core:dataset") > 0 || number(m_global, "core:trailing_bytes", 0, true) != 0)
+}
+
+void
+SigmfReader::PlaceCaptures(std::vector<Members> captures, uint64_t dataBytes)
+{
+    const auto getWhole = [this](const Members& object, const std::string& key, double absent) {
+        return static_cast<int64_t>(GetNumber(object, key, absent, true));
+    };
+    const uint64_t sampleBytes = FindDatatype(GetGlobal("core:datatype")).sampleBytes;
+    const uint64_t trailing = getWhole(m_global, "core:trailing_bytes", 0);
+    if (trailing > dataBytes)
     {
-        Fail("core:dataset and core:trailing_bytes are not supported: the data must be samples "
-             "only");
+        Fail("core:trailing_bytes is more than the data file has");
+    }
+    const uint64_t end = dataBytes - trailing;
+
+    // The specification lets starts count from core:offset or from the data file's first sample.
+    const int64_t offset = getWhole(m_global, "core:offset", 0);
+    const int64_t first =
+        captures.empty() ? MAX_COUNT : getWhole(captures[0], "core:sample_start", -1);
+    const int64_t base = first >= offset ? offset : 0;
+    if (first > base)
+    {
+        captures.insert(captures.begin(), Members{{"core:sample_start", std::to_string(base)}});
     }
 
-    const auto offset = static_cast<int64_t>(number(m_global, "core:offset", 0, true));
-    for (const Members& capture : metadata.captures)
+    uint64_t byte = 0;
+    for (size_t c = 0; c < captures.size(); ++c)
     {
-        const auto start = static_cast<int64_t>(number(capture, "core:sample_start", -1, true));
-        const auto index = static_cast<int64_t>(number(capture, "core:global_index", start, true));
-        if (start < offset || (!m_captures.empty() && start - offset < m_captures.back().start))
+        const Members& capture = captures[c];
+        const int64_t start = getWhole(capture, "core:sample_start", -1);
+        const int64_t length = c + 1 < captures.size()
+                                   ? getWhole(captures[c + 1], "core:sample_start", -1) - start
+                                   : std::numeric_limits<int64_t>::max();
+        if (length < 0)
         {
-            Fail("captures must be in the order of core:sample_start, from core:offset on");
+            Fail("captures must be in the order of core:sample_start");
         }
-        if (number(capture, "core:header_bytes", 0, true) != 0)
+        byte = std::min<uint64_t>(byte + getWhole(capture, "core:header_bytes", 0), end);
+        const int64_t count = std::min<int64_t>(length, (end - byte) / sampleBytes);
+        if (c > 0 && end - byte < sampleBytes)
         {
-            Fail("core:header_bytes is not supported: the data must be samples only");
+            continue; // The specification says to ignore a capture whose samples do not exist.
         }
-        const double carrierHz = number(capture, "core:frequency", m_carrierHz, false);
+        const int64_t index = getWhole(capture, "core:global_index", start - base + offset);
+        if (index / m_sampleRateHz > 4e9)
+        {
+            Fail("a capture starts more than a century into the recording");
+        }
+        const double carrierHz = GetNumber(capture, "core:frequency", m_carrierHz, false);
         if (m_carrierHz > 0 && carrierHz != m_carrierHz)
         {
             Fail("core:frequency changes between captures; split the recording there");
         }
+        if (GetNumber(capture, "sdrangel:sample_rate", m_sampleRateHz, false) != m_sampleRateHz)
+        {
+            Fail("a capture's sdrangel:sample_rate differs from core:sample_rate; split the "
+                 "recording there");
+        }
         m_carrierHz = carrierHz;
-        m_captures.push_back({start - offset, index});
+        m_captures.push_back({byte, index, count});
+        byte += count * sampleBytes;
     }
-    if (m_captures.empty() || m_captures.front().start > 0)
-    {
-        m_captures.insert(m_captures.begin(), {0, offset});
-    }
+    NS_LOG_INFO(m_name << ": " << GetSampleCount() << " samples at " << m_sampleRateHz << " Hz in "
+                       << m_captures.size() << " captures; the carrier is " << m_carrierHz
+                       << " Hz");
+}
+
+uint64_t
+SigmfReader::GetSampleCount() const
+{
+    uint64_t count = 0;
     for (const Capture& capture : m_captures)
     {
-        if (capture.index / m_sampleRateHz > 4e9)
-        {
-            Fail("a capture starts more than a century into the recording");
-        }
+        count += capture.count;
     }
+    return count;
 }
 
 double
@@ -352,36 +383,44 @@ SigmfReader::GetGlobal(const std::string& key) const
 void
 SigmfReader::Read(const std::function<void(const SampleBlock&)>& take)
 {
-    const size_t width = m_floats ? 4 : 2;
-    std::vector<char> bytes(2 * width * READ_SAMPLES);
-    std::vector<Sample> samples(READ_SAMPLES);
-    m_data.seekg(0);
-    for (size_t c = 0; c < m_captures.size(); ++c)
-    {
-        const int64_t end = c + 1 < m_captures.size() ? m_captures[c + 1].start : m_samples;
-        for (int64_t at = m_captures[c].start; at < end; at += READ_SAMPLES)
+    const std::string& path = m_inArchive ? m_name : m_dataPath;
+    std::ifstream file(path, std::ios::binary);
+    std::optional<PackedFile> archive;
+    BlameFile(path, [&] {
+        if (m_inArchive)
         {
-            const size_t count = std::min(end - at, READ_SAMPLES);
-            if (!m_data.read(bytes.data(), 2 * width * count))
+            for (archive.emplace(path); archive->Next() && archive->GetName() != m_dataPath;)
             {
-                throw RecordingError(m_name + ".sigmf-data: it could not be read to its end");
             }
-            for (size_t i = 0; i < 2 * count; ++i)
+        }
+    });
+
+    const Datatype type = FindDatatype(GetGlobal("core:datatype"));
+    std::vector<char> bytes(type.sampleBytes * READ_SAMPLES);
+    uint64_t position = 0;
+    const auto fill = [&](size_t count) {
+        position += count;
+        BlameFile(path, [&] {
+            if (archive ? archive->Read(bytes.data(), count) != count
+                        : !file.read(bytes.data(), count))
             {
-                uint32_t word = 0;
-                for (size_t b = 0; b < width; ++b)
-                {
-                    word = word << 8 | static_cast<uint8_t>(
-                                           bytes[width * i + (m_bigEndian ? b : width - 1 - b)]);
-                }
-                float& value = AsFloats(samples.data())[i];
-                value = static_cast<int16_t>(word) / 32768.0F;
-                if (m_floats)
-                {
-                    std::memcpy(&value, &word, sizeof(value));
-                }
+                throw std::runtime_error("it could not be read to its end");
             }
-            take({0, m_captures[c].index + at - m_captures[c].start, samples.data(), count});
+        });
+    };
+    std::vector<Sample> samples(READ_SAMPLES);
+    for (const Capture& capture : m_captures)
+    {
+        while (position < capture.byte)
+        {
+            fill(std::min<uint64_t>(capture.byte - position, bytes.size()));
+        }
+        for (int64_t done = 0; done < capture.count; done += READ_SAMPLES)
+        {
+            const size_t count = std::min(capture.count - done, READ_SAMPLES);
+            fill(count * type.sampleBytes);
+            type.convert(bytes.data(), 2 * count, type.bigEndian, AsFloats(samples.data()));
+            take({0, capture.index + done, samples.data(), count});
         }
     }
 }

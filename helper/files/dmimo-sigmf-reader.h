@@ -23,8 +23,8 @@ class RecordingError : public std::runtime_error
 };
 
 /**
- * Reads IQ samples from a SigMF recording. The recording must have one channel of cf32 or ci16
- * samples. Every failure throws RecordingError.
+ * Reads IQ samples from a SigMF recording or archive, or from a raw file. There must be one
+ * channel, in any of SigMF's complex datatypes. Every failure throws RecordingError.
  */
 class SigmfReader
 {
@@ -32,8 +32,27 @@ class SigmfReader
     /// The size of the largest metadata file that is accepted.
     static constexpr size_t MAX_METADATA_BYTES = 64 << 20;
 
-    /// Open a recording. `path` names either of its two files, with or without the extension.
+    /**
+     * Open a recording. `path` names either of its two files, with or without the extension, or an
+     * archive that holds one recording. An archive may be compressed, and may unpack to 16 GiB.
+     */
     explicit SigmfReader(const std::string& path);
+
+    /**
+     * Open a file that holds nothing but interleaved I and Q values.
+     *
+     * @param path the file
+     * @param datatype SigMF's name for the samples, such as "cu8" or "cf32_le"
+     * @param sampleRateHz the sample rate
+     * @param carrierHz the centre frequency, or 0 if it is not known
+     */
+    SigmfReader(const std::string& path,
+                const std::string& datatype,
+                double sampleRateHz,
+                double carrierHz = 0);
+
+    /// Return the number of samples that Read() passes on.
+    uint64_t GetSampleCount() const;
 
     /// Return the recording's sample rate.
     double GetSampleRateHz() const;
@@ -52,9 +71,9 @@ class SigmfReader
     /**
      * Pass all samples to `take`, one block at a time.
      *
-     * 16-bit samples are scaled to a full scale of 1. A block's index counts from the global index
-     * of its SigMF capture, so a gap in the recording shows as a jump in the index. An incomplete
-     * last sample is left out.
+     * Integers are centred on 0 and scaled to a full scale of 1. A block's index counts from the
+     * global index of its SigMF capture, so a gap in the recording shows as a jump in the index. An
+     * incomplete last sample is left out.
      */
     void Read(const std::function<void(const SampleBlock&)>& take);
 
@@ -64,22 +83,31 @@ class SigmfReader
   private:
     struct Capture
     {
-        int64_t start; ///< The position of the first sample in the data file.
+        uint64_t byte; ///< The position of the first sample in the data file.
         int64_t index; ///< The global index of that sample.
+        int64_t count; ///< The number of samples.
     };
 
-    std::string ReadMetadata() const;
-    void Parse(const std::string& text);
+    using Members = std::map<std::string, std::string>;
 
-    std::string m_name;
-    std::map<std::string, std::string> m_global;
+    void OpenPair(const std::string& name);
+    void OpenArchive();
+    uint64_t MeasureData() const;
+    std::string FindData(const std::string& metadataPath) const;
+    double GetNumber(const Members& object,
+                     const std::string& key,
+                     double absent,
+                     bool whole) const;
+    void CheckGlobal();
+    void PlaceCaptures(std::vector<Members> captures, uint64_t dataBytes);
+
+    std::string m_name;     ///< The file that the user knows the recording by.
+    std::string m_dataPath; ///< On disk, or within the archive.
+    bool m_inArchive{false};
+    Members m_global;
     double m_sampleRateHz{0};
     double m_carrierHz{0};
     std::vector<Capture> m_captures;
-    bool m_floats{true};
-    bool m_bigEndian{false};
-    std::ifstream m_data;
-    int64_t m_samples{0};
 };
 
 } // namespace ns3::dmimo

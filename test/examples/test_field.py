@@ -112,13 +112,22 @@ class Field(ExampleTest):
                 self.assertAlmostEqual(float(node["xM"]), point[0])
                 self.assertEqual((float(node["yM"]), float(node["zM"])), (point[1], 0))
 
+    def test_a_flag_tells_degrees_from_metres(self) -> None:
+        (self.folder / "in.csv").write_text("X,Y\n-71.102,42.351\n-71.060,42.372\n")
+        # The geodesics are from GeographicLib's GeodSolve.
+        for coordinates, metres in (("lonlat", 4172.87), ("latlon", 4747.43), ("metres", 0.047)):
+            self.run_with("--layout=in.csv", f"--coordinates={coordinates}", "--packets=1")
+            ends = [(float(node["xM"]), float(node["yM"])) for node in self.table("nodes.csv")]
+            self.assertAlmostEqual(math.dist(*ends), metres, delta=0.02)
+        self.assert_refused(["--coordinates=lonlat"], "--layout", name="field")
+
     def test_broken_and_ambiguous_positions_are_refused(self):
         for text, cause in (("x,y\n0,0\n5,five\n", "line 3: y must be"),
                             ("0,0\n5,5,5\n", "line 2: the first row has 2"),
                             ("0,zero\n5,5\n6,6\n", "header row"),
-                            ("lat,lon\n48.1,11.5\n48.2,11.6\n", "line 1: a header row"),
+                            ("X,Y\n48.1,11.5\n48.2,11.6\n", "--coordinates"),
                             ("101,10,10\n102,20,20\n104,30,30\n", "node's number"),
-                            ("Easting (km) Northing (km)\n0 0\n0.1 0.2\n", "header row"),
+                            ("Easting (km) Northing (km)\n0 0\n0.1 0.2\n", "has 4 fields"),
                             ("name,x,y\na,1,1\n#2,5,5\nb,2,2\n", "line 3: this may be a comment"),
                             ("x;y\n1.000;2.000\n3.000;4.000\n", "thousands"),
                             ("x,y,z (ft)\n0,0,3\n9,9,6\n", "z (ft)"),

@@ -3,11 +3,13 @@
 
 import cmath
 import csv
+import itertools
 import json
 import math
 import statistics
 import struct
 import sys
+import tarfile
 import unittest
 from pathlib import Path
 
@@ -69,9 +71,46 @@ class Waveform(ExampleTest):
             self.assertAlmostEqual(float(frames[1]["offsetHz"]), 3000, delta=30)
 
         self.assert_refused(["--file=x"], "--mode", name="decode")
-        self.assert_refused(["--file=x", "--mode=gmsk"], "core:sample_rate", name="decode")
+        self.assert_refused(["--file=x", "--mode=bfsk", "--ns3::dmimo::BfskMode::SymbolRateHz=1e6"],
+                            "core:sample_rate", name="decode")
+        self.assert_refused(["--file=x", "--datatype=cu8"], "--sampleRateHz", name="decode")
+        self.assert_refused(["--file=x", "--sampleRateHz=2e6"], "--datatype", name="decode")
         self.assert_refused(["--file=missing"], "missing.sigmf-meta", name="decode")
         self.assert_refused([], "--file", name="decode")
+
+    def test_any_rate_that_holds_the_signal_gives_the_same_frame(self) -> None:
+        """BFSK at 250 kBd, 3 kHz off, sampled from its formula. The frame starts at 1.0013 ms."""
+        symbols = encode_frame(b"any rate", 32, True, None)
+        turns = [0.0, *itertools.accumulate(symbol - 0.5 for symbol in symbols)]
+
+        def signal(time: float) -> complex:
+            k, part = divmod((time - 1.0013e-3) * 250e3, 1)
+            if not 0 <= k < len(symbols):
+                return 0
+            cycles = turns[int(k)] + part * (symbols[int(k)] - 0.5) + 3e3 * time
+            return 100 * cmath.exp(2j * math.pi * cycles)
+
+        mode = ("--mode=bfsk", "--ns3::dmimo::BfskMode::DiversityChannels=1")
+        for rate in (500e3, 1.024e6, 1.25e6, 2.4e6, 70e6):
+            samples = (signal(i / rate) for i in range(round(3e-3 * rate)))
+            data = bytes(round(127.5 + part) for x in samples for part in (x.real, x.imag))
+            (self.folder / "x.cu8").write_bytes(data)
+            # A gap before the frame must not move it.
+            (self.folder / "x.sigmf-data").write_bytes(data[:200] + data[602:])
+            (self.folder / "x.sigmf-meta").write_text(json.dumps(
+                {"global": {"core:datatype": "cu8", "core:sample_rate": rate},
+                 "captures": [{"core:sample_start": 100, "core:global_index": 301}]}))
+            with tarfile.open(self.folder / "x.sigmf.gz", "w:gz") as archive:
+                for name in ("x.sigmf-data", "x.sigmf-meta"):
+                    archive.add(self.folder / name, f"x/{name}")
+            [raw] = self.decode("--file=x.cu8", "--datatype=cu8", f"--sampleRateHz={rate}", *mode)
+            [packed] = self.decode("--file=x.sigmf.gz", *mode)
+            for frame in (raw, packed):
+                self.assertEqual(frame["hex"], "x" + b"any rate".hex())
+                self.assertAlmostEqual(float(frame["offsetHz"]), 3000, delta=30)
+                # A twentieth of a sample, of the recording or of the receiver.
+                self.assertAlmostEqual(float(frame["timeS"]), 1.0013e-3,
+                                       delta=0.05 / min(rate, 2e6))
 
     def test_a_turnaround_under_the_receivers_latency_is_refused(self):
         done = self.start("--phy=waveform", "--ns3::dmimo::BfskMode::SymbolRateHz=20000")

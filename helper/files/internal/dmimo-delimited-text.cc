@@ -2,7 +2,9 @@
 
 #include "dmimo-delimited-text.h"
 
+#include "ns3/dmimo-file-format.h"
 #include "ns3/dmimo-packed-file.h"
+#include "ns3/dmimo-text.h"
 
 #include <algorithm>
 #include <array>
@@ -75,6 +77,10 @@ std::string
 ReadTextFile(const std::string& path, size_t maxBytes)
 {
     std::string text = ReadUnpacked(path, maxBytes);
+    if (const std::string format = NameBinaryFormat(text); !format.empty())
+    {
+        throw std::runtime_error("it is " + format + ", not text; convert it to CSV");
+    }
     if (text.size() >= 2)
     {
         const bool bigEndian = text.compare(0, 2, "\xFE\xFF") == 0 || text[0] == '\0';
@@ -149,6 +155,32 @@ TakeRow(std::string_view& text, char delimiter)
         field.erase(field.find_last_not_of(" \t") + 1);
     }
     return quoted || fields.size() > MAX_FIELDS ? std::nullopt : std::optional(std::move(fields));
+}
+
+std::optional<double>
+ParseDecimal(std::string field)
+{
+    std::replace(field.begin(), field.end(), ',', '.');
+    return ParseNumber(field);
+}
+
+std::string
+QuoteField(const std::string& field)
+{
+    std::string shown = field.substr(0, 40);
+    std::replace_if(
+        shown.begin(),
+        shown.end(),
+        [](unsigned char c) { return c > 0x7E; },
+        '?');
+    return "'" + shown + "'";
+}
+
+size_t
+CountUsed(const Fields& fields)
+{
+    return fields.rend() -
+           std::find_if(fields.rbegin(), fields.rend(), [](const auto& f) { return !f.empty(); });
 }
 
 } // namespace ns3::dmimo::detail

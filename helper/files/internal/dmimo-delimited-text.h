@@ -29,6 +29,15 @@ size_t MeasureCommentMark(std::string_view line);
  */
 std::optional<Fields> TakeRow(std::string_view& text, char delimiter);
 
+/// @return a number with either decimal mark
+std::optional<double> ParseDecimal(std::string field);
+
+/// @return a field for a message, in ASCII because the file's code page is unknown
+std::string QuoteField(const std::string& field);
+
+/// @return the number of fields up to the last one that holds something
+size_t CountUsed(const Fields& fields);
+
 } // namespace ns3::dmimo::detail
 
 #endif // DMIMO_DELIMITED_TEXT_H

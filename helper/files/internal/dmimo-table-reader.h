@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace ns3::dmimo::detail
@@ -23,6 +24,12 @@ struct WantedColumn
 {
     std::vector<std::string> names; ///< the header may have only one; they can differ by unit
     bool required{true};
+    /// Further groups of names. Each counts only if the header has no name of an earlier group.
+    std::vector<std::vector<std::string>> fallbacks{};
+    std::string shown{}; ///< what a message calls the column, if not all of `names`
+    /// Whether values under `names` have no thousands. For the first column, this settles the
+    /// file's decimal mark.
+    bool isUnder1000{false};
 };
 
 /// The numbers in a user's file.
@@ -50,14 +57,24 @@ struct Table
  * Read columns of finite numbers from delimited text, as spreadsheets, scripts and people save it.
  *
  * The header is the row that names all required columns, of which there must be one or more. It
- * settles the delimiter, and may be written as a comment. Rows above it, other columns, blank rows
- * and comments are passed over. At least one row is returned, or a TableError thrown.
+ * may be written as a comment, and may have another delimiter than the rows. Rows above it, other
+ * columns, blank rows and comments are passed over. At least one row is returned, or a TableError
+ * thrown.
  *
  * If `mayBeBare`, a table without any header holds the wanted columns in their order.
  */
 Table ReadTable(const std::string& path,
                 const std::vector<WantedColumn>& wanted,
                 bool mayBeBare = false);
+
+/// The first half of ReadTable(), for a caller that also takes other formats.
+std::string ReadTableText(const std::string& path);
+
+/// The second half of ReadTable(). `path` is for messages.
+Table ParseTable(const std::string& path,
+                 std::string_view text,
+                 const std::vector<WantedColumn>& wanted,
+                 bool mayBeBare);
 
 } // namespace ns3::dmimo::detail
 

@@ -248,22 +248,13 @@ class Tracker
     std::string m_obstacle{"no tone stands out of the noise, away from 0 Hz"};
 };
 
-uintmax_t
-CountSamples(const std::string& path, const SigmfReader& reader)
-{
-    std::filesystem::path data = path;
-    const bool named = data.extension() == ".sigmf-meta" || data.extension() == ".sigmf-data";
-    data = named ? data.replace_extension(".sigmf-data") : data.concat(".sigmf-data");
-    return std::filesystem::file_size(data) / (reader.GetGlobal("core:datatype")[1] == 'f' ? 8 : 4);
-}
-
 } // namespace
 
 bool
 IsSigmf(const std::string& path)
 {
     std::error_code error;
-    return std::filesystem::path(path).extension().string().rfind(".sigmf", 0) == 0 ||
+    return std::filesystem::path(path).filename().string().find(".sigmf") != std::string::npos ||
            (!std::filesystem::exists(path, error) &&
             std::filesystem::exists(path + ".sigmf-meta", error));
 }
@@ -285,7 +276,7 @@ TrackTone(const std::string& path, double carrierHz)
                                     "; leave out or correct one of the two");
     }
     const double rateHz = reader.GetSampleRateHz();
-    const double total = CountSamples(path, reader);
+    const double total = reader.GetSampleCount();
     if (total > MAX_SAMPLES || total > MAX_DURATION_S * rateHz)
     {
         reader.Fail("it has more than 2 hours or 1e10 samples; take a part of it");

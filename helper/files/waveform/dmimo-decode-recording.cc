@@ -5,6 +5,7 @@
 #include "ns3/dmimo-attribute-check.h"
 #include "ns3/dmimo-branch-estimates.h"
 #include "ns3/dmimo-packet-bytes.h"
+#include "ns3/dmimo-resampler.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/log.h"
@@ -17,6 +18,8 @@ namespace ns3::dmimo
 using namespace detail;
 
 NS_LOG_COMPONENT_DEFINE("DmimoDecodeRecording");
+
+constexpr double MAX_RECORDED_SAMPLES_PER_SYMBOL = 100000;
 
 Ptr<ModemMode>
 GetRecordedMode(const SigmfReader& recording)
@@ -59,29 +62,40 @@ DecodeRecording(SigmfReader& recording,
                 Ptr<const ModemMode> mode,
                 const std::function<void(const RxReport&)>& take)
 {
-    const StreamSettings stream{recording.GetCarrierHz(),
-                                recording.GetSampleRateHz(),
-                                mode->GetShape().symbolRateHz,
-                                mode->GetShape().GetWidthHz()};
-    ModemSettings settings = mode->GetModemSettings();
-    const double ratio = stream.sampleRateHz / stream.symbolRateHz;
-    const double even = 2 * std::round(ratio / 2);
-    if (std::abs(ratio / even - 1) > 1e-6 || even < settings.GetFewestSamples() ||
-        even > settings.GetMostSamples())
+    const double recordedHz = recording.GetSampleRateHz();
+    StreamSettings stream{recording.GetCarrierHz(),
+                          recordedHz,
+                          mode->GetShape().symbolRateHz,
+                          mode->GetShape().GetWidthHz()};
+    const double ratio = recordedHz / stream.symbolRateHz;
+    if (recordedHz < mode->GetShape().GetWidthHz() || ratio > MAX_RECORDED_SAMPLES_PER_SYMBOL)
     {
-        recording.Fail("core:sample_rate must be an even multiple, from " +
-                       std::to_string(settings.GetFewestSamples()) + " to " +
-                       std::to_string(settings.GetMostSamples()) +
-                       ", of the mode's SymbolRateHz (" + FormatNumber(stream.symbolRateHz) +
-                       "), not " + FormatNumber(ratio) + " times it");
+        recording.Fail("core:sample_rate must be from the mode's bandwidth, " +
+                       FormatNumber(mode->GetShape().GetWidthHz()) + " Hz, to " +
+                       FormatNumber(MAX_RECORDED_SAMPLES_PER_SYMBOL) +
+                       " times its SymbolRateHz, not " + FormatNumber(recordedHz));
     }
-    settings.samplesPerSymbol = even;
+    ModemSettings settings = mode->GetModemSettings();
+    const double even = 2 * std::round(ratio / 2);
+    std::optional<Resampler> resampler;
+    if (std::abs(ratio - even) <= 1e-6 * even && even >= settings.GetFewestSamples() &&
+        even <= settings.GetMostSamples())
+    {
+        settings.samplesPerSymbol = even;
+    }
+    else
+    {
+        stream.sampleRateHz = settings.samplesPerSymbol * stream.symbolRateHz;
+        resampler.emplace(recordedHz, stream.sampleRateHz);
+    }
 
-    NS_LOG_INFO("Decoding at " << even << " samples per symbol");
+    NS_LOG_INFO("Decoding at " << settings.samplesPerSymbol << " samples per symbol, from "
+                               << ratio);
     FrameReceiver receiver(settings, stream.carrierHz / stream.sampleRateHz);
     uint64_t lost = 0;
-    const auto report = [&](const std::vector<Reception>& frames) {
-        for (const Reception& frame : frames)
+    double lag = 0; // how far the resampled samples lie after their indices
+    const auto report = [&](std::vector<Reception> frames) {
+        for (Reception& frame : frames)
         {
             if (frame.outcome != Reception::DECODED)
             {
@@ -89,13 +103,40 @@ DecodeRecording(SigmfReader& recording,
                 ++lost;
                 continue;
             }
+            for (BranchFit& branch : frame.branches)
+            {
+                branch.timing.start += lag;
+                branch.phaseAt += lag;
+            }
             take({ToPacket(frame.bytes), 0, ToEstimates(frame, settings, stream, 1)});
         }
     };
+    int64_t nextRecorded = -1;
+    int64_t next = 0;
+    const auto push = [&](const Sample* samples, size_t count) {
+        report(receiver.Push(next, samples, count));
+        next += count;
+    };
+    const auto endRun = [&] {
+        if (resampler)
+        {
+            resampler->Finish(push);
+        }
+        report(receiver.Interrupt());
+    };
     recording.Read([&](const SampleBlock& block) {
-        report(receiver.Push(block.index, block.samples, block.count));
+        if (block.index != nextRecorded)
+        {
+            endRun();
+            const long double place = 1.0L * block.index * stream.sampleRateHz / recordedHz;
+            next = std::llround(place);
+            lag = place - next;
+        }
+        nextRecorded = block.index + block.count;
+        resampler ? resampler->Push(block.samples, block.count, push)
+                  : push(block.samples, block.count);
     });
-    report(receiver.Interrupt());
+    endRun();
     return lost;
 }
 

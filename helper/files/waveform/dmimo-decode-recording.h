@@ -21,13 +21,14 @@ Ptr<ModemMode> GetRecordedMode(const SigmfReader& recording);
 /**
  * Find and decode the frames in a recording, with the waveform back end's receiver.
  *
- * @param recording the samples. Their rate sets the samples per symbol, whatever the mode's
- *     attribute says.
+ * @param recording the samples. They are resampled to the mode's rate, unless theirs is an even
+ *     multiple of the symbol rate that the modem supports.
  * @param mode the mode in which the frames were sent
  * @param take called for each decoded frame. Times are on the recording's clock, and a full-scale
  *     signal is reported as 1 W.
  * @return the number of other frames, whose header was intact but whose body was corrupt or cut off
- * @throws RecordingError if the recording cannot be read, or its sample rate does not suit the mode
+ * @throws RecordingError if the recording cannot be read, or its sample rate is below the mode's
+ *     bandwidth or above 100,000 times its symbol rate
  */
 uint64_t DecodeRecording(SigmfReader& recording,
                          Ptr<const ModemMode> mode,
