@@ -298,7 +298,8 @@ ReadPositions(const std::string& path, Coordinates coordinates)
 {
     const std::string text = detail::ReadTableText(path);
     const size_t start = text.find_first_not_of(" \t\n");
-    const bool isJson = start != std::string::npos && text[start] == '{';
+    const bool isJson = (start != std::string::npos && text[start] == '{') ||
+                        text.substr(0, 1000).find("\"FeatureCollection\"") != std::string::npos;
     std::vector<Vector> positions = isJson ? ReadGeoJsonPositions(path, text, coordinates)
                                            : ReadTablePositions(path, text, coordinates);
     NS_LOG_INFO("Read " << positions.size() << " positions from " << path);

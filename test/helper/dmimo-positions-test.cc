@@ -51,7 +51,8 @@ DMIMO_TEST(EverySpellingOfDegreesGivesTheGeodesic)
         {"X,Y\n-71.102,42.351\n-71.060,42.372\n", Coordinates::LON_LAT},
         {"42.351 -71.102\n42.372 -71.060\n", Coordinates::LAT_LON},
         {"lon,lat\n-71.102,42.351\n-71.060,42.372\n", Coordinates::LAT_LON},
-        {GEOJSON, Coordinates::AUTO}};
+        {GEOJSON, Coordinates::AUTO},
+        {"// sites\n" + GEOJSON, Coordinates::AUTO}};
     for (const auto& [text, coordinates] : files)
     {
         const std::vector<Vector> at = Read(CreateTempDirFilename("layout"), text, coordinates);
@@ -116,6 +117,8 @@ DMIMO_TEST(DoubtIsRefusedWithItsCause)
         {"{\n" + point + "[1,]}", "line 2 is not valid JSON"},
         {R"({"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": null}]})",
          "feature 1 has no geometry"},
+        {R"({"type": "point"})", "type 'point'"},
+        {R"({"nodes": []})", "not GeoJSON"},
         {R"({"type": "Polygon"})", "polygon"},
         {R"({"type": "Topology"})", "TopoJSON"},
         {"[{\"lat\": 1, \"lon\": 2}]", "it is JSON"},

@@ -2,6 +2,7 @@
 
 #include "dmimo-geojson.h"
 
+#include "ns3/dmimo-delimited-text.h"
 #include "ns3/dmimo-json-input.h"
 #include "ns3/dmimo-text.h"
 
@@ -92,15 +93,19 @@ CollectPoints(const GeoValue& object,
     {
         throw std::runtime_error(place + " is a polygon; remove it, or replace it by a point");
     }
+    else if (depth == 0 && !object.contains("type"))
+    {
+        throw std::runtime_error("it is JSON, but not GeoJSON");
+    }
+    else if (object.is_null())
+    {
+        throw std::runtime_error(place + " has no geometry; remove it, or give it a point");
+    }
     else if (type != "LineString" && type != "MultiLineString")
     {
-        throw std::runtime_error(
-            depth > 0
-                ? place + " has no geometry that GeoJSON defines; remove it, or give it a point"
-            : type == "Topology" ? "it is TopoJSON; convert it to GeoJSON"
-            : object.contains("global")
-                ? "it is SigMF metadata, not GeoJSON"
-                : "it is JSON, but no GeoJSON collection, feature or point");
+        throw std::runtime_error(type == "Topology" ? "it is TopoJSON; convert it to GeoJSON"
+                                                    : place + " of the type " + QuoteField(type) +
+                                                          " is not valid GeoJSON");
     }
 }
 
