@@ -52,8 +52,8 @@ BeamformHelper::Install(Ptr<Node> receiver, const NodeContainer& members) const
         }
         for (const char* name : {"Q1Squared", "Q2Squared"})
         {
-            const double sum = GetNumber(*receiver->GetObject<Oscillator>(), name) +
-                               GetNumber(*members.Get(i - 1)->GetObject<Oscillator>(), name);
+            const double sum = GetTrackedNoise(*receiver->GetObject<Oscillator>(), name) +
+                               GetTrackedNoise(*members.Get(i - 1)->GetObject<Oscillator>(), name);
             if (GetNumber(*mac, name) == 0)
             {
                 mac->SetAttribute(name, DoubleValue(std::max(sum, LEAST_Q_SQUARED)));

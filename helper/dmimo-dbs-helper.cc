@@ -87,8 +87,8 @@ DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& use
         {
             mac->SetAttribute(
                 "Q2Squared",
-                DoubleValue(GetNumber(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
-                            GetNumber(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
+                DoubleValue(GetTrackedNoise(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
+                            GetTrackedNoise(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
         }
     }
     return devices;

@@ -52,6 +52,18 @@ GetNumber(const Object& object, const std::string& name)
     return value.Get();
 }
 
+/**
+ * @return an oscillator's Q1Squared or Q2Squared for a filter, which has no term for flicker noise.
+ * That counts as the random walk with the same Allan variance at a usual update period.
+ */
+inline double
+GetTrackedNoise(const Object& oscillator, const std::string& name)
+{
+    const double periodS = 0.05;
+    const double flickerVar = name == "Q2Squared" ? GetNumber(oscillator, "FlickerVar") : 0;
+    return GetNumber(oscillator, name) + 3 * flickerVar / periodS;
+}
+
 /// @return a device's MAC. One of another kind is an error.
 template <typename T>
 Ptr<T>

@@ -60,6 +60,14 @@ class Allan(test_examples.ExampleTest):
         self.assertEqual(len(settings), 3)
         self.assertEqual(self.start(*settings, name="allan").returncode, 0)
 
+    def test_a_beam_holds_with_flicker_noise_alone(self):
+        # At the feedback period this floor is as large as a TCXO's noise, under which a beam holds.
+        settings = [f"--ns3::dmimo::Tcxo::{each}"
+                    for each in ("Q1Squared=0", "Q2Squared=0", "FlickerVar=1e-19")]
+        result = self.summary("--nodes=4", "--cycles=200", *settings, name="beamform")
+        self.assertGreater(result["amplitudeRatio"], 0.9)
+        self.assertGreater(result["phaseErrorDeg"], 4)
+
     def test_units_wrapping_and_gaps_give_one_result(self):
         rows = [(1.7e9 + t, x) for t, x in clock(10000, 1e-3, 2490) if not 4 < t < 4.5]
         plain = self.fit(self.write("timeS,timeErrorS", rows))
