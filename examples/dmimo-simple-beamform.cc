@@ -36,14 +36,15 @@ main(int argc, char* argv[])
         return 2;
     }
 
-    // The members stand on a circle of radius 5 m.
+    // The members stand at random on a circle of radius 5 m.
     Ptr<Node> receiver = CreateObject<Node>();
     NodeContainer members(radios);
     MobilityHelper().Install(NodeContainer(receiver, members));
     receiver->GetObject<MobilityModel>()->SetPosition({distance, 0, 0});
+    Ptr<UniformRandomVariable> random = CreateObject<UniformRandomVariable>();
     for (uint32_t i = 0; i < radios; ++i)
     {
-        const double angle = 2 * M_PI * i / radios;
+        const double angle = random->GetValue(0, 2 * M_PI);
         members.Get(i)->GetObject<MobilityModel>()->SetPosition(
             {5 * std::cos(angle), 5 * std::sin(angle), 0});
     }

@@ -36,7 +36,7 @@ main(int argc, char* argv[])
         return 2;
     }
 
-    // The relays stand on a circle of radius 5 m around the receiver.
+    // The relays stand at random on a circle of radius 5 m around the receiver.
     Ptr<Node> source = CreateObject<Node>();
     Ptr<Node> receiver = CreateObject<Node>();
     NodeContainer hosts(source, receiver);
@@ -44,9 +44,10 @@ main(int argc, char* argv[])
     MobilityHelper().Install(NodeContainer(hosts, relays));
     source->GetObject<MobilityModel>()->SetPosition({distance, 0, 0});
     receiver->GetObject<MobilityModel>()->SetPosition({0, 0, 0});
+    Ptr<UniformRandomVariable> random = CreateObject<UniformRandomVariable>();
     for (uint32_t i = 0; i < radios; ++i)
     {
-        const double angle = 2 * M_PI * i / radios;
+        const double angle = random->GetValue(0, 2 * M_PI);
         relays.Get(i)->GetObject<MobilityModel>()->SetPosition(
             {5 * std::cos(angle), 5 * std::sin(angle), 0});
     }

@@ -53,6 +53,7 @@ main(int argc, char* argv[])
 
     // SnrDb sets no power. It tells the sink's detector what to expect from one member.
     // That is 16 dBm less the default loss, over -104 dBm of noise in a window of 0.5 us.
+    // Add the gains of both antennas if you set any.
     const double snrDb = 16 - (46.7 + 30 * std::log10(distance)) + 104;
     dmimo::ZeroFeedbackHelper zero;
     zero.SetChannel(channel.Create());

@@ -6,6 +6,8 @@
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-link-budget.h"
 #include "ns3/dmimo-local-link.h"
+#include "ns3/dmimo-random-place.h"
+#include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
 #include "ns3/string.h"
@@ -71,24 +73,26 @@ BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb
     NodeContainer nodes;
     for (uint32_t i = 0; i < members; ++i)
     {
-        // Steps of the golden ratio spread the channels' phases for any number of members.
-        nodes.Add(CreateNode({LINK_M + std::fmod(0.6180339887 * i, 1) - 0.5, 0, 0}, false));
+        nodes.Add(CreateNode({LINK_M, 0, 0}, false));
     }
     const NetDeviceContainer devices = Install(receiver, nodes);
     const Ptr<NetDevice> far = devices.Get(0);
     const double memberDbm = GetNoiseDbm(far, 0) + snrDb;
     const Ptr<Mac> mac = GetMac<BeamformMac>(far);
     const uint32_t band = mac->GetPhy()->GetBandCount() - 1;
-    bool possible = SetTxPowerDbm(far,
-                                  GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb -
-                                      GetGainDb(far, devices.Get(1))) &&
-                    mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
-                    mac->SetAttributeFailSafe("BeamPowerDbm",
-                                              DoubleValue(memberDbm + 20 * std::log10(members)));
+    bool possible =
+        SetReceivedDbm(far, devices.Get(1), GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb) &&
+        mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
+        mac->SetAttributeFailSafe("BeamPowerDbm",
+                                  DoubleValue(memberDbm + 20 * std::log10(members)));
+    // Distances that are uniform over one wavelength make the channels' phases uniform.
+    const double wavelengthM = SPEED_OF_LIGHT_MPS / mac->GetPhy()->GetCarrierHz(0);
+    const auto locate = [wavelengthM](double u) { return Vector(LINK_M + u * wavelengthM, 0, 0); };
     for (uint32_t i = 1; i <= members; ++i)
     {
-        possible =
-            possible && SetTxPowerDbm(devices.Get(i), memberDbm - GetGainDb(devices.Get(i), far));
+        const auto member = DynamicCast<DmimoNetDevice>(devices.Get(i));
+        RandomPlace::Install(member, locate, far, FindRadio(*member), "TxPowerDbm");
+        possible = possible && SetReceivedDbm(member, far, memberDbm);
     }
     return possible ? std::optional(devices) : std::nullopt;
 }

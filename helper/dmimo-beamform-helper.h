@@ -45,14 +45,16 @@ class BeamformHelper : public SteeredHelper
     /**
      * Create the nodes and radios of the link that the beamforming papers study, at given SNRs.
      *
-     * The members stand within a metre of each other, 1 km from a receiver with a perfect
-     * oscillator. The receiver is told the received powers that the R2BF and M2BF steering
-     * algorithms need. The channel's loss model must not be random.
+     * The members stand 1 km from a receiver with a perfect oscillator, at random within one
+     * wavelength, so each link has a random phase. AssignStreams() draws the positions again. The
+     * receiver is told the received powers that the R2BF and M2BF steering algorithms need. The
+     * SNRs include the antennas' gains.
      *
      * @param members the number of members, at least 1
      * @param snrDb the SNR per symbol that one member alone gives at the receiver
      * @param feedbackSnrDb the SNR per symbol of the feedback at a member
      * @return the devices as from Install(), or nothing if a transmit power would be out of range
+     * or the loss model is random
      */
     std::optional<NetDeviceContainer> InstallLink(uint32_t members,
                                                   double snrDb,

@@ -100,11 +100,15 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
         return std::nullopt;
     }
 
+    const Ptr<AntennaModel> antenna = static_cast<const detail::ChannelPort*>(port)->GetAntenna();
+    const double forwardDb = antenna ? antenna->GetGainDb(Angles(Vector(1, 0, 0))) : 0;
+    const double backDb = antenna ? antenna->GetGainDb(Angles(Vector(-1, 0, 0))) : 0;
     const auto from = CreateObject<ConstantPositionMobilityModel>();
     const auto to = CreateObject<ConstantPositionMobilityModel>();
     const auto excessDb = [&](double distanceM) {
         to->SetPosition({distanceM, 0, 0});
-        return loss->CalcRxPower(port->GetTxPowerDbm(), from, to) - noiseDbm - snrDb;
+        return loss->CalcRxPower(port->GetTxPowerDbm() + forwardDb, from, to) + backDb - noiseDbm -
+               snrDb;
     };
     double nearM = 1e-3;
     double farM = 1e8;

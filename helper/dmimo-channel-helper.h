@@ -72,9 +72,10 @@ class ChannelHelper
 
 /**
  * Find how far apart two radios must stand for a given SNR. The channel's loss must grow with
- * distance and must not be random. Antennas are taken to be isotropic.
+ * distance and must not be random. The antennas' gains count as on a link along the x axis.
  *
- * @param device a simulated device whose channel, power, noise figure and mode apply to both radios
+ * @param device a simulated device whose channel, power, antenna, noise figure and mode apply to
+ *     both radios
  * @param snrDb the mean SNR per symbol
  * @return the distance in metres, or nothing if none from 1 mm to 100,000 km gives this SNR
  */

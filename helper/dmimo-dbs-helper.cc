@@ -104,8 +104,7 @@ DbsHelper::SetSnr(const Devices& devices, double snrDb)
         const Ptr<NetDevice> to = (up ? devices.nodes : devices.users).Get(0);
         for (auto from = senders.Begin(); from != senders.End(); ++from)
         {
-            possible =
-                possible && SetTxPowerDbm(*from, GetNoiseDbm(to, 0) + snrDb - GetGainDb(*from, to));
+            possible = possible && SetReceivedDbm(*from, to, GetNoiseDbm(to, 0) + snrDb);
         }
     }
     return possible;

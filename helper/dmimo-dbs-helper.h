@@ -58,9 +58,9 @@ class DbsHelper : public DeviceHelper
     /**
      * Set all transmit powers for a given mean SNR per subcarrier. Each node alone then gives that
      * SNR at the first user, and each user gives it at the gateway. The nodes and users need their
-     * positions first, and the channel's loss model must not be random.
+     * positions first. The SNR includes the antennas' gains.
      *
-     * @return false if a transmit power would be out of range
+     * @return false if a transmit power would be out of range, or the loss model is random
      */
     static bool SetSnr(const Devices& devices, double snrDb);
 

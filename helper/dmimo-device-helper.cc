@@ -5,6 +5,7 @@
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-factory.h"
 #include "ns3/dmimo-net-device.h"
+#include "ns3/dmimo-random-place.h"
 #include "ns3/dmimo-sigmf-writer.h"
 #include "ns3/dmimo-simulated-radio.h"
 
@@ -215,6 +216,7 @@ DeviceHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream) c
 {
     int64_t used = 0;
     std::vector<Ptr<CoherentChannel>> channels;
+    std::vector<Ptr<detail::RandomPlace>> places;
     for (auto each = devices.Begin(); each != devices.End(); ++each)
     {
         const auto device = DynamicCast<DmimoNetDevice>(*each);
@@ -234,6 +236,14 @@ DeviceHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream) c
         }
         used += device->GetPhy()->AssignStreams(stream + used);
         used += device->GetMac()->AssignStreams(stream + used);
+        if (const auto place = device->GetNode()->GetObject<detail::RandomPlace>())
+        {
+            places.push_back(place);
+        }
+    }
+    for (const Ptr<detail::RandomPlace>& place : places)
+    {
+        used += place->AssignStreams(stream + used);
     }
     return used;
 }

@@ -4,8 +4,8 @@
 
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-link-budget.h"
+#include "ns3/dmimo-random-place.h"
 #include "ns3/dmimo-relay-mac.h"
-#include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
 #include "ns3/log.h"
@@ -51,21 +51,27 @@ RelayHelper::InstallLink(uint32_t relays, double snrDb, double loopGainDb) const
     NodeContainer nodes;
     for (uint32_t i = 0; i < relays; ++i)
     {
-        const std::complex<double> place = std::polar(SHORT_LINK_M, TWO_PI * (i + 0.25) / relays);
-        nodes.Add(CreateNode({place.real(), place.imag(), 0}, false));
+        nodes.Add(CreateNode({SHORT_LINK_M, 0, 0}, false));
     }
     const NetDeviceContainer devices = Install(source, receiver, nodes);
     const Ptr<NetDevice> near = devices.Get(1);
-    const double powerDbm = GetNoiseDbm(near, 0) + snrDb - GetGainDb(devices.Get(0), near);
+    bool possible = SetReceivedDbm(devices.Get(0), near, GetNoiseDbm(near, 0) + snrDb);
+    const double powerDbm = GetPort(devices.Get(0), "Setting an SNR").GetTxPowerDbm();
     NS_LOG_INFO("An SNR of " << snrDb << " dB needs a transmit power of " << powerDbm << " dBm");
-    bool possible = true;
-    for (uint32_t i = 0; i < devices.GetN(); ++i)
+    SetTxPowerDbm(near, powerDbm);
+    for (uint32_t i = 2; i < devices.GetN(); ++i)
     {
-        const Ptr<NetDevice> device = devices.Get(i);
-        possible = possible && SetTxPowerDbm(device, powerDbm) &&
-                   (i < 2 || GetMac<RelayMac>(device)->SetAttributeFailSafe(
-                                 "GainDb",
-                                 DoubleValue(loopGainDb - GetGainDb(device, near))));
+        const Ptr<NetDevice> relay = devices.Get(i);
+        const Ptr<Mac> mac = GetMac<RelayMac>(relay);
+        // A uniform distance from the source, over many wavelengths, makes the phase uniform.
+        const auto locate = [side = i % 2 == 0 ? 1 : -1](double u) {
+            const double x = 2 * u - 1;
+            return Vector(SHORT_LINK_M * x, side * SHORT_LINK_M * std::sqrt(1 - x * x), 0);
+        };
+        RandomPlace::Install(relay, locate, near, mac, "GainDb");
+        possible =
+            possible && SetTxPowerDbm(relay, powerDbm) &&
+            mac->SetAttributeFailSafe("GainDb", DoubleValue(loopGainDb - GetGainDb(relay, near)));
     }
     return possible ? std::optional(devices) : std::nullopt;
 }

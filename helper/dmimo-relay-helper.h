@@ -33,14 +33,16 @@ class RelayHelper : public SteeredHelper
     /**
      * Create the nodes and radios of the link that Quitin, Irish and Madhow study, at a given SNR.
      *
-     * The relays stand on a circle of radius 3 m around the receiver, and the source is 1 km away.
-     * The source and the receiver have perfect oscillators. All radios get the same transmit power.
-     * The channel's loss model must not be random.
+     * The relays stand at random on a circle of radius 3 m around the receiver, and AssignStreams()
+     * draws their positions again. The source is 1 km away. The source and the receiver have
+     * perfect oscillators. All radios get the same transmit power. The SNR and the loop gain
+     * include the antennas' gains.
      *
      * @param relays the number of relays
      * @param snrDb the SNR per symbol of the direct link from the source to the receiver
      * @param loopGainDb a relay's gain plus the path gain from that relay to the receiver
      * @return the devices as from Install(), or nothing if a power or a gain would be out of range
+     *     or the loss model is random
      */
     std::optional<NetDeviceContainer> InstallLink(uint32_t relays,
                                                   double snrDb,

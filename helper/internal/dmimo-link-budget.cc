@@ -2,12 +2,33 @@
 
 #include "dmimo-link-budget.h"
 
+#include "ns3/dmimo-device-helper.h"
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-simulated-port.h"
 #include "ns3/dmimo-units.h"
 
 namespace ns3::dmimo::detail
 {
+
+namespace
+{
+
+/// @return what one device receives of a power that another sends, by the channel's own rule
+double
+GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm)
+{
+    for (const Ptr<NetDevice>& device : {from, to})
+    {
+        NS_ABORT_MSG_UNLESS(device->GetNode()->GetObject<MobilityModel>(),
+                            "Setting an SNR needs a position: install a mobility model on node "
+                                << device->GetNode()->GetId());
+    }
+    SimulatedPort& sender = GetPort(from, "Setting an SNR");
+    const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
+    return GetReceivedDbm(loss, sender, GetPort(to, "Setting an SNR"), powerDbm);
+}
+
+} // namespace
 
 double
 GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
@@ -20,16 +41,15 @@ GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
 double
 GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
 {
-    const auto locate = [](Ptr<NetDevice> device) {
-        const Ptr<MobilityModel> mobility = device->GetNode()->GetObject<MobilityModel>();
-        NS_ABORT_MSG_UNLESS(mobility,
-                            "Setting an SNR needs a position: install a mobility model on node "
-                                << device->GetNode()->GetId());
-        return mobility;
-    };
-    GetPort(from, "Setting an SNR");
-    const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
-    return loss ? loss->CalcRxPower(0, locate(from), locate(to)) : 0;
+    return GetBudgetDbm(from, to, 0);
+}
+
+bool
+SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm)
+{
+    const double powerDbm = receivedDbm - GetGainDb(from, to);
+    return DeviceHelper::SetTxPowerDbm(from, powerDbm) &&
+           std::abs(GetBudgetDbm(from, to, powerDbm) - receivedDbm) < 1e-6;
 }
 
 } // namespace ns3::dmimo::detail

@@ -11,8 +11,16 @@ namespace ns3::dmimo::detail
 /// @return a simulated device's noise in one symbol rate of a band
 double GetNoiseDbm(Ptr<NetDevice> device, uint32_t band);
 
-/// @return the gain of the channel's loss models from one device's node to another's
+/// @return the gain of the channel's loss models and both antennas from one device to another
 double GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to);
+
+/**
+ * Set the transmit power of one device so that another receives `receivedDbm` before fading.
+ *
+ * @return false if the power is out of range, or if the loss models then give another power, as a
+ *     random model or one with a fixed received power does
+ */
+bool SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm);
 
 } // namespace ns3::dmimo::detail
 
