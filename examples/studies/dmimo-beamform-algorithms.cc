@@ -143,6 +143,6 @@ main(int argc, char* argv[])
                     GetRatio(runs[i].GetSecondHalf()),
                     GetRatio(runs[i + ALGORITHMS.size()].GetSecondHalf()));
     }
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -99,6 +99,6 @@ main(int argc, char* argv[])
     {
         std::printf("%5u %11.3f\n", i + 1, amplitudes[i]);
     }
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -254,6 +254,6 @@ main(int argc, char* argv[])
         RunTrial(study, common, trial);
     }
     Report(study, common, results);
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -182,7 +182,7 @@ main(int argc, char* argv[])
     const dmimo::NetworkNamespace host;
     const dmimo::NetworkNamespace router;
     dmimo::TapHelper::EnableRealTime();
-    Config::SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(1448));
+    flags.SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(1448));
     dmimo::TapHelper taps;
     taps.SetNamespace(router);
     FarNode far;
@@ -260,6 +260,6 @@ main(int argc, char* argv[])
     std::printf("Radios           %.0f late bursts, %.0f overflows\n",
                 radios.GetTotal("lateBursts"),
                 radios.GetTotal("overflows"));
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return intact && rttS.GetCount() > 0 ? 0 : 1;
 }

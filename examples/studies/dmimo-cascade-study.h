@@ -42,6 +42,17 @@ struct CascadeStudy
         }
     }
 
+    /// @return the time between a source's packets, with room for a flood and the wait before it
+    static ns3::Time GetInterval(const ns3::dmimo::CascadeMac& mac, uint32_t bytes)
+    {
+        ns3::DoubleValue window;
+        ns3::TimeValue longest;
+        mac.GetAttribute("BroadcastWindow", window);
+        mac.GetAttribute("MaxBroadcastBackoff", longest);
+        const ns3::Time flood = mac.GetAttemptTime(bytes);
+        return flood + 32 * mac.GetHopTime(0) + std::min(flood * window.Get(), longest.Get());
+    }
+
     /// Install clusters of these sizes, with Rayleigh fading drawn afresh for each packet.
     ns3::NetDeviceContainer Install(ns3::dmimo::CascadeHelper& cascade,
                                     const std::vector<uint32_t>& sizes,

@@ -51,18 +51,18 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
         dmimo::Flags::Refuse("packetSize", "no more than the MTU less 28 bytes");
     }
 
-    // Room for a flood and for the wait before it.
     const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
-    const Time interval =
-        mac->GetAttemptTime(study.packetSize + UDP_IP_BYTES) + 32 * mac->GetHopTime(0);
+    const Time interval = Study::GetInterval(*mac, study.packetSize + UDP_IP_BYTES);
     BooleanValue correctsClock;
     mac->GetAttribute("CorrectClock", correctsClock);
     const Time hopTime = mac->GetHopTime(study.packetSize + UDP_IP_BYTES + LINK_HEADER_BYTES);
     study.couplingSPerHz =
         correctsClock.Get() ? hopTime.GetSeconds() / source->GetPhy()->GetCarrierHz(0) : 0;
     study.flow.Install(source, ends.Get(1), study.packets, study.packetSize, interval);
-    study.flow.sending = [&study, trials] {
-        study.progress.Update(static_cast<double>(study.flow.sent) / study.packets / trials);
+    // Repeats can take longer than the interval. The source then waits, so that no queue overflows.
+    study.flow.mayOffer = [&study, trials, queue = source->GetQueue()] {
+        study.progress.Update((study.flow.sent + 1.0) / study.packets / trials);
+        return queue->IsEmpty();
     };
     study.flow.received = [&study, &results](const SeqTsHeader& header) {
         const double delayS = (Simulator::Now() - header.GetTs()).GetSeconds();
@@ -293,6 +293,6 @@ main(int argc, char* argv[])
     results.Commit();
 
     PrintTable(study, frequency, time);
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

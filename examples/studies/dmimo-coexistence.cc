@@ -217,6 +217,6 @@ main(int argc, char* argv[])
     }
     results.AddPlot("coexistence", {"Three networks in one band", {panel}});
     results.Commit();
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -161,6 +161,7 @@ main(int argc, char* argv[])
     {
         std::printf("%7g", dopplerHz);
     }
-    std::printf("\n%sResults and plot: %s\n", table.str().c_str(), common.out.c_str());
+    std::printf("\n%s", table.str().c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -200,6 +200,15 @@ main(int argc, char* argv[])
     {
         dmimo::Flags::Refuse("trainingLength", "at least --nodes with dost and sddb");
     }
+    if (scenario.training == "none" || scenario.training == "ideal")
+    {
+        flags.Ignore("interpolation", "no channel is estimated");
+    }
+    if (scenario.nodes == 1)
+    {
+        flags.Ignore("uplink", "there is one node");
+        flags.Ignore("timingError", "there is one node");
+    }
     DbsScenario::Reserve(flags, common);
     flags.Reserve("ns3::dmimo::DbsMac::FeedbackBits");
     Config::SetDefault("ns3::dmimo::DbsMac::TrainingLength", UintegerValue(trainingLength));
@@ -266,6 +275,6 @@ main(int argc, char* argv[])
              study.countedS < 50 * study.frameS * study.begun
                  ? "too few frames: the rate had not settled"
                  : "");
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -300,6 +300,10 @@ main(int argc, char* argv[])
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
     CheckFlags(study, flags, common, layout, coordinates);
+    if (common.phy == "waveform")
+    {
+        flags.Ignore("exact", "the waveform back end sums every link");
+    }
     if (flags.IsGiven("side") && flags.IsGiven("spacing"))
     {
         dmimo::Flags::Refuse("side", "no value together with --spacing");
@@ -321,6 +325,6 @@ main(int argc, char* argv[])
     study.progress.Update(1);
     Report(study, results);
     results.Commit();
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

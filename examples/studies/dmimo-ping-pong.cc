@@ -7,6 +7,7 @@
 //     source --- cluster A <==> cluster B
 
 #include "dmimo-cascade-study.h"
+#include "dmimo-udp-flow.h"
 
 #include "ns3/dmimo-module.h"
 
@@ -42,16 +43,11 @@ RunTrial(Study& study, const dmimo::CommonFlags& common)
         study.Install(cascade, {1, study.relays, study.relays}, common);
     const auto source = DynamicCast<dmimo::DmimoNetDevice>(devices.Get(0));
     const auto mac = DynamicCast<dmimo::CascadeMac>(source->GetMac());
-    const Time interval = mac->GetAttemptTime(MESSAGE_BYTES) + 32 * mac->GetHopTime(0);
-    std::function<void(uint32_t)> send = [&](uint32_t left) {
+    SendSteadily(source->GetNode(), study.packets, Study::GetInterval(*mac, MESSAGE_BYTES), [&] {
         source->Send(Create<Packet>(MESSAGE_BYTES), source->GetBroadcast(), EXPERIMENTAL_ETHERTYPE);
         study.progress.Update(static_cast<double>(++study.sent) / study.packets / common.trials);
-        if (left > 1)
-        {
-            Simulator::Schedule(interval, [&send, left] { send(left - 1); });
-        }
-    };
-    Simulator::Schedule(interval, [&] { send(study.packets); });
+        return true;
+    });
 
     common.StartTraces(cascade, devices.Get(devices.GetN() - 1), study.trial);
     study.timeBranchVar =
@@ -187,6 +183,6 @@ main(int argc, char* argv[])
     }
     Report(study, spreadsS, results);
     results.Commit();
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

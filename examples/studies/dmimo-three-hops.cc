@@ -27,15 +27,15 @@ constexpr uint32_t PACKET_BYTES = 500;
 constexpr double HOP_M = 440; ///< one radio gives 0 dB there
 constexpr double CASCADE_HOP_M = 250;
 
-/// @return new nodes on a circle around a point of the path
+/// @return new nodes at random on a circle around a point of the path
 NodeContainer
-Place(uint32_t count, double xM, double radiusM)
+Place(uint32_t count, double xM, double radiusM, UniformRandomVariable& random)
 {
     NodeContainer nodes(count);
     MobilityHelper().Install(nodes);
     for (uint32_t i = 0; i < count; ++i)
     {
-        const std::complex<double> offset = std::polar(radiusM, 2 * M_PI * i / count);
+        const std::complex<double> offset = std::polar(radiusM, random.GetValue(0, 2 * M_PI));
         nodes.Get(i)->GetObject<MobilityModel>()->SetPosition(
             {xM + offset.real(), offset.imag(), 0});
     }
@@ -46,9 +46,11 @@ Place(uint32_t count, double xM, double radiusM)
 std::vector<NetDeviceContainer>
 InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
 {
-    const NodeContainer members = Place(4, 0, 5);
-    const Ptr<Node> firstRouter = Place(1, HOP_M, 0).Get(0);
-    const Ptr<Node> secondRouter = Place(1, 2 * HOP_M, 0).Get(0);
+    const auto random = CreateObject<UniformRandomVariable>();
+    random->SetStream(stream++);
+    const NodeContainer members = Place(4, 0, 5, *random);
+    const Ptr<Node> firstRouter = Place(1, HOP_M, 0, *random).Get(0);
+    const Ptr<Node> secondRouter = Place(1, 2 * HOP_M, 0, *random).Get(0);
     const Ptr<dmimo::CoherentChannel> channel = dmimo::ChannelHelper::Default().Create();
 
     dmimo::BeamformHelper beamform;
@@ -65,7 +67,7 @@ InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
     relay.SetChannel(channel);
     relay.SetPhyAttribute("CarrierHz", DoubleValue(908e6));
     const NetDeviceContainer second =
-        relay.Install(firstRouter, secondRouter, Place(8, 2 * HOP_M, 10));
+        relay.Install(firstRouter, secondRouter, Place(8, 2 * HOP_M, 10, *random));
 
     dmimo::CascadeHelper cascade;
     common.Configure(cascade);
@@ -76,7 +78,7 @@ InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
     for (const uint32_t size : {4, 4, 1})
     {
         clusters.push_back(
-            cascade.Install(Place(size, 2 * HOP_M + CASCADE_HOP_M * clusters.size(), 5)));
+            cascade.Install(Place(size, 2 * HOP_M + CASCADE_HOP_M * clusters.size(), 5, *random)));
         all.Add(clusters.back());
     }
     dmimo::CascadeHelper::AssignClusters(clusters);
@@ -209,12 +211,12 @@ main(int argc, char* argv[])
     results.Set("goodputBps", goodputBps.GetMean());
     results.Commit();
     std::printf("Delivered %.0f of %.0f blocks of %u bytes at %.1f kb/s; the relay hop can carry "
-                "%.1f kb/s\nResults and plot: %s\n",
+                "%.1f kb/s\n",
                 1.0 * delivered,
                 1.0 * packets * common.trials,
                 PACKET_BYTES,
                 goodputBps.GetMean() / 1e3,
-                limitBps / 1e3,
-                common.out.c_str());
+                limitBps / 1e3);
+    results.PrintFooter();
     return 0;
 }

@@ -7,6 +7,21 @@
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
 
+/// Call `send` once in each interval, until it has returned true `packets` times.
+inline void
+SendSteadily(ns3::Ptr<ns3::Node> node,
+             uint32_t packets,
+             ns3::Time interval,
+             const std::function<bool()>& send)
+{
+    if (packets > 0)
+    {
+        ns3::Simulator::ScheduleWithContext(node->GetId(), interval, [=] {
+            SendSteadily(node, packets - (send() ? 1 : 0), interval, send);
+        });
+    }
+}
+
 /// A steady UDP flow between two devices, as several examples have it. Its counts pool trials.
 class UdpFlow
 {
@@ -36,21 +51,21 @@ class UdpFlow
             entry->MarkPermanent();
         }
 
-        UdpClientHelper client(interfaces.GetAddress(1), PORT);
-        client.SetAttribute("MaxPackets", UintegerValue(packets));
-        client.SetAttribute("PacketSize", UintegerValue(bytes));
-        client.SetAttribute("Interval", TimeValue(interval));
-        client.Install(hosts.Get(0)).Start(interval);
-        ip->TraceConnectWithoutContext(
-            "SendOutgoing",
-            Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t>(
-                [this](const Ipv4Header&, Ptr<const Packet>, uint32_t) {
-                    ++sent;
-                    if (sending)
-                    {
-                        sending();
-                    }
-                }));
+        const auto socket = Socket::CreateSocket(hosts.Get(0), UdpSocketFactory::GetTypeId());
+        socket->Bind();
+        socket->Connect(InetSocketAddress(interfaces.GetAddress(1), PORT));
+        SendSteadily(hosts.Get(0), packets, interval, [this, socket, bytes, first = sent] {
+            if (mayOffer && !mayOffer())
+            {
+                return false;
+            }
+            SeqTsHeader header;
+            header.SetSeq(sent++ - first);
+            const auto packet = Create<Packet>(bytes - header.GetSerializedSize());
+            packet->AddHeader(header);
+            socket->Send(packet);
+            return true;
+        });
 
         const auto onReceive = [this](Ptr<const Packet> packet, const Address&, const Address&) {
             SeqTsHeader header;
@@ -74,7 +89,7 @@ class UdpFlow
 
     uint64_t sent{0};
     uint64_t delivered{0};
-    std::function<void()> sending;
+    std::function<bool()> mayOffer; ///< Asked before each packet; false puts it off by an interval.
     std::function<void(const ns3::SeqTsHeader&)> received;
 
   private:

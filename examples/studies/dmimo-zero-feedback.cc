@@ -421,6 +421,6 @@ main(int argc, char* argv[])
                                          1e6 * deliveries[scheme].GetEnergyPerBitJ())
                            : std::printf("\n");
     }
-    std::printf("Results and plot: %s\n", common.out.c_str());
+    results.PrintFooter();
     return 0;
 }

@@ -3,13 +3,16 @@
 #include "dmimo-flags.h"
 
 #include "ns3/dmimo-attribute-check.h"
+#include "ns3/dmimo-attribute-watch.h"
 #include "ns3/dmimo-exit.h"
 #include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
 
 #include "ns3/abort.h"
+#include "ns3/boolean.h"
 #include "ns3/config.h"
 #include "ns3/log.h"
+#include "ns3/pointer.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/string.h"
 
@@ -36,6 +39,14 @@ NameOf(const std::string& argument)
 {
     const size_t first = argument.find_first_not_of('-');
     return first == 1 || first == 2 ? argument.substr(first, argument.find('=') - first) : "";
+}
+
+/// @return what follows an argument's first equals sign
+std::string
+ValueOf(const std::string& argument)
+{
+    const size_t equals = argument.find('=');
+    return equals == std::string::npos ? "" : argument.substr(equals + 1);
 }
 
 std::string
@@ -170,18 +181,24 @@ Flags::AddAttribute(const std::string& name, const std::string& help, const std:
          Describe(*attribute->checker),
          [this, path](const std::string& text) { return SetAttribute(path, text); },
          [get] { return FormatJson(get()); },
-         get()},
+         get(),
+         path},
         help);
 }
 
 bool
 Flags::SetAttribute(const std::string& path, const std::string& text)
 {
-    if (!Accepts(*FindChecker(path), text))
+    const Ptr<const AttributeChecker> checker = FindChecker(path);
+    const std::optional<bool> truth =
+        DynamicCast<const BooleanChecker>(checker) ? ParseBool(text) : std::nullopt;
+    const std::string spelled = !truth ? text : *truth ? "true" : "false";
+    if (!Accepts(*checker, spelled))
     {
         return false;
     }
-    m_commandLine.Parse({"", "--" + path + "=" + text});
+    m_commandLine.Parse({"", "--" + path + "=" + spelled});
+    WatchAttribute(path);
     NS_LOG_INFO("The command line sets " << path << " to " << text);
     m_attributes[path] = text;
     return true;
@@ -218,20 +235,49 @@ Flags::Parse(int argc, char* argv[])
             m_commandLine.Parse({argv[0], parsing}); // prints, and exits
         }
     }
-    for (int i = 1; i < argc; ++i)
+    std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
+    RemoveRepeatedDefaults(arguments);
+    // ns-3 creates the object that an attribute names at once, so its own defaults must come first.
+    std::stable_partition(arguments.begin(), arguments.end(), [](const std::string& argument) {
+        return !DynamicCast<const PointerChecker>(FindChecker(NameOf(argument)));
+    });
+    for (const std::string& argument : arguments)
     {
-        parsing = argv[i];
+        parsing = argument;
         ParseOne(parsing);
     }
     parsing.clear();
 }
 
 void
+Flags::RemoveRepeatedDefaults(std::vector<std::string>& arguments)
+{
+    std::multiset<std::string> names;
+    std::transform(arguments.begin(), arguments.end(), std::inserter(names, names.end()), NameOf);
+    if (!std::all_of(m_flags.begin(), m_flags.end(), [&names](const Flag& flag) {
+            return names.count(flag.name) > 0;
+        }))
+    {
+        return;
+    }
+    for (Flag& flag : m_flags)
+    {
+        const auto found = std::find_if(arguments.begin(), arguments.end(), [&](const auto& each) {
+            return NameOf(each) == flag.name;
+        });
+        if (names.count(flag.name) == 1 && IsPythonsSpelling(ValueOf(*found), flag.shown))
+        {
+            flag.defaultJson = flag.getJson ? flag.getJson() : "";
+            arguments.erase(found);
+        }
+    }
+}
+
+void
 Flags::ParseOne(const std::string& argument)
 {
     const std::string name = NameOf(argument);
-    const size_t equals = argument.find('=');
-    const std::string text = equals == std::string::npos ? "" : argument.substr(equals + 1);
+    const std::string text = ValueOf(argument);
     const auto refuse = [&](const std::string& accepts) {
         Refuse(name, accepts + ", not '" + text + "'");
     };
@@ -305,6 +351,23 @@ Flags::Reserve(const std::string& prefix) const
         if (path.rfind(prefix, 0) == 0)
         {
             Refuse(path, "no value here: this run sets it itself, or does not use it");
+        }
+    }
+}
+
+void
+Flags::Ignore(const std::string& name, const std::string& why)
+{
+    for (const Flag& flag : m_flags)
+    {
+        // A flag that sets an attribute is recorded under both names.
+        if (flag.name == name && (flag.given || IsGiven(flag.path)))
+        {
+            m_ignored[name] = why;
+            if (!flag.path.empty())
+            {
+                m_ignored[flag.path] = why;
+            }
         }
     }
 }

@@ -21,6 +21,9 @@ namespace ns3::dmimo
  * ends the program with one line that names the flag and what it accepts. `--PrintHelp`, `--RngRun`
  * and `--ns3::Class::Attribute=` work as usual.
  *
+ * Tools such as SEM read the defaults from `--PrintHelp`, and pass every flag back. So if a command
+ * line has all flags, those that repeat their default in Python's spelling count as not given.
+ *
  * Each Add function takes the flag's name without dashes, and its help text. Most bind the flag to
  * a variable, whose current value is the default and which must live as long as this object is in
  * use.
@@ -82,6 +85,12 @@ class Flags
     void Reserve(const std::string& prefix) const;
 
     /**
+     * Declare that the other flags leave a flag without effect, for the reason `why`. If the
+     * command line set the flag, Results warns of it and does not record it as a parameter.
+     */
+    void Ignore(const std::string& name, const std::string& why);
+
+    /**
      * End the program with the error "--flag accepts ...", as for flags that contradict each other.
      */
     [[noreturn]] static void Refuse(const std::string& flag, const std::string& accepts);
@@ -95,6 +104,8 @@ class Flags
     std::map<std::string, std::string> GetParameters() const;
 
   private:
+    friend class Results;
+
     struct Flag
     {
         std::string name;
@@ -102,16 +113,20 @@ class Flags
         std::function<bool(const std::string&)> set;
         std::function<std::string()> getJson; ///< Empty for a flag that is not recorded.
         std::string shown;                    ///< The default value that --PrintHelp shows.
+        std::string path{};                   ///< The attribute that the flag sets, if any.
+        std::string defaultJson{};            ///< Set only if a tool passed the default back.
         bool given{false};
     };
 
     void Add(Flag flag, const std::string& help);
+    void RemoveRepeatedDefaults(std::vector<std::string>& arguments);
     void ParseOne(const std::string& argument);
     bool SetAttribute(const std::string& path, const std::string& text);
 
     CommandLine m_commandLine;
     std::deque<Flag> m_flags;
     std::map<std::string, std::string> m_attributes; ///< The values that the command line set.
+    std::map<std::string, std::string> m_ignored;    ///< Why settings have no effect, by name.
 };
 
 } // namespace ns3::dmimo

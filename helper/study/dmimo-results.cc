@@ -2,6 +2,8 @@
 
 #include "dmimo-results.h"
 
+#include "ns3/dmimo-attribute-watch.h"
+#include "ns3/dmimo-drop-counts.h"
 #include "ns3/dmimo-exit.h"
 #include "ns3/dmimo-json.h"
 #include "ns3/dmimo-text.h"
@@ -12,6 +14,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
+#include <cstdio>
 #include <cstring>
 #include <fcntl.h>
 #include <filesystem>
@@ -59,8 +62,18 @@ Fail(const std::string& path, const std::string& cause)
 
 Results::Results(const std::string& folder, const Flags& flags)
     : m_folder(folder),
-      m_parameters(flags.GetParameters())
+      m_parameters(flags.GetParameters()),
+      m_ignored(flags.m_ignored)
 {
+    for (const Flags::Flag& flag : flags.m_flags)
+    {
+        if (!flag.defaultJson.empty() && flag.defaultJson != flag.getJson())
+        {
+            std::cerr << "warning: --" << flag.name << " repeats its default and so counts as not "
+                      << "given; this run takes " << flag.getJson() << std::endl;
+        }
+    }
+    StartCountingDrops();
     std::error_code error;
     std::filesystem::create_directories(folder, error);
     if (error)
@@ -142,14 +155,36 @@ Results::AddPlot(const std::string& name, const Plot& plot)
 }
 
 void
+Results::FindIgnored()
+{
+    std::string list;
+    for (const auto& [name, value] : m_parameters)
+    {
+        if (const std::optional<std::string> why = FindWhyIgnored(name))
+        {
+            m_ignored.emplace(name, *why);
+        }
+    }
+    for (const auto& [name, why] : m_ignored)
+    {
+        list.append(list.empty() ? "--" : "; --").append(name).append(", since ").append(why);
+    }
+    if (!list.empty())
+    {
+        std::cerr << "warning: without effect: " << list << std::endl;
+    }
+}
+
+void
 Results::Commit()
 {
     const auto summary = m_files.find(SUMMARY);
     NS_ABORT_MSG_IF(summary == m_files.end(), "The results are already committed");
+    FindIgnored();
     Json json{{"format", FORMAT}, {"parameters", Json::object()}};
     for (const auto& [name, value] : m_parameters)
     {
-        json["parameters"][name] = Json::parse(value);
+        json[m_ignored.count(name) > 0 ? "ignored" : "parameters"][name] = Json::parse(value);
     }
     for (const auto& [key, value] : m_summary)
     {
@@ -162,6 +197,10 @@ Results::Commit()
         {
             json[key] = ToJson(std::get<double>(value));
         }
+    }
+    for (const DropCount& drops : GetDropCounts())
+    {
+        json["drops"][drops.reason] = drops.count;
     }
     summary->second << FormatJson(json, 2) << '\n';
 
@@ -186,6 +225,32 @@ Results::Commit()
     {
         Draw(name);
     }
+}
+
+void
+Results::PrintFooter() const
+{
+    std::string list;
+    uint64_t inQueues = 0;
+    for (const DropCount& drops : GetDropCounts())
+    {
+        if (drops.count > 0)
+        {
+            list += (list.empty() ? "" : ", ") + drops.reason + " " + std::to_string(drops.count);
+            inQueues += drops.inQueue ? drops.count : 0;
+        }
+    }
+    if (!list.empty())
+    {
+        std::printf("Drops, summed over all radios: %s\n", list.c_str());
+    }
+    if (inQueues > 0)
+    {
+        std::printf("Queues dropped %.0f packets, because more was offered than the link carried; "
+                    "those were not lost on the air\n",
+                    static_cast<double>(inQueues));
+    }
+    std::printf("Results and plot: %s\n", m_folder.c_str());
 }
 
 void

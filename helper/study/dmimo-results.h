@@ -18,6 +18,10 @@ namespace ns3::dmimo
 /**
  * Writes the results of one run into a folder: summary.json, CSV tables and plots.
  *
+ * The summary also counts the drops of all devices that are created after this object, by reason.
+ * A setting on the command line that had no effect is reported, and moved from the summary's
+ * "parameters" to its "ignored".
+ *
  * Files get their final names only in Commit(), so an interrupted run leaves the previous run's
  * results intact. Any failure to write ends the program with one line about --out.
  */
@@ -51,12 +55,17 @@ class Results
     /// Finish all files and draw the plots. Without gnuplot this warns, and leaves the scripts.
     void Commit();
 
+    /// End the program's printed table with the drops, if there were any, and the folder's name.
+    void PrintFooter() const;
+
   private:
+    void FindIgnored();
     std::ofstream& Open(const std::string& name);
     void Draw(const std::string& name) const;
 
     std::string m_folder;
     std::map<std::string, std::string> m_parameters;
+    std::map<std::string, std::string> m_ignored; ///< Why parameters had no effect, by name.
     std::map<std::string, std::variant<double, std::vector<double>>> m_summary;
     std::map<std::string, std::ofstream> m_files;
     std::vector<std::string> m_plots;

@@ -63,6 +63,7 @@ DMIMO_TEST(TextsStayTexts)
                 "\"'=1+1\",\"a,\"\"b\"\"\",plain\n-1,,2e-20\n");
     auto summary = detail::Json::parse(Read(results.GetPath("summary.json")));
     EXPECT_TRUE(summary.erase("parameters") == 1);
+    EXPECT_TRUE(summary["drops"]["queue-full"] == 0 && summary.erase("drops") == 1);
     EXPECT_TRUE(
         summary.dump(-1, ' ', true) ==
         R"({"format":1,"a\"b\n":[1.5,null],"count":150,"empty":[],"one":[1e+300],"z\ufffd":null})");

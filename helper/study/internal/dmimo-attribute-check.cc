@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-text.h"
 
+#include "ns3/boolean.h"
 #include "ns3/global-value.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
@@ -138,15 +139,28 @@ ParseSeconds(const std::string& text)
 std::optional<bool>
 ParseBool(const std::string& text)
 {
-    if (text == "true" || text == "t" || text == "1")
+    if (text == "true" || text == "True" || text == "t" || text == "1")
     {
         return true;
     }
-    if (text == "false" || text == "f" || text == "0")
+    if (text == "false" || text == "False" || text == "f" || text == "0")
     {
         return false;
     }
     return std::nullopt;
+}
+
+bool
+IsPythonsSpelling(const std::string& text, const std::string& shown)
+{
+    if (const std::optional<double> number = ParseNumber(shown))
+    {
+        return ParseNumber(text) == number && !IsInteger(text);
+    }
+    return text == (shown.empty()      ? "None"
+                    : shown == "true"  ? "True"
+                    : shown == "false" ? "False"
+                                       : shown);
 }
 
 bool
@@ -161,7 +175,7 @@ Describe(const AttributeChecker& checker)
     std::string type = checker.HasUnderlyingTypeInformation()
                            ? checker.GetUnderlyingTypeInformation()
                            : checker.GetValueTypeName();
-    if (HasType(checker, "Boolean"))
+    if (dynamic_cast<const BooleanChecker*>(&checker))
     {
         return "true|false";
     }

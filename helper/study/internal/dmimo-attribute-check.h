@@ -23,6 +23,9 @@ bool IsKindOf(const std::string& name, TypeId kind);
 /// @return the truth value that a text spells, if it does
 std::optional<bool> ParseBool(const std::string& text);
 
+/// @return whether a text is what Python prints for a default, with every number taken as a float
+bool IsPythonsSpelling(const std::string& text, const std::string& shown);
+
 /**
  * ns-3 aborts on some bad texts and misreads others, such as "-1" for an unsigned value.
  * @return whether it would read this one as meant, and accept it
