@@ -19,7 +19,8 @@ files '*.sh' | xargs -0 shellcheck -x dmimo .ci/run
 echo "flake8"
 files '*.py' | xargs -0 flake8
 echo "mypy"
-mypy --strict --ignore-missing-imports --no-site-packages --cache-dir .build/mypy utils/*.py
+mypy --strict --ignore-missing-imports --no-site-packages --cache-dir .build/mypy utils/*.py \
+    utils/montecarlo
 echo "include order"
 python3 -B utils/check_includes.py .
 echo "clang-tidy"

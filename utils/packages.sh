@@ -15,8 +15,10 @@ CAMPAIGN_PACKAGES=(python3 python3-distributed gnuplot-nox fonts-dejavu-core)
 # shellcheck disable=SC2034
 DEB_PACKAGES=(dpkg-dev file)
 # shellcheck disable=SC2034
+CHECK_PACKAGES=(python3 python3-numpy)
+# shellcheck disable=SC2034
 TEST_PACKAGES=(git tcpdump tshark iperf3 uhd-host openssl util-linux "${BRIDGE_PACKAGES[@]}"
-    "${CAMPAIGN_PACKAGES[@]}" "${DEB_PACKAGES[@]}")
+    "${CHECK_PACKAGES[@]}" "${CAMPAIGN_PACKAGES[@]}" "${DEB_PACKAGES[@]}")
 # shellcheck disable=SC2034
 GNU_RADIO_PACKAGES=(python3 python3-numpy gnuradio)
 # shellcheck disable=SC2034

@@ -51,9 +51,9 @@ def run_part(build: Path, check: Check, expected: Part | None) -> Part:
         for row in check(build):
             rows.append(row)
             show_status("")
-            _, _, theory, _, simulated, accepted, verdict = format_cells(row)
+            _, _, theory, _, simulated, accepted, verdict, cause = format_cells(row)
             print(f"{len(rows):4}{total}  {verdict:7} {row.result}: {row.case}: "
-                  f"{simulated or theory} (accepted: {accepted})", flush=True)
+                  f"{simulated or theory} (accepted: {accepted}) {cause}".rstrip(), flush=True)
     except subprocess.CalledProcessError as error:
         command = " ".join([Path(error.cmd[0]).name, *(each for each in error.cmd[1:]
                                                        if not each.startswith("--out="))])
@@ -74,6 +74,7 @@ def main(arguments: list[str]) -> int:
     if unknown := set(names) - set(CHECKS):
         parser.error("no such part: " + ", ".join(sorted(unknown)))
     missed = []
+    unsure = 0
     try:
         manual = load_parts(Path(__file__).resolve().parent.parent / "doc/evidence")
         page = write_page(options.out)  # a folder that will not do is refused before the wait
@@ -84,6 +85,7 @@ def main(arguments: list[str]) -> int:
                   flush=True)
             part = run_part(options.build, CHECKS[name], known)
             missed += [name] if part.count_misses() else []
+            unsure += part.count("unsure")
             save_part(options.out, name, part)
             write_page(options.out)
     except (OSError, ValueError) as error:
@@ -92,7 +94,8 @@ def main(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         print("\ndmimo validate: interrupted; the finished parts are kept", file=sys.stderr)
         return 130
-    print(f"{'Missed in ' + ', '.join(missed) if missed else 'No miss'}. See {page}")
+    print(f"Missed in {', '.join(missed)}." if missed else "No miss.",
+          *[f"Rows that are too uncertain to pass: {unsure}."] * bool(unsure), f"See {page}")
     return 1 if missed else 0
 
 

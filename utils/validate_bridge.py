@@ -29,7 +29,7 @@ def check_example(lab: Lab) -> Iterator[Row]:
                     "--bytes=1000000"], capture_output=True)
     result = json.loads((lab.folder / "summary.json").read_text())
     yield TRAFFIC.within(f"share delivered of {result['sent']:.0f} pings and datagrams",
-                         [result["delivered"] / result["sent"]], 0.99, 1)
+                         [result["delivered"] / result["sent"]], 0.99, None)
     yield TRAFFIC.within("1 MB of TCP has the same checksum",
                          [result["tcpSentChecksum"] == result["tcpReceivedChecksum"]], 1, 1)
 
@@ -41,8 +41,8 @@ def check_beam(lab: Lab) -> Iterator[Row]:
     settled = len(receiver.beams(3))
     answered = len(members[0].ping(receiver, 100))
     yield TRAFFIC.within("amplitude ratio of three dmimo-nodes",
-                         [statistics.mean(receiver.beams(3)[settled:])], 0.9, 1)
-    yield TRAFFIC.within("share answered of their 100 pings", [answered / 100], 0.99, 1)
+                         [statistics.mean(receiver.beams(3)[settled:])], 0.95, None)
+    yield TRAFFIC.within("share answered of their 100 pings", [answered / 100], 0.99, None)
 
 
 def time_outage(near: Node, far: Node, fault: str) -> float:
@@ -64,7 +64,7 @@ def check_faults(lab: Lab) -> Iterator[Row]:
     near, far = lab.add_pair("--turnaround=5ms")
     for fault in ("overflow", "late", "underflow", "stall", "kill", "unplug"):
         yield Result("Seconds from a fault to the answer to a new ping, the worst of 5").within(
-            fault, [max(time_outage(near, far, fault) for _ in range(5))], 0, 2)
+            fault, [max(time_outage(near, far, fault) for _ in range(5))], None, 2)
 
 
 def check_overload(lab: Lab) -> Iterator[Row]:
@@ -76,8 +76,8 @@ def check_overload(lab: Lab) -> Iterator[Row]:
     for name, before, after in zip(("dmimo-node", "dmimo-usrp"), first, near.resident_kb()):
         yield Result(f"Growth of memory in {OVERLOAD_S} s of overload, in kB").within(
             f"{name}, from {before} kB", [after - before], -1000, 1000)
-    yield TRAFFIC.within("share dropped under overload",
-                         [near.count("queue-full") / near.count("packetsIn")], 0.5, 1)
+    yield TRAFFIC.within("share dropped, which shows that the overload was one",
+                         [near.count("queue-full") / near.count("packetsIn")], 0.5, None)
 
 
 def main(build: Path) -> int:

@@ -5,87 +5,111 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from validation import get_mean, get_theory, Result, Row, run_case, take
+from validation import get_checks, get_theory, Result, Row, run_case, take
 
-STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", "--trials=400")
+CHANNELS = 499  # as in the check: the fifth worst of so many estimates the 1% quantile without bias
+STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", f"--trials={CHANNELS}")
+THEORY_CHANNELS = 20000  # in the Monte Carlo of FeedbackOutageRates
+TWO_TCXOS_Q2_SQUARED = 2 * 5.51e-18
 
 
 def check_narrowband(build: Path) -> Iterator[Row]:
-    losses = Result("Narrowband loss of 100 nodes with Rayleigh gains, in dB")
+    losses = Result("Narrowband loss of 100 nodes with Rayleigh gains, in dB", "dB")
     keys = ("dostNoiseless", "dostNoisy", "sddbNoiseless", "sddbNoisy")
-    for bits, checks, papers in ((2, (1.94, 2.08, 0.90, 7.0), (2, 2, 1, 7)),
-                                 (16, (0, 0.13, 0, 6.1), (None, None, None, None))):
-        runs = run_case(build, "beamform-algorithms", "--cycles=210", "--trials=4",
+    trials = 8
+    for bits, words, papers in ((2, "2 bits", ("2", "2", "1", "7")),
+                                (16, "unquantized", (None, None, None, None))):
+        runs = run_case(build, "beamform-algorithms", "--cycles=210", f"--trials={trials}",
                         f"--ns3::dmimo::BeamformMac::FeedbackBits={bits}")
-        for key, check, paper in zip(keys, checks, papers):
-            case = f"{key[:4].upper()}, {bits} bits, {'−5 dB' if 'Noisy' in key else 'no noise'}"
+        for key, paper in zip(keys, papers):
+            case = f"{key[:4].upper()}, {words}, {'−5 dB' if 'Noisy' in key else 'no noise'}"
             theory = -20 * math.log10(get_theory(build)[key]) if bits == 2 else None
             yield losses.near(case, [-20 * math.log10(each) for each in take(runs, key + "Ratio")],
-                              0.3, paper=paper, theory=theory, check=check)
+                              get_checks("dbs")[f"100 nodes, {case}, loss in dB"], trials, paper,
+                              theory)
 
 
 def check_static(build: Path) -> Iterator[Row]:
-    theory = get_theory(build)
-    rates = Result("1% outage rate on static channels, in b/s/Hz")
-    losses = Result("Wideband loss on static channels, in dB")
+    theory, checks = get_theory(build), get_checks("dbs")
+    rates = Result("Bound on the 1% outage rate on static channels, in b/s/Hz")
+    losses = Result("Wideband loss on static channels, in dB", "dB")
+    case = "flat, perfect phases"
     runs = run_case(build, "dbs", *STATIC, "--training=ideal", "--profile=flat")
-    yield rates.near("flat, perfect phases", take(runs, "outageRate"), 0.2, paper=3.5, check=3.49,
+    yield rates.near(case, take(runs, "outageRate"), checks[f"{case}, outage rate"], paper="3.5",
                      theory=theory["narrowband"])
-    for case, flags, paper, rate, loss_db in (
-            ("perfect phases", ("--training=ideal",), None, 4.00, 0),
-            ("DOST, low-pass", ("--interpolation=lowpass",), 3.1, 3.03, 2.6),
-            ("SDDB, low-pass", ("--training=sddb", "--interpolation=lowpass"), None, 1.93, 5.8),
-            ("power pooling", ("--training=none",), None, 0.49, 10.1),
-            ("DOST, denoise", ("--feedbackRates=true",), None, 3.75, 0.74)):
+    for case, flags, paper in (
+            ("EPA, perfect phases", ("--training=ideal",), None),
+            ("EPA, DOST, low-pass", ("--interpolation=lowpass",), "3.1"),
+            ("EPA, SDDB, low-pass", ("--training=sddb", "--interpolation=lowpass"), None),
+            ("EPA, power pooling", ("--training=none",), None),
+            ("EPA, DOST, denoise", ("--feedbackRates=true",), None)):
         runs = run_case(build, "dbs", *STATIC, *flags)
-        yield rates.near("EPA, " + case, take(runs, "outageRate"),
-                         0.15 if "denoise" in case else 0.2, paper=paper, check=rate)
-        yield losses.near("EPA, " + case, take(runs, "lossDb"), 0.4, check=loss_db)
+        aligned = checks.get(f"{case}, common timing, outage rate")
+        yield rates.near(case, take(runs, "outageRate"), checks[f"{case}, outage rate"],
+                         paper=paper, theory=aligned.value if aligned else None,
+                         cause="the nodes' timing differs" if aligned else "")
+        yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"], CHANNELS)
 
-    feedback = Result("1% outage rate of the feedback link, in b/s/Hz")
-    for uplink, paper, spread, contiguous in (("single", 0.066, 0.070, 0.012),
-                                              ("best", 0.4, 0.40, 0.40),
-                                              ("combined", 1.5, 1.54, 1.22)):
-        yield feedback.near(f"{uplink}, spread across the band", take(runs, uplink + "OutageRate"),
-                            0.1 * spread, paper=paper, theory=theory["spread " + uplink],
-                            check=spread)
-        rounding = 0.0005  # of the check
-        yield feedback.near(f"{uplink}, in one block", [], 0.1 * contiguous + rounding,
-                            theory=theory["contiguous " + uplink], check=contiguous)
+    feedback = Result("Bound on the 1% outage rate of the feedback link, in b/s/Hz")
+    for uplink, paper in (("single", "0.066"), ("best", "0.4"), ("combined", "1.5")):
+        case = f"{uplink}, spread across the band"
+        yield feedback.near(case, take(runs, uplink + "OutageRate"), checks[f"{case}, outage rate"],
+                            paper=paper, theory=theory["spread " + uplink])
+        case = f"{uplink}, in one block"
+        yield feedback.near(case, [], checks[f"{case}, outage rate"], THEORY_CHANNELS / CHANNELS,
+                            paper, theory["contiguous " + uplink], "a block fades as a whole")
 
-    low_pass, denoise = (run_case(build, "dbs", *STATIC, "--trials=100", "--profile=etu",
-                                  f"--interpolation={way}") for way in ("lowpass", "denoise"))
-    yield losses.within("ETU, denoise, at most the low-pass's", take(denoise, "lossDb"), 0,
-                        get_mean(low_pass, "lossDb"))
+    case = "ETU, DOST, denoise"
+    runs = run_case(build, "dbs", *STATIC, "--trials=100", "--profile=etu")
+    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"], 100)
 
     ranges = Result("Range of the base station, at −5 dB per node, in km")
-    for carrier_mhz, paper, check in ((800, 6.6, 3.23), (200, 14.3, 6.96)):
-        yield ranges.near(f"{carrier_mhz} MHz", [], 0.02 * check, paper=paper, check=check,
-                          theory=theory[f"range {carrier_mhz}"] / 1e3)
-        yield ranges.near(f"{carrier_mhz} MHz, no noise figure or margin", [], 0.02 * paper,
-                          paper=paper, theory=theory[f"bare range {carrier_mhz}"] / 1e3)
+    for carrier_mhz, paper in ((800, "6.6"), (200, "14.3")):
+        for case, name in ((f"{carrier_mhz} MHz", "range"),
+                           (f"{carrier_mhz} MHz, no noise figure or margin", "bare range")):
+            yield ranges.near(case, [], checks[f"{case}, range in km"], paper=paper,
+                              theory=theory[f"{name} {carrier_mhz}"] / 1e3,
+                              cause="the paper leaves out 11 dB")
 
 
-def check_dbs(build: Path) -> Iterator[Row]:
-    yield from check_narrowband(build)
-    yield from check_static(build)
-
+def check_moving(build: Path) -> Iterator[Row]:
+    checks = get_checks("dbs")
     goodputs = Result("UDP goodput with TCXOs at 5 Hz, in Mb/s")
-    losses = Result("Loss with TCXOs at 5 Hz, in dB")
-    runs = run_case(build, "dbs")
-    yield goodputs.within("combined reception", take(runs, "goodputBps", 1e-6), 30, 70, paper=50)
-    yield losses.within("combined reception", take(runs, "lossDb"), 0.74, 2)
-    runs = run_case(build, "dbs", "--uplink=single")
-    yield losses.within("one receiving node", take(runs, "lossDb"), 3, 11)
+    losses = Result("Loss with TCXOs at 5 Hz, in dB", "dB")
+    # The frame's length follows from the uplink's rate, so the check needs to know that.
+    combined = ("--ns3::dmimo::DbsMac::UplinkBitsPerElement=0.9",
+                "--ns3::dmimo::DbsMac::DopplerHz=5")
+    case = "combined reception"
+    runs = run_case(build, "dbs", *combined)
+    yield goodputs.near(case, take(runs, "goodputBps", 1e-6), checks[f"{case}, goodput in Mb/s"],
+                        paper="50", cause="a real code, overheads and an MCS from an old SINR")
+    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"])
+    extra = Result("Extra loss when the lock assumes the wrong oscillator noise, in dB", "dB")
+    for factor, words in ((10, "ten times too much"), (0.1, "ten times too little")):
+        wrong = run_case(build, "dbs", *combined,
+                         f"--ns3::dmimo::DbsMac::Q2Squared={factor * TWO_TCXOS_Q2_SQUARED}")
+        yield extra.near(words,
+                         [a - b for a, b in zip(take(wrong, "lossDb"), take(runs, "lossDb"))],
+                         checks[f"assuming {factor} times the noise, extra loss in dB"])
+
+    case = "one receiving node"
+    runs = run_case(build, "dbs", "--uplink=single", "--ns3::dmimo::DbsMac::DopplerHz=5",
+                    "--ns3::dmimo::DbsMac::UplinkBitsPerElement=0.04")
+    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"])
     frames = Result("Frame with one receiving node, in ms")
-    yield frames.near("equation 22", [], 1, paper=30, theory=1e3 * get_theory(build)["frame"])
-    yield frames.within("with the real code and the uplink's data", take(runs, "frameS", 1e3), 30,
-                        200, paper=30)
+    yield frames.near("equation 22", [], paper="30", theory=1e3 * get_theory(build)["frame"])
+    yield frames.near("as built", take(runs, "frameS", 1e3), checks[f"{case}, frame in ms"],
+                      paper="30", cause="a real code, ACKs, the user's data and the local link")
     for late_us in (0, 3, 15):
         phasor, waveform = (run_case(build, "dbs", f"--phy={phy}", "--duration=100ms",
                                      f"--timingError={late_us}us")
                             for phy in ("phasor", "waveform"))
         case = f"waveform, 100 ms, half the nodes {late_us} µs late"
-        yield losses.near(case, take(waveform, "lossDb"), 0.5, check=get_mean(phasor, "lossDb"))
-        yield goodputs.near(case, take(waveform, "goodputBps", 1e-6), 3,
-                            check=get_mean(phasor, "goodputBps", 1e-6))
+        yield losses.against(case, take(waveform, "lossDb"), take(phasor, "lossDb"))
+        yield goodputs.against(case, take(waveform, "goodputBps", 1e-6),
+                               take(phasor, "goodputBps", 1e-6))
+
+
+def check_dbs(build: Path) -> Iterator[Row]:
+    for check in (check_narrowband, check_static, check_moving):
+        yield from check(build)

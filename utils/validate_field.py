@@ -7,7 +7,7 @@ The two runs of a pair have the same seed, and so the same positions, oscillator
 from collections.abc import Iterator
 from pathlib import Path
 
-from validation import get_delivery, Result, Row, run_case
+from validation import get_delivery, Result, Row, run_case, take
 
 CASES = {
     "2,000 on the default grid": ("--nodes=2000", "--packets=2"),
@@ -15,7 +15,7 @@ CASES = {
         ("--nodes=500", "--packets=5", "--placement=random", "--spacing=50", "--fading=true"),
     "300 at random, 70 m, 20 m/s":
         ("--nodes=300", "--packets=10", "--placement=random", "--spacing=70", "--speed=20"),
-    "300 single relays, 80 m": ("--nodes=300", "--packets=10", "--spacing=80", "--cooperate=false")}
+    "300 single relays, 80 m": ("--nodes=300", "--packets=60", "--spacing=80", "--cooperate=false")}
 
 
 def check_field(build: Path) -> Iterator[Row]:
@@ -32,11 +32,10 @@ def check_field(build: Path) -> Iterator[Row]:
         phasor, waveform = (run_case(build, "field", "--nodes=256", f"--spacing={spacing}",
                                      "--packets=2", f"--phy={phy}")
                             for phy in ("phasor", "waveform"))
-        yield Result("Hops on the waveform back end over the phasor one's").within(
-            f"256 nodes, {spacing} m",
-            [a["meanHops"] / b["meanHops"] for a, b in zip(waveform, phasor)], 0.8, 1.05)
+        yield Result("Hops on the waveform back end, against the phasor one").against(
+            f"256 nodes, {spacing} m", take(waveform, "meanHops"), take(phasor, "meanHops"))
 
     runs = run_case(build, "field", "--nodes=1600", "--spacing=60", "--flows=3", "--packets=50",
                     "--interval=200ms", "--speed=20", "--failing=0.3")
     yield Result("Share of three flows' packets that arrive").within(
-        "1,600 nodes at 20 m/s, of which 30% die", get_delivery(runs), 0.99, 1)
+        "1,600 nodes at 20 m/s, of which 30% die", get_delivery(runs), 0.99, None)

@@ -12,60 +12,127 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
+
+import montecarlo
+from montecarlo import Estimate
 
 Summary = dict[str, Any]
 
 RUNS = 8
-STUDENT_T_95 = {5: 2.776, 8: 2.365}  # by the number of runs
+# By the number of runs. A number between two of these takes the lower.
+STUDENT_T_95 = {2: 12.706, 3: 4.303, 4: 3.182, 5: 2.776, 6: 2.571, 7: 2.447, 8: 2.365, 12: 2.201,
+                16: 2.131, 32: 2.040}
+
+# The rule for a range, which validation-notes.md states.
+ACCURACY = 0.02
+STANDARD_ERRORS = 4
+WIDEST = 0.1
+
+UNEXPLAINED = "no known cause"
 
 
 @dataclass(frozen=True)
 class Row:
     result: str  # rows of one result share a unit, a table and a plot
     case: str
-    low: float
-    high: float
+    low: float | None  # none: the range is open at this end
+    high: float | None
     mean: float | None = None  # without it, the closed form is judged
     error: float | None = None  # half the 95% interval; a single run has none
     paper: float | None = None
     theory: float | None = None
     check: float | None = None
+    cause: str = ""  # why the check differs from the paper's figure or the theory's
 
     def get_verdict(self) -> str:
         value = self.theory if self.mean is None else self.mean
-        error = self.error or 0
-        if value is None or not (value + error >= self.low and value - error <= self.high):
+        if value is None or self.cause == UNEXPLAINED:
             return "MISS"
-        if not self.low <= value <= self.high:
-            return "unsure"
-        references = [each for each in (self.paper, self.check) if each is not None]
-        if any(each and abs(value - each) > error + 0.1 * abs(each)
-               for each in references or [self.theory or 0]):
-            return "differs"
-        return "ok"
+        error = self.error or 0
+        low = -math.inf if self.low is None else self.low
+        high = math.inf if self.high is None else self.high
+        if low <= value - error and value + error <= high:
+            return "differs" if self.cause else "ok"
+        too_wide = 2 * error > high - low and value + error >= low and value - error <= high
+        return "unsure" if low <= value <= high or too_wide else "MISS"
+
+
+def printed(text: str) -> Estimate:
+    """A figure as a paper prints it, which is good to half of its last digit."""
+    return Estimate(float(text), 0.5 / 10 ** len(text.partition(".")[2]))
 
 
 @dataclass(frozen=True)
 class Result:
     title: str
+    scale: Literal["linear", "dB", "share"] = "linear"  # a share or a ratio cannot exceed 1
 
-    def within(self, case: str, values: list[float], low: float, high: float,
-               **references: float | None) -> Row:
-        """`values` has one figure for each independent run."""
+    def within(self, case: str, values: list[float], low: float | None, high: float | None,
+               paper: float | None = None, theory: float | None = None,
+               check: float | None = None, cause: str = "") -> Row:
+        """A requirement. `values` has one figure for each independent run."""
         mean = statistics.fmean(values) if values else None
         if mean is not None and not math.isfinite(mean):
             return Row(self.title, case + ": could not be measured", low, high)
-        error = (STUDENT_T_95[len(values)] * statistics.stdev(values) / math.sqrt(len(values))
-                 if len(values) > 1 else None)
-        return Row(self.title, case, low, high, mean, error, **references)
+        error = None
+        if len(values) > 1:
+            student = STUDENT_T_95[max(runs for runs in STUDENT_T_95 if runs <= len(values))]
+            error = student * statistics.stdev(values) / math.sqrt(len(values))
+        return Row(self.title, case, low, high, mean, error, paper, theory, check, cause)
 
-    def near(self, case: str, values: list[float], tolerance: float,
-             **references: float | None) -> Row:
-        """The middle of the range is the check, or else the theory, or else the paper."""
-        middle = next(value for value in map(references.get, ("check", "theory", "paper"))
-                      if value is not None)
-        return self.within(case, values, middle - tolerance, middle + tolerance, **references)
+    def get_tolerance(self, reference: Estimate, trials: float) -> float:
+        """Half the range's width, for `trials` in all. Nothing that was measured enters it."""
+        if self.scale == "dB":
+            least, most = (10 * math.log10(1 + share) for share in (ACCURACY, WIDEST))
+        else:
+            least, most = ACCURACY * abs(reference.value), WIDEST * abs(reference.value)
+        if self.scale == "share":
+            most = min(most, WIDEST * (1 - reference.value))
+        sampling = STANDARD_ERRORS * reference.scatter / math.sqrt(trials)
+        return min(least + sampling, most) + reference.error
+
+    def near(self, case: str, values: list[float], check: Estimate | None = None, trials: float = 1,
+             paper: str | None = None, theory: float | None = None, cause: str = "") -> Row:
+        """A range around the check, or else the paper. Each value comes from `trials` trials.
+
+        `cause` is shown if the paper or the theory is further from the check than the check's
+        accuracy, and must be given if the range leaves one of them out.
+        """
+        reference = check or printed(paper or "")
+        tolerance = self.get_tolerance(reference, trials * max(len(values), 1))
+        others = [printed(paper)] if paper else []
+        others += [Estimate(theory)] if theory is not None and values else []
+        gap = max((abs(each.value - reference.value) - each.error for each in others), default=0)
+        if gap <= self.get_tolerance(reference, math.inf):
+            cause = ""
+        elif gap > tolerance and not cause:
+            cause = UNEXPLAINED
+        return self.within(case, values, reference.value - tolerance, reference.value + tolerance,
+                           float(paper) if paper else None, theory, check.value if check else None,
+                           cause)
+
+    def against(self, case: str, values: list[float], references: list[float]) -> Row:
+        """A range around other runs with the same seeds, as of the other back end.
+
+        The interval is that of the differences, so it holds the references' sampling error too.
+        """
+        if not all(map(math.isfinite, references)):
+            return self.within(case, [math.nan], None, None)
+        reference = Estimate.of(references)
+        return self.near(case, [a - b + reference.value for a, b in zip(values, references)],
+                         Estimate(reference.value, 0, math.sqrt(2) * reference.scatter))
+
+
+def plan_trials(check: Estimate, least: int, most: int) -> int:
+    """The trials in each run at which the check expects an interval of half the widest range."""
+    wanted = (STUDENT_T_95[RUNS] * check.scatter / (WIDEST / 2 * check.value)) ** 2 / RUNS
+    return min(max(math.ceil(wanted), least), most)
+
+
+def get_checks(part: str) -> montecarlo.Figures:
+    show_status("running the Monte Carlo")
+    return montecarlo.run(part)
 
 
 def show_status(text: str) -> None:

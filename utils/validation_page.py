@@ -14,7 +14,7 @@ from validation_plot import draw
 FORMAT = 1
 FOLDER = "validation"
 NOTES = Path(__file__).with_name("validation-notes.md")
-COLUMNS = ("Case", "Paper", "Theory", "Check", "Simulated", "Accepted", "Verdict")
+COLUMNS = ("Case", "Paper", "Theory", "Check", "Simulated", "Accepted", "Verdict", "Cause")
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,11 @@ class Part:
     rows: list[Row]
     failure: str | None
 
+    def count(self, verdict: str) -> int:
+        return sum(row.get_verdict() == verdict for row in self.rows)
+
     def count_misses(self) -> int:
-        return sum(row.get_verdict() == "MISS" for row in self.rows) + bool(self.failure)
+        return self.count("MISS") + bool(self.failure)
 
     def describe_time(self) -> str:
         return f"{max(1, round(self.seconds / 60))} min on {self.cores} cores"
@@ -74,15 +77,21 @@ def format_cells(row: Row) -> list[str]:
     if row.mean is not None and row.error:
         decimals = min(max(1 - math.floor(math.log10(row.error)), 0), 6)
         simulated = f"{row.mean:.{decimals}f} ± {row.error:.{decimals}f}".replace("-", "−")
-    return [row.case, *map(format_number, (row.paper, row.theory, row.check)), simulated,
-            f"{format_number(row.low)} to {format_number(row.high)}", row.get_verdict()]
+    low, high = format_number(row.low), format_number(row.high)
+    accepted = (low if low == high else f"{low} to {high}" if low and high
+                else f"at least {low}" if low else f"at most {high}")
+    return [row.case, *map(format_number, (row.paper, row.theory, row.check)), simulated, accepted,
+            row.get_verdict(), row.cause]
 
 
 def make_table(rows: list[Row]) -> str:
     cells = [format_cells(row) for row in rows]
     used = [index for index in range(len(COLUMNS)) if any(line[index] for line in cells)]
+    # A title says so if its figures are worked out from true SINRs, and not counted in frames.
+    head = [name.replace("Simulated", "Bound") if rows[0].result.startswith("Bound") else name
+            for name in COLUMNS]
     return "\n".join("| " + " | ".join(line[index] for index in used) + " |"
-                     for line in (COLUMNS, ["---"] * len(COLUMNS), *cells))
+                     for line in (head, ["---"] * len(COLUMNS), *cells))
 
 
 def make_section(name: str, part: Part | None) -> str:
@@ -97,11 +106,11 @@ def make_section(name: str, part: Part | None) -> str:
 
 
 def make_page(parts: dict[str, Part]) -> str:
-    overview = ["| Part | Rows | Differ | Unsure | Missed |", "|---|---|---|---|---|"]
+    overview = ["| Part | Rows | Ok | Differ | Unsure | Missed |", "|---|---|---|---|---|---|"]
     for name, part in parts.items():
-        verdicts = [row.get_verdict() for row in part.rows]
-        overview.append(f"| `{name}` | {len(verdicts)} | {verdicts.count('differs')} | "
-                        f"{verdicts.count('unsure')} | {part.count_misses()} |")
+        counts = (len(part.rows), *map(part.count, ("ok", "differs", "unsure")),
+                  part.count_misses())
+        overview.append(f"| `{name}` | {' | '.join(map(str, counts))} |")
     return re.sub(r"(?m)^\{([a-zA-Z-]+)\}$",
                   lambda match: "\n".join(overview) if match[1] == "OVERVIEW"
                   else make_section(match[1], parts.get(match[1])),

@@ -17,25 +17,27 @@ def quote(text: str) -> str:
 
 
 def make_script(rows: list[Row]) -> str:
-    curves: list[tuple[str, str, list[tuple[float, ...]]]] = [
-        ("accepted", "boxxyerror linecolor '#d5dde5' fillstyle solid border",
-         [((row.low + row.high) / 2, y, row.low, row.high, y - 0.38, y + 0.38)
-          for y, row in enumerate(rows)])]
-    curves += [
-        (name, "points linewidth 1.5 " + style,
-         [(getattr(row, name), y) for y, row in enumerate(rows) if getattr(row, name) is not None])
-        for name, style in MARKS]
-    curves.append(("simulated", "xerrorbars pointtype 7 linewidth 1.5 linecolor '#0072b2'",
-                   [(row.mean, y, row.error or 0) for y, row in enumerate(rows)
-                    if row.mean is not None]))
     ends = [value for row in rows for value in (row.low, row.high, row.paper, row.theory, row.check)
             if value is not None]
     ends += [row.mean + sign * (row.error or 0) for row in rows for sign in (-1, 1)
              if row.mean is not None]
-    low, high = min(ends), max(ends)
+    low, high = min(ends, default=0), max(ends, default=1)
     margin = 0.05 * (high - low or 1)
+    spans = [(low - margin if row.low is None else row.low,
+              high + margin if row.high is None else row.high) for row in rows]
+    curves: list[tuple[str, str, list[tuple[float, ...]]]] = [
+        ("accepted", "boxxyerror linecolor '#d5dde5' fillstyle solid border",
+         [(sum(span) / 2, y, *span, y - 0.38, y + 0.38) for y, span in enumerate(spans)])]
+    curves += [
+        (name, "points linewidth 1.5 " + style,
+         [(getattr(row, name), y) for y, row in enumerate(rows) if getattr(row, name) is not None])
+        for name, style in MARKS]
+    curves.append(("bound" if rows[0].result.startswith("Bound") else "simulated",
+                   "xerrorbars pointtype 7 linewidth 1.5 linecolor '#0072b2'",
+                   [(row.mean, y, row.error or 0) for y, row in enumerate(rows)
+                    if row.mean is not None]))
     axis = f"set xrange [{low - margin}:{high + margin}]"
-    if 0 < low < high / LOG_SPAN:
+    if 0 < low < high / LOG_SPAN and all(row.low is not None for row in rows):
         steps = (1, 2, 5) if high < 300 * low else (1,)
         marks = ", ".join(f"{step}e{power}" for power in range(-9, 9) for step in steps)
         axis = f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]; set xtics ({marks})"
