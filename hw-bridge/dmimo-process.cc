@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-exit.h"
 
+#include <cerrno>
 #include <chrono>
 #include <csignal>
 #include <dlfcn.h>
@@ -19,6 +20,12 @@ namespace ns3::dmimo
 Process::Process(const std::vector<std::string>& arguments,
                  const std::vector<std::pair<int, int>>& descriptors)
 {
+    // Where SIGCHLD is ignored, as a parent may have left it, the kernel discards exit statuses.
+    if (struct sigaction action{};
+        sigaction(SIGCHLD, nullptr, &action) == 0 && action.sa_handler == SIG_IGN)
+    {
+        static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
+    }
     std::vector<char*> pointers;
     pointers.reserve(arguments.size() + 1);
     for (const std::string& argument : arguments)
@@ -80,9 +87,14 @@ Process::Wait(double timeoutS)
     for (int status = 0; !m_status;
          std::this_thread::sleep_for(std::chrono::milliseconds(m_status ? 0 : 2)))
     {
-        if (waitpid(m_pid, &status, WNOHANG) != 0)
+        const pid_t ended = waitpid(m_pid, &status, WNOHANG);
+        if (ended > 0)
         {
             m_status = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+        }
+        else if (ended < 0 && errno != EINTR)
+        {
+            m_status = 255;
         }
         else if (std::chrono::steady_clock::now() >= deadline)
         {

@@ -42,7 +42,7 @@ class Process
      * Wait up to `timeoutS` seconds for the child to end.
      *
      * @return its exit status, or 128 plus the number of the signal that ended it, or nothing if it
-     *     is still running
+     *     is still running. The status is 255 if another part of this program has collected it.
      */
     std::optional<int> Wait(double timeoutS);
 

@@ -15,6 +15,13 @@
 #include <fstream>
 #include <set>
 
+#if __has_include("ns3/dmimo-process.h")
+#include "ns3/dmimo-process.h"
+
+#include <csignal>
+#include <sys/wait.h>
+#endif
+
 namespace ns3::dmimo::test::ecosystem_suite
 {
 
@@ -144,5 +151,16 @@ DMIMO_TEST(ConfigStoreRestoresAScenario)
         EXPECT_TRUE(RunStored(mac, "None", file, [](bool) {}) != saved);
     }
 }
+
+#ifdef DMIMO_PROCESS_H
+DMIMO_TEST(AChildsFailureNeverReadsAsSuccess)
+{
+    static_cast<void>(std::signal(SIGCHLD, SIG_IGN));
+    EXPECT_TRUE(Process({"sh", "-c", "exit 3"}).Wait(30) == 3);
+    Process collected({"sh", "-c", "exit 3"});
+    REQUIRE(wait(nullptr) > 0);
+    EXPECT_TRUE(collected.Wait(30) == 255);
+}
+#endif
 
 } // namespace ns3::dmimo::test::ecosystem_suite
