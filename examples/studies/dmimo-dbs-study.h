@@ -112,6 +112,10 @@ struct DbsScenario
         CsmaHelper ethernet;
         TypeId::AttributeInformation rate;
         TypeId::LookupByName("ns3::dmimo::DbsMac").LookupAttributeByName("LocalRate", &rate);
+        if (DynamicCast<const DataRateValue>(rate.initialValue)->Get().GetBitRate() == 0)
+        {
+            dmimo::Flags::Refuse("ns3::dmimo::DbsMac::LocalRate", "a rate above 0bps");
+        }
         ethernet.SetChannelAttribute("DataRate", *rate.initialValue);
         ethernet.SetDeviceAttribute("Mtu", UintegerValue(9000));
         ethernet.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1000p"));
@@ -143,7 +147,7 @@ struct DbsScenario
                                  "only SNRs at which a frame takes at most 0.5 s with the uplink " +
                                      uplink +
                                      ". It grows with the nodes, the training, the feedback's bits "
-                                     "and the turnaround");
+                                     "and the turnaround, and with a slower DbsMac::LocalRate");
         }
         for (uint32_t i = 1; i < nodes; i += 2)
         {

@@ -56,16 +56,53 @@ WatchFrames(Study& study, Ptr<dmimo::DmimoNetDevice> receiver)
                                                    Callback<void, const dmimo::RxReport&>(onFrame));
 }
 
+/**
+ * The delay, or the rest of the cycle if that is shorter, lasts 5,000 symbols. The relays' clocks
+ * part by a fifth of a symbol in 50,000.
+ */
+DoubleValue
+GetSymbolRateHz(Time delay, Time cycle)
+{
+    const double delayS = delay.GetSeconds();
+    const double spanS = std::clamp((cycle - delay).GetSeconds(), delayS / 10, delayS);
+    return {std::round(std::max(5000 / spanS, 50e3))};
+}
+
+/// End the program with the delays that leave room for data, which are found by trying them.
+[[noreturn]] void
+RefuseDelay(Time cycle, Ptr<dmimo::DmimoNetDevice> receiver)
+{
+    std::vector<double> fitMs;
+    for (int tenths = 10; tenths <= 5000; ++tenths)
+    {
+        const Time delay = MicroSeconds(100) * tenths;
+        receiver->GetMac()->SetAttribute("Delay", TimeValue(delay));
+        ConstCast<dmimo::Mode>(receiver->GetPhy()->GetMode(0))
+            ->SetAttribute("SymbolRateHz", GetSymbolRateHz(delay, cycle));
+        if (dmimo::RelayHelper::GetCapacity(receiver) > 0)
+        {
+            fitMs.push_back(tenths / 10.0);
+        }
+    }
+    if (fitMs.empty())
+    {
+        dmimo::Flags::Refuse("cycle", "only a longer time: no --relayDelay leaves room for data");
+    }
+    std::ostringstream range;
+    range << fitMs.front() << "ms to " << fitMs.back()
+          << "ms with this --cycle and turnaround, so that a pilot and data fit";
+    dmimo::Flags::Refuse("relayDelay", range.str());
+}
+
 void
 RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
 {
     dmimo::RelayHelper helper;
     common.Configure(helper);
     helper.SetChannel(dmimo::ChannelHelper::Default().Create());
-    // A delay of 5,000 symbols, in which the relays' clocks part by far less than one.
     helper.SetMode("ns3::dmimo::GmskMode",
                    "SymbolRateHz",
-                   DoubleValue(std::round(std::max(5000 / study.delay.GetSeconds(), 50e3))));
+                   GetSymbolRateHz(study.delay, study.cycle));
     helper.SetMacAttribute("Delay", TimeValue(study.delay));
     helper.SetMacAttribute("Cycle", TimeValue(study.cycle));
     helper.SetMacAttribute("StepDeg", DoubleValue(study.stepDeg));
@@ -80,9 +117,7 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
     const uint32_t capacity = dmimo::RelayHelper::GetCapacity(receiver);
     if (capacity == 0)
     {
-        dmimo::Flags::Refuse(
-            "relayDelay",
-            "a delay well over the turnaround and under --cycle, so that a pilot and data fit");
+        RefuseDelay(study.cycle, receiver);
     }
 
     DoubleValue q1;

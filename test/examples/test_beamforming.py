@@ -2,6 +2,7 @@
 """The examples of the beamforming and the relay MAC, as a user runs them."""
 
 import math
+import re
 import subprocess
 import unittest
 
@@ -79,6 +80,12 @@ class Relay(ExampleTest):
             result = self.run_with(f"--relayDelay={delay}", f"--cycle={cycle}")
             self.assertAlmostEqual(result["amplitudeRatio"], ratio, delta=tolerance)
             self.assertGreater(result["delivered"], 0.99 * result["sent"])
+
+    def test_a_delay_runs_or_is_refused_with_those_that_do(self):
+        self.assertGreater(self.run_with("--relayDelay=40ms", "--cycles=100")["delivered"], 0)
+        refusal = self.start("--relayDelay=49.9ms", name="relay").stderr
+        for delay in re.findall(r"[\d.]+ms", refusal.split("accepts")[1])[:2] or ["none"]:
+            self.run_with(f"--relayDelay={delay}", "--cycles=4")
 
     def test_the_snr_gain(self):
         for relays, loop_db, gain_db in ((4, 20, 6.01), (4, -10, 0.58), (16, 0, 11.78)):

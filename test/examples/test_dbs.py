@@ -73,7 +73,8 @@ class Dbs(ExampleTest):
         for flag in ("--nodes=0", "--snrDb=nan", "--training=best", "--trainingLength=9",
                      "--feedbackBits=3", "--interpolation=cubic", "--uplink=all", "--dopplerHz=-1",
                      "--duration=-1s", "--subcarriers=100", "--pilots=none", "--record=true",
-                     "--ns3::dmimo::DbsMac::Role=user", "--ns3::dmimo::DbsMac::Uplink=single"):
+                     "--ns3::dmimo::DbsMac::Role=user", "--ns3::dmimo::DbsMac::Uplink=single",
+                     "--ns3::dmimo::DbsMac::LocalRate=0bps"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="dbs")
         self.assert_refused(["--uplink=single", "--snrDb=-20"], "--snrDb", name="dbs")

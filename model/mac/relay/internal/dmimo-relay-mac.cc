@@ -119,8 +119,9 @@ RelayMac::DoInitialize()
 {
     NS_ABORT_MSG_IF(
         GetCapacity() == 0,
-        "ns3::dmimo::RelayMac::Delay leaves no room for a pilot and data: it must be well "
-        "over the turnaround and under the cycle, or the mode faster");
+        "ns3::dmimo::RelayMac::Delay leaves no room for a pilot and data. They must fit "
+        "both into the delay and into half of the rest of the cycle, less the feedback and the "
+        "turnarounds: move the delay toward a third of the cycle, or make the mode faster");
     NS_ABORT_MSG_IF(
         GetSteering().UsesTrainingPilot(),
         "Relays only forward the source's pilot, so their "
