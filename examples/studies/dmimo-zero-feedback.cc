@@ -39,8 +39,12 @@ struct Scenario
         const NodeContainer sink(1);
         const NodeContainer members(link.nodes);
         MobilityHelper().Install({sink, members});
-        sink.Get(0)->AggregateObject(
-            CreateObjectWithAttributes<dmimo::StableOscillator>("TolerancePpm", DoubleValue(0)));
+        const auto perfect = CreateObject<dmimo::StableOscillator>();
+        for (const char* name : {"Q1Squared", "Q2Squared", "OffsetPpm", "TolerancePpm"})
+        {
+            perfect->SetAttribute(name, DoubleValue(0));
+        }
+        sink.Get(0)->AggregateObject(perfect);
         const double offsetHz = 1e-6 * ppm * CARRIER_HZ;
         // A window that is short against the offsets takes a slot's value as the thesis does.
         // At a high SNR it needs more of a guard against the edges of neighbouring bits.
@@ -77,9 +81,9 @@ struct Scenario
         // A 1 has twice the mean power.
         const std::optional<double> distanceM =
             dmimo::FindDistanceForSnr(devices.Get(1), 10 * std::log10(2 * link.snr));
-        if (!(distanceM > 10))
+        if (!(distanceM > 1))
         {
-            dmimo::Flags::Refuse("snrDb", "an SNR that leaves the sink over 10 m away");
+            dmimo::Flags::Refuse("snrDb", "only an SNR that the transmit power gives at over 1 m");
         }
         const auto normal = CreateObject<NormalRandomVariable>();
         normal->SetStream(stream++);
@@ -90,8 +94,10 @@ struct Scenario
             members.Get(i)->GetObject<MobilityModel>()->SetPosition(
                 {place.real(), place.imag(), 0});
             const auto oscillator = members.Get(i)->GetObject<dmimo::Oscillator>();
-            oscillator->SetAttribute("TolerancePpm", DoubleValue(0));
-            oscillator->SetAttribute("OffsetPpm", DoubleValue(ppm * normal->GetValue()));
+            DoubleValue fixedPpm;
+            oscillator->GetAttribute("OffsetPpm", fixedPpm);
+            const double offsetPpm = fixedPpm.Get() + ppm * normal->GetValue();
+            oscillator->SetAttribute("OffsetPpm", DoubleValue(std::clamp(offsetPpm, -1e3, 1e3)));
         }
         return devices;
     }
@@ -214,6 +220,7 @@ Sweep(Scenario& scenario,
             scenario.link.snr = std::pow(10, snrDb / 10.0);
             theory.points.push_back(
                 {1.0 * snrDb, dmimo::theory::ZeroFeedbackBer(scenario.GetTheory())});
+            step();
             if (snrDb % 5 == 0 && snrDb > -10 && snrDb < 20)
             {
                 dmimo::ZeroFeedbackStats stats;
@@ -286,6 +293,10 @@ main(int argc, char* argv[])
     const bool waveform = common.phy == "waveform";
     bits = waveform && !flags.IsGiven("bits") ? 50000 : bits;
     packets = waveform && !flags.IsGiven("packets") ? 30 : packets;
+    // A frame's cost grows with the nodes and the slots.
+    const double share = std::min(1.0, 128.0 / (link.nodes * link.slots));
+    bits = flags.IsGiven("bits") ? bits : 100 * std::lround(share * bits / 100);
+    packets = flags.IsGiven("packets") ? packets : std::lround(std::ceil(share * packets));
     // The sweep is for a first look, and would slow down a study of one point.
     sweepBits = !flags.IsGiven("sweepBits") &&
                         (waveform || flags.IsGiven("bits") || link.nodes * link.slots > 16)
@@ -330,13 +341,30 @@ main(int argc, char* argv[])
                 "ZeroFeedbackMac::Index",
                 "ZeroFeedbackMac::Members"});
     flags.SetDefault("ns3::dmimo::Phy::CarrierHz", DoubleValue(CARRIER_HZ));
+    for (const std::string type : {"Tcxo", "Ocxo", "StableOscillator"})
+    {
+        flags.SetDefault("ns3::dmimo::" + type + "::TolerancePpm", DoubleValue(0)); // see --ppm
+    }
 
     dmimo::Results results(common.out, flags);
     const uint64_t frames = uint64_t{common.trials} * ((bits + 99) / 100);
     const uint32_t sweepFrames = (sweepBits + 99) / 100;
     dmimo::Progress progress;
     double done = 0;
-    const auto step = [&] { progress.Update(++done / (frames + 20.0 * sweepFrames + 1)); };
+    const double steps = frames + 20.0 * sweepFrames + 3.0 * common.trials * packets + 4.0 * 31 + 1;
+    const auto step = [&] {
+        if (done == 0) // by now, every refusal has been made
+        {
+            std::printf("%u nodes, %u slots, %g dB, detector %s; measuring %.0f bits\n",
+                        link.nodes,
+                        link.slots,
+                        snrDb,
+                        detector.c_str(),
+                        100.0 * frames);
+            static_cast<void>(std::fflush(stdout));
+        }
+        progress.Update(++done / steps);
+    };
     scenario.link = link;
     const double theoryBer = dmimo::theory::ZeroFeedbackBer(scenario.GetTheory());
     dmimo::ZeroFeedbackStats stats;
@@ -364,6 +392,8 @@ main(int argc, char* argv[])
                         std::min(packets - sent, CLUSTER_PACKETS),
                         scheme == chosen && sent == 0 ? std::optional(trial) : std::nullopt,
                         deliveries[scheme]);
+                done += std::min(packets - sent, CLUSTER_PACKETS) - 1;
+                step();
             }
         }
         results.Set(names[scheme] + std::string("Delivered"), deliveries[scheme].flow.delivered);
@@ -394,11 +424,6 @@ main(int argc, char* argv[])
     results.Set("delivered", deliveries[chosen].flow.delivered);
     results.Commit();
 
-    std::printf("%u nodes, %u slots, %g dB, detector %s\n",
-                link.nodes,
-                link.slots,
-                snrDb,
-                detector.c_str());
     std::printf("Bit error rate %.3g", rates.GetMean());
     std::isfinite(berError) ? std::printf(" ± %.2g", 2 * berError)
                             : std::printf(", from too few errors for an interval");
@@ -408,7 +433,7 @@ main(int argc, char* argv[])
     if (rates.GetMean() > theoryBer + 4 * berError)
     {
         std::printf(
-            "The theory has the slots aligned and every frame found; here clocks drift apart.\n");
+            "The theory has aligned slots, every frame found, and only the offsets of --ppm.\n");
     }
     for (size_t scheme = 0; scheme < names.size() && packets > 0; ++scheme)
     {

@@ -61,6 +61,7 @@ ZeroFeedbackBer(const ZeroFeedbackLink& link)
     const size_t slots = link.slots;
     std::mt19937_64 random(1);
     double sum = 0;
+    double squares = 0;
     for (int draw = 0; draw < draws; ++draw)
     {
         // A A' of equation 2.19, or B B' of equation 3.2.
@@ -76,12 +77,24 @@ ZeroFeedbackBer(const ZeroFeedbackLink& link)
                     link.detector != ZeroFeedbackLink::TDMA || assumed.GetTurn(slot) == node;
                 taps[slot] = sends ? std::polar(std::sqrt(2 * link.snr), rad * slot) : 0;
             }
-            for (size_t i = 0; i < covariance.size(); ++i)
+            for (size_t row = 0; row < slots; ++row)
             {
-                covariance[i] += taps[i / slots] * std::conj(taps[i % slots]);
+                for (size_t column = 0; column < slots && taps[row] != 0.0; ++column)
+                {
+                    covariance[row * slots + column] += taps[row] * std::conj(taps[column]);
+                }
             }
         }
-        sum += detector.GetErrorRate(covariance);
+        const double rate = detector.GetErrorRate(covariance);
+        sum += rate;
+        squares += rate * rate;
+        // A draw's cost grows with the cube of the slots, so many slots stop at a standard error
+        // of 0.5%.
+        const double count = draw + 1;
+        if (slots > 16 && count >= 30 && squares - sum * sum / count <= std::pow(0.005 * sum, 2))
+        {
+            return sum / count;
+        }
     }
     return sum / draws;
 }

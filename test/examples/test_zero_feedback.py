@@ -36,6 +36,28 @@ class ZeroFeedback(ExampleTest):
         seconds_per_bit = result["togetherEnergyPerBitJ"] / (8 * (3 * 0.0245 + 0.078))
         self.assertTrue(1e-4 < seconds_per_bit < 1.7e-4)
 
+    def test_the_ends_of_the_ranges_run(self):
+        for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:
+            result = self.run_with("--snrDb=40", "--bits=2000", "--packets=4", f"--phy={phy}")
+            self.assertLess(result["ber"], 0.002)
+            self.assertEqual(result["delivered"], 4)
+        result = self.run_with("--nodes=64", "--slots=64", "--detector=correlated", "--snrDb=-20")
+        self.assertLess(result["bits"], 10000)
+        self.assertAlmostEqual(result["ber"], result["theoryBer"], delta=4 * result["berError"])
+
+    def test_the_oscillators_own_offsets_count(self):
+        # 100 ppm turns the phase by a quarter of a cycle in each slot, so four slots cancel.
+        flags = ("--bits=3000", "--snrDb=5")
+        plain = self.run_with(*flags)
+        for attribute in ("OffsetPpm=104", "TolerancePpm=500"):
+            shifted = self.run_with(*flags, f"--ns3::dmimo::Tcxo::{attribute}")
+            self.assertGreater(shifted["ber"], plain["ber"] + 4 * plain["berError"])
+
+    def test_a_slow_channel_moves_no_frame_out_of_sight(self):
+        speed = "--ns3::ConstantSpeedPropagationDelayModel::Speed=1e6"
+        result = self.run_with("--bits=2000", "--snrDb=10", "--nodes=1", speed)
+        self.assertGreater(result["foundShare"], 0.8)
+
     def test_a_run_number_fixes_every_file(self):
         flags = ("--bits=500", "--sweepBits=200", "--packets=3", "--trials=2", "--pcap=true")
         first = self.run_with(*flags, out="a")
