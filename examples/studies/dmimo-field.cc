@@ -110,8 +110,10 @@ SetDefaults(const Study& study, const dmimo::Flags& flags)
     CreateObject<dmimo::BfskMode>()->GetAttribute("DiversityChannels", channels);
     flags.SetDefault("ns3::dmimo::BfskMode::SymbolRateHz",
                      DoubleValue(BANDWIDTH_HZ / 2 / channels.Get()));
+    // The baseline's best windows; doc/schemes/field.md has the comparison.
+    const uint32_t window = study.flows > 0 ? 1 : 4;
     flags.SetDefault("ns3::dmimo::CorridorMac::RelayWindow",
-                     UintegerValue(study.cooperate ? 0 : 32));
+                     UintegerValue(study.cooperate ? 0 : window));
     if (study.cooperate != (GetMacDefault("RelayWindow") == 0))
     {
         dmimo::Flags::Refuse("cooperate",

@@ -68,6 +68,14 @@ class Field(ExampleTest):
         self.assertEqual(self.run_with("--layout=groups.csv", "--cooperate=false")["reached"],
                          8 / 26)
 
+    def test_the_baseline_is_tuned(self):
+        flags = ("--nodes=64", "--spacing=90", "--flows=1", "--packets=20", "--cooperate=false")
+        tuned = self.run_with(*flags)
+        self.assertEqual(tuned["delivered"], 20)
+        for window in (4, 32):
+            other = self.run_with(*flags, f"--ns3::dmimo::CorridorMac::RelayWindow={window}")
+            self.assertLess(tuned["meanDelayS"], other["meanDelayS"])
+
     def test_a_flood_follows_a_long_way(self):
         (self.folder / "tower.csv").write_text(
             "x,y,z\n" + "".join(f"0,0,{40 * i}\n" for i in range(150)))
