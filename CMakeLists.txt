@@ -91,7 +91,7 @@ build_lib(
   HEADER_FILES ${headers}
   PRIVATE_HEADER_FILES ${private_headers}
   LIBRARIES_TO_LINK ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libantenna}
-                    ${libspectrum} ${libstats} ${libenergy} ${GSL_LIBRARIES} ${LibArchive_LIBRARIES}
+                    ${libspectrum} ${libstats} ${libenergy} ${libinternet} ${GSL_LIBRARIES} ${LibArchive_LIBRARIES}
                     ${dmimo_waveform_libraries} Threads::Threads ${CMAKE_DL_LIBS}
   TEST_SOURCES ${tests}
 )

@@ -93,7 +93,7 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
 {
     const detail::SimulatedPort* port = &detail::GetPort(device, "FindDistanceForSnr");
     const double noiseDbm = detail::GetNoiseDbm(device, 0);
-    const auto loss = DynamicCast<CoherentChannel>(device->GetChannel())->GetPropagationLossModel();
+    const auto loss = detail::GetRadioChannel(device)->GetPropagationLossModel();
     if (!loss)
     {
         NS_LOG_WARN("The channel has no loss model, so the SNR does not depend on distance");

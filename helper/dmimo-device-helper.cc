@@ -8,10 +8,10 @@
 #include "ns3/dmimo-random-place.h"
 #include "ns3/dmimo-sigmf-writer.h"
 #include "ns3/dmimo-simulated-radio.h"
+#include "ns3/dmimo-tx-queue.h"
 
 #include "ns3/double.h"
 #include "ns3/log.h"
-#include "ns3/net-device-queue-interface.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
@@ -194,7 +194,12 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
     device->SetAddress(Mac48Address::Allocate());
     device->SetNode(node);
 
-    const auto queue = CreateChecked<Queue<Packet>>(m_queue);
+    ObjectFactory queues = m_queue;
+    if (queues.GetTypeId() == DropTailQueue<Packet>::GetTypeId())
+    {
+        queues.SetTypeId(detail::TxQueue::GetTypeId()); // which keeps the attributes
+    }
+    const auto queue = CreateChecked<Queue<Packet>>(queues);
     device->Connect(CreatePhy(device), m_mac.Create<Mac>(), queue, m_channel);
     if (const auto radio = DynamicCast<SampleRadio>(detail::FindRadio(*device)))
     {
@@ -202,9 +207,7 @@ DeviceHelper::InstallOne(Ptr<Node> node) const
         device->GetMac()->GetAttribute("Turnaround", turnaround);
         radio->Introduce(node->GetId(), turnaround.Get());
     }
-    const auto flowControl = CreateObject<NetDeviceQueueInterface>();
-    flowControl->GetTxQueue(0)->ConnectQueueTraces(queue);
-    device->AggregateObject(flowControl);
+    detail::AddFlowControl(*device, *queue);
     node->AddDevice(device);
     NS_LOG_INFO("Installed " << m_mac.GetTypeId().GetName() << " over "
                              << m_phy.GetTypeId().GetName() << " on node " << node->GetId());
@@ -224,7 +227,7 @@ DeviceHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream) c
         {
             continue;
         }
-        const auto channel = DynamicCast<CoherentChannel>(device->GetChannel());
+        const auto channel = DynamicCast<CoherentChannel>(device->GetRadioChannel());
         if (channel && std::find(channels.begin(), channels.end(), channel) == channels.end())
         {
             channels.push_back(channel);

@@ -19,7 +19,7 @@ MAC_MAY_INCLUDE = {"dmimo-phy.h", "dmimo-mode.h", "dmimo-instant.h", "dmimo-rand
                    "dmimo-drop-reason.h", "dmimo-ofdm.h", "dmimo-ofdm-mode.h", "dmimo-ook-mode.h",
                    "dmimo-packet-bytes.h"}
 # These join a MAC to its node, or copy tags without reading them.
-NO_MAC = {"dmimo-net-device", "dmimo-local-link", "dmimo-join-blocks"}
+NO_MAC = {"dmimo-net-device", "dmimo-local-link", "dmimo-join-blocks", "dmimo-subnet-view"}
 TRUTH = re.compile(r"\b(Simulator::|NodeList|ChannelList|GetNode|GetChannel|GetObject"
                    r"|\w*(Packet|Byte)Tag)")
 

@@ -36,6 +36,14 @@ GetPort(Ptr<NetDevice> device, const char* user)
     return *port;
 }
 
+/// @return the channel of a device's simulated radio
+inline Ptr<CoherentChannel>
+GetRadioChannel(Ptr<NetDevice> device)
+{
+    GetPort(device, "Reading the channel");
+    return DynamicCast<CoherentChannel>(DynamicCast<DmimoNetDevice>(device)->GetRadioChannel());
+}
+
 /// Connect to a trace of the truth, which only a simulated radio has.
 inline void
 WatchTruth(Ptr<NetDevice> device, const std::string& trace, const CallbackBase& callback)

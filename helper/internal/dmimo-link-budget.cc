@@ -24,7 +24,7 @@ GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm)
                                 << device->GetNode()->GetId());
     }
     SimulatedPort& sender = GetPort(from, "Setting an SNR");
-    const auto loss = DynamicCast<CoherentChannel>(from->GetChannel())->GetPropagationLossModel();
+    const auto loss = GetRadioChannel(from)->GetPropagationLossModel();
     return GetReceivedDbm(loss, sender, GetPort(to, "Setting an SNR"), powerDbm);
 }
 

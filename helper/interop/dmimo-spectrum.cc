@@ -132,7 +132,7 @@ class SpectrumPort : public SpectrumPhy
     void StartRx(Ptr<SpectrumSignalParameters> signal) override
     {
         const auto ours = DynamicCast<DmimoSignalParameters>(signal);
-        if (ours && ours->home == m_device->GetChannel())
+        if (ours && ours->home == m_device->GetRadioChannel())
         {
             return;
         }
@@ -205,7 +205,7 @@ class SpectrumPort : public SpectrumPhy
             signal->duration = Seconds(emission.plannedS);
             signal->txPhy = this;
             signal->txAntenna = GetChannelPort().GetAntenna();
-            signal->home = m_device->GetChannel();
+            signal->home = m_device->GetRadioChannel();
             if (densityWPerHz > 0 && signal->duration.IsStrictlyPositive())
             {
                 m_channel->StartTx(signal);

@@ -59,7 +59,7 @@ void
 BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
 {
     const Ptr<Phy> far = detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy();
-    const auto channel = DynamicCast<CoherentChannel>(devices.Get(0)->GetChannel());
+    const auto channel = detail::GetRadioChannel(devices.Get(0));
     detail::GetPort(devices.Get(0), "WatchLocks");
     PointerValue fading;
     channel->GetAttribute("FadingModel", fading);

@@ -79,7 +79,8 @@ CascadeStats::OnTransmit(const DmimoNetDevice* device, const TxTruth& truth)
     {
         Count(flood);
         const auto mac = DynamicCast<CascadeMac>(device->GetMac());
-        const double speedMps = DynamicCast<CoherentChannel>(device->GetChannel())->GetSpeedMps();
+        const double speedMps =
+            DynamicCast<CoherentChannel>(device->GetRadioChannel())->GetSpeedMps();
         const double hopS = mac->GetHopTime(truth.frame->GetSize()).GetSeconds();
         flood = {*header, hopS / (1 + truth.oscillatorError), speedMps, {{truth}}};
     }

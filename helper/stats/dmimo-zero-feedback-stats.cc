@@ -5,7 +5,6 @@
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-ook-mode.h"
 #include "ns3/dmimo-truth.h"
-#include "ns3/dmimo-units.h"
 #include "ns3/dmimo-zero-feedback-mac.h"
 
 #include "ns3/mobility-model.h"
@@ -40,14 +39,15 @@ ZeroFeedbackStats::Watch(const NetDeviceContainer& devices)
             return std::abs(sent.arrival.SecondsSince(time)) < withinS;
         });
     };
-    const auto onSend = [this, recent, format, sink, find](const TxTruth& truth) {
+    const double speedMps = GetRadioChannel(devices.Get(0))->GetSpeedMps();
+    const auto onSend = [this, recent, format, sink, find, speedMps](const TxTruth& truth) {
         if (truth.band != 0)
         {
             return;
         }
         const Instant arrival = truth.start.PlusSeconds(
             CalculateDistance(truth.position, sink->GetObject<MobilityModel>()->GetPosition()) /
-            SPEED_OF_LIGHT_MPS);
+            speedMps);
         if (find(arrival) == recent->end())
         {
             recent->push_front(

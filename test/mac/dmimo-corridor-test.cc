@@ -336,6 +336,81 @@ DMIMO_TEST(ASinkMaySwitchTheRadioOffAsAPacketIsTaken)
     EXPECT_TRUE(GotAll(field.ends[1], 1, 10));
 }
 
+DMIMO_TEST(OneHopRunsNearTheRateOfTheMode)
+{
+    for (const uint32_t window : {0, 4})
+    {
+        Field field;
+        field.helper.SetMode("ns3::dmimo::BfskMode", "SymbolRateHz", DoubleValue(2.5e6));
+        field.helper.SetPhyAttribute("TxPowerDbm", DoubleValue(32));
+        field.helper.SetMacAttribute("RelayWindow", UintegerValue(window));
+        field.Install(2, 2); // the other two could relay, and must keep out of the way
+        field.ends[0].Send(0.1, field.GetAddress(1), 0, 1, 20);
+        field.ends[0].Send(5, field.GetAddress(1), 1, 100, 1500);
+        Field::Run(5 + 100 * 1500 * 8 / (0.85 * 1250e3));
+        EXPECT_TRUE(GotAll(field.ends[1], 0, 101));
+    }
+}
+
+DMIMO_TEST(AShortFlowUsesRelaysWhenItsDirectLinkFades)
+{
+    Field field;
+    ChannelHelper channel = ChannelHelper::Default();
+    channel.SetFading("ns3::dmimo::BlockFading");
+    field.helper.SetChannel(channel.Create());
+    field.Install(3, 3);
+    field.ends[3].Send(0.1, field.GetAddress(5), 0, 100, 100);
+    Simulator::Run();
+    EXPECT_TRUE(GotAll(field.ends[5], 0, 100));
+}
+
+DMIMO_TEST(SingleRelaysFollowAChangeOfTheTurnaround)
+{
+    Field field;
+    field.helper.SetMacAttribute("RelayWindow", UintegerValue(1));
+    field.Install(3, 1);
+    std::vector<double> startsS;
+    for (const End& end : field.ends)
+    {
+        end.device->GetPhy()->SetOn(false); // the MAC is in use from here on
+        end.device->GetPhy()->SetOn(true);
+        end.device->GetMac()->SetAttribute("Turnaround", TimeValue(MilliSeconds(100)));
+        end.device->GetPhy()->TraceConnectWithoutContext(
+            "TxBegin",
+            Callback<void, const TxTruth&>(
+                [&startsS](const TxTruth&) { startsS.push_back(Simulator::Now().GetSeconds()); }));
+    }
+    field.ends[0].Send(1, Mac48Address::GetBroadcast(), 0, 1, 20);
+    Simulator::Run();
+    REQUIRE(startsS.size() >= 2);
+    EXPECT_BETWEEN(startsS[1] - startsS[0], 0.1, 0.11); // and up to two frames of 4 ms
+}
+
+DMIMO_TEST(ARepeatAfterALongSilenceIsNotNew)
+{
+    Field field;
+    field.Install(2, 1);
+    CorridorHeader header;
+    header.wantsAck = true;
+    header.slotBytes = 50;
+    EthernetHeader ethernet(false);
+    ethernet.SetSource(Mac48Address("02:00:00:00:00:99"));
+    ethernet.SetDestination(Mac48Address::ConvertFrom(field.GetAddress(1)));
+    for (const double timeS : {1, 10000})
+    {
+        const auto frame = Create<Packet>(20);
+        frame->AddHeader(ethernet);
+        ++header.sequence;
+        frame->AddHeader(header);
+        Simulator::Schedule(Seconds(timeS), [phy = field.ends[0].device->GetPhy(), frame] {
+            phy->Transmit({frame, phy->Now() + MilliSeconds(1)});
+        });
+    }
+    Simulator::Run();
+    EXPECT_EQUAL(field.ends[1].received.size(), 1);
+    EXPECT_EQUAL(field.sent[1], 2);
+}
+
 DMIMO_TEST(TcpCrossesTheField)
 {
     Field field;

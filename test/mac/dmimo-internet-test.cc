@@ -3,6 +3,7 @@
 #include "../dmimo-test-chain.h"
 
 #include "ns3/bridge-helper.h"
+#include "ns3/config.h"
 #include "ns3/csma-helper.h"
 #include "ns3/flow-monitor-helper.h"
 #include "ns3/inet-socket-address.h"
@@ -136,23 +137,30 @@ DMIMO_TEST(ABridgeJoinsAWiredHost)
 
 DMIMO_TEST(FlowControlKeepsABurstInTheQueueDisc)
 {
-    Chain chain;
-    chain.helper.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("2p"));
-    chain.Build(1, 2, 20, 20);
-    const NetDeviceContainer ends = InstallHosts(chain.Source().device, chain.Destination().device);
-    UdpClientHelper client(AssignIpv4(ends), 9);
-    const auto server =
-        DynamicCast<UdpServer>(UdpServerHelper(9).Install(ends.Get(1)->GetNode()).Get(0));
-    client.SetAttribute("PacketSize", UintegerValue(12));
-    client.SetAttribute("MaxPackets", UintegerValue(1)); // resolves the address
-    client.Install(ends.Get(0)->GetNode()).Start(Seconds(1));
-    client.SetAttribute("MaxPackets", UintegerValue(12));
-    client.SetAttribute("Interval", TimeValue(MicroSeconds(1)));
-    client.Install(ends.Get(0)->GetNode()).Start(Seconds(3));
-    Simulator::Stop(Seconds(10));
-    Simulator::Run();
-    EXPECT_EQUAL(server->GetReceived(), 13);
-    EXPECT_EQUAL(chain.CountDrops(DropReason::QUEUE_FULL), 0);
+    // The packets have the size of the MTU, and 4,535 bytes are 7 too few for three frames.
+    for (const char* size : {"2p", "4535B", "1514B"})
+    {
+        Chain chain;
+        chain.helper.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue(size));
+        Config::SetDefault("ns3::FqCoDelQueueDisc::Target", StringValue("10s"));
+        chain.Build(1, 2, 20, 20);
+        const NetDeviceContainer ends =
+            InstallHosts(chain.Source().device, chain.Destination().device);
+        UdpClientHelper client(AssignIpv4(ends), 9);
+        const auto server =
+            DynamicCast<UdpServer>(UdpServerHelper(9).Install(ends.Get(1)->GetNode()).Get(0));
+        client.SetAttribute("PacketSize", UintegerValue(1472));
+        client.SetAttribute("MaxPackets", UintegerValue(1)); // resolves the address
+        client.Install(ends.Get(0)->GetNode()).Start(Seconds(1));
+        client.SetAttribute("MaxPackets", UintegerValue(12));
+        client.SetAttribute("Interval", TimeValue(MicroSeconds(1)));
+        client.Install(ends.Get(0)->GetNode()).Start(Seconds(3));
+        Simulator::Stop(Seconds(10));
+        Simulator::Run();
+        EXPECT_EQUAL(server->GetReceived(), 13);
+        EXPECT_EQUAL(chain.CountDrops(DropReason::QUEUE_FULL), 0);
+    }
+    Config::SetDefault("ns3::FqCoDelQueueDisc::Target", StringValue("5ms"));
 }
 
 DMIMO_TEST(TcpArrivesByteForByteWhenARelayIsSwitchedOff)

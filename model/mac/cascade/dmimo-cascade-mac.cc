@@ -175,7 +175,7 @@ CascadeMac::GetFlood()
     {
         m_flood = std::make_unique<FloodRelay>(
             GetPhy(),
-            GetTurnaround(),
+            [this] { return GetTurnaround(); },
             m_random,
             [this] { OnGrant(); },
             [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); });
@@ -321,6 +321,7 @@ CascadeMac::OnReceive(const RxReport& report)
     }
     if (forUs && news.flood && header->wantsAck)
     {
+        GetHistory().Keep(header->origin);
         m_ackFor = header;
         m_peerBytes = report.frame->GetSize();
         YieldIfMore(*header, end);
@@ -363,10 +364,11 @@ CascadeMac::Relay(const RxReport& report,
     {
         NS_LOG_DEBUG(GetAddress() << " relays " << header);
         const double waitS = GetHopTime(frame->GetSize()).GetSeconds();
-        GetFlood().Transmit(frame,
-                            m_correctClock ? clock.At(waitS) : clock.reference.PlusSeconds(waitS),
-                            clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)),
-                            GetDiversityChannel());
+        GetFlood().TransmitTogether(frame,
+                                    m_correctClock ? clock.At(waitS)
+                                                   : clock.reference.PlusSeconds(waitS),
+                                    clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)),
+                                    GetDiversityChannel());
     }
 }
 

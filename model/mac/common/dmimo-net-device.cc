@@ -2,6 +2,9 @@
 
 #include "dmimo-net-device.h"
 
+#include "ns3/dmimo-subnet-view.h"
+#include "ns3/dmimo-tx-queue.h"
+
 #include "ns3/abort.h"
 #include "ns3/ethernet-header.h"
 #include "ns3/log.h"
@@ -14,6 +17,11 @@ namespace ns3::dmimo
 NS_LOG_COMPONENT_DEFINE("DmimoNetDevice");
 
 NS_OBJECT_ENSURE_REGISTERED(DmimoNetDevice);
+
+namespace detail
+{
+NS_OBJECT_ENSURE_REGISTERED(TxQueue);
+} // namespace detail
 
 namespace
 {
@@ -121,6 +129,7 @@ DmimoNetDevice::DoDispose()
     m_mac = nullptr;
     m_queue = nullptr;
     m_channel = nullptr;
+    m_subnetView = nullptr;
     m_receive.Nullify();
     m_promiscReceive.Nullify();
     m_linkChanged = {};
@@ -283,6 +292,12 @@ DmimoNetDevice::GetIfIndex() const
 
 Ptr<Channel>
 DmimoNetDevice::GetChannel() const
+{
+    return detail::SubnetView::Get(*this, m_channel, m_subnetView);
+}
+
+Ptr<Channel>
+DmimoNetDevice::GetRadioChannel() const
 {
     return m_channel;
 }

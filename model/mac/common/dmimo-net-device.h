@@ -34,7 +34,7 @@ class DmimoNetDevice : public NetDevice
      * @param phy the PHY
      * @param mac the MAC
      * @param queue the transmit queue, from which the MAC takes Ethernet frames
-     * @param channel the channel that GetChannel() is to return
+     * @param channel the channel that GetRadioChannel() is to return
      */
     void Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<Queue<Packet>> queue, Ptr<Channel> channel);
 
@@ -46,6 +46,13 @@ class DmimoNetDevice : public NetDevice
 
     /// Return the transmit queue.
     Ptr<Queue<Packet>> GetQueue() const;
+
+    /**
+     * Return the radio channel. GetChannel() returns the same, unless the channel's devices have
+     * addresses in several IPv4 subnets. It then returns a plain Channel that leaves out the
+     * devices of the other subnets, as ns-3's global routing requires.
+     */
+    Ptr<Channel> GetRadioChannel() const;
 
     void SetIfIndex(uint32_t index) override;
     uint32_t GetIfIndex() const override;
@@ -87,6 +94,7 @@ class DmimoNetDevice : public NetDevice
     Ptr<Mac> m_mac;
     Ptr<Queue<Packet>> m_queue;
     Ptr<Channel> m_channel;
+    mutable Ptr<Channel> m_subnetView;
     Mac48Address m_address;
     uint32_t m_ifIndex{0};
     uint16_t m_mtu{0};

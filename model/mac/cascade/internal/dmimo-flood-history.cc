@@ -40,6 +40,12 @@ FloodHistory::Record(const CascadeHeader& header)
 }
 
 void
+FloodHistory::Keep(Mac48Address origin)
+{
+    m_origins.Keep(origin);
+}
+
+void
 FloodHistory::SetBehindUs(Mac48Address address, bool behindUs)
 {
     if (behindUs)

@@ -29,6 +29,9 @@ class FloodHistory
 
     News Record(const CascadeHeader& header);
 
+    /// Remember an origin however many others are heard, since it may repeat a delivered packet.
+    void Keep(Mac48Address origin);
+
     /// Note whether an Ethernet address is behind this radio, as when it is a bridge's port.
     void SetBehindUs(Mac48Address address, bool behindUs);
     bool IsBehindUs(Mac48Address address);

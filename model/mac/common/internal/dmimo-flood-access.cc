@@ -17,11 +17,11 @@ constexpr uint64_t LOCAL_SLOTS = 16;
 } // namespace
 
 FloodAccess::FloodAccess(Ptr<Phy> phy,
-                         Time turnaround,
+                         std::function<Time()> turnaround,
                          RandomSource& random,
                          std::function<void()> grant)
     : m_phy(phy),
-      m_turnaround(turnaround),
+      m_turnaround(std::move(turnaround)),
       m_random(random),
       m_grant(std::move(grant))
 {
@@ -70,17 +70,28 @@ FloodAccess::YieldUntil(Instant end)
     HoldUntil(m_holdEnd);
 }
 
+Time
+FloodAccess::GetLongestWait() const
+{
+    return 4 * m_turnaround() + GetSlot() * LOCAL_SLOTS;
+}
+
+Time
+FloodAccess::GetSlot() const
+{
+    // A rival one slot ahead has sent its preamble by then, so it is sensed in time.
+    return m_turnaround() + Seconds(m_phy->GetMode(0)->GetShape().GetPreambleS());
+}
+
 void
 FloodAccess::Arm()
 {
     Instant at = m_phy->Now();
-    m_quiet = 2 * m_turnaround;
+    m_quiet = 2 * m_turnaround();
     if (!m_answer)
     {
-        // A rival one slot ahead has sent its preamble by then, so it is sensed in time.
-        const Time slot = m_turnaround + Seconds(m_phy->GetMode(0)->GetShape().GetPreambleS());
-        const Time wait = slot * (m_random.Next()() % LOCAL_SLOTS);
-        m_quiet += m_turnaround + wait;
+        const Time wait = GetSlot() * (m_random.Next()() % LOCAL_SLOTS);
+        m_quiet += m_turnaround() + wait;
         at = std::max({at, m_notBefore, m_holdEnd, m_yieldEnd}) + wait;
     }
     m_timer.Cancel();

@@ -23,7 +23,10 @@ class FloodAccess
 {
   public:
     /// `grant` is called one turnaround before the flood should start.
-    FloodAccess(Ptr<Phy> phy, Time turnaround, RandomSource& random, std::function<void()> grant);
+    FloodAccess(Ptr<Phy> phy,
+                std::function<Time()> turnaround,
+                RandomSource& random,
+                std::function<void()> grant);
     ~FloodAccess();
     FloodAccess(const FloodAccess&) = delete;
     FloodAccess& operator=(const FloodAccess&) = delete;
@@ -36,6 +39,9 @@ class FloodAccess
 
     void Cancel();
 
+    /// @return the longest time from the end of a hold to the start of a flood, on a silent band
+    Time GetLongestWait() const;
+
     /// Defer ordinary access until a time, in place of the earlier hold.
     void HoldUntil(Instant end);
 
@@ -44,11 +50,12 @@ class FloodAccess
 
   protected:
     Ptr<Phy> m_phy;
-    Time m_turnaround;
+    std::function<Time()> m_turnaround; ///< Reads the MAC's attribute, which may change.
     RandomSource& m_random;
     Instant m_sendingEnd; ///< Until when this radio has a frame queued or on the air.
 
   private:
+    Time GetSlot() const;
     void Arm();
     void Check();
 

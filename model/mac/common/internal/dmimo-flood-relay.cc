@@ -4,6 +4,7 @@
 
 #include "ns3/log.h"
 
+#include <iostream>
 #include <utility>
 
 namespace ns3::dmimo::detail
@@ -17,11 +18,11 @@ constexpr size_t MAX_WAITING_FRAMES = 64;
 } // namespace
 
 FloodRelay::FloodRelay(Ptr<Phy> phy,
-                       Time turnaround,
+                       std::function<Time()> turnaround,
                        RandomSource& random,
                        std::function<void()> grant,
                        DropFunction drop)
-    : FloodAccess(phy, turnaround, random, std::move(grant)),
+    : FloodAccess(phy, std::move(turnaround), random, std::move(grant)),
       m_drop(std::move(drop))
 {
 }
@@ -55,6 +56,22 @@ FloodRelay::Transmit(Ptr<const Packet> frame,
 }
 
 void
+FloodRelay::TransmitTogether(Ptr<const Packet> frame,
+                             Instant start,
+                             double correctionHz,
+                             std::optional<uint32_t> channel)
+{
+    static bool warned = false;
+    if (m_phy->GetMode(0)->GetShape().diversityChannels == 1 && !std::exchange(warned, true))
+    {
+        std::cerr
+            << "warning: the mode has one diversity channel, so copies from relays that send "
+               "together can cancel; use ns3::dmimo::BfskMode with several DiversityChannels\n";
+    }
+    Transmit(frame, start, correctionHz, channel);
+}
+
+void
 FloodRelay::TransmitAlone(Ptr<const Packet> frame, uint32_t window)
 {
     m_waiting.size() < MAX_WAITING_FRAMES
@@ -74,7 +91,7 @@ FloodRelay::BackOff(std::list<Waiting>::iterator waiting, uint32_t window)
             BackOff(waiting, window);
             return;
         }
-        Transmit(waiting->frame, now + m_turnaround, 0);
+        Transmit(waiting->frame, now + m_turnaround(), 0);
         m_waiting.erase(waiting);
     });
 }

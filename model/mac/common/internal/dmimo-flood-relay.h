@@ -20,7 +20,7 @@ class FloodRelay : public FloodAccess
 
     /// `grant` is called one turnaround before a flood of this radio's own should start.
     FloodRelay(Ptr<Phy> phy,
-               Time turnaround,
+               std::function<Time()> turnaround,
                RandomSource& random,
                std::function<void()> grant,
                DropFunction drop);
@@ -52,6 +52,12 @@ class FloodRelay : public FloodAccess
                   Instant start,
                   double correctionHz,
                   std::optional<uint32_t> channel = std::nullopt);
+
+    /// Relay a frame together with other radios. The parameters are those of Transmit().
+    void TransmitTogether(Ptr<const Packet> frame,
+                          Instant start,
+                          double correctionHz,
+                          std::optional<uint32_t> channel = std::nullopt);
 
     /// Send a frame without cooperation: after a random wait of up to `window` frames, repeated
     /// while the band is busy.

@@ -19,19 +19,14 @@ template <typename Entry>
 class RecentList
 {
   public:
+    /// The most entries that Keep() holds.
+    static constexpr size_t MAX_KEPT = 65536;
+
     /// @return an entry, or null; valid until the next call
     Entry* Find(Mac48Address address)
     {
-        const auto found =
-            std::find_if(m_entries.rbegin(), m_entries.rend(), [address](const Entry& entry) {
-                return entry.address == address;
-            });
-        if (found == m_entries.rend())
-        {
-            return nullptr;
-        }
-        std::rotate(found.base() - 1, found.base(), m_entries.end());
-        return &m_entries.back();
+        Entry* found = MoveToEnd(m_entries, address);
+        return found ? found : MoveToEnd(m_kept, address);
     }
 
     /// As Find(), but the entry is made if need be.
@@ -48,16 +43,46 @@ class RecentList
         return m_entries.emplace_back(Entry{address});
     }
 
+    /// Take an entry out of the count against the capacity, so that new ones do not displace it.
+    void Keep(Mac48Address address)
+    {
+        if (const Entry* found = MoveToEnd(m_entries, address))
+        {
+            if (m_kept.size() >= MAX_KEPT)
+            {
+                m_kept.erase(m_kept.begin());
+            }
+            m_kept.push_back(*found);
+            m_entries.pop_back();
+        }
+    }
+
+    /// Remove an entry, unless it is kept.
     void Erase(Mac48Address address)
     {
-        if (Find(address))
+        if (MoveToEnd(m_entries, address))
         {
             m_entries.pop_back();
         }
     }
 
   private:
+    static Entry* MoveToEnd(std::vector<Entry>& entries, Mac48Address address)
+    {
+        const auto found =
+            std::find_if(entries.rbegin(), entries.rend(), [address](const Entry& entry) {
+                return entry.address == address;
+            });
+        if (found == entries.rend())
+        {
+            return nullptr;
+        }
+        std::rotate(found.base() - 1, found.base(), entries.end());
+        return &entries.back();
+    }
+
     std::vector<Entry> m_entries; ///< The most recently used last.
+    std::vector<Entry> m_kept;    ///< Likewise.
 };
 
 } // namespace ns3::dmimo::detail

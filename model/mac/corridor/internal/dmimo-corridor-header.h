@@ -37,7 +37,9 @@ class CorridorHeader : public Header
     uint16_t sequence{0};  ///< counts the frames that the first sender sent, and wraps
     uint16_t packet{0};    ///< counts its packets. An acknowledgement has the latest that arrived
     uint16_t slotBytes{0}; ///< the burst's largest frame, which sets the time of a hop
-    uint16_t slotsLeft{0}; ///< hop times from this frame to the burst's acknowledgement
+    /// Hop times from this frame to the burst's acknowledgement. In an acknowledgement, the further
+    /// hop times for which the burst's source is to wait for a frame the other way.
+    uint16_t slotsLeft{0};
 };
 
 /// What an acknowledgement's Ethernet frame holds.

@@ -27,6 +27,9 @@ constexpr size_t MAX_PENDING_ACKS = 64;
 /// Another source counts as a rival for this many lengths of its last exchange.
 constexpr double RIVAL_EXCHANGES = 8;
 
+/// A source is taken to send at most this many frames between two attempts at a packet.
+constexpr uint16_t MOST_FRAMES_TO_A_REPEAT = 4096;
+
 uint32_t
 GetAckBytes()
 {
@@ -68,7 +71,7 @@ CorridorMac::GetTypeId()
                           MakeUintegerAccessor(&CorridorMac::m_width),
                           MakeUintegerChecker<uint8_t>(0, 100))
             .AddAttribute("Spacing",
-                          "Hops between the packets of a burst",
+                          "Hops between the packets of a burst; fewer if the flow is shorter",
                           UintegerValue(5),
                           MakeUintegerAccessor(&CorridorMac::m_spacing),
                           MakeUintegerChecker<uint8_t>(2, 100))
@@ -90,7 +93,8 @@ CorridorMac::GetTypeId()
                 MakeUintegerAccessor(&CorridorMac::m_relayWindow),
                 MakeUintegerChecker<uint16_t>(0, 1024))
             .AddAttribute("HistorySize",
-                          "How many ends of flows, and sources of floods, are remembered",
+                          "How many ends of flows, and sources of floods, are remembered, "
+                          "besides the sources that have sent to this radio",
                           UintegerValue(256),
                           MakeUintegerAccessor(&CorridorMac::m_historySize),
                           MakeUintegerChecker<uint32_t>(2, 65536))
@@ -143,7 +147,7 @@ CorridorMac::GetFlood()
     {
         m_flood = std::make_unique<FloodRelay>(
             GetPhy(),
-            GetTurnaround(),
+            [this] { return GetTurnaround(); },
             m_random,
             [this] { SendBurst(); },
             [this](Ptr<const Packet> frame, DropReason reason) { Drop(frame, reason); });
@@ -172,24 +176,32 @@ CorridorMac::CountFrame()
 }
 
 Time
-CorridorMac::GetHopTime(uint32_t frameBytes) const
+CorridorMac::GetHopTime(uint32_t frameBytes, uint16_t hopLimit) const
 {
-    return (GetPhy()->GetMode(0)->GetDuration(frameBytes) + GetTurnaround()) * (1 + m_relayWindow);
+    return (GetPhy()->GetMode(0)->GetDuration(frameBytes) + GetTurnaround()) *
+           (hopLimit > 1 ? 1 + m_relayWindow : 1);
+}
+
+uint16_t
+CorridorMac::GetSpacing(const CorridorHeader& header) const
+{
+    return std::min<uint16_t>(m_spacing, header.hopLimit);
 }
 
 double
 CorridorMac::GetWrapS() const
 {
-    // A radio's packets are at least two hops apart.
-    return 2 * 65536 * GetHopTime(CorridorHeader::BYTES).GetSeconds();
+    return 65536 * GetHopTime(CorridorHeader::BYTES, 1).GetSeconds();
 }
 
 Time
 CorridorMac::GetTimeLeft(const CorridorHeader& header) const
 {
-    const Time way =
-        GetHopTime(header.slotBytes) * (header.hopLimit - header.hop + header.slotsLeft);
-    return header.wantsAck ? way + GetHopTime(GetAckBytes()) * (header.hopLimit + 1) : way;
+    const Time way = GetHopTime(header.slotBytes, header.hopLimit) *
+                     (header.hopLimit - header.hop + header.slotsLeft);
+    return header.wantsAck
+               ? way + GetHopTime(GetAckBytes(), header.hopLimit) * (header.hopLimit + 1)
+               : way;
 }
 
 void
@@ -219,7 +231,11 @@ CorridorMac::OnReceive(const RxReport& report)
     const auto clock = ClockTracker::FromFrame(report, GetPhy()->GetCarrierHz(0));
     if (clock.reference.SecondsSince(std::exchange(origin.heard, clock.reference)) > GetWrapS())
     {
-        origin.frames = origin.packets = {};
+        // Its numbers may have come round, unless they only went on a little, as with a repeat.
+        const uint16_t ahead = header->sequence - origin.frames.latest;
+        origin.packets =
+            ahead > 0 && ahead <= MOST_FRAMES_TO_A_REPEAT ? origin.packets : NumberWindow();
+        origin.frames = {};
     }
     if (ethernet.GetSource() == GetAddress() || !origin.frames.Record(header->sequence))
     {
@@ -235,9 +251,11 @@ CorridorMac::OnReceive(const RxReport& report)
     const bool forUs = IsUs(ethernet.GetDestination());
 
     // Data keeps its surroundings until its acknowledgement has passed; any other frame, briefly.
+    const uint16_t reserved = forUs && header->isAck ? header->slotsLeft : 0;
+    const Time hopTime = GetHopTime(header->slotBytes, header->hopLimit);
     const Instant end =
         clock.reference +
-        (header->wantsAck ? GetTimeLeft(*header) : GetHopTime(header->slotBytes) * m_spacing);
+        (header->wantsAck ? GetTimeLeft(*header) : hopTime * (GetSpacing(*header) + reserved));
     Hold(end, ethernet, header->isAck);
     if (header->wantsAck)
     {
@@ -254,9 +272,8 @@ CorridorMac::OnReceive(const RxReport& report)
     }
     else if (header->wantsAck)
     {
-        PlanAck(*header,
-                ethernet,
-                clock.reference + GetHopTime(header->slotBytes) * header->slotsLeft);
+        m_table.Keep(ethernet.GetSource()); // it repeats the packet if the answer is lost
+        PlanAck(*header, ethernet, clock.reference + hopTime * header->slotsLeft);
     }
 
     // Last, because the layers above may send, or switch the radio off.
@@ -308,9 +325,10 @@ CorridorMac::Relay(const RxReport& report,
     }
     NS_LOG_DEBUG(GetAddress() << " relays " << header);
     m_relayWindow > 0 ? GetFlood().TransmitAlone(frame, m_relayWindow)
-                      : GetFlood().Transmit(frame,
-                                            clock.At(GetHopTime(header.slotBytes).GetSeconds()),
-                                            clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)));
+                      : GetFlood().TransmitTogether(
+                            frame,
+                            clock.At(GetHopTime(header.slotBytes, header.hopLimit).GetSeconds()),
+                            clock.GetOffsetHz(GetPhy()->GetCarrierHz(0)));
 }
 
 void
@@ -354,13 +372,13 @@ CorridorMac::SendAck(CorridorHeader header, const EthernetHeader& ethernet)
     header.sequence = CountFrame();
     header.packet = peer.packets.latest;
     header.slotBytes = GetAckBytes();
-    header.slotsLeft = 0;
+    header.slotsLeft = GetReservedSlots(header, peer);
     frame->AddHeader(header);
     GetEnd(back.GetSource()).Send(header.sequence, GetPhy()->Now());
 
     // The peer may go on as soon as it has this, so a burst from here should start well before.
     const Instant start = GetPhy()->Now() + GetTurnaround();
-    Hold(start + GetHopTime(header.slotBytes) * m_spacing, back, true);
+    Hold(start + GetHopTime(header.slotBytes, header.hopLimit) * GetSpacing(header), back, true);
     GetFlood().Transmit(frame, start, 0);
 }
 

@@ -55,22 +55,35 @@ class CorridorMac : public Mac
     void SendAck(CorridorHeader header, const EthernetHeader& ethernet);
 
     // As a source.
-    void TakeFromQueue(size_t most);
+    /// Hold up to `most` packets of data, and a control frame. @return whether any is new
+    bool TakeFromQueue(size_t most);
+    /// Contend for whatever is held or queued.
+    void GoOn();
     void Contend();
     void SendBurst();
+    /// @return the header of a burst to this end, as far as its corridor decides it
+    CorridorHeader PlanCorridor(const FlowEnd* peer) const;
     void OnAck(const CorridorHeader& header, const EthernetHeader& ethernet, const Packet& body);
     void OnTimeout();
 
     /// Give up the packets that have had all their attempts, and go on.
     void EndExchange();
 
-    /// @return the Ethernet header of the packets that are held; none if there are none
-    std::optional<EthernetHeader> PeekOutgoing() const;
+    /// @return the numbers of the control frames that are held, or else of the other packets
+    std::vector<uint64_t> GetHeld(bool control) const;
+    /// @return the Ethernet frame that the next burst starts with. One must be held.
+    const Packet& GetNextFrame() const;
     /// @return the next frame's number. A random start keeps a restarted radio from echoing.
     uint16_t CountFrame();
 
     /// @return the longest time from one hop's start to the next's
-    Time GetHopTime(uint32_t frameBytes) const;
+    Time GetHopTime(uint32_t frameBytes, uint16_t hopLimit) const;
+
+    /// @return the hop times between two packets, after which the first is out of the way
+    uint16_t GetSpacing(const CorridorHeader& header) const;
+
+    /// @return how many hop times an acknowledgement reserves for a frame that waits here
+    uint16_t GetReservedSlots(const CorridorHeader& ack, const FlowEnd& peer) const;
 
     /// @return the least time in which another radio's numbers can come round
     double GetWrapS() const;
@@ -101,12 +114,15 @@ class CorridorMac : public Mac
     RandomSource m_random;
     std::list<PendingAck> m_acks;
     std::optional<uint16_t> m_sequence;
-    /// This radio's own packets, all between the same two ends. It is made with the first.
+    /// This radio's own packets: at most one control frame, and data that are all between the same
+    /// two ends. It is made with the first.
     std::unique_ptr<ArqSender<Ptr<Packet>>> m_arq;
     CorridorHeader m_sent; ///< the header of the last burst's first frame
-    EventId m_timeout;     ///< pending while a burst is under way
+    Mac48Address m_sentTo;
+    EventId m_timeout; ///< pending while a burst is under way
     bool m_dequeuing{false};
     double m_window{0}; ///< the backoff window, in exchanges
+    Instant m_backoffEnd;
     Instant m_holdEnd;
     Mac48Address m_holder;
     Instant m_rivalsUntil; ///< until when this radio assumes that others want to send

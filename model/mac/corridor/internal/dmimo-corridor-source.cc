@@ -5,6 +5,7 @@
 #include "dmimo-corridor-mac.h"
 
 #include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-tx-queue.h"
 
 #include "ns3/log.h"
 
@@ -27,19 +28,33 @@ constexpr uint8_t MOST_WIDENING = 2;
 /// So many answered bursts in a row narrow it again.
 constexpr uint8_t SUCCESSES_TO_NARROW = 16;
 
+/// A control frame waits for the burst that is under way, and ARP gives up after 3 to 4 s.
+constexpr double LONGEST_BURST_S = 2;
+
 } // namespace
 
-std::optional<EthernetHeader>
-CorridorMac::PeekOutgoing() const
+std::vector<uint64_t>
+CorridorMac::GetHeld(bool control) const
 {
-    return m_arq && !m_arq->IsEmpty() ? std::optional(PeekEthernet(*m_arq->GetOldest()))
-                                      : std::nullopt;
+    std::vector<uint64_t> numbers = m_arq ? m_arq->GetNumbers() : std::vector<uint64_t>();
+    const auto isOther = [this, control](uint64_t number) {
+        return IsControlFrame(*m_arq->GetHeld().at(number).item) != control;
+    };
+    numbers.erase(std::remove_if(numbers.begin(), numbers.end(), isOther), numbers.end());
+    return numbers;
+}
+
+const Packet&
+CorridorMac::GetNextFrame() const
+{
+    const std::vector<uint64_t> control = GetHeld(true);
+    return control.empty() ? *m_arq->GetOldest() : *m_arq->GetHeld().at(control[0]).item;
 }
 
 void
-CorridorMac::OnQueued()
+CorridorMac::GoOn()
 {
-    if (!PeekOutgoing() && !m_dequeuing && GetPhy()->IsOn())
+    if (!m_dequeuing && GetPhy()->IsOn())
     {
         TakeFromQueue(1);
         Contend();
@@ -47,19 +62,32 @@ CorridorMac::OnQueued()
 }
 
 void
+CorridorMac::OnQueued()
+{
+    if (!m_dequeuing && GetPhy()->IsOn() && TakeFromQueue(1))
+    {
+        Contend();
+    }
+}
+
+bool
 CorridorMac::TakeFromQueue(size_t most)
 {
     // Dequeuing wakes the queue disc, which sends, which calls OnQueued().
     m_dequeuing = true;
-    while ((!m_arq || m_arq->GetHeld().size() < most) && Peek())
+    bool taken = false;
+    while (Peek() && (!m_arq || m_arq->HasRoom(NumberWindow::SIZE)))
     {
-        const std::optional<EthernetHeader> first = PeekOutgoing();
-        const EthernetHeader next = PeekEthernet(*Peek());
-        if (first && (next.GetSource() != first->GetSource() ||
-                      next.GetDestination() != first->GetDestination() ||
-                      !m_arq->HasRoom(NumberWindow::SIZE)))
+        const bool control = IsControlFrame(*Peek());
+        if (const std::vector<uint64_t> held = GetHeld(control); !held.empty())
         {
-            break;
+            const EthernetHeader first = PeekEthernet(*m_arq->GetHeld().at(held[0]).item);
+            const EthernetHeader next = PeekEthernet(*Peek());
+            if (control || held.size() >= most || next.GetSource() != first.GetSource() ||
+                next.GetDestination() != first.GetDestination())
+            {
+                break;
+            }
         }
         const Ptr<Packet> frame = Dequeue();
         if (!GetPhy()->IsOn()) // a trace sink may have switched it
@@ -73,61 +101,110 @@ CorridorMac::TakeFromQueue(size_t most)
                 std::make_unique<ArqSender<Ptr<Packet>>>(static_cast<uint16_t>(m_random.Next()()));
         }
         m_arq->Add(frame);
+        taken = true;
     }
     m_dequeuing = false;
+    return taken;
 }
 
 void
 CorridorMac::Contend()
 {
-    if (!PeekOutgoing())
+    if (!m_arq || m_arq->IsEmpty() || !m_timeout.IsExpired())
     {
         return;
     }
     // A source that has just sent, or has heard of others, leaves them a chance.
     const Instant now = GetPhy()->Now();
     const double window = std::max(m_window, now < m_rivalsUntil ? LEAST_BACKOFF / 2 : 0);
+    const std::vector<uint64_t> control = GetHeld(true);
+    const bool isUrgent = !control.empty() && m_arq->GetHeld().at(control[0]).failures == 0;
     const double waitS =
-        window > 0 && m_sent.wantsAck ? window * GetTimeLeft(m_sent).GetSeconds() : 0;
-    GetFlood().Request(now.PlusSeconds(waitS * m_random.Next().Uniform()));
+        window > 0 && m_sent.wantsAck && !isUrgent ? window * GetTimeLeft(m_sent).GetSeconds() : 0;
+    m_backoffEnd = now.PlusSeconds(waitS * m_random.Next().Uniform());
+    GetFlood().Request(m_backoffEnd);
+}
+
+uint16_t
+CorridorMac::GetReservedSlots(const CorridorHeader& ack, const FlowEnd& peer) const
+{
+    if (!m_arq || m_arq->IsEmpty() || !m_timeout.IsExpired() || GetPhy()->Now() < m_backoffEnd)
+    {
+        return 0;
+    }
+    const Packet& next = GetNextFrame();
+    if (!IsControlFrame(next) && PeekEthernet(next).GetDestination() != peer.address)
+    {
+        return 0;
+    }
+    // The frame contends, and then travels to the peer, with two hops to spare. Its burst may have
+    // larger frames.
+    const uint32_t bytes = std::max<uint32_t>(
+        CorridorHeader::BYTES + std::max(next.GetSize(), Peek() ? Peek()->GetSize() : 0),
+        m_sent.slotBytes);
+    const Time time = m_flood->GetLongestWait() + GetHopTime(bytes, m_maxHops) * (peer.hops + 2);
+    return std::min<double>(
+        std::ceil(time.GetSeconds() / GetHopTime(ack.slotBytes, ack.hopLimit).GetSeconds()),
+        UINT16_MAX);
+}
+
+CorridorHeader
+CorridorMac::PlanCorridor(const FlowEnd* peer) const
+{
+    CorridorHeader header;
+    header.hopLimit = m_maxHops;
+    if (peer && peer->span > 0)
+    {
+        // Few relays reach less far than a flood's many, so a corridor takes more hops. A short
+        // flow does with little to spare, since its packets can follow each other once they stop.
+        header.corridor = std::min(peer->span + m_width + peer->widening, UINT16_MAX / 4);
+        const int least = peer->span + (peer->span > 1 ? 1 : 0) + 2 * peer->widening;
+        header.hopLimit = least < m_spacing ? least : 2 * header.corridor;
+    }
+    return header;
 }
 
 void
 CorridorMac::SendBurst()
 {
-    const EthernetHeader ethernet = PeekEthernet(*m_arq->GetOldest());
+    const bool control = IsControlFrame(GetNextFrame());
+    const EthernetHeader ethernet = PeekEthernet(GetNextFrame());
     const bool isGroup = ethernet.GetDestination().IsGroup();
-    CorridorHeader header;
+    const FlowEnd* peer = m_table.Find(ethernet.GetDestination());
+    CorridorHeader header = PlanCorridor(peer);
     header.wantsAck = !isGroup;
-    header.hopLimit = m_maxHops;
-    size_t most = 1;
-    if (const FlowEnd* peer = m_table.Find(ethernet.GetDestination()); peer && peer->span > 0)
+    const uint16_t spacing = GetSpacing(header);
+    const size_t most = header.corridor > 0 && !control ? std::min(peer->burst, m_burstPackets) : 1;
+    if (most > 1)
     {
-        // Few relays reach less far than a flood's many, so a corridor takes more hops.
-        header.corridor = std::min(peer->span + m_width + peer->widening, UINT16_MAX / 4);
-        header.hopLimit = 2 * header.corridor;
-        most = std::min(peer->burst, m_burstPackets);
         TakeFromQueue(most);
     }
-    const std::vector<uint64_t> numbers = m_arq->GetNumbers();
-    const size_t count = std::min(numbers.size(), most);
-    for (size_t i = 0; i < count; ++i)
+    const std::vector<uint64_t> numbers = GetHeld(control);
+    size_t count = 0;
+    for (; count < std::min(numbers.size(), most); ++count)
     {
-        header.slotBytes = std::max<uint32_t>(header.slotBytes,
-                                              CorridorHeader::BYTES +
-                                                  m_arq->GetHeld().at(numbers[i]).item->GetSize());
+        const uint32_t bytes = std::max<uint32_t>(
+            header.slotBytes,
+            CorridorHeader::BYTES + m_arq->GetHeld().at(numbers[count]).item->GetSize());
+        if (count > 0 && GetHopTime(bytes, header.hopLimit).GetSeconds() * spacing * (count + 1) >
+                             LONGEST_BURST_S)
+        {
+            break;
+        }
+        header.slotBytes = bytes;
     }
+    m_sentTo = ethernet.GetDestination();
     NS_LOG_DEBUG(GetAddress() << " sends " << count << " packets to " << ethernet.GetDestination()
                               << " in a corridor of " << header.corridor << " hops");
     FlowEnd& own = GetEnd(ethernet.GetSource());
     own.isBehindUs = true;
     const Instant start = GetPhy()->Now() + GetTurnaround();
-    const Time gap = GetHopTime(header.slotBytes) * m_spacing;
+    const Time gap = GetHopTime(header.slotBytes, header.hopLimit) * spacing;
     for (size_t i = 0; i < count; ++i)
     {
         header.sequence = CountFrame();
         header.packet = numbers[i];
-        header.slotsLeft = isGroup ? 0 : (count - i) * m_spacing;
+        header.slotsLeft = isGroup ? 0 : (count - i) * spacing;
         m_sent = i == 0 ? header : m_sent;
         own.Send(header.sequence, start);
         m_arq->NoteSent(numbers[i]);
@@ -139,11 +216,11 @@ CorridorMac::SendBurst()
     {
         // It is the PHY's to account for now.
         Hold(start + gap, ethernet, false);
-        for (const uint64_t number : numbers)
+        for (size_t i = 0; i < count; ++i)
         {
-            m_arq->Release(number);
+            m_arq->Release(numbers[i]);
         }
-        OnQueued();
+        GoOn();
     }
     else if (count > 0)
     {
@@ -154,21 +231,25 @@ CorridorMac::SendBurst()
 void
 CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet, const Packet& body)
 {
-    const std::optional<EthernetHeader> outgoing = PeekOutgoing();
-    if (!outgoing || outgoing->GetDestination() != ethernet.GetSource())
+    if (!m_arq || m_sentTo != ethernet.GetSource())
     {
         return;
     }
     ByteReader reader(body, body.GetSize());
     reader.GetBytes(ethernet.GetSerializedSize());
     const NumberWindow arrived{header.packet, static_cast<uint32_t>(reader.Get(4))};
-    bool answered = false;
+    size_t answered = 0;
+    size_t missing = 0;
     for (const uint64_t number : m_arq->GetNumbers())
     {
-        const bool sent = m_arq->IsWaiting(number) || m_arq->GetHeld().at(number).failures > 0;
-        answered = (sent && arrived.Has(number) && m_arq->Release(number)) || answered;
+        // The peer may have overheard a packet for another radio.
+        const auto& [frame, failures] = m_arq->GetHeld().at(number);
+        const bool sent = (m_arq->IsWaiting(number) || failures > 0) &&
+                          PeekEthernet(*frame).GetDestination() == m_sentTo;
+        answered += sent && arrived.Has(number) && m_arq->Release(number) ? 1 : 0;
+        missing += m_arq->IsWaiting(number) ? 1 : 0;
     }
-    if (!answered)
+    if (answered == 0)
     {
         return; // it answers an earlier burst
     }
@@ -181,6 +262,12 @@ CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet,
         // The corridor may still be too wide, so the first bursts are short.
         peer.widening = 0;
         peer.burst = 1;
+    }
+    else if (header.hopLimit < m_spacing && 3 * missing > answered)
+    {
+        // A short flow has too few hops to spare.
+        peer.successes = 0;
+        peer.widening = std::min<uint8_t>(peer.widening + 1, MOST_WIDENING);
     }
     else if (++peer.successes >= SUCCESSES_TO_NARROW)
     {
@@ -195,7 +282,7 @@ CorridorMac::OnAck(const CorridorHeader& header, const EthernetHeader& ethernet,
 void
 CorridorMac::OnTimeout()
 {
-    FlowEnd& peer = GetEnd(PeekEthernet(*m_arq->GetOldest()).GetDestination());
+    FlowEnd& peer = GetEnd(m_sentTo);
     NS_LOG_INFO(GetAddress() << " got no acknowledgement from " << peer.address);
     peer.successes = 0;
     peer.widening = std::min<uint8_t>(peer.widening + 1, MOST_WIDENING);
@@ -221,7 +308,7 @@ CorridorMac::EndExchange()
             lost.push_back(*packet);
         }
     }
-    m_arq->IsEmpty() ? OnQueued() : Contend();
+    GoOn();
     for (const Ptr<Packet>& packet : lost)
     {
         Drop(packet, DropReason::RETRY_LIMIT);
