@@ -33,6 +33,8 @@ struct Scenario
     double ppm{2};
     Time symbol{MicroSeconds(1)};
     int64_t stream{0};
+    /// An oscillator with the user's settings. Since it lives on, they are not reported as ignored.
+    Ptr<Object> pattern;
 
     NetDeviceContainer Install(dmimo::ZeroFeedbackHelper& helper, const dmimo::CommonFlags& common)
     {
@@ -40,7 +42,8 @@ struct Scenario
         const NodeContainer members(link.nodes);
         MobilityHelper().Install({sink, members});
         const auto perfect = CreateObject<dmimo::StableOscillator>();
-        for (const char* name : {"Q1Squared", "Q2Squared", "OffsetPpm", "TolerancePpm"})
+        for (const char* name :
+             {"Q1Squared", "Q2Squared", "FlickerVar", "OffsetPpm", "TolerancePpm"})
         {
             perfect->SetAttribute(name, DoubleValue(0));
         }
@@ -94,8 +97,10 @@ struct Scenario
             members.Get(i)->GetObject<MobilityModel>()->SetPosition(
                 {place.real(), place.imag(), 0});
             const auto oscillator = members.Get(i)->GetObject<dmimo::Oscillator>();
+            pattern = pattern ? pattern
+                              : ObjectFactory(oscillator->GetInstanceTypeId().GetName()).Create();
             DoubleValue fixedPpm;
-            oscillator->GetAttribute("OffsetPpm", fixedPpm);
+            pattern->GetAttribute("OffsetPpm", fixedPpm);
             const double offsetPpm = fixedPpm.Get() + ppm * normal->GetValue();
             oscillator->SetAttribute("OffsetPpm", DoubleValue(std::clamp(offsetPpm, -1e3, 1e3)));
         }

@@ -100,7 +100,7 @@ class Settings(StudyTest):
                 ("beamform", NS + "DbsMac::RetryLimit", "1", "uses no"),
                 ("cascade", "ns3::FriisPropagationLossModel::Frequency", "1e9", "uses no"),
                 ("cascade", "ns3::TcpSocket::SegmentSize", "100", "uses no"),
-                ("zero-feedback", NS + "Tcxo::OffsetPpm", "9", "sets it itself"),
+                ("zero-feedback", NS + "Ocxo::OffsetPpm", "9", "uses no"),
                 ("three-hops", "ns3::BulkSendApplication::SendSize", "9", "sets it itself")):
             with self.subTest(name, setting=setting):
                 flags = to_arguments(SMALL[name])
@@ -122,6 +122,7 @@ class Settings(StudyTest):
                 ("beamform", {NS + "Tcxo::Q2Squared": "1e-17", NS + "Tcxo::Q1Squared": "0"}),
                 ("cascade", {NS + "CascadeMac::CorrectClock": "False"}),
                 ("cascade", {NS + "Mac::Turnaround": "1ms"}),
+                ("zero-feedback", {NS + "Tcxo::OffsetPpm": "90"}),
                 ("three-hops", {"ns3::TcpSocket::SegmentSize": "100"})):  # made while it runs
             with self.subTest(name, **settings):
                 flags = to_arguments(SMALL[name])
