@@ -8,6 +8,7 @@
 #include "ns3/dmimo-truth.h"
 
 #include "ns3/boolean.h"
+#include "ns3/ethernet-header.h"
 #include "ns3/mobility-helper.h"
 #include "ns3/mobility-model.h"
 

@@ -9,6 +9,7 @@
 #include "ns3/ipv6-address-helper.h"
 #include "ns3/udp-echo-helper.h"
 
+#include <iostream>
 #include <set>
 
 namespace ns3::dmimo::test::segment_suite
