@@ -23,7 +23,8 @@ struct ModeShape
     /// The width of one diversity channel, which is also the channels' spacing.
     double channelWidthHz;
 
-    /// Copies of a frame in the same channel add coherently if they arrive within this time.
+    /// Copies of a frame in the same channel add coherently if they arrive within this time. For
+    /// the frame that it receives, a ModemMode has a measured response instead, which this scales.
     double delayToleranceS;
 
     /// Copies of a frame in different channels are combined if they arrive within this time.

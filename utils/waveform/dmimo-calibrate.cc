@@ -3,7 +3,7 @@
 // Measures the modems, and prints model/dsp/internal/dmimo-calibration-tables.h. Run by ./dmimo
 // calibrate.
 
-#include "dmimo-modem-trial.h"
+#include "dmimo-response-fit.h"
 
 #include "ns3/dmimo-calibration.h"
 #include "ns3/dmimo-modem-mode.h"
@@ -11,7 +11,6 @@
 #include "ns3/object-factory.h"
 #include "ns3/string.h"
 
-#include <array>
 #include <cstdio>
 #include <future>
 
@@ -24,25 +23,13 @@ namespace
 constexpr uint32_t FRAME_BYTES = 100;
 constexpr uint32_t LONG_FRAME_BYTES = 1000;
 
-template <typename... Values>
-void
-Print(std::string& text, const char* format, Values... values)
-{
-    std::array<char, 100> line{};
-    std::snprintf(line.data(), line.size(), format, values...);
-    text += line.data();
-}
-
 /// From the SNR at which nine frames in ten are lost, to that at which few long ones are.
-void
-PrintHazards(std::string& text,
-             ModemTrial& trial,
-             const ModemSettings& settings,
-             double thresholdDb)
+std::vector<Calibration::Point>
+MeasureHazards(ModemTrial& trial, const ModemSettings& settings, double thresholdDb)
 {
     const double stepDb = settings.coded ? 0.5 : 1;
     uint32_t bytes = FRAME_BYTES;
-    text += "         {\n";
+    std::vector<Calibration::Point> hazards;
     for (int step = std::floor(thresholdDb / stepDb) - 6;; ++step)
     {
         double frames = 0;
@@ -58,33 +45,16 @@ PrintHazards(std::string& text,
         if (lost < 0.95 * frames)
         {
             const double symbols = settings.GetFrameSymbols(bytes) - settings.preambleSymbols;
-            Print(text,
-                  "             {%.1f, %.3e},\n",
-                  step * stepDb,
-                  -std::log1p(-lost / frames) / symbols);
+            hazards.push_back({step * stepDb, -std::log1p(-lost / frames) / symbols});
         }
         bytes = lost < 0.15 * frames ? LONG_FRAME_BYTES : bytes;
     }
-    text += "         },\n";
-}
-
-void
-PrintPenalties(std::string& text, ModemTrial& trial, double thresholdDb)
-{
-    text += "         {\n";
-    for (int inrDb = -5; inrDb <= 30; inrDb += 5)
-    {
-        Print(text,
-              "             {%d, %.2f},\n",
-              inrDb,
-              trial.FindThresholdDb(FRAME_BYTES, FromDb(inrDb), 4000) - thresholdDb);
-    }
-    text += "         },\n";
+    return hazards;
 }
 
 /// The ratios to the bounds hardly depend on the SNR, so they are pooled.
 void
-PrintRatios(std::string& text, ModemTrial& trial, const ModemSettings& settings)
+MeasureRatios(ModemTrial& trial, const ModemSettings& settings, Calibration& table)
 {
     dmimo::RunningMean time;
     dmimo::RunningMean frequency;
@@ -101,27 +71,66 @@ PrintRatios(std::string& text, ModemTrial& trial, const ModemSettings& settings)
         frequency.Add(trial.errors.frequency.GetMean() / bounds.frequency);
         phase.Add(trial.errors.phase.GetMean() / bounds.phase);
     }
-    Print(text,
-          "         %.3f, %.3f, %.3f},\n",
-          time.GetMean(),
-          frequency.GetMean(),
-          phase.GetMean());
+    table.timeRatio = time.GetMean();
+    table.frequencyRatio = frequency.GetMean();
+    table.phaseRatio = phase.GetMean();
 }
 
-std::string
+Calibration
 Measure(const ModemSettings& settings, uint64_t seed)
 {
     ModemTrial trial(settings, seed);
     const double thresholdDb = trial.FindThresholdDb(FRAME_BYTES, 0, 8000);
-    std::string text;
-    Print(text,
-          "        {ModemSettings::%s, // %s\n",
-          settings.kind == ModemSettings::BFSK ? "BFSK" : "GMSK",
-          settings.coded ? "coded" : "uncoded");
-    PrintHazards(text, trial, settings, thresholdDb);
-    PrintPenalties(text, trial, thresholdDb);
-    PrintRatios(text, trial, settings);
-    return text;
+    Calibration table{settings.kind,
+                      settings.coded,
+                      MeasureHazards(trial, settings, thresholdDb),
+                      {},
+                      1,
+                      1,
+                      1,
+                      {1, static_cast<float>(FromDb(thresholdDb))},
+                      {1.2, 1, 1.5, 1.5, 2, 1.5}};
+    table.FillCurve();
+    for (int inrDb = -5; inrDb <= 40; inrDb += 5)
+    {
+        table.penalties.push_back(
+            {1.0 * inrDb, trial.FindThresholdDb(FRAME_BYTES, FromDb(inrDb), 4000) - thresholdDb});
+    }
+    MeasureRatios(trial, settings, table);
+    ResponseFit fit(settings, table, 10 * seed);
+    fit.FitCapture(8000);
+    fit.FitDelay(12000);
+    return table;
+}
+
+void
+Print(const Calibration& table)
+{
+    std::printf("        {ModemSettings::%s, %s,\n         {\n",
+                table.kind == ModemSettings::BFSK ? "BFSK" : "GMSK",
+                table.coded ? "true" : "false");
+    for (const auto& [snrDb, hazard] : table.hazards)
+    {
+        std::printf("             {%.1f, %.3e},\n", snrDb, hazard);
+    }
+    std::printf("         },\n         {\n");
+    for (const auto& [inrDb, penaltyDb] : table.penalties)
+    {
+        std::printf("             {%.0f, %.2f},\n", inrDb, penaltyDb);
+    }
+    const DelayResponse& delay = table.delay;
+    std::printf("         },\n         %.3f, %.3f, %.3f,\n",
+                table.timeRatio,
+                table.frequencyRatio,
+                table.phaseRatio);
+    std::printf("         {%.3f, %.3f},\n", table.capture.ratio, table.capture.threshold);
+    std::printf("         {%.3f, %.3f, %.3f, %.3f, %.3f, %.3f}},\n",
+                delay.wantedWidth,
+                delay.slope,
+                delay.crosstalkWidth,
+                delay.spillWidth,
+                delay.beatMemory,
+                delay.reach);
 }
 
 } // namespace
@@ -148,7 +157,7 @@ MakeCalibrationTables()
     return {
 )");
     std::fprintf(stderr, "measuring the modems; this takes some minutes\n");
-    std::vector<std::future<std::string>> tables;
+    std::vector<std::future<Calibration>> tables;
     for (const char* type : {"ns3::dmimo::BfskMode", "ns3::dmimo::GmskMode"})
     {
         for (const char* coding : {"none", "convolutional"})
@@ -163,7 +172,7 @@ MakeCalibrationTables()
     }
     for (auto& table : tables)
     {
-        std::fputs(table.get().c_str(), stdout);
+        Print(table.get());
     }
     std::printf(R"(    };
     // clang-format on

@@ -41,6 +41,15 @@ class ModemTrial
         RunningMean phase;
     };
 
+    /// A copy of the wanted frame, relative to the first.
+    struct Copy
+    {
+        std::complex<double> gain; ///< at the start of the first
+        double lateSymbols;
+        double offset; ///< of its carrier, in symbol rates
+        uint32_t channel{0};
+    };
+
     ModemTrial(const ModemSettings& settings, uint64_t seed)
         : m_receiver(settings, 0),
           m_random(seed)
@@ -53,7 +62,7 @@ class ModemTrial
      *
      * @return whether it was received
      */
-    bool Send(uint32_t bytes, double snr, double inr = 0)
+    bool Send(uint32_t bytes, double snr, double inr = 0, const std::vector<Copy>& copies = {})
     {
         const ModemSettings& settings = m_receiver.GetModem().GetSettings();
         const double period = settings.samplesPerSymbol;
@@ -64,6 +73,16 @@ class ModemTrial
             Add(bytes + 8, inr, period * (1 + 8 * m_random.Uniform()));
         }
         const Sent sent = Add(bytes, snr, period * (LEAD_SYMBOLS - 10 * m_random.Uniform()));
+
+        for (const Copy& copy : copies)
+        {
+            const double radPerSample = TWO_PI * copy.offset / period;
+            Mix(sent.bytes,
+                copy.channel,
+                sent.start + copy.lateSymbols * period,
+                copy.gain * std::polar(std::sqrt(snr), sent.phaseRad - radPerSample * sent.start),
+                sent.radPerSample + radPerSample);
+        }
 
         bool received = false;
         for (const Reception& frame : m_receiver.Push(m_index, m_air.data(), m_air.size()))
@@ -115,14 +134,24 @@ class ModemTrial
         {
             byte = m_random();
         }
+        Mix(sent.bytes, 0, start, std::polar(std::sqrt(snr), sent.phaseRad), sent.radPerSample);
+        return sent;
+    }
+
+    void Mix(const Bytes& bytes,
+             uint32_t channel,
+             double start,
+             std::complex<double> gain,
+             double radPerSample)
+    {
+        const Modem& modem = m_receiver.GetModem();
         const std::vector<Sample> burst =
-            modem.Modulate(EncodeFrame(modem.GetSettings(), sent.bytes), 0, m_index, {start, 1});
+            modem.Modulate(EncodeFrame(modem.GetSettings(), bytes), channel, m_index, {start, 1});
         MixAdd(burst.data(),
                std::min(burst.size(), m_air.size()),
-               std::polar(std::sqrt(snr), sent.phaseRad),
-               sent.radPerSample,
+               gain,
+               radPerSample,
                m_air.data());
-        return sent;
     }
 
     FrameReceiver m_receiver;

@@ -18,7 +18,7 @@ namespace
 constexpr double DRIFT_RATE_HZ = 10;
 
 bool
-AreOneSignal(const Arrival& a, const Arrival& b)
+AreOneSignal(const Arrival& a, const Arrival& b, double toleranceS)
 {
     const Emission& first = *a.emission;
     const Emission& second = *b.emission;
@@ -28,7 +28,7 @@ AreOneSignal(const Arrival& a, const Arrival& b)
                first.slot.widthHz == second.slot.widthHz;
     }
     return first.diversityChannel == second.diversityChannel && first.waveform == second.waveform &&
-           std::abs(a.start.SecondsSince(b.start)) <= first.delayToleranceS &&
+           std::abs(a.start.SecondsSince(b.start)) <= toleranceS &&
            std::abs(a.GetOffsetHz() - b.GetOffsetHz()) <= first.frequencyToleranceHz;
 }
 
@@ -123,7 +123,7 @@ Superposition::GetArrivals() const
 }
 
 std::vector<Signal>
-Superposition::Resolve(Instant from, Instant to) const
+Superposition::Resolve(Instant from, Instant to, const Emission* wanted, double reachS) const
 {
     std::vector<const Arrival*> present;
     present.reserve(m_arrivals.size());
@@ -143,8 +143,11 @@ Superposition::Resolve(Instant from, Instant to) const
     signals.reserve(present.size());
     for (const Arrival* arrival : present)
     {
-        const auto home = std::find_if(signals.begin(), signals.end(), [arrival](const Signal& s) {
-            return AreOneSignal(s.Lead(), *arrival);
+        const Emission& emission = *arrival->emission;
+        const double toleranceS =
+            wanted && emission.waveform == wanted->waveform ? reachS : emission.delayToleranceS;
+        const auto home = std::find_if(signals.begin(), signals.end(), [=](const Signal& s) {
+            return AreOneSignal(s.Lead(), *arrival, toleranceS);
         });
         (home == signals.end() ? signals.emplace_back() : *home).parts.push_back(arrival);
     }

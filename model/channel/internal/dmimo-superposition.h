@@ -43,7 +43,11 @@ class Superposition
     const std::vector<Arrival>& GetArrivals() const;
 
     /// @return the signals on the air during an interval, valid until the next Add() or Forget()
-    std::vector<Signal> Resolve(Instant from, Instant to) const;
+    /// @param wanted a frame whose copies form one signal within `reachS`, and not its tolerance
+    std::vector<Signal> Resolve(Instant from,
+                                Instant to,
+                                const Emission* wanted = nullptr,
+                                double reachS = 0) const;
 
   private:
     std::vector<Arrival> m_arrivals;

@@ -15,7 +15,7 @@ MakeCalibrationTables()
 {
     // clang-format off
     return {
-        {ModemSettings::BFSK, // uncoded
+        {ModemSettings::BFSK, false,
          {
              {10.0, 3.429e-03},
              {11.0, 9.964e-04},
@@ -33,8 +33,8 @@ MakeCalibrationTables()
              {25, 15.19},
              {30, 19.88},
          },
-         1.012, 1.013, 1.001},
-        {ModemSettings::BFSK, // coded
+         1.012, 1.013, 1.001, {1, 10}, {1, 1, 1.5, 1.5, 0, 1.5}},
+        {ModemSettings::BFSK, true,
          {
              {6.0, 8.999e-04},
              {6.5, 2.946e-04},
@@ -53,8 +53,8 @@ MakeCalibrationTables()
              {25, 19.69},
              {30, 24.84},
          },
-         1.014, 1.009, 1.006},
-        {ModemSettings::GMSK, // uncoded
+         1.014, 1.009, 1.006, {1, 10}, {1, 1, 1.5, 1.5, 0, 1.5}},
+        {ModemSettings::GMSK, false,
          {
              {7.0, 1.390e-03},
              {8.0, 3.939e-04},
@@ -72,8 +72,8 @@ MakeCalibrationTables()
              {25, 21.62},
              {30, 26.57},
          },
-         1.110, 1.026, 1.022},
-        {ModemSettings::GMSK, // coded
+         1.110, 1.026, 1.022, {1, 10}, {1, 1, 1.5, 1.5, 0, 1.5}},
+        {ModemSettings::GMSK, true,
          {
              {3.5, 1.186e-03},
              {4.0, 5.941e-04},
@@ -95,7 +95,7 @@ MakeCalibrationTables()
              {25, 23.54},
              {30, 28.48},
          },
-         1.105, 1.028, 1.029},
+         1.105, 1.028, 1.029, {1, 10}, {1, 1, 1.5, 1.5, 0, 1.5}},
     };
     // clang-format on
 }

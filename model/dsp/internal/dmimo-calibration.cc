@@ -56,6 +56,16 @@ GetBounds(const ModemSettings& settings, double sinr, uint32_t frameBytes)
             1 / (2 * n * sinr)};
 }
 
+void
+Calibration::FillCurve()
+{
+    curve.clear();
+    for (const auto& [snrDb, hazard] : hazards)
+    {
+        curve.push_back({-std::log(ReferenceErrorRate(kind, FromDb(snrDb), 1)), std::log(hazard)});
+    }
+}
+
 double
 Calibration::GetHazard(double errorRate) const
 {
@@ -90,11 +100,7 @@ GetCalibration(const ModemSettings& settings)
         std::vector<Calibration> all = MakeCalibrationTables();
         for (Calibration& table : all)
         {
-            for (const auto& [snrDb, hazard] : table.hazards)
-            {
-                table.curve.push_back({-std::log(ReferenceErrorRate(table.kind, FromDb(snrDb), 1)),
-                                       std::log(hazard)});
-            }
+            table.FillCurve();
         }
         return all;
     }();

@@ -4,6 +4,7 @@
 #define DMIMO_CALIBRATION_H
 
 #include "ns3/dmimo-modem-settings.h"
+#include "ns3/dmimo-response.h"
 
 #include <vector>
 
@@ -37,6 +38,7 @@ struct Calibration
     };
 
     ModemSettings::Kind kind;
+    bool coded;
 
     /// By SNR in dB: -ln(the chance that a frame arrives), per symbol after the preamble.
     std::vector<Point> hazards;
@@ -49,8 +51,44 @@ struct Calibration
     double frequencyRatio;
     double phaseRatio;
 
-    /// `hazards` as logarithms, by -ln(ReferenceErrorRate()); GetCalibration() fills it in.
+    CaptureResponse capture;
+    DelayResponse delay; ///< with symbols as the unit of time
+
+    /// `hazards` as logarithms, by -ln(ReferenceErrorRate()); FillCurve() makes it.
     std::vector<Point> curve{};
+
+    void FillCurve();
+
+    /// @return the chance that a run of spans decodes. Each has `symbols` and a summed `sinr`.
+    template <typename Spans>
+    double GetSuccess(const Spans& spans, uint32_t branches) const
+    {
+        const auto lossOf = [this](double symbols, double errors) {
+            return symbols > 0 ? symbols * GetHazard(errors / symbols) : 0;
+        };
+        const double memory = coded ? ModemSettings::CODE_MEMORY_SYMBOLS : 0;
+
+        // Expected channel errors are pooled in windows as long as the decoder's memory.
+        double loss = 0;
+        double symbols = 0;
+        double errors = 0;
+        for (const auto& span : spans)
+        {
+            const double rate = ReferenceErrorRate(kind, span.sinr, branches);
+            const double filling = std::min(span.symbols, memory - symbols);
+            symbols += filling;
+            errors += filling * rate;
+            const double left = span.symbols - filling;
+            if (left > 0)
+            {
+                const double carried = memory > 0 ? std::fmod(left, memory) : 0;
+                loss += lossOf(symbols, errors) + lossOf(left - carried, (left - carried) * rate);
+                symbols = carried;
+                errors = carried * rate;
+            }
+        }
+        return std::exp(-loss - lossOf(symbols, errors));
+    }
 
     /// @return the hazard where ReferenceErrorRate() has this value
     double GetHazard(double errorRate) const;

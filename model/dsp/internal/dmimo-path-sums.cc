@@ -107,6 +107,8 @@ PlacePaths(const LinkBlock* links,
         SIMD_STORE(&path.offsetHz) = SIMD_LOAD(&link.offsetHz);
         SIMD_STORE(&path.rank) = squareM2;
         SIMD_STORE(&path.signal) = Floats{} - 1;
+        SIMD_STORE(&path.wanted) = Floats{} + 1;
+        SIMD_STORE(&path.crosstalk) = Floats{};
     }
 }
 
@@ -169,19 +171,49 @@ EvaluatePaths(PathSpan paths, float timeS)
     }
 }
 
-DMIMO_KERNEL Sample
+DMIMO_KERNEL float
+WeighPaths(PathSpan paths,
+           float signal,
+           const DelayResponse& response,
+           float startS,
+           float offsetHz)
+{
+    Floats spillPower{};
+    for (size_t i = 0; i < paths.count; ++i)
+    {
+        PathBlock& path = paths.blocks[i];
+        const Integers belongs = SIMD_LOAD(&path.signal) == signal;
+        CopyShares<Floats> shares;
+        response.Weigh<Floats>(SIMD_LOAD(&path.startS) - startS,
+                               SIMD_LOAD(&path.offsetHz) - offsetHz,
+                               shares);
+        SIMD_STORE(&path.wanted) = belongs ? shares.wanted : Floats(SIMD_LOAD(&path.wanted));
+        SIMD_STORE(&path.crosstalk) =
+            belongs ? shares.crosstalk : Floats(SIMD_LOAD(&path.crosstalk));
+        spillPower += belongs ? shares.spillPower * SIMD_LOAD(&path.power) : Floats{};
+    }
+    return AddUp(spillPower);
+}
+
+DMIMO_KERNEL CopySum
 SumPaths(PathSpan paths, float signal)
 {
     Floats real{};
     Floats imag{};
+    Floats crossReal{};
+    Floats crossImag{};
     for (size_t i = 0; i < paths.count; ++i)
     {
         const PathBlock& path = paths.blocks[i];
         const Integers belongs = SIMD_LOAD(&path.signal) == signal;
-        real += belongs ? Floats(SIMD_LOAD(&path.real)) : Floats{};
-        imag += belongs ? Floats(SIMD_LOAD(&path.imag)) : Floats{};
+        const Floats x = belongs ? Floats(SIMD_LOAD(&path.real)) : Floats{};
+        const Floats y = belongs ? Floats(SIMD_LOAD(&path.imag)) : Floats{};
+        real += x * SIMD_LOAD(&path.wanted);
+        imag += y * SIMD_LOAD(&path.wanted);
+        crossReal += x * SIMD_LOAD(&path.crosstalk);
+        crossImag += y * SIMD_LOAD(&path.crosstalk);
     }
-    return {AddUp(real), AddUp(imag)};
+    return {{AddUp(real), AddUp(imag)}, {AddUp(crossReal), AddUp(crossImag)}};
 }
 
 DMIMO_KERNEL float
@@ -247,16 +279,20 @@ StartRotors(PathSpan paths, float signal, float firstS, float gapS, float stepS,
             SIMD_STORE(&rotor.imag) = amplitude * sin;
             rotor.stepReal = stepReal[lane];
             rotor.stepImag = stepImag[lane];
+            rotor.wanted = path.wanted[at];
+            rotor.crosstalk = path.crosstalk[at];
         }
     }
     return count;
 }
 
 DMIMO_KERNEL void
-StepRotors(Rotor* rotors, size_t count, Eight& power)
+StepRotors(Rotor* rotors, size_t count, float spillPower, Powers& powers)
 {
     Floats real{};
     Floats imag{};
+    Floats crossReal{};
+    Floats crossImag{};
     for (Rotor* rotor = rotors; rotor < rotors + count; ++rotor)
     {
         const Floats x = SIMD_LOAD(&rotor->real);
@@ -265,10 +301,13 @@ StepRotors(Rotor* rotors, size_t count, Eight& power)
         const float sin = rotor->stepImag;
         SIMD_STORE(&rotor->real) = x * cos - y * sin;
         SIMD_STORE(&rotor->imag) = x * sin + y * cos;
-        real += x;
-        imag += y;
+        real += x * rotor->wanted;
+        imag += y * rotor->wanted;
+        crossReal += x * rotor->crosstalk;
+        crossImag += y * rotor->crosstalk;
     }
-    SIMD_STORE(&power) = real * real + imag * imag;
+    SIMD_STORE(&powers.wanted) = real * real + imag * imag;
+    SIMD_STORE(&powers.isi) = crossReal * crossReal + crossImag * crossImag + spillPower;
 }
 
 } // namespace ns3::dmimo::detail

@@ -5,6 +5,7 @@
 
 // The inner loops on the many paths from a joint transmission to one antenna.
 
+#include "ns3/dmimo-response.h"
 #include "ns3/dmimo-samples.h"
 #include "ns3/dmimo-simd.h"
 
@@ -38,6 +39,8 @@ struct alignas(32) PathBlock
     Eight signal; ///< its number, or -1
     Eight real;   ///< the amplitude at the time of EvaluatePaths()
     Eight imag;
+    Eight wanted; ///< as in CopyShares, once WeighPaths() has set them
+    Eight crosstalk;
 };
 
 struct PathSpan
@@ -73,8 +76,16 @@ Joined JoinPaths(PathSpan paths,
 /// Find all paths' amplitudes at a time.
 void EvaluatePaths(PathSpan paths, float timeS);
 
-/// @return a signal's amplitude at that time
-Sample SumPaths(PathSpan paths, float signal);
+/// Set the shares of a signal's paths, for a receiver at a start and a frequency.
+/// @return the power that they spill
+float WeighPaths(PathSpan paths,
+                 float signal,
+                 const DelayResponse& response,
+                 float startS,
+                 float offsetHz);
+
+/// @return a signal's amplitudes at the time of EvaluatePaths(), without the spill
+CopySum SumPaths(PathSpan paths, float signal);
 
 /// @return how far apart the frequencies of a signal's paths are, among those of some power or more
 float FindSpreadHz(PathSpan paths, float signal, float leastPower);
@@ -86,6 +97,8 @@ struct alignas(32) Rotor
     Eight imag;
     float stepReal;
     float stepImag;
+    float wanted;
+    float crosstalk;
     uint32_t path;
 };
 
@@ -97,8 +110,15 @@ size_t StartRotors(PathSpan paths,
                    float stepS,
                    Rotor* rotors);
 
-/// Find the power of the rotors' sum at their eight times, and advance them by one step.
-void StepRotors(Rotor* rotors, size_t count, Eight& power);
+/// A signal's wanted power and its ISI, at eight times.
+struct Powers
+{
+    Eight wanted;
+    Eight isi;
+};
+
+/// Find the powers of the rotors' sum at their eight times, and advance them by one step.
+void StepRotors(Rotor* rotors, size_t count, float spillPower, Powers& powers);
 
 } // namespace ns3::dmimo::detail
 

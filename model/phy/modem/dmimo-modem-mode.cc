@@ -45,9 +45,9 @@ ModemMode::AddAttributes(TypeId tid, double symbolRateHz, uint32_t preambleSymbo
             MakeUintegerAccessor(&ModemMode::m_preambleSymbols),
             MakeUintegerChecker<uint32_t>(preambleSymbols, 1024))
         .AddAttribute("DelayToleranceSymbols",
-                      "On the phasor back end, copies in one channel add as amplitudes if they "
-                      "arrive within this of the strongest; others interfere",
-                      DoubleValue(0.25),
+                      "On the phasor back end, a receiver's response to late copies is as measured "
+                      "on the modem at the default. Other values stretch it in proportion",
+                      DoubleValue(DelayResponse::MEASURED_TOLERANCE),
                       MakeDoubleAccessor(&ModemMode::m_delayToleranceSymbols),
                       MakeDoubleChecker<double>(0, 1))
         .AddAttribute("Coding",
@@ -94,33 +94,7 @@ ModemMode::GetDuration(uint32_t frameBytes) const
 double
 ModemMode::GetSuccessProbability(const std::vector<SinrSpan>& spans, uint32_t branches) const
 {
-    const ModemSettings settings = GetModemSettings();
-    const Calibration& calibration = GetCalibration(settings);
-    const auto lossOf = [&calibration](double symbols, double errors) {
-        return symbols > 0 ? symbols * calibration.GetHazard(errors / symbols) : 0;
-    };
-    const double memory = settings.coded ? ModemSettings::CODE_MEMORY_SYMBOLS : 0;
-
-    // Expected channel errors are pooled in windows as long as the decoder's memory.
-    double loss = 0;
-    double symbols = 0;
-    double errors = 0;
-    for (const SinrSpan& span : spans)
-    {
-        const double rate = ReferenceErrorRate(settings.kind, span.sinr, branches);
-        const double filling = std::min(span.symbols, memory - symbols);
-        symbols += filling;
-        errors += filling * rate;
-        const double left = span.symbols - filling;
-        if (left > 0)
-        {
-            const double carried = memory > 0 ? std::fmod(left, memory) : 0;
-            loss += lossOf(symbols, errors) + lossOf(left - carried, (left - carried) * rate);
-            symbols = carried;
-            errors = carried * rate;
-        }
-    }
-    return std::exp(-loss - lossOf(symbols, errors));
+    return GetCalibration(GetModemSettings()).GetSuccess(spans, branches);
 }
 
 double

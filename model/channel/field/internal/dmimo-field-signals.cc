@@ -176,7 +176,7 @@ FieldSignals::ApplyMotionAndFading(const Place& place)
 }
 
 void
-FieldSignals::Add(const GroupLinks& group)
+FieldSignals::Add(const GroupLinks& group, std::optional<double> reachS)
 {
     if (group.links.empty())
     {
@@ -217,12 +217,13 @@ FieldSignals::Add(const GroupLinks& group)
         const float offsetHz = block.offsetHz[strongest % SIMD_WIDTH];
         const JointTransmission::Source* lead = group.links[strongest].source;
         const bool isRest = made == SIGNALS_PER_GROUP;
-        const auto [power, next] = JoinPaths(paths,
-                                             m_signals.size(),
-                                             startS,
-                                             isRest ? INFINITY : first.delayToleranceS,
-                                             offsetHz,
-                                             isRest ? INFINITY : first.frequencyToleranceHz);
+        const auto [power, next] =
+            JoinPaths(paths,
+                      m_signals.size(),
+                      startS,
+                      isRest ? INFINITY : reachS.value_or(first.delayToleranceS),
+                      offsetHz,
+                      isRest ? INFINITY : first.frequencyToleranceHz);
         m_signals.push_back(
             {&transmission,
              group.group,
@@ -241,6 +242,24 @@ FieldSignals::Add(const GroupLinks& group)
         m_places.push_back(place);
         strongest = next;
     }
+}
+
+double
+FieldSignals::Acquire(uint32_t signal, const DelayResponse& response, double preambleS)
+{
+    Place& place = m_places[signal];
+    const Signal& own = m_signals[signal];
+    const auto weigh = [&](double lateS) {
+        place.spillPower = WeighPaths(GetPaths(place),
+                                      signal,
+                                      response,
+                                      own.startS - place.baseS + lateS,
+                                      own.offsetHz - place.group->baseHz);
+    };
+    weigh(0);
+    const double timingS = response.GetTiming(Sum(signal, own.startS + preambleS / 2));
+    weigh(timingS);
+    return timingS;
 }
 
 float
@@ -288,7 +307,7 @@ FieldSignals::GetMeans(uint32_t signal)
             std::accumulate(offsetsHz.begin(), offsetsHz.end(), place.group->baseHz)};
 }
 
-Sample
+CopySum
 FieldSignals::Sum(uint32_t signal, double timeS)
 {
     const Place& place = m_places[signal];
@@ -296,36 +315,35 @@ FieldSignals::Sum(uint32_t signal, double timeS)
     {
         EvaluatePaths(GetPaths(place), timeS - place.baseS);
     }
-    if (m_fadingHz == 0)
-    {
-        return SumPaths(GetPaths(place), signal);
-    }
-    Sample sum;
-    for (size_t i = 0; i < place.group->links.size(); ++i)
+    CopySum sum = m_fadingHz == 0 ? SumPaths(GetPaths(place), signal) : CopySum();
+    for (size_t i = 0; m_fadingHz > 0 && i < place.group->links.size(); ++i)
     {
         const PathBlock& block = m_blocks[place.firstBlock + i / SIMD_WIDTH];
         const size_t at = i % SIMD_WIDTH;
         if (block.signal[at] == signal)
         {
-            sum += Times(GetFade(*place.group->links[i].source, timeS),
-                         {block.real[at], block.imag[at]});
+            sum.Add(Times(GetFade(*place.group->links[i].source, timeS),
+                          {block.real[at], block.imag[at]}),
+                    {block.wanted[at], block.crosstalk[at], 0});
         }
     }
+    sum.spillPower = place.spillPower;
     return sum;
 }
 
 float
 FieldSignals::GetPower(uint32_t signal, double timeS)
 {
-    const Sample sum = Sum(signal, timeS);
-    return sum.real() * sum.real() + sum.imag() * sum.imag();
+    const CopySum sum = Sum(signal, timeS);
+    return std::norm(sum.wanted) + sum.GetIsiPower();
 }
 
 double
 FieldSignals::GetPhaseRad(uint32_t signal, double timeS)
 {
     const Place& place = m_places[signal];
-    return std::arg(Sum(signal, timeS)) + CyclesToRad(place.group->baseHz * (timeS - place.baseS));
+    return std::arg(Sum(signal, timeS).wanted) +
+           CyclesToRad(place.group->baseHz * (timeS - place.baseS));
 }
 
 void
@@ -342,19 +360,21 @@ FieldSignals::Follow(uint32_t signal, double firstS, double gapS, double stepS)
 }
 
 void
-FieldSignals::Step(uint32_t signal, Eight& powers)
+FieldSignals::Step(uint32_t signal, Powers& powers)
 {
     Place& place = m_places[signal];
     Rotor* rotors = &m_rotors[place.firstRotor];
     if (m_fadingHz == 0)
     {
-        StepRotors(rotors, place.rotors, powers);
+        StepRotors(rotors, place.rotors, place.spillPower, powers);
         return;
     }
     auto& [firstS, gapS, stepS] = place.timesS;
     for (size_t at = 0; at < SIMD_WIDTH; ++at)
     {
-        powers[at] = GetPower(signal, firstS + at * gapS);
+        const CopySum sum = Sum(signal, firstS + at * gapS);
+        powers.wanted[at] = std::norm(sum.wanted);
+        powers.isi[at] = sum.GetIsiPower();
     }
     firstS += stepS;
 }

@@ -6,6 +6,8 @@
 #include "ns3/dmimo-joint-transmission.h"
 #include "ns3/dmimo-path-sums.h"
 
+#include <optional>
+
 namespace ns3::dmimo::detail
 {
 
@@ -72,7 +74,14 @@ class FieldSignals
     explicit FieldSignals(const LinkGains& gains);
 
     void Start(const Antenna& antenna, Instant origin);
-    void Add(const GroupLinks& group);
+    /// Add a group. The paths of the wanted frame form one signal within the receiver's reach.
+    void Add(const GroupLinks& group, std::optional<double> reachS = std::nullopt);
+
+    /**
+     * Time a receiver on a signal, and divide its paths into wanted power and ISI from there on.
+     * @return how long after the signal's strongest path that timing is
+     */
+    double Acquire(uint32_t signal, const DelayResponse& response, double preambleS);
 
     const std::vector<Signal>& GetSignals() const
     {
@@ -96,7 +105,9 @@ class FieldSignals
      */
     std::pair<double, double> GetMeans(uint32_t signal);
 
-    /// @return a signal's power, and its phase against a perfect carrier, as if it had no ends
+    /// @return a signal's amplitudes, its whole power, and its phase against a perfect carrier, as
+    /// if it had no ends
+    CopySum Sum(uint32_t signal, double timeS);
     float GetPower(uint32_t signal, double timeS);
     double GetPhaseRad(uint32_t signal, double timeS);
 
@@ -104,7 +115,7 @@ class FieldSignals
     void Follow(uint32_t signal, double firstS, double gapS, double stepS);
 
     /// Find a signal's power at the times that it is followed at, which then move on.
-    void Step(uint32_t signal, Eight& powers);
+    void Step(uint32_t signal, Powers& powers);
 
   private:
     /// Where a signal's numbers are.
@@ -113,6 +124,7 @@ class FieldSignals
         const GroupLinks* group;
         double baseS; ///< its paths' starts count from this
         size_t firstBlock;
+        float spillPower{0};
         size_t firstRotor{0};
         size_t rotors{0};
         std::array<double, 3> timesS{}; ///< as in Follow()
@@ -128,7 +140,6 @@ class FieldSignals
     void ApplyMotionAndFading(const Place& place);
 
     Sample GetFade(const JointTransmission::Source& source, double timeS) const;
-    Sample Sum(uint32_t signal, double timeS);
 
     const LinkGains& m_gains;
     Antenna m_antenna{};

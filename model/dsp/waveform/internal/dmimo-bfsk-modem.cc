@@ -305,7 +305,7 @@ BfskModem::Acquire(const Sample* samples, int64_t index) const
         }
         if (missing.empty())
         {
-            return found;
+            break;
         }
         copy.assign(samples - margin, samples - margin + copy.size());
         for (const BranchFit& fit : found)
@@ -336,6 +336,14 @@ BfskModem::Acquire(const Sample* samples, int64_t index) const
             found.push_back(fit);
         }
     }
+
+    // A late copy cannot be taken out with its branch, and leaks the preamble into quiet channels.
+    // Such a phantom is under its own noise, but would outweigh the noisier branch that it is from.
+    const auto isPhantom = [&](const BranchFit& fit) {
+        return fit.power * m_settings.samplesPerSymbol < fit.noise &&
+               2 * fit.noise < strongest.noise;
+    };
+    found.erase(std::remove_if(found.begin(), found.end(), isPhantom), found.end());
     return found;
 }
 

@@ -322,8 +322,8 @@ FieldAir::IsHopeless(Round& round)
     }
     m_signals.Start({UINT32_MAX, 0, middle, {}, m_leastNoiseWPerHz * round.symbolRateHz, nullptr},
                     transmission.GetStart());
-    std::for_each_n(m_groups.begin(), round.groups, [this](const GroupLinks& group) {
-        m_signals.Add(group);
+    std::for_each_n(m_groups.begin(), round.groups, [&](const GroupLinks& group) {
+        m_signals.Add(group, round.receiver.GetReachS());
     });
     return round.receiver.EstimateSinr(m_signals) * advantage * REGION_MARGIN *
                (m_channel.m_fading ? FADING_MARGIN : 1) <
@@ -426,9 +426,10 @@ FieldAir::Resolve(Round& round, uint32_t radio)
                      m_noisesWPerHz[radio] * round.symbolRateHz,
                      PeekPointer(m_channel.m_fading)},
                     transmission.GetStart());
-    std::for_each_n(m_groups.begin(),
-                    transmission.GetGroups().size(),
-                    [this](const GroupLinks& group) { m_signals.Add(group); });
+    std::for_each_n(
+        m_groups.begin(),
+        transmission.GetGroups().size(),
+        [&](const GroupLinks& group) { m_signals.Add(group, round.receiver.GetReachS()); });
     const bool changes = m_channel.m_fading && m_channel.m_fading->GetDopplerHz() > 0;
     return round.receiver.EstimateSinr(m_signals) * (changes ? FADING_MARGIN : 1) >=
            round.hopelessSinr;

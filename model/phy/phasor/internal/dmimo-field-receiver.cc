@@ -28,6 +28,7 @@ constexpr float MINOR_INTERFERER_SHARE = 0.2;
 
 FieldReceiver::FieldReceiver(const ModemMode& mode)
     : m_shape(mode.GetShape()),
+      m_responses(mode),
       m_noiseShare(GetNoiseShare(m_shape)),
       m_modem(mode.GetModemSettings()),
       m_penalties([&mode](double inr) { return mode.GetFloorW(1, inr); }, -20, 100),
@@ -56,13 +57,19 @@ FieldReceiver::Prepare(const JointTransmission& transmission, const Mode& mode)
     m_transmission = &transmission;
     m_payloadS = transmission.GetFirst().plannedS - m_shape.GetPreambleS();
     m_observedS = mode.GetAccuracy(1, transmission.GetFirst().frame->GetSize()).observedS;
-    m_usesPayload = m_observedS > 2 * m_shape.GetPreambleS();
+    m_usesPayload = UsesPayload(m_shape, m_observedS);
     const LogTable& rates = GetErrorRates(1);
     m_leastSinr = 1.0 / 16;
     while (m_hazards(rates(1.05 * m_leastSinr)) * m_payloadS * m_shape.symbolRateHz > HOPELESS_LOSS)
     {
         m_leastSinr *= 1.05;
     }
+}
+
+double
+FieldReceiver::GetReachS() const
+{
+    return m_responses.delay.reach;
 }
 
 double
@@ -149,10 +156,13 @@ FieldReceiver::MeasurePreamble(FieldSignals& signals, Branch& branch)
         MOST_PREAMBLE_STEPS);
     double wanted = 0;
     branch.floor = branch.noise;
+    branch.timingS = signals.Acquire(branch.signal, m_responses.delay, preambleS);
     for (int step = 0; step < steps; ++step)
     {
         const double timeS = startS + preambleS * (step + 0.5) / steps;
-        wanted += signals.GetPower(branch.signal, timeS) / steps;
+        const CopySum sum = signals.Sum(branch.signal, timeS);
+        wanted += std::norm(sum.wanted) / steps;
+        branch.floor += m_noiseShare * sum.GetIsiPower() / steps;
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
@@ -224,7 +234,8 @@ FieldReceiver::Follow(FieldSignals& signals)
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
-            m_powers[index].fill(all[index].power);
+            m_powers[index] = {};
+            m_powers[index].wanted.fill(all[index].power);
             steps = all[index].transmission != m_transmission
                         ? windows
                         : steps; // it starts or ends meanwhile
@@ -273,7 +284,7 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
-            Floats powers = SIMD_LOAD(&m_powers[index]);
+            Floats powers = SIMD_LOAD(&m_powers[index].wanted) + SIMD_LOAD(&m_powers[index].isi);
             if (all[index].transmission != m_transmission)
             {
                 const auto fromS =
@@ -283,11 +294,17 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
             }
             seen.Add(powers, alike);
         }
+        seen.Add(SIMD_LOAD(&m_powers[branch.signal].isi), true);
         Eight penalties;
         SIMD_STORE(&penalties) = seen.strongest / seen.noise;
         m_penalties.ReadEight(penalties.data(), penalties.data());
-        const Floats wanted = SIMD_LOAD(&m_powers[branch.signal]);
-        sum += wanted / (seen.noise * SIMD_LOAD(&penalties));
+        const Floats wanted = SIMD_LOAD(&m_powers[branch.signal].wanted);
+        Floats own;
+        m_responses.capture.FindSinr<Floats>(wanted,
+                                             seen.strongest,
+                                             seen.noise * SIMD_LOAD(&penalties),
+                                             own);
+        sum += own;
         for (size_t i = 0; m_usesPayload && i < SIMD_WIDTH; ++i)
         {
             branch.wantedSum += wanted[i];
@@ -372,7 +389,7 @@ FieldReceiver::Describe(FieldSignals& signals, const Settings& settings, Recepti
         const auto [startS, offsetHz] = signals.GetMeans(branch.signal);
         reception.truths.push_back(
             {m_transmission->GetStart().PlusSeconds(signal.startS),
-             startS - signal.startS,
+             m_usesPayload ? startS - signal.startS : branch.timingS,
              offsetHz,
              signals.GetPhaseRad(branch.signal, signal.startS + m_observedS / 2),
              m_usesPayload ? std::max(branch.wantedSum / branch.floorSum, 1e-30) : branch.sinr});

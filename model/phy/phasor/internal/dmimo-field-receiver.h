@@ -41,6 +41,9 @@ class FieldReceiver
     /// Start on a joint transmission, whose signals must come first, and count from its start.
     void Prepare(const JointTransmission& transmission, const Mode& mode);
 
+    /// @return how far from the strongest path another can still add to it
+    double GetReachS() const;
+
     /// @return the SINR under which less than one frame in a million arrives
     double GetLeastSinr() const;
 
@@ -66,7 +69,8 @@ class FieldReceiver
         uint32_t signal;
         uint32_t from; ///< in m_interferers
         uint32_t to;
-        float noise;    ///< with the background
+        float noise; ///< with the background
+        double timingS{0};
         double sinr{0}; ///< over the preamble
         double measuredSinr{0};
         double floor{0};
@@ -107,6 +111,7 @@ class FieldReceiver
     void Describe(FieldSignals& signals, const Settings& settings, Reception& reception) const;
 
     ModeShape m_shape;
+    Responses m_responses;
     float m_noiseShare;
     ModemSettings m_modem;
     LogTable m_penalties;                      ///< by an interferer's power over the noise
@@ -123,7 +128,7 @@ class FieldReceiver
     std::vector<Interferer> m_interferers;
     std::vector<const JointTransmission::SenderGroup*> m_tried;
     std::vector<uint32_t> m_followed;
-    std::vector<Eight> m_powers; ///< by signal, at the present step
+    std::vector<Powers> m_powers; ///< by signal, at the present step
 };
 
 } // namespace ns3::dmimo::detail

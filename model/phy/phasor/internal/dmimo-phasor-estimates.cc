@@ -26,6 +26,7 @@ FindTruths(const std::vector<BranchView>& branches, const Mode& mode)
 {
     const uint32_t bytes = branches.front().GetWanted().Lead().emission->frame->GetSize();
     const double observedS = mode.GetAccuracy(1, bytes).observedS;
+    const bool usesPayload = UsesPayload(mode.GetShape(), observedS);
     std::vector<BranchTruth> truths;
     for (const BranchView& branch : branches)
     {
@@ -42,7 +43,7 @@ FindTruths(const std::vector<BranchView>& branches, const Mode& mode)
             offsetHz.Add(cycles / observedS + part->dopplerHz, part->startPowerW);
         }
         truths.push_back({start,
-                          lagS.Get(),
+                          usesPayload ? lagS.Get() : branch.GetTimingS(),
                           offsetHz.Get(),
                           std::arg(signal.GetAmplitude(start.PlusSeconds(observedS / 2))),
                           Average(branch, observedS, mode.GetShape().symbolRateHz).GetSinr()});

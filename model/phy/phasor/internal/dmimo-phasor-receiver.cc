@@ -278,9 +278,13 @@ std::optional<PhasorReceiver::Lock>
 PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
 {
     const double preambleS = shape.GetPreambleS();
+    const Responses responses(*m_phy.GetMode(m_band));
+
     const std::vector<Signal> signals =
         m_air.Resolve(candidate.start.PlusSeconds(-shape.combiningWindowS),
-                      candidate.start.PlusSeconds(preambleS + shape.combiningWindowS));
+                      candidate.start.PlusSeconds(preambleS + shape.combiningWindowS),
+                      PeekPointer(candidate.first),
+                      responses.delay.reach);
     const double ownHz =
         candidate.first->carrierHz * m_phy.GetOscillator().GetState(candidate.start).frequencyError;
 
@@ -300,7 +304,7 @@ PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
         }
         taken[channel] = true;
         const MeanPowers powers =
-            Average({signal, signals, noiseW, shape}, preambleS, shape.symbolRateHz);
+            Average({signal, signals, noiseW, shape, responses}, preambleS, shape.symbolRateHz);
         if (const auto sinr = detector.Measure(powers.GetSinr(), random))
         {
             lock.start = lock.branches.empty() ? lead.start : std::max(lock.start, lead.start);
@@ -325,9 +329,12 @@ PhasorReceiver::Decode(uint64_t id)
 
     const Ptr<const Mode> mode = m_phy.GetMode(m_band);
     const ModeShape shape = mode->GetShape();
+    const Responses responses(*mode);
     const std::vector<Signal> signals =
         m_air.Resolve(lock.start.PlusSeconds(-2 * shape.combiningWindowS),
-                      lock.start.PlusSeconds(lock.first->plannedS));
+                      lock.start.PlusSeconds(lock.first->plannedS),
+                      PeekPointer(lock.first),
+                      responses.delay.reach);
     const double noiseW = GetNoiseW(shape);
     std::vector<BranchView> views;
     PhasorReception reception;
@@ -337,7 +344,7 @@ PhasorReceiver::Decode(uint64_t id)
         {
             if (signal.Lead().emission == branch.emission && signal.Lead().link.path == branch.path)
             {
-                views.emplace_back(signal, signals, noiseW, shape);
+                views.emplace_back(signal, signals, noiseW, shape, responses);
                 reception.estimates.push_back(
                     {branch.emission->diversityChannel, {}, 0, 0, {}, branch.powerW, branch.sinr});
             }

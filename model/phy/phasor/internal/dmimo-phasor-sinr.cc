@@ -2,6 +2,8 @@
 
 #include "dmimo-phasor-sinr.h"
 
+#include "ns3/dmimo-units.h"
+
 #include <algorithm>
 
 namespace ns3::dmimo::detail
@@ -11,6 +13,10 @@ namespace
 {
 
 constexpr double STEPS_PER_CYCLE = 48;
+
+/// A step is divided only if the signal can change within it by more than this SNR.
+constexpr double NULL_SNR = 4;
+constexpr double MOST_NULL_STEPS = 16;
 
 /// An interferer that cannot reach this share of the noise is counted, but its beat not followed.
 constexpr double FAINT_SHARE = 0.01;
@@ -68,8 +74,10 @@ ForEachStep(std::vector<double> edgesS,
 BranchView::BranchView(const Signal& wanted,
                        const std::vector<Signal>& signals,
                        double noiseW,
-                       const ModeShape& shape)
+                       const ModeShape& shape,
+                       const Responses& responses)
     : m_wanted(&wanted),
+      m_responses(&responses),
       m_noiseW(noiseW),
       m_noiseShare(GetNoiseShare(shape))
 {
@@ -85,6 +93,29 @@ BranchView::BranchView(const Signal& wanted,
             m_interferers.push_back({&signal, alike, share});
         }
     }
+    if (wanted.parts.size() == 1)
+    {
+        return;
+    }
+    const Arrival& lead = wanted.Lead();
+    const Instant middle = lead.start.PlusSeconds(shape.GetPreambleS() / 2);
+    m_shares.resize(wanted.parts.size());
+    CopySum preamble;
+    for (size_t i = 0; i < m_shares.size(); ++i)
+    {
+        const Arrival& part = *wanted.parts[i];
+        responses.delay.Weigh(part.start.SecondsSince(lead.start), 0.0, m_shares[i]);
+        preamble.Add(part.GetAmplitude(middle), m_shares[i]);
+    }
+    m_timingS = responses.delay.GetTiming(preamble);
+    const double leadHz = lead.GetOffsetHz();
+    for (size_t i = 0; i < m_shares.size(); ++i)
+    {
+        const Arrival& part = *wanted.parts[i];
+        responses.delay.Weigh(part.start.SecondsSince(lead.start) - m_timingS,
+                              part.GetOffsetHz() - leadHz,
+                              m_shares[i]);
+    }
 }
 
 const Signal&
@@ -94,33 +125,63 @@ BranchView::GetWanted() const
 }
 
 double
-BranchView::GetWantedW(double intoS) const
+BranchView::GetTimingS() const
 {
-    return m_wanted->GetPowerW(m_wanted->Lead().start.PlusSeconds(intoS));
+    return m_timingS;
 }
 
 double
-BranchView::GetFloorW(double intoS) const
+BranchView::See(double intoS, Interference<double, double>& seen) const
 {
     const Instant time = m_wanted->Lead().start.PlusSeconds(intoS);
-    double floorW = m_noiseW;
     for (const Interferer& interferer : m_interferers)
     {
-        floorW += m_noiseShare * interferer.share * interferer.signal->GetPowerW(time);
+        seen.Add(interferer.share * interferer.signal->GetPowerW(time), interferer.alike);
     }
-    return floorW;
+    if (m_shares.empty())
+    {
+        return m_wanted->GetPowerW(time);
+    }
+    CopySum sum;
+    for (size_t i = 0; i < m_shares.size(); ++i)
+    {
+        if (m_wanted->parts[i]->IsActive(time))
+        {
+            sum.Add(m_wanted->parts[i]->GetAmplitude(time), m_shares[i]);
+        }
+    }
+    seen.Add(sum.GetIsiPower(), true);
+    return std::norm(sum.wanted);
+}
+
+MeanPowers
+BranchView::GetPowers(double intoS) const
+{
+    Interference<double, double> seen{m_noiseW, m_noiseShare};
+    const double wantedW = See(intoS, seen);
+    return {wantedW, seen.noise + m_noiseShare * seen.strongest};
 }
 
 double
-BranchView::GetHarmW(double intoS, const Mode& mode) const
+BranchView::GetSinr(double intoS, const Mode& mode) const
 {
-    const Instant time = m_wanted->Lead().start.PlusSeconds(intoS);
-    Interference<double, double> sum{m_noiseW, m_noiseShare};
-    for (const Interferer& interferer : m_interferers)
+    Interference<double, double> seen{m_noiseW, m_noiseShare};
+    const double wantedW = See(intoS, seen);
+    double sinr = wantedW / seen.noise;
+    if (seen.strongest > 0)
     {
-        sum.Add(interferer.share * interferer.signal->GetPowerW(time), interferer.alike);
+        m_responses->capture.FindSinr(wantedW,
+                                      seen.strongest,
+                                      mode.GetFloorW(seen.noise, seen.strongest),
+                                      sinr);
     }
-    return sum.strongest > 0 ? mode.GetFloorW(sum.noise, sum.strongest) : sum.noise;
+    return sinr;
+}
+
+double
+BranchView::GetPeakSnr() const
+{
+    return m_wanted->GetChangeRateHz() > 0 ? PeakPowerW(*m_wanted) / m_noiseW : 0;
 }
 
 double
@@ -173,8 +234,9 @@ Average(const BranchView& branch, double totalS, double symbolRateHz)
                 totalS,
                 symbolRateHz,
                 [&](double middleS, double lengthS) {
-                    powers.wantedW += branch.GetWantedW(middleS) * lengthS / totalS;
-                    powers.floorW += branch.GetFloorW(middleS) * lengthS / totalS;
+                    const MeanPowers now = branch.GetPowers(middleS);
+                    powers.wantedW += now.wantedW * lengthS / totalS;
+                    powers.floorW += now.floorW * lengthS / totalS;
                 });
     return powers;
 }
@@ -185,25 +247,44 @@ FollowSinr(const std::vector<BranchView>& branches, const Mode& mode, double dur
     const ModeShape shape = mode.GetShape();
     std::vector<double> edgesS;
     double changeRateHz = 0;
+    double peakSnr = 0;
     for (const BranchView& branch : branches)
     {
         branch.AppendEdges(edgesS);
         changeRateHz = std::max(changeRateHz, branch.GetChangeRateHz());
+        peakSnr += branch.GetPeakSnr();
     }
+    const auto getSinr = [&](double intoS) {
+        double sinr = 0;
+        for (const BranchView& branch : branches)
+        {
+            sinr += branch.GetSinr(intoS, mode);
+        }
+        return sinr;
+    };
     std::vector<SinrSpan> spans;
-    ForEachStep(std::move(edgesS),
-                changeRateHz,
-                shape.GetPreambleS(),
-                durationS,
-                shape.symbolRateHz,
-                [&](double middleS, double lengthS) {
-                    double sinr = 0;
-                    for (const BranchView& branch : branches)
-                    {
-                        sinr += branch.GetWantedW(middleS) / branch.GetHarmW(middleS, mode);
-                    }
-                    spans.push_back({lengthS * shape.symbolRateHz, sinr});
-                });
+    ForEachStep(
+        std::move(edgesS),
+        changeRateHz,
+        shape.GetPreambleS(),
+        durationS,
+        shape.symbolRateHz,
+        [&](double middleS, double lengthS) {
+            // At a high SNR, a null is narrower than a step. A step that may hold one is
+            // divided.
+            const double symbols = lengthS * shape.symbolRateHz;
+            const double sinr = getSinr(middleS);
+            const double swing = peakSnr * std::pow(TWO_PI * changeRateHz * lengthS / 2, 2);
+            const int count = swing > NULL_SNR && swing > sinr
+                                  ? std::clamp<double>(symbols, 1, MOST_NULL_STEPS)
+                                  : 1;
+            for (int i = 0; i < count; ++i)
+            {
+                spans.push_back(
+                    {symbols / count,
+                     count == 1 ? sinr : getSinr(middleS + ((i + 0.5) / count - 0.5) * lengthS)});
+            }
+        });
     return spans;
 }
 

@@ -12,6 +12,15 @@
 namespace ns3::dmimo::detail
 {
 
+/// Powers at one moment, or their means over a frame's beginning.
+struct MeanPowers
+{
+    double wantedW;
+    double floorW;
+
+    double GetSinr() const;
+};
+
 /**
  * One diversity branch of a wanted frame, and everything else that falls into its slot.
  *
@@ -20,20 +29,26 @@ namespace ns3::dmimo::detail
 class BranchView
 {
   public:
-    /// `wanted` is an element of `signals`, which must outlive this view.
+    /// `wanted` is an element of `signals`. They and `responses` must outlive this view.
     BranchView(const Signal& wanted,
                const std::vector<Signal>& signals,
                double noiseW,
-               const ModeShape& shape);
+               const ModeShape& shape,
+               const Responses& responses);
 
     const Signal& GetWanted() const;
-    double GetWantedW(double intoS) const;
 
-    /// @return noise plus interference
-    double GetFloorW(double intoS) const;
+    /// @return how long after its strongest copy the receiver acquires the branch
+    double GetTimingS() const;
 
-    /// @return the noise that would cause as many bit errors as those do
-    double GetHarmW(double intoS, const Mode& mode) const;
+    /// @return the wanted power, and the noise plus interference
+    MeanPowers GetPowers(double intoS) const;
+
+    /// @return the SNR that would cause as many bit errors as the noise and interference do
+    double GetSinr(double intoS, const Mode& mode) const;
+
+    /// @return the SNR that the copies would give in phase, or 0 if they cannot cancel
+    double GetPeakSnr() const;
 
     double GetChangeRateHz() const;
 
@@ -48,19 +63,16 @@ class BranchView
         double share; ///< of its power, in the branch's slot
     };
 
+    /// @return the wanted power, and put all else into `seen`
+    double See(double intoS, Interference<double, double>& seen) const;
+
     const Signal* m_wanted;
+    const Responses* m_responses;
+    double m_timingS{0};
+    std::vector<CopyShares<double>> m_shares; ///< of the wanted signal's parts, if it has several
     std::vector<Interferer> m_interferers;
     double m_noiseW;
     double m_noiseShare;
-};
-
-/// Mean powers over a frame's beginning.
-struct MeanPowers
-{
-    double wantedW;
-    double floorW;
-
-    double GetSinr() const;
 };
 
 MeanPowers Average(const BranchView& branch, double totalS, double symbolRateHz);

@@ -6,6 +6,8 @@
 // The rules by which the phasor back end notices a frame and weighs its interference. The exact
 // receiver applies them to every link, and the aggregating one to sums of links.
 
+#include "ns3/dmimo-calibration.h"
+#include "ns3/dmimo-modem-mode.h"
 #include "ns3/dmimo-phy.h"
 #include "ns3/dmimo-random.h"
 
@@ -15,6 +17,35 @@
 
 namespace ns3::dmimo::detail
 {
+
+/// A mode's responses to late copies, in seconds, and to another frame.
+struct Responses
+{
+    explicit Responses(const Mode& mode)
+    {
+        const ModeShape shape = mode.GetShape();
+        delay = DelayResponse::Ideal(shape.delayToleranceS);
+        if (const auto* modem = dynamic_cast<const ModemMode*>(&mode))
+        {
+            const Calibration& measured = GetCalibration(modem->GetModemSettings());
+            const auto unitS =
+                static_cast<float>(shape.delayToleranceS / DelayResponse::MEASURED_TOLERANCE);
+            const DelayResponse& own = measured.delay;
+            capture = measured.capture;
+            delay = unitS > 0 ? DelayResponse{own.wantedWidth * unitS,
+                                              own.slope / unitS,
+                                              own.crosstalkWidth * unitS,
+                                              own.spillWidth * unitS,
+                                              0,
+                                              own.reach * unitS}
+                              : delay;
+            delay.beatMemory = own.beatMemory / shape.symbolRateHz;
+        }
+    }
+
+    DelayResponse delay{};
+    CaptureResponse capture;
+};
 
 /// What the preamble correlator's output must reach, in units of its noise power.
 struct DetectionThresholds
@@ -84,7 +115,8 @@ IsAlike(double share, uint64_t modeSignature, uint64_t wantedSignature)
 
 /**
  * The interference on one branch at one moment. The strongest frame that is alike does the harm
- * that was measured on the mode's modem (Mode::GetFloorW); the rest counts as noise.
+ * that was measured on the mode's modem (Mode::GetFloorW and CaptureResponse); the rest counts as
+ * noise. The wanted frame's own ISI counts as one frame that is alike.
  *
  * `Power` is a number, or a SIMD vector with a number for each of several moments.
  */
@@ -103,11 +135,18 @@ struct Interference
     }
 };
 
+/// @return whether a mode estimates from more than the preamble, over which beats average out
+inline bool
+UsesPayload(const ModeShape& shape, double observedS)
+{
+    return observedS > 2 * shape.GetPreambleS();
+}
+
 /// What an ideal estimator would find on a branch.
 struct BranchTruth
 {
     Instant start;   ///< The true arrival time of the strongest copy.
-    double lagS;     ///< How long after that the copies arrive on average, weighted by power.
+    double lagS;     ///< How long after that the sum of the copies seems to arrive.
     double offsetHz; ///< The copies' mean offset from a perfect carrier.
     double phaseRad; ///< The phase of their sum, in the middle of what the estimator observes.
     double sinr;     ///< The SINR over what the estimator observes.
