@@ -68,6 +68,7 @@ main(int argc, char* argv[])
                   duration,
                   Time(),
                   Seconds(3600));
+    DbsScenario::AddUplinkRate(flags);
     dmimo::CommonFlags common(flags, "dbs-doppler");
     common.Parse(argc, argv);
     if (common.pcap || common.airPcap)
@@ -88,7 +89,7 @@ main(int argc, char* argv[])
                       "loss against perfect phases (dB)"};
     goodput.logX = loss.logX = loss.legendOnTop = true;
     goodput.yMin = 0;
-    const dmimo::theory::FeedbackRates rates = scenario.GetFeedbackRates();
+
     const double n = scenario.nodes;
     std::ostringstream table;
     dmimo::Progress progress;
@@ -105,7 +106,7 @@ main(int argc, char* argv[])
         for (const double dopplerHz : DOPPLERS_HZ)
         {
             scenario.dopplerHz = dopplerHz;
-            scenario.SetDefaults(flags, rates);
+
             Point point;
             for (uint32_t trial = 0; trial < common.trials; ++trial)
             {

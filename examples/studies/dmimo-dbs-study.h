@@ -69,30 +69,35 @@ struct DbsScenario
                                   : DelayProfile{{{0, 0}}};
     }
 
-    /// @return the theory's 1% outage rates of the uplink, which has about 120 subcarriers across
-    /// the band
-    ns3::dmimo::theory::FeedbackRates GetFeedbackRates() const
+    /// @return advice for a user whose feedback is lost. The MAC is never told this rate.
+    std::string AdviseUplink() const
     {
+        // The uplink has about 120 subcarriers across the band.
         const uint32_t spacing = std::max(subcarriers / 120, 1U);
-        return ns3::dmimo::theory::FeedbackOutageRates(nodes,
-                                                       std::pow(10, snrDb / 10),
-                                                       0.01,
-                                                       GetProfile(),
-                                                       subcarriers / spacing,
-                                                       15e3 * spacing);
-    }
-
-    /// Tell the nodes the Doppler, and make the uplink's rate what its real code and channel
-    /// estimates reach of that outage rate.
-    void SetDefaults(const ns3::dmimo::Flags& flags,
-                     const ns3::dmimo::theory::FeedbackRates& rates) const
-    {
+        const auto rates = ns3::dmimo::theory::FeedbackOutageRates(nodes,
+                                                                   std::pow(10, snrDb / 10),
+                                                                   0.01,
+                                                                   GetProfile(),
+                                                                   subcarriers / spacing,
+                                                                   15e3 * spacing);
         const double outage = uplink == "single" ? rates.single
                               : uplink == "best" ? rates.best
                                                  : rates.combined;
-        flags.SetDefault("ns3::dmimo::DbsMac::DopplerHz", ns3::DoubleValue(dopplerHz));
-        flags.SetDefault("ns3::dmimo::DbsMac::UplinkBitsPerElement",
-                         ns3::DoubleValue(std::clamp(0.58 * outage, 1e-6, 1.3)));
+        // The real code and channel estimates reach this share of the outage rate.
+        const double bits = 0.58 * outage;
+        std::ostringstream text;
+        text.precision(2);
+        text << "The uplink's rate does not adapt. Theory suggests --uplinkBitsPerElement="
+             << std::min(bits, 1.3) << " for this cluster.";
+        return text.str();
+    }
+
+    /// Add the flag for the uplink's rate.
+    static void AddUplinkRate(ns3::dmimo::Flags& flags)
+    {
+        flags.AddAttribute("uplinkBitsPerElement",
+                           "The uplink's rate; 0 suits 10 nodes at -5 dB",
+                           "ns3::dmimo::DbsMac::UplinkBitsPerElement");
     }
 
     ns3::dmimo::DbsHelper::Devices Install(ns3::dmimo::DbsHelper& helper,
@@ -143,11 +148,11 @@ struct DbsScenario
         }
         if (!dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)))
         {
-            dmimo::Flags::Refuse("snrDb",
-                                 "only SNRs at which a frame takes at most 0.5 s with the uplink " +
-                                     uplink +
-                                     ". It grows with the nodes, the training, the feedback's bits "
-                                     "and the turnaround, and with a slower DbsMac::LocalRate");
+            dmimo::Flags::Refuse(
+                "uplinkBitsPerElement",
+                "only rates at which a frame takes at most 0.5 s with the uplink " + uplink +
+                    ". It grows with the nodes, the training, the feedback's bits and the "
+                    "turnaround, and with a slower DbsMac::LocalRate");
         }
         for (uint32_t i = 1; i < nodes; i += 2)
         {

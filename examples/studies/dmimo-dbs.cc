@@ -84,7 +84,7 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
         rates[place].Add(frame.rate);
     }
     dmimo::Series goodput{"simulated", dmimo::Series::LINE, 0};
-    dmimo::Series rate = goodput;
+    dmimo::Series rate{"bound", dmimo::Series::LINE, 0};
     results.AddTable("frames", {"timeS", "goodputBps", "amplitudeRatio", "rate"});
     for (size_t i = 0; i < ratios.size() && study.trialsByFrame[i] > 0; ++i)
     {
@@ -116,7 +116,7 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
         title,
         {{"Pooling turns into beamforming", "time (s)", "goodput in each frame (Mb/s)", {start}},
          {"The whole run", "time (s)", "goodput in the last 10 frames (Mb/s)", {smooth}},
-         {"What the channel could carry",
+         {"A bound, from the true SINRs",
           "time (s)",
           "mean log2(1 + SINR)",
           {rate,
@@ -162,6 +162,7 @@ main(int argc, char* argv[])
                     "Who receives the feedback",
                     scenario.uplink,
                     {"single", "best", "combined"});
+    DbsScenario::AddUplinkRate(flags);
     flags.AddNumber("dopplerHz", "0 is static", scenario.dopplerHz, 0, 200);
     flags.AddTime("duration",
                   "From when beamforming begins; 0 is 2 s, and at least 60 frames",
@@ -213,8 +214,6 @@ main(int argc, char* argv[])
     flags.Reserve("ns3::dmimo::DbsMac::FeedbackBits");
     Config::SetDefault("ns3::dmimo::DbsMac::TrainingLength", UintegerValue(trainingLength));
     Config::SetDefault("ns3::dmimo::DbsMac::FeedbackBits", UintegerValue(feedbackBits));
-    const dmimo::theory::FeedbackRates theory = scenario.GetFeedbackRates();
-    scenario.SetDefaults(flags, theory);
 
     dmimo::Results results(common.out, flags);
     for (uint32_t trial = 0; trial < common.trials; ++trial)
@@ -263,18 +262,19 @@ main(int argc, char* argv[])
              2,
              senders.GetMean() < 0.95 ? "the others had no lock, or no plan in time" : "");
     PrintRow("Loss against perfect phases (dB)", study.stats.GetLossDb(), 2);
-    PrintRow("1% outage rate of the frames (b/s/Hz)",
+    PrintRow("Bound on the 1% outage rate (b/s/Hz)",
              study.stats.GetOutageRate(OUTAGE),
              2,
              common.trials < 300 && study.countedS * scenario.dopplerHz < 100
                  ? "too few fades to mean much"
-                 : "");
+                 : "from the true SINRs");
     PrintRow("UDP goodput (Mb/s)",
              goodputBps / 1e6,
              1,
              study.countedS < 50 * study.frameS * study.begun
                  ? "too few frames: the rate had not settled"
                  : "");
+    std::printf("%s\n", scenario.AdviseUplink().c_str());
     results.PrintFooter();
     return 0;
 }

@@ -42,6 +42,19 @@ class Dbs(ExampleTest):
         # One trial's ratio has a standard deviation of 0.12.
         self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=4 * 0.12 / 2)
 
+    @unittest.skipUnless(HAS_WAVEFORM, "no waveform back end")
+    def test_the_back_ends_agree_when_fading_outruns_the_reference_symbols(self):
+        phasor, waveform = (self.run_with(f"--phy={phy}", "--nodes=4", "--subcarriers=72",
+                                          "--snrDb=20", "--dopplerHz=100", "--duration=2s")
+                            for phy in ("phasor", "waveform"))
+        self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=0.15)
+
+    def test_the_mac_is_told_neither_the_snr_nor_the_doppler(self):
+        usual, other = (self.run_with("--duration=1ms", *flags)
+                        for flags in ([], ["--snrDb=10", "--dopplerHz=50"]))
+        self.assertEqual(other["frameS"], usual["frameS"])
+        self.assertEqual([name for name in other["parameters"] if "DbsMac::Doppler" in name], [])
+
     def test_a_search_covers_the_offsets_of_a_high_carrier(self):
         for phy in ["phasor"] + ["waveform"] * HAS_WAVEFORM:
             result = self.run_with(f"--phy={phy}", "--ns3::dmimo::Phy::CarrierHz=3.5e9",
@@ -77,7 +90,7 @@ class Dbs(ExampleTest):
                      "--ns3::dmimo::DbsMac::LocalRate=0bps"):
             with self.subTest(flag):
                 self.assert_refused([flag], flag.split("=")[0], name="dbs")
-        self.assert_refused(["--uplink=single", "--snrDb=-20"], "--snrDb", name="dbs")
+        self.assert_refused(["--uplinkBitsPerElement=0.001"], "--uplinkBitsPerElement", name="dbs")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/node.h"
+#include "ns3/object-factory.h"
 #include "ns3/pointer.h"
 #include "ns3/simple-net-device.h"
 #include "ns3/simulator.h"
@@ -35,6 +36,8 @@ struct LinkCase
         bool interferes;
         double offset; ///< its carrier's from the first's, in symbol rates
         uint32_t channel;
+        /// How long after the first it starts. Without this, an interferer begins long before.
+        std::optional<double> lateSymbols{};
     };
 
     std::string name;
@@ -52,6 +55,7 @@ GetLinkCases(const Mode& mode)
         {"one sender, 300 bytes", 0.5, 300, {}},
         {"beat, -6 dB, Rs/1000", 1, 150, {{-6, false, 0.001, 0}}},
         {"beat, -3 dB, Rs/250", 1, 150, {{-3, false, 0.004, 0}}},
+        {"copy, -6 dB, half a symbol late", 1.5, 60, {{-6, false, 0.001, 0, 0.5}}},
         {"interferer, 3 dB", 1, 60, {{3, true, 0.011, 0}}},
         {"interferer, 17 dB", 1, 60, {{17, true, 0.011, 0}}},
         {"three interferers, 12 dB each",
@@ -80,9 +84,10 @@ GetComparedModes()
 class LinkTrial
 {
   public:
-    LinkTrial(bool waveform, Ptr<ModemMode> mode, LinkCase situation)
+    LinkTrial(bool waveform, Ptr<ModemMode> mode, LinkCase situation, uint64_t seed = 1)
         : m_case(std::move(situation)),
-          m_symbolS(1 / mode->GetShape().symbolRateHz)
+          m_symbolS(1 / mode->GetShape().symbolRateHz),
+          m_random(seed)
     {
         const auto channel = ChannelHelper().Create();
         for (size_t i = 0; i < 2 + m_case.others.size(); ++i)
@@ -109,7 +114,7 @@ class LinkTrial
                                                                      "ClockSpread",
                                                                      TimeValue(Time())));
             phy->SetAttribute("Mode", PointerValue(mode));
-            phy->AssignStreams(i);
+            phy->AssignStreams(100 * (seed - 1) + i);
             phy->Initialize();
             m_noiseDbm = 30 + ToDb(port.GetNoiseW(1 / m_symbolS));
             m_phys.push_back(phy);
@@ -149,15 +154,27 @@ class LinkTrial
             request.diversityChannel = other.channel;
             if (other.interferes)
             {
-                request.frame = MakeFrame(m_case.bytes + 30);
-                request.start =
-                    wanted.start.PlusSeconds(-(150 + 50 * m_random.Uniform()) * m_symbolS);
+                request.frame = MakeFrame(m_case.bytes + (other.lateSymbols ? 0 : 30));
             }
+            const double earlySymbols = other.interferes ? 150 + 50 * m_random.Uniform() : 0;
+            request.start =
+                wanted.start.PlusSeconds(other.lateSymbols.value_or(-earlySymbols) * m_symbolS);
             Transmit(2 + i, other.db + (other.interferes ? 0 : snrDb), request);
         }
         m_received = false;
         Simulator::Run();
         return m_received;
+    }
+
+    /// @return how many of some frames arrive, in percent
+    double FindPercent(double snrDb, uint32_t frames)
+    {
+        uint32_t received = 0;
+        for (uint32_t i = 0; i < frames; ++i)
+        {
+            received += Send(snrDb) ? 1 : 0;
+        }
+        return 100.0 * received / frames;
     }
 
     double FindThresholdDb(uint32_t frames)
@@ -187,8 +204,45 @@ class LinkTrial
     double m_noiseDbm{0};
     std::vector<Ptr<Phy>> m_phys; ///< the receiver's first
     std::vector<Ptr<Object>> m_radios;
-    FastRandom m_random{1};
+    FastRandom m_random;
     bool m_received{false};
+};
+
+/**
+ * Two senders as in Jacob et al., "Synchronous transmissions on Bluetooth 5 and IEEE 802.15.4 - A
+ * replication study": uncoded at 1 MBd, with carriers 1.33 or 2.17 kHz apart.
+ */
+struct TwoSenders
+{
+    /// The study's -60 dBm, over the default noise.
+    static constexpr double SNR_DB = 47;
+
+    std::string type; ///< of the mode
+    bool samePayload;
+    double weakerDb;
+    double lateSymbols;
+
+    /// @return the percentage of frames that arrive
+    double Measure(bool waveform, uint32_t frames, uint64_t seed) const
+    {
+        const auto mode =
+            ObjectFactory(type, "Coding", StringValue("none"), "SymbolRateHz", DoubleValue(1e6))
+                .Create<ModemMode>();
+        double percent = 0;
+        for (const double offset : {1.33e-3, 2.17e-3})
+        {
+            const LinkCase::Other other{(samePayload ? 0 : SNR_DB) - weakerDb,
+                                        !samePayload,
+                                        offset,
+                                        0,
+                                        lateSymbols};
+            percent +=
+                LinkTrial(waveform, mode, {"", 0, 20, {other}}, 2 * seed + (offset > 2e-3 ? 1 : 0))
+                    .FindPercent(SNR_DB, frames / 2) /
+                2;
+        }
+        return percent;
+    }
 };
 
 } // namespace ns3::dmimo::detail

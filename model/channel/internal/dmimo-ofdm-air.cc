@@ -15,6 +15,9 @@ namespace ns3::dmimo::detail
 namespace
 {
 
+/// An interferer that stays under this share of the noise counts only by its mean power.
+constexpr double FAINT_OFDM_SHARE = 0.01;
+
 /// @return the share of a path's symbols that misses the receiver's window
 double
 GetMissedShare(double delayS)
@@ -39,6 +42,15 @@ AddWeighted(const std::vector<Sample>& values,
 }
 
 } // namespace
+
+struct OfdmAir::Sums
+{
+    using Parts = std::array<std::vector<Sample>, 2>; ///< The sum, and what leaks.
+
+    Parts pooled;
+    std::map<std::pair<size_t, uint64_t>, Parts> payloads; ///< By stream number and hash.
+    double amplitudeSum{0};
+};
 
 OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
                  double carrierHz,
@@ -68,37 +80,59 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
     const OfdmSignal& signal = *lead->emission->ofdm;
     m_noiseW = noiseWPerHz * signal.grid->settings.GetWidthHz();
     m_ones.assign(signal.grid->settings.subcarriers, 1);
-    WeightedMean delayS;
+    std::vector<const Arrival*> rest;
     for (const Arrival& arrival : arrivals)
     {
         const Emission& emission = *arrival.emission;
-        const double lateS = arrival.start.SecondsSince(lead->start);
-        const bool same = emission.ofdm && emission.carrierHz == carrierHz &&
-
-                          emission.ofdm->sequence == signal.sequence &&
-                          emission.ofdm->grid->Matches(*signal.grid) &&
-                          std::abs(lateS) < OfdmSettings::SYMBOL_S;
-        if (!same)
-        {
-            m_others.push_back(&arrival);
-            continue;
-        }
-        // The channel hands over a sender's paths together.
-        if (m_senders.empty() || m_senders.back().emission != &emission)
-        {
-            m_senders.push_back({&emission, {}, 0});
-        }
-        m_senders.back().paths.push_back(&arrival);
-        m_senders.back().powerW += arrival.startPowerW;
-        delayS.Add(lateS, std::abs(lateS) <= OFDM_TRACKING_S ? arrival.startPowerW + 1e-300 : 0);
+        const bool alike = emission.ofdm && emission.carrierHz == carrierHz &&
+                           emission.ofdm->grid->settings.subcarriers == m_ones.size();
+        (alike ? rest : m_others).push_back(&arrival);
     }
-    std::stable_sort(m_senders.begin(), m_senders.end(), [](const Sender& a, const Sender& b) {
-        return a.powerW > b.powerW;
-    });
-    m_start = lead->start.PlusSeconds(delayS.Get());
+    m_own = Gather(*lead, rest);
+    while (!rest.empty())
+    {
+        const Arrival* strongest =
+            *std::max_element(rest.begin(), rest.end(), [](const Arrival* a, const Arrival* b) {
+                return a->startPowerW < b->startPowerW;
+            });
+        Frame frame = Gather(*strongest, rest);
+        std::vector<const Arrival*> paths;
+        double peak = 0;
+        for (const Sender& sender : frame.senders)
+        {
+            paths.insert(paths.end(), sender.paths.begin(), sender.paths.end());
+            peak += std::sqrt(sender.powerW);
+        }
+        if (peak * peak > FAINT_OFDM_SHARE * m_noiseW)
+        {
+            m_foreign.push_back(std::move(frame));
+        }
+        else
+        {
+            m_others.insert(m_others.end(), paths.begin(), paths.end());
+        }
+    }
+
+    WeightedMean meanHz;
+    WeightedMean squareHz2;
+    std::vector<double> offsetsHz;
+    for (const Sender& sender : m_own.senders)
+    {
+        meanHz.Add(offsetsHz.emplace_back(sender.paths.front()->GetOffsetHz()),
+                   sender.powerW + 1e-300);
+    }
+    m_meanHz = meanHz.Get();
+    for (size_t i = 0; i < offsetsHz.size(); ++i)
+    {
+        const Sender& sender = m_own.senders[i];
+        squareHz2.Add(std::pow(offsetsHz[i] - m_meanHz, 2) +
+                          std::pow(sender.paths.front()->GetFadingHz(), 2) / 2,
+                      sender.powerW + 1e-300);
+    }
+    m_spreadHz = std::sqrt(squareHz2.Get());
 
     double mostW = -1;
-    for (const Sender& sender : m_senders)
+    for (const Sender& sender : m_own.senders)
     {
         const std::vector<OfdmSignal::Stream>& streams = sender.emission->ofdm->streams;
         if (stream < streams.size() && streams[stream].bytes > 0 &&
@@ -108,6 +142,70 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
             m_source = sender.emission;
         }
     }
+}
+
+OfdmAir::Frame
+OfdmAir::Gather(const Arrival& lead, std::vector<const Arrival*>& rest)
+{
+    const OfdmSignal& signal = *lead.emission->ofdm;
+    Frame frame;
+    WeightedMean delayS;
+    size_t left = 0;
+    for (const Arrival* arrival : rest)
+    {
+        const Emission& emission = *arrival->emission;
+        const double lateS = arrival->start.SecondsSince(lead.start);
+        if (emission.ofdm->sequence != signal.sequence ||
+            !emission.ofdm->grid->Matches(*signal.grid) ||
+            std::abs(lateS) >= OfdmSettings::SYMBOL_S)
+        {
+            rest[left++] = arrival;
+            continue;
+        }
+        // The channel hands over a sender's paths together.
+        if (frame.senders.empty() || frame.senders.back().emission != &emission)
+        {
+            frame.senders.push_back({&emission, {}, 0});
+        }
+        frame.senders.back().paths.push_back(arrival);
+        frame.senders.back().powerW += arrival->startPowerW;
+        delayS.Add(lateS, std::abs(lateS) <= OFDM_TRACKING_S ? arrival->startPowerW + 1e-300 : 0);
+    }
+    rest.resize(left);
+    std::stable_sort(frame.senders.begin(),
+                     frame.senders.end(),
+                     [](const Sender& a, const Sender& b) { return a.powerW > b.powerW; });
+    frame.start = lead.start.PlusSeconds(delayS.Get());
+    return frame;
+}
+
+double
+OfdmAir::GetMeanOffsetHz() const
+{
+    return m_meanHz;
+}
+
+double
+OfdmAir::GetSpreadHz() const
+{
+    return m_spreadHz;
+}
+
+bool
+OfdmAir::IsInterrupted() const
+{
+    const auto interrupts = [this](const Arrival* other) {
+        const double share = other->GetActiveShare(m_own.start, GetGrid().GetDurationS());
+        return share > 0.001 && share < 0.999;
+    };
+    return std::any_of(m_foreign.begin(),
+                       m_foreign.end(),
+                       [&](const Frame& frame) {
+                           return interrupts(frame.senders.front().paths.front());
+                       }) ||
+           std::any_of(m_others.begin(), m_others.end(), [&](const Arrival* other) {
+               return other->startPowerW > FAINT_OFDM_SHARE * m_noiseW && interrupts(other);
+           });
 }
 
 Ptr<const Packet>
@@ -124,25 +222,25 @@ OfdmAir::GetBytes() const
 const std::vector<OfdmAir::Sender>&
 OfdmAir::GetSenders() const
 {
-    return m_senders;
+    return m_own.senders;
 }
 
 const OfdmGrid&
 OfdmAir::GetGrid() const
 {
-    return *m_senders.front().emission->ofdm->grid;
+    return *m_own.senders.front().emission->ofdm->grid;
 }
 
 Instant
 OfdmAir::GetStart() const
 {
-    return m_start;
+    return m_own.start;
 }
 
 void
 OfdmAir::SetStart(Instant start)
 {
-    m_start = start;
+    m_own.start = start;
     m_middle.reset();
 }
 
@@ -152,18 +250,27 @@ OfdmAir::GetMiddle() const
     const OfdmGrid& grid = GetGrid();
     return m_middle ? *m_middle
                     : m_middle.emplace(Respond(grid.GetDurationS() / 2,
+                                               OfdmGrid::SYNC_SYMBOLS * OfdmSettings::SYMBOL_S,
+                                               grid.GetDurationS(),
                                                grid.single ? grid.settings.singleSpacing : 1,
                                                true));
 }
 
 std::vector<Sample>
-OfdmAir::GetLink(const Sender& sender,
-                 double intoS,
-                 uint32_t stride,
-                 std::vector<Sample>* leak) const
+OfdmAir::GetLink(const Sender& sender, double intoS, uint32_t stride) const
+{
+    std::vector<Sample> leak;
+    return FindLink(sender, m_own.start, m_own.start.PlusSeconds(intoS), stride, leak);
+}
+
+std::vector<Sample>
+OfdmAir::FindLink(const Sender& sender,
+                  Instant start,
+                  Instant time,
+                  uint32_t stride,
+                  std::vector<Sample>& leak) const
 {
     const OfdmSettings& settings = GetGrid().settings;
-    const Instant time = m_start.PlusSeconds(intoS);
     std::vector<Sample> link(settings.subcarriers / stride);
     const uint32_t first = stride / 2;
     for (const Arrival* path : sender.paths)
@@ -172,7 +279,7 @@ OfdmAir::GetLink(const Sender& sender,
         {
             continue;
         }
-        const double delayS = path->start.SecondsSince(m_start);
+        const double delayS = path->start.SecondsSince(start);
         const std::complex<double> gain =
             path->GetAmplitude(time) * sender.emission->heldWeight *
             std::polar(1 / std::sqrt(m_noiseW), CyclesToRad(-settings.GetOffsetHz(first) * delayS));
@@ -180,86 +287,129 @@ OfdmAir::GetLink(const Sender& sender,
         const double missed = GetMissedShare(delayS);
         MixAdd(m_ones.data(), link.size(), gain * (1 - missed), stepRad, link.data());
         // What a path loses of its power turns into interference between symbols and subcarriers.
-        if (leak && missed > 0)
+        if (missed > 0)
         {
-            leak->resize(link.size());
+            leak.resize(link.size());
             MixAdd(m_ones.data(),
                    link.size(),
                    gain * std::sqrt(missed * (2 - missed)),
                    stepRad,
-                   leak->data());
+                   leak.data());
         }
     }
     return link;
 }
 
-OfdmAir::Response
-OfdmAir::Respond(double intoS, uint32_t stride, bool summed) const
+OfdmAir::Sums
+OfdmAir::AddUp(const Frame& frame, Instant time, uint32_t stride, bool summed) const
 {
-    const size_t count = GetGrid().settings.subcarriers / stride;
-    Response response{std::vector<Sample>(count), std::vector<Sample>(count), 0, 1, 1};
-    std::vector<Sample> pooledLeak;
-    std::vector<Sample> weightedLeak;
-    // Each other payload's copies add as amplitudes too, so that its beam has gains and nulls.
-    std::map<std::pair<size_t, uint64_t>, std::array<std::vector<Sample>, 2>> crosstalk;
-    for (const Sender& sender : m_senders)
+    Sums sums;
+    for (const Sender& sender : frame.senders)
     {
         std::vector<Sample> leak;
-        const std::vector<Sample> link = GetLink(sender, intoS, stride, &leak);
-        const OfdmSignal& signal = *sender.emission->ofdm;
-        AddWeighted(link, {}, stride, response.pooled);
-        AddWeighted(leak, {}, stride, pooledLeak);
-        for (size_t number = 0; number < signal.streams.size(); ++number)
+        const std::vector<Sample> link = FindLink(sender, frame.start, time, stride, leak);
+        AddWeighted(link, {}, stride, sums.pooled[0]);
+        AddWeighted(leak, {}, stride, sums.pooled[1]);
+        const std::vector<OfdmSignal::Stream>& streams = sender.emission->ofdm->streams;
+        for (size_t number = 0; number < streams.size(); ++number)
         {
-            const OfdmSignal::Stream& stream = signal.streams[number];
-            if (stream.bytes == 0)
+            if (streams[number].bytes > 0)
             {
-                continue;
+                Sums::Parts& parts = sums.payloads[{number, streams[number].hash}];
+                AddWeighted(link, streams[number].weights, stride, parts[0]);
+                AddWeighted(leak, streams[number].weights, stride, parts[1]);
             }
-            const bool wanted =
-                number == m_stream && stream.hash == m_source->ofdm->streams[number].hash;
-            AddWeighted(link,
-                        stream.weights,
-                        stride,
-                        wanted ? response.weighted : crosstalk[{number, stream.hash}][0]);
-            AddWeighted(leak,
-                        stream.weights,
-                        stride,
-                        wanted ? weightedLeak : crosstalk[{number, stream.hash}][1]);
         }
         float sum = 0;
-        for (size_t i = 0; i < count && summed; ++i)
+        for (size_t i = 0; i < link.size() && summed; ++i)
         {
             const Sample leaked = leak.empty() ? Sample() : leak[i];
             sum += std::sqrt(Times(link[i], std::conj(link[i])).real() +
                              Times(leaked, std::conj(leaked)).real());
         }
-        response.amplitudeSum += sum / count;
+        sums.amplitudeSum += sum / link.size();
     }
+    return sums;
+}
 
-    const Instant time = m_start.PlusSeconds(intoS);
-    double floor = 1;
+OfdmAir::Response
+OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool summed) const
+{
+    const size_t count = m_ones.size() / stride;
+    const Instant time = m_own.start.PlusSeconds(intoS);
+    const Instant from = m_own.start.PlusSeconds(fromS);
+    Sums own = AddUp(m_own, time, stride, summed);
+    Response response{std::move(own.pooled[0]), std::vector<Sample>(count), own.amplitudeSum, 0, 1};
+    // Each other payload's copies add as amplitudes too, so that its beam has gains and nulls.
+    const auto interfere = [&](const Sums::Parts& parts, double share) {
+        for (size_t which = 0; which < parts.size() && share > 0; ++which)
+        {
+            const double mean = MeanPower(parts[which]);
+            response.weightedFloor += share * mean;
+            response.excess.resize(count);
+            for (size_t i = 0; i < parts[which].size(); ++i)
+            {
+                response.excess[i] += share * (std::norm(parts[which][i]) - mean);
+            }
+        }
+    };
+
     for (const Arrival* other : m_others)
     {
-        const double share = other->IsActive(time)
-                                 ? other->emission->slot.ShareIn(m_senders.front().emission->slot)
-                                 : 0;
+        const double share = other->GetActiveShare(from, toS - fromS) *
+                             other->emission->slot.ShareIn(GetSenders().front().emission->slot);
         const double sent = other->emission->ofdm ? other->emission->ofdm->GetPowerShare() : 1;
-        floor += share > 0 ? share * sent * other->GetPowerW(time) / m_noiseW : 0;
+        response.weightedFloor += share > 0 ? share * sent * other->GetPowerW(time) / m_noiseW : 0;
     }
-    response.pooledFloor = floor + MeanPower(pooledLeak);
-    response.weightedFloor = floor + MeanPower(weightedLeak);
-    for (const auto& [payload, parts] : crosstalk)
+    for (const Frame& frame : m_foreign)
     {
-        response.excess.resize(count);
-        for (const std::vector<Sample>& part : parts)
+        const Arrival& first = *frame.senders.front().paths.front();
+        const double share = first.GetActiveShare(from, toS - fromS);
+        if (share > 0)
         {
-            const double mean = MeanPower(part);
-            response.weightedFloor += mean;
-            for (size_t i = 0; i < part.size(); ++i)
+            // Its sync symbols have no weights, and so no null.
+            const double startS = frame.start.SecondsSince(m_own.start);
+            const double syncS =
+                std::min(toS, startS + OfdmGrid::SYNC_SYMBOLS * OfdmSettings::SYMBOL_S) -
+                std::max(fromS, startS);
+            const double syncShare = std::clamp(syncS / (toS - fromS), 0.0, share);
+            const Sums sums = AddUp(frame,
+                                    std::min(std::max(time, frame.start),
+                                             first.GetEnd().PlusSeconds(-OfdmSettings::SYMBOL_S)),
+                                    stride,
+                                    false);
+            interfere(sums.pooled, syncShare);
+            for (const auto& [payload, parts] : sums.payloads)
             {
-                response.excess[i] += std::norm(part[i]) - mean;
+                interfere(parts, share - syncShare);
             }
+        }
+    }
+
+    // A channel that changes within a symbol spreads each subcarrier over the others.
+    double ici = 0;
+    double weightedIci = 0;
+    for (const Sender& sender : m_own.senders)
+    {
+        const double power = sender.powerW * std::norm(sender.emission->heldWeight) / m_noiseW *
+                             std::pow(TWO_PI * m_spreadHz / OfdmSettings::SPACING_HZ, 2) / 12;
+        ici += power;
+        weightedIci += power * sender.emission->ofdm->GetPowerShare();
+    }
+    response.pooledFloor = response.weightedFloor + MeanPower(own.pooled[1]) + ici;
+    response.weightedFloor += weightedIci;
+    for (auto& [payload, parts] : own.payloads)
+    {
+        if (m_source &&
+            payload ==
+                std::pair<size_t, uint64_t>(m_stream, m_source->ofdm->streams[m_stream].hash))
+        {
+            response.weighted = std::move(parts[0]);
+            response.weightedFloor += MeanPower(parts[1]);
+        }
+        else
+        {
+            interfere(parts, 1);
         }
     }
     return response;

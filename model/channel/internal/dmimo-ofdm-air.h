@@ -26,9 +26,9 @@ class OfdmAir
         std::vector<Sample> weighted; ///< as the data have it
         double amplitudeSum;          ///< the mean over subcarriers, were all in phase and in time
         double pooledFloor;           ///< noise, interference, and what leaks between symbols
-        double weightedFloor;         ///< Likewise, with the other streams' mean power.
-        /// How far the other streams' power exceeds its mean on each subcarrier. Empty if there are
-        /// none.
+        double weightedFloor;         ///< Likewise, with the other payloads' mean power.
+        /// How far the other payloads' power exceeds its mean on each subcarrier. Empty if there
+        /// are none.
         std::vector<float> excess{};
     };
 
@@ -61,24 +61,60 @@ class OfdmAir
     /// Time the receiver otherwise.
     void SetStart(Instant start);
 
-    /// @return one sender's channel at a time into the frame, and how much of it leaks
-    std::vector<Sample> GetLink(const Sender& sender,
-                                double intoS,
-                                uint32_t stride,
-                                std::vector<Sample>* leak = nullptr) const;
+    /// @return the senders' mean offset from the nominal carrier, without what fading adds
+    double GetMeanOffsetHz() const;
 
-    /// `summed` asks for the amplitudeSum too.
-    Response Respond(double intoS, uint32_t stride, bool summed = false) const;
+    /// @return how fast fading and the senders' offsets change the channel, as an RMS frequency
+    double GetSpreadHz() const;
+
+    /// @return whether an interferer that matters begins or ends during the frame
+    bool IsInterrupted() const;
+
+    /// @return one sender's channel at a time into the frame
+    std::vector<Sample> GetLink(const Sender& sender, double intoS, uint32_t stride) const;
+
+    /**
+     * Return the channel at a time into the frame, with the mean interference during a stretch.
+     * @param summed asks for the amplitudeSum too
+     */
+    Response Respond(double intoS,
+                     double fromS,
+                     double toS,
+                     uint32_t stride,
+                     bool summed = false) const;
 
     /// @return the summed response in the frame's middle, on the subcarriers that carry data
     const Response& GetMiddle() const;
 
   private:
-    std::vector<Sender> m_senders;
-    std::vector<const Arrival*> m_others;
+    /// The copies of one frame, which add as amplitudes.
+    struct Frame
+    {
+        Instant start; ///< The paths' mean.
+        std::vector<Sender> senders{};
+    };
+
+    /// A frame's sums at one time, each with what leaks from it between symbols.
+    struct Sums;
+
+    /// Take from `rest` the copies of the frame that `lead` belongs to.
+    static Frame Gather(const Arrival& lead, std::vector<const Arrival*>& rest);
+
+    std::vector<Sample> FindLink(const Sender& sender,
+                                 Instant start,
+                                 Instant time,
+                                 uint32_t stride,
+                                 std::vector<Sample>& leak) const;
+    Sums AddUp(const Frame& frame, Instant time, uint32_t stride, bool summed) const;
+
+    Frame m_own;
+    std::vector<Frame> m_foreign;         ///< Other frames on the same subcarriers.
+    std::vector<const Arrival*> m_others; ///< What counts as plain power.
+    double m_meanHz{0};
+    double m_spreadHz{0};
     uint32_t m_stream;
     const Emission* m_source{nullptr}; ///< The stream's strongest sender.
-    Instant m_start;
+
     double m_noiseW{0};
     std::vector<Sample> m_ones;
     mutable std::optional<Response> m_middle;

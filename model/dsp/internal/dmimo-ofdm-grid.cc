@@ -173,14 +173,14 @@ OfdmGrid::GetDataSubcarriers(uint32_t symbol) const
 }
 
 std::vector<OfdmGrid::Share>
-OfdmGrid::GetShares(uint32_t symbol) const
+OfdmGrid::GetShares(double symbol) const
 {
     const uint32_t next =
         std::upper_bound(references.begin() + 1, references.end() - 1, symbol) - references.begin();
     if (!single)
     {
         const double part =
-            (1.0 * symbol - references[next - 1]) / (references[next] - references[next - 1]);
+            (symbol - references[next - 1]) / (references[next] - references[next - 1]);
         return {{next - 1, 1 - part}, {next, part}};
     }
     std::vector<Share> shares;
@@ -188,7 +188,7 @@ OfdmGrid::GetShares(uint32_t symbol) const
     for (uint32_t i = next - std::min(next, 8U); i < std::min<size_t>(next + 8, references.size());
          ++i)
     {
-        const double weight = 1 - std::abs(1.0 * references[i] - symbol) / SINGLE_REACH;
+        const double weight = 1 - std::abs(references[i] - symbol) / SINGLE_REACH;
         if (weight > 0)
         {
             shares.push_back({i, weight});

@@ -106,7 +106,7 @@ class OfdmGrid
     const std::vector<uint16_t>& GetDataSubcarriers(uint32_t symbol) const;
 
     /// @return how a symbol's channel is estimated from the reference symbols
-    std::vector<Share> GetShares(uint32_t symbol) const;
+    std::vector<Share> GetShares(double symbol) const;
 
     /// @return the elements of a block in a scheme, which a single-block frame ignores
     uint32_t GetBlockElements(uint32_t scheme) const;

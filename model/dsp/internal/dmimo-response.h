@@ -94,7 +94,8 @@ struct DelayResponse
     {
         const double along = 2 * (preamble.crosstalk * std::conj(preamble.wanted)).real();
         const double excess = std::norm(preamble.wanted) - std::norm(preamble.crosstalk);
-        return along == 0 ? 0 : std::atan2(along, excess) / (2 * slope);
+        const double most = wantedWidth / 2;
+        return along == 0 ? 0 : std::clamp(std::atan2(along, excess) / (2 * slope), -most, most);
     }
 
   private:

@@ -3,9 +3,9 @@
 #include "dmimo-phasor-demodulator.h"
 
 #include "ns3/dmimo-ofdm-schemes.h"
+#include "ns3/dmimo-ofdm-snapshots.h"
 #include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-units.h"
-#include "ns3/dmimo-weighted-mean.h"
 
 #include <algorithm>
 #include <map>
@@ -16,8 +16,6 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// The SINR of a frame with a header is followed on about this many subcarriers.
-constexpr uint32_t FOLLOWED_SUBCARRIERS = 240;
 // The frequency errors up to which the waveform receiver finds a frame.
 constexpr double TRACKING_HZ = 1400;
 constexpr double SEARCH_HZ = 6000;
@@ -39,74 +37,6 @@ FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
                              std::norm(std::accumulate(rotated.begin(), rotated.end(), Sample())));
     }
     return OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers * peak / sync.pooledFloor;
-}
-
-/// The SINRs of some subcarriers as sums, so that those of several radios can be added.
-struct Sinrs
-{
-    /// `bias` is what the smoother gets wrong, and `excess` what interference adds to `floor` on
-    /// each
-    /// subcarrier. Either may be empty.
-    Sinrs(const std::vector<Sample>& channel,
-          double floor,
-          const OfdmGrid& grid,
-          const std::vector<float>& bias,
-          const std::vector<float>& excess = {})
-    {
-        const double snr =
-            DotConj(channel.data(), channel.data(), channel.size()).real() / floor / channel.size();
-        const double error = grid.estimateNoise;
-        const double trust = snr / (snr + error);
-        for (size_t i = 0; i < channel.size(); ++i)
-        {
-            // A matched filter on a noisy estimate, scaled as the waveform receiver scales it.
-            const double wrong = (bias.empty() ? 0 : bias[i] / floor) +
-                                 (excess.empty() ? 0 : std::max(excess[i] / floor, -1.0));
-            const double s = Times(channel[i], std::conj(channel[i])).real() / floor;
-            signal.push_back(trust * s);
-            noise.push_back(trust * trust * (s * (1 + error + wrong) + error));
-        }
-    }
-
-    Sinrs() = default;
-
-    std::vector<float> Get() const
-    {
-        std::vector<float> sinrs(signal.size());
-        for (size_t i = 0; i < sinrs.size(); ++i)
-        {
-            sinrs[i] = signal[i] * (signal[i] / (noise[i] + 1e-30F));
-        }
-        return sinrs;
-    }
-
-    std::vector<float> signal;
-    std::vector<float> noise;
-};
-
-/// @return the squared error that smoothing makes on every `stride`-th subcarrier
-std::vector<float>
-FindBias(const OfdmGrid& grid, const std::vector<Sample>& channel, uint32_t stride)
-{
-    const std::vector<Sample> smooth = grid.smoother->Smooth(channel);
-    std::vector<float> bias(channel.size() / stride);
-    for (size_t i = 0; i < bias.size(); ++i)
-    {
-        bias[i] = std::norm(smooth[i * stride + stride / 2] - channel[i * stride + stride / 2]);
-    }
-    return bias;
-}
-
-/// @return the senders' mean offset from the nominal carrier, without what fading adds
-double
-GetMeanOffsetHz(const OfdmAir& air)
-{
-    WeightedMean offsetHz;
-    for (const OfdmAir::Sender& sender : air.GetSenders())
-    {
-        offsetHz.Add(sender.paths.front()->GetOffsetHz(), sender.powerW + 1e-300);
-    }
-    return offsetHz.Get();
 }
 
 /// @return the pilots with noise, for a receiver that has taken away this frequency
@@ -139,27 +69,11 @@ HearTraining(const OfdmAir& air, double offsetHz, double floor, uint64_t key)
     return heard;
 }
 
-/// @return the distance between the subcarriers on which the SINR is followed
-uint32_t
-GetStride(const OfdmGrid& grid)
-{
-    return grid.single ? grid.settings.singleSpacing
-                       : std::max(grid.settings.subcarriers / FOLLOWED_SUBCARRIERS, 1U);
-}
-
-/// @return the time from a frame's first reference symbol to its last
-double
-GetSpanS(const OfdmGrid& grid)
-{
-    return grid.references.back() * OfdmSettings::SYMBOL_S -
-           grid.references.front() * OfdmSettings::SYMBOL_S;
-}
-
 /// @return the mean offset of the receiver's own carrier during a frame
 double
 GetOwnOffsetHz(const Oscillator& oscillator, const OfdmAir& air)
 {
-    const double spanS = GetSpanS(air.GetGrid());
+    const double spanS = OfdmSnapshots::GetSpanS(air.GetGrid());
     const double clockS = oscillator.GetState(air.GetStart()).timeErrorS;
     return air.GetSenders().front().emission->carrierHz *
            (oscillator.GetState(air.GetStart().PlusSeconds(spanS)).timeErrorS - clockS) / spanS;
@@ -188,14 +102,13 @@ MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint3
     return soft;
 }
 
-/// Put a frame's header and blocks into a report, given its SINRs at even steps, and all of them
-/// together.
+/// Put a frame's header and blocks into a report, given its SINRs at even steps.
 void
 TakeBlocks(const PhasorDemodulator& demodulator,
            const OfdmRxRequest& request,
            const Packet& frame,
            const std::vector<Sinrs>& snapshots,
-           const std::vector<float>& all,
+
            OfdmReport& report)
 {
     const OfdmGrid& grid = *request.format.GetGrid();
@@ -221,26 +134,29 @@ TakeBlocks(const PhasorDemodulator& demodulator,
         const Ptr<const Packet> block =
             frame.CreateFragment(grid.single ? 0 : OfdmHeader::BYTES + i * grid.blockBytes,
                                  grid.blockBytes);
-        // A single block spans all snapshots. Any other lies between two.
+        // A single block spans all snapshots. Any other lies between two, or spans several.
         const double place = grid.single ? 0
                                          : (snapshots.size() - 1) *
                                                (OfdmGrid::HEADER_ELEMENTS + (i + 0.5) * elements) /
                                                grid.dataElements;
         const auto low = static_cast<size_t>(place);
+        const double half = (snapshots.size() - 1.0) * elements / grid.dataElements / 2;
+        const size_t first = grid.single ? 0 : std::lround(half < 1 ? place : place - half);
+        const size_t count = grid.single ? snapshots.size() : half < 1 ? 1 : std::lround(2 * half);
         if (request.decode)
         {
             report.blocks[i] = demodulator.Draw(
                 block,
                 order,
                 elements,
-                grid.single ? GetEffectiveSinrDb(order, all)
-                            : sinrsDb[low] + (place - low) * (sinrsDb[low + 1] - sinrsDb[low]));
+                count > 1 ? GetEffectiveSinrDb(order, JoinSinrs(&snapshots[first], count))
+                          : sinrsDb[low] + (place - low) * (sinrsDb[low + 1] - sinrsDb[low]));
         }
         if (request.soft && !report.blocks[i])
         {
             report.soft[i] = MakeSoftValues(*block,
-                                            &snapshots[std::lround(place)],
-                                            grid.single ? snapshots.size() : 1,
+                                            &snapshots[first],
+                                            count,
                                             request.format.GetSoftBytes(header.mcs));
         }
     }
@@ -256,13 +172,13 @@ PhasorDemodulator::Find(const OfdmRxRequest& request, const OfdmAir& air, bool s
     {
         return std::nullopt;
     }
-    Sync sync{source.Next(),
-              0,
-              air.Respond(grid.references.front() * OfdmSettings::SYMBOL_S, GetStride(grid))};
-    sync.peakSnr = std::norm(std::sqrt(FindPeakSnr(air, sync.response, GetStride(grid))) +
-                             sync.random.ComplexNormal());
+    const uint32_t stride = OfdmSnapshots::GetStride(grid);
+    const double syncS = OfdmGrid::SYNC_SYMBOLS * OfdmSettings::SYMBOL_S;
+    Sync sync{source.Next(), 0, air.Respond(syncS, 0, syncS, stride)};
+    sync.peakSnr =
+        std::norm(std::sqrt(FindPeakSnr(air, sync.response, stride)) + sync.random.ComplexNormal());
     const double errorHz =
-        GetMeanOffsetHz(air) - GetOwnOffsetHz(oscillator, air) - request.offsetHz;
+        air.GetMeanOffsetHz() - GetOwnOffsetHz(oscillator, air) - request.offsetHz;
     const bool found = sync.peakSnr >= (searching ? OFDM_SEARCH_SNR : OFDM_TRACKING_SNR) &&
                        std::abs(errorHz) <= (searching ? SEARCH_HZ : TRACKING_HZ);
     return found ? std::optional(std::move(sync)) : std::nullopt;
@@ -272,58 +188,22 @@ OfdmReport
 PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, Sync sync) const
 {
     const OfdmGrid& grid = *request.format.GetGrid();
-    const uint32_t stride = GetStride(grid);
-    const double firstS = grid.references.front() * OfdmSettings::SYMBOL_S;
-    const double spanS = GetSpanS(grid);
-    const auto gaps = static_cast<size_t>(std::ceil(spanS / SNAPSHOT_S));
-    const double meanHz = GetMeanOffsetHz(air);
-
-    // The frequency is the channel's phase advance through the frame, so fading is part of it.
-    std::vector<OfdmAir::Response> responses{std::move(sync.response)};
-    double advanceRad = 0;
-    for (size_t gap = 1; gap <= gaps; ++gap)
-    {
-        const std::vector<Sample>& next =
-            responses.emplace_back(air.Respond(firstS + spanS * gap / gaps, stride)).weighted;
-        const std::complex<double> advance =
-            DotConj(next.data(), responses[gap - 1].weighted.data(), next.size());
-        advanceRad += std::arg(advance * std::polar(1.0, CyclesToRad(-meanHz * spanS / gaps)));
-    }
-
-    const std::vector<float> bias =
-        grid.single ? std::vector<float>() : FindBias(grid, air.GetMiddle().weighted, stride);
-    std::vector<Sinrs> snapshots;
-    std::vector<float> sinrs;
-    double snr = 1e-3;
-    for (const OfdmAir::Response& response : responses)
-    {
-        const std::vector<float> some = snapshots
-                                            .emplace_back(response.weighted,
-                                                          response.weightedFloor,
-                                                          grid,
-                                                          bias,
-                                                          response.excess)
-                                            .Get();
-        sinrs.insert(sinrs.end(), some.begin(), some.end());
-        snr += DotConj(response.weighted.data(), response.weighted.data(), some.size()).real() /
-               response.weightedFloor / some.size() / responses.size();
-    }
-
-    const double frequencyVar = grid.GetFrequencyVar(snr);
-    const double heardHz =
-        meanHz + advanceRad / TWO_PI / spanS + std::sqrt(frequencyVar) * sync.random.Normal();
+    const OfdmSnapshots snapshots(air);
+    const std::vector<Sinrs>& measured = snapshots.GetMeasured();
+    const double frequencyVar = grid.GetFrequencyVar(snapshots.GetMeanSinr() + 1e-3);
+    const double heardHz = snapshots.GetOffsetHz() + std::sqrt(frequencyVar) * sync.random.Normal();
     const double lateS =
         sync.random.Normal() / std::sqrt(sync.peakSnr) / grid.settings.GetWidthHz();
-    const OfdmAir::Response& first = responses.front();
+
     OfdmReport report{
         air.GetStart().PlusSeconds(oscillator.GetState(air.GetStart()).timeErrorS + lateS),
         heardHz - GetOwnOffsetHz(oscillator, air),
         frequencyVar,
-        GetCapacitySinr(Sinrs(first.pooled, first.pooledFloor, grid, {}).Get()),
-        GetCapacitySinr(sinrs)};
+        GetCapacitySinr(Sinrs(sync.response.pooled, sync.response.pooledFloor, grid).Get()),
+        GetCapacitySinr(JoinSinrs(measured.data(), measured.size()))};
     if (!grid.training.empty())
     {
-        report.training = HearTraining(air, heardHz, responses.back().pooledFloor, sync.random());
+        report.training = HearTraining(air, heardHz, snapshots.GetLastFloor(), sync.random());
     }
     if (request.decode || request.soft)
     {
@@ -332,8 +212,7 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
         TakeBlocks(*this,
                    request,
                    frame ? *frame : Packet(grid.blockBytes),
-                   snapshots,
-                   sinrs,
+                   snapshots.GetActual(heardHz),
                    report);
     }
     return report;
@@ -362,7 +241,7 @@ PhasorDemodulator::Combine(const OfdmFormat& format,
                            const std::vector<Ptr<const Packet>>& soft) const
 {
     const OfdmGrid& grid = *format.GetGrid();
-    const size_t count = grid.settings.subcarriers / GetStride(grid);
+    const size_t count = grid.settings.subcarriers / OfdmSnapshots::GetStride(grid);
     std::vector<float> values(2 * count);
     const uint32_t size = values.size() * sizeof(float);
     std::map<uint64_t, std::pair<Ptr<const Packet>, Sinrs>> sums; // by the block's content

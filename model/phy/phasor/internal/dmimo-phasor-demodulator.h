@@ -20,16 +20,12 @@ namespace ns3::dmimo::detail
  */
 struct PhasorDemodulator
 {
-    /// The channel is evaluated at the first and last reference symbols, and at most this far
-    /// apart.
-    static constexpr double SNAPSHOT_S = 4e-3;
-
     /// What the search for the sync symbols leaves for the rest of the frame.
     struct Sync
     {
         FastRandom random;
         double peakSnr;
-        OfdmAir::Response response; ///< At the first reference symbol.
+        OfdmAir::Response response; ///< During the sync symbols.
     };
 
     /// @return the sync symbols, if the frame is the expected one and they stand out of the noise

@@ -3,6 +3,7 @@
 #include "dmimo-phasor-ofdm.h"
 
 #include "ns3/dmimo-ofdm-burst.h"
+#include "ns3/dmimo-ofdm-snapshots.h"
 #include "ns3/dmimo-phasor-receiver.h"
 
 #include <algorithm>
@@ -39,7 +40,7 @@ PhasorOfdm::Transmit(const OfdmTxRequest& request)
     emission->plannedS =
         request.format.GetDurationS() / (1 + request.correctionHz / emission->carrierHz);
     emission->knotS =
-        emission->plannedS / std::ceil(emission->plannedS / (2 * PhasorDemodulator::SNAPSHOT_S));
+        emission->plannedS / std::ceil(emission->plannedS / (2 * OfdmSnapshots::SLOW_STEP_S));
     emission->weight = std::polar(1.0, request.phaseRad);
     emission->correctionHz = request.correctionHz;
     m_phy.Launch(request.band, request.start, emission, 0);

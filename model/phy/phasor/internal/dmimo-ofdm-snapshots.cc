@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-ofdm-snapshots.h"
+
+#include "ns3/dmimo-units.h"
+
+#include <algorithm>
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// The SINR of a frame with a header is followed on about this many subcarriers.
+constexpr uint32_t FOLLOWED_SUBCARRIERS = 240;
+
+/// Under this RMS Doppler spread, a line between reference symbols is right to about 45 dB.
+constexpr double FAST_SPREAD_HZ = 10;
+
+/// The step for a faster channel, and for interference that comes or goes.
+constexpr double FAST_STEP_S = 5 * OfdmSettings::SYMBOL_S;
+
+/**
+ * Return the mean squared error that smoothing makes where the weights jump between subcarriers.
+ * The receiver cannot tell where that is, and so it harms a block as noise on all of them would.
+ */
+double
+FindBias(const OfdmGrid& grid, const std::vector<Sample>& channel)
+{
+    std::vector<Sample> error = grid.smoother->Smooth(channel);
+    MixAdd(channel.data(), channel.size(), -1, 0, error.data());
+    return MeanPower(error);
+}
+
+/// @return the frequency that the phase steps between some channels show, each nearest to `nearHz`
+template <typename GetChannel, typename GetTimeS>
+double
+FollowPhase(size_t count, double nearHz, GetChannel getChannel, GetTimeS getTimeS)
+{
+    double advanceRad = 0;
+    for (size_t i = 1; i < count; ++i)
+    {
+        const std::vector<Sample>& next = getChannel(i);
+        const std::complex<double> advance =
+            DotConj(next.data(), getChannel(i - 1).data(), next.size());
+        advanceRad += std::arg(
+            advance * std::polar(1.0, CyclesToRad(-nearHz * (getTimeS(i) - getTimeS(i - 1)))));
+    }
+    return nearHz + advanceRad / TWO_PI / (getTimeS(count - 1) - getTimeS(0));
+}
+
+} // namespace
+
+Sinrs::Sinrs(const std::vector<Sample>& channel,
+             double floor,
+             const OfdmGrid& grid,
+
+             const std::vector<float>& excess)
+{
+    const double snr =
+        DotConj(channel.data(), channel.data(), channel.size()).real() / floor / channel.size();
+    const double error = grid.estimateNoise;
+    const double trust = snr / (snr + error);
+    for (size_t i = 0; i < channel.size(); ++i)
+    {
+        // A matched filter on a noisy estimate, scaled as the waveform receiver scales it.
+        const double wrong = excess.empty() ? 0 : std::max(excess[i] / floor, -1.0);
+        const double s = Times(channel[i], std::conj(channel[i])).real() / floor;
+        signal.push_back(trust * s);
+        noise.push_back(trust * trust * (s * (1 + error + wrong) + error));
+    }
+}
+
+std::vector<float>
+Sinrs::Get() const
+{
+    std::vector<float> sinrs(signal.size());
+    for (size_t i = 0; i < sinrs.size(); ++i)
+    {
+        sinrs[i] = signal[i] * (signal[i] / (noise[i] + 1e-30F));
+    }
+    return sinrs;
+}
+
+std::vector<float>
+JoinSinrs(const Sinrs* first, size_t count)
+{
+    std::vector<float> all;
+    std::for_each_n(first, count, [&all](const Sinrs& snapshot) {
+        const std::vector<float> some = snapshot.Get();
+        all.insert(all.end(), some.begin(), some.end());
+    });
+    return all;
+}
+
+uint32_t
+OfdmSnapshots::GetStride(const OfdmGrid& grid)
+{
+    return grid.single ? grid.settings.singleSpacing
+                       : std::max(grid.settings.subcarriers / FOLLOWED_SUBCARRIERS, 1U);
+}
+
+double
+OfdmSnapshots::GetSpanS(const OfdmGrid& grid)
+{
+    return (grid.references.back() - grid.references.front()) * OfdmSettings::SYMBOL_S;
+}
+
+OfdmSnapshots::OfdmSnapshots(const OfdmAir& air)
+    : m_air(air),
+      m_fast(air.GetSpreadHz() > FAST_SPREAD_HZ)
+{
+    const OfdmGrid& grid = air.GetGrid();
+    const double spanS = GetSpanS(grid);
+    const auto steps = static_cast<size_t>(
+        std::ceil(spanS / (m_fast || air.IsInterrupted() ? FAST_STEP_S : SLOW_STEP_S)));
+    m_stepS = spanS / steps;
+    const double bias = grid.single ? 0 : FindBias(grid, air.GetMiddle().weighted);
+    for (size_t i = 0; m_fast && i < grid.references.size(); ++i)
+    {
+        const double timeS = grid.references[i] * OfdmSettings::SYMBOL_S;
+        m_references.push_back(
+            air.Respond(timeS, timeS, timeS + OfdmSettings::SYMBOL_S, GetStride(grid)).weighted);
+    }
+    for (size_t i = 0; i <= steps; ++i)
+    {
+        OfdmAir::Response& response = m_responses.emplace_back(
+            air.Respond(GetTimeS(i),
+                        std::max(GetTimeS(i) - m_stepS / 2, GetTimeS(0)),
+                        std::min(GetTimeS(i) + m_stepS / 2, GetTimeS(steps)),
+                        GetStride(grid)));
+        response.weightedFloor += bias;
+        m_measured.emplace_back(response.weighted, response.weightedFloor, grid, response.excess);
+    }
+}
+
+double
+OfdmSnapshots::GetTimeS(size_t snapshot) const
+{
+    return m_air.GetGrid().references.front() * OfdmSettings::SYMBOL_S + snapshot * m_stepS;
+}
+
+double
+OfdmSnapshots::GetOffsetHz() const
+{
+    if (!m_fast)
+    {
+        return FollowPhase(
+            m_responses.size(),
+            m_air.GetMeanOffsetHz(),
+            [this](size_t i) -> const auto& { return m_responses[i].weighted; },
+            [this](size_t i) { return GetTimeS(i); });
+    }
+    // As the waveform receiver does it, which fast fading can lead to an alias.
+    const auto getChannel = [this](size_t i) -> const auto&
+    {
+        return m_references[i];
+    };
+    const auto getTimeS = [this](size_t i) {
+        return m_air.GetGrid().references[i] * OfdmSettings::SYMBOL_S;
+    };
+    const double coarseHz = FollowPhase(2, m_air.GetMeanOffsetHz(), getChannel, getTimeS);
+    return FollowPhase(m_references.size(), coarseHz, getChannel, getTimeS);
+}
+
+double
+OfdmSnapshots::GetMeanSinr() const
+{
+    double sinr = 0;
+    for (const OfdmAir::Response& response : m_responses)
+    {
+        sinr += MeanPower(response.weighted) / response.weightedFloor / m_responses.size();
+    }
+    return sinr;
+}
+
+double
+OfdmSnapshots::GetLastFloor() const
+{
+    return m_responses.back().pooledFloor;
+}
+
+const std::vector<Sinrs>&
+OfdmSnapshots::GetMeasured() const
+{
+    return m_measured;
+}
+
+std::vector<Sinrs>
+OfdmSnapshots::GetActual(double offsetHz) const
+{
+    if (!m_fast)
+    {
+        return m_measured;
+    }
+    const OfdmGrid& grid = m_air.GetGrid();
+    std::vector<Sinrs> actual;
+    for (const OfdmAir::Response& response : m_responses)
+    {
+        const std::vector<Sample>& channel = response.weighted;
+        const double timeS = GetTimeS(actual.size());
+        std::vector<Sample> estimate(channel.size());
+        for (const auto& [reference, weight] : grid.GetShares(timeS / OfdmSettings::SYMBOL_S))
+        {
+            const double sinceS = timeS - grid.references[reference] * OfdmSettings::SYMBOL_S;
+            MixAdd(m_references[reference].data(),
+                   estimate.size(),
+                   weight * std::polar(1.0, CyclesToRad(offsetHz * sinceS)),
+                   0,
+                   estimate.data());
+        }
+        // What the estimate misses is noise. QPSK, which a single block uses, needs no right scale.
+        const double power = MeanPower(estimate) + 1e-30;
+        const double along =
+            DotConj(channel.data(), estimate.data(), channel.size()).real() / channel.size();
+        const double scale = grid.single ? std::max(along / power, 0.0) : 1;
+        const double missed =
+            std::max(MeanPower(channel) - 2 * scale * along + scale * scale * power, 0.0);
+        for (Sample& value : estimate)
+        {
+            value *= static_cast<float>(scale);
+        }
+        actual.emplace_back(estimate, response.weightedFloor + missed, grid, response.excess);
+    }
+    return actual;
+}
+
+} // namespace ns3::dmimo::detail
