@@ -41,11 +41,14 @@ class Run:
         return flags
 
     def get_numbers(self) -> dict[str, float]:
-        """The results that are numbers. An array's entries are named key[0], key[1] and so on."""
+        """The results that are numbers. An array's entries are named key[0], key[1] and so on,
+        and the counts of drops drops.late and so on."""
         numbers = {}
         for key, value in json.loads(self.results).items():
             entries = ({f"{key}[{i}]": entry for i, entry in enumerate(value)}
-                       if isinstance(value, list) else {key: value})
+                       if isinstance(value, list)
+                       else {f"drops.{name}": count for name, count in value.items()}
+                       if key == "drops" and isinstance(value, dict) else {key: value})
             numbers.update({name: entry for name, entry in entries.items()
                             if isinstance(entry, (int, float)) and name != "format"})
         return numbers

@@ -18,6 +18,8 @@ from validate_cascade import check_cascade, check_waveform
 from validate_dbs import check_dbs
 from validate_field import check_field
 from validate_steering import check_beamform, check_relay
+from validate_sweep import check_sweep
+from validate_two_senders import check_two_senders
 from validate_zero_feedback import check_zero_feedback
 from validation import Row, show_status
 from validation_page import format_cells, load_parts, Part, save_part, write_page
@@ -37,7 +39,8 @@ def check_bridge(build: Path) -> Iterator[Row]:
 
 CHECKS: dict[str, Check] = {
     "cascade": check_cascade, "beamform": check_beamform, "relay": check_relay, "dbs": check_dbs,
-    "zero-feedback": check_zero_feedback, "waveform": check_waveform, "field": check_field,
+    "zero-feedback": check_zero_feedback, "waveform": check_waveform,
+    "two-senders": check_two_senders, "sweep": check_sweep, "field": check_field,
     "bridge": check_bridge}
 
 

@@ -89,7 +89,7 @@ def check_waveform(build: Path) -> Iterator[Row]:
     with subprocess.Popen([build / "dmimo-compare"], stdout=subprocess.PIPE, text=True) as compare:
         for line in compare.stdout or []:
             case, title, kind, *numbers = line.split(";")
-            expected, *_, mean, error = map(float, numbers)
+            expected, mean, error = map(float, numbers)
             yield Row(title, case, expected - MODEM_TOLERANCE_DB, expected + MODEM_TOLERANCE_DB,
                       mean, STUDENT_T_95[5] * error, theory=expected if kind == "theory" else None,
                       check=expected if kind == "check" else None)

@@ -2,6 +2,7 @@
 """The distributed base station's part of validate.py."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -110,6 +111,18 @@ def check_moving(build: Path) -> Iterator[Row]:
                                take(phasor, "goodputBps", 1e-6))
 
 
+def check_doppler(build: Path) -> Iterator[Row]:
+    ratios = Result("Goodput of 4 nodes at 20 dB on 72 subcarriers, waveform over phasor")
+    for doppler_hz in (0, 10, 30, 100, 200):
+        phasor, waveform = (
+            take(run_case(build, "dbs", "--nodes=4", "--subcarriers=72", "--snrDb=20", "--trials=4",
+                          "--duration=1s", f"--dopplerHz={doppler_hz}", f"--phy={phy}"),
+                 "goodputBps") for phy in ("phasor", "waveform"))
+        mean = statistics.fmean(phasor)
+        yield ratios.within(f"{doppler_hz} Hz, phasor {mean / 1e6:.2f} Mb/s",
+                            [1 + (a - b) / mean for a, b in zip(waveform, phasor)], 0.85, 1.15)
+
+
 def check_dbs(build: Path) -> Iterator[Row]:
-    for check in (check_narrowband, check_static, check_moving):
+    for check in (check_narrowband, check_static, check_moving, check_doppler):
         yield from check(build)

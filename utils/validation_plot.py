@@ -41,7 +41,8 @@ def make_script(rows: list[Row]) -> str:
         steps = (1, 2, 5) if high < 300 * low else (1,)
         marks = ", ".join(f"{step}e{power}" for power in range(-9, 9) for step in steps)
         axis = f"set logscale x; set xrange [{low / 1.3}:{high * 1.3}]; set xtics ({marks})"
-    tics = ", ".join(f"{quote(row.case.replace('%', '%%'))} {y}" for y, row in enumerate(rows))
+    labels = [row.case.partition(": `")[0].replace("%", "%%") for row in rows]  # without any flags
+    tics = ", ".join(f"{quote(label)} {y}" for y, label in enumerate(labels))
     drawn = [curve for curve in curves if curve[2]]
     lines = [f"set terminal pngcairo noenhanced font ',10' size 820,{110 + 22 * len(rows)}",
              "set encoding utf8", "set grid", axis, "set tmargin 2.5",

@@ -33,17 +33,13 @@ struct Study
 double
 PredictErrorDeg(const BeamformLink& link, Ptr<NetDevice> member)
 {
-    DoubleValue q1;
-    DoubleValue q2;
-    member->GetNode()->GetObject<dmimo::Oscillator>()->GetAttribute("Q1Squared", q1);
-    member->GetNode()->GetObject<dmimo::Oscillator>()->GetAttribute("Q2Squared", q2);
     const Ptr<dmimo::Phy> phy = DynamicCast<dmimo::DmimoNetDevice>(member)->GetPhy();
     const uint32_t band = phy->GetBandCount() - 1;
     const double lengthS = link.feedbackLength.GetSeconds();
     const double snr = std::pow(10, link.feedbackSnrDb / 10) * lengthS *
                        phy->GetMode(band)->GetShape().symbolRateHz;
     const auto errors =
-        dmimo::theory::SteadyLockErrors({q1.Get(), q2.Get()},
+        dmimo::theory::SteadyLockErrors(GetTheoryNoise(member),
                                         phy->GetCarrierHz(band),
                                         link.period.GetSeconds(),
                                         dmimo::theory::PhaseBoundVar(snr),

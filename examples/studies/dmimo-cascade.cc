@@ -239,6 +239,10 @@ main(int argc, char* argv[])
                                  (common.pcap ? " and --pcap" : ""));
     }
     study.SetDefaults(flags);
+    if (!study.cooperate)
+    {
+        flags.Ignore("relays", "each cluster has one relay");
+    }
 
     dmimo::Results results(common.out, flags);
     study.relays = study.cooperate ? study.relays : 1;

@@ -120,11 +120,7 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
         RefuseDelay(study.cycle, receiver);
     }
 
-    DoubleValue q1;
-    DoubleValue q2;
-    devices->Get(2)->GetNode()->GetObject<dmimo::Oscillator>()->GetAttribute("Q1Squared", q1);
-    devices->Get(2)->GetNode()->GetObject<dmimo::Oscillator>()->GetAttribute("Q2Squared", q2);
-    study.errorVar = dmimo::theory::CyclePhaseVar({q1.Get(), q2.Get()},
+    study.errorVar = dmimo::theory::CyclePhaseVar(GetTheoryNoise(devices->Get(2)),
                                                   receiver->GetPhy()->GetCarrierHz(0),
                                                   study.delay.GetSeconds(),
                                                   study.cycle.GetSeconds());

@@ -7,7 +7,10 @@
 
 #include "ns3/dmimo-module.h"
 
+#include "ns3/double.h"
+
 #include <cstdio>
+#include <utility>
 
 constexpr uint32_t MAX_CAPTURED_NODES = 900; // each holds a file open
 
@@ -19,6 +22,25 @@ ReserveAll(const ns3::dmimo::Flags& flags, const std::vector<std::string>& prefi
     {
         flags.Reserve("ns3::dmimo::" + prefix);
     }
+}
+
+/// @return the noise of a device's oscillator as the theory takes it, which has no flicker
+inline ns3::dmimo::theory::Drift
+GetTheoryNoise(ns3::Ptr<ns3::NetDevice> device)
+{
+    const auto get =
+        [oscillator = device->GetNode()->GetObject<ns3::dmimo::Oscillator>()](const char* name) {
+            ns3::DoubleValue value;
+            oscillator->GetAttribute(name, value);
+            return value.Get();
+        };
+    static bool warned = false;
+    if (get("FlickerVar") > 0 && !std::exchange(warned, true))
+    {
+        std::fputs("Warning: the theory's figures leave out the oscillators' FlickerVar.\n",
+                   stderr);
+    }
+    return {get("Q1Squared"), get("Q2Squared")};
 }
 
 inline void

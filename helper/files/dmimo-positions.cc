@@ -117,7 +117,7 @@ MayBeDegrees(const std::vector<Vector>& points)
     const double width = std::max(high.x - low.x, high.y - low.y);
     const double fromOrigin =
         std::hypot(std::clamp(0.0, low.x, high.x), std::clamp(0.0, low.y, high.y));
-    return inner <= 90 && outer <= 180 &&
+    return inner <= 90 && outer <= (width < 1 ? 360 : 180) &&
            ((width > 0 && width < 1) || (isFine && (fromOrigin > width / 4 || width > 180)));
 }
 

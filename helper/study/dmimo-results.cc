@@ -198,9 +198,11 @@ Results::Commit()
             json[key] = ToJson(std::get<double>(value));
         }
     }
+    const char* dropsKey =
+        json.contains("drops") ? "dropsByReason" : "drops"; // a script's own stays
     for (const DropCount& drops : GetDropCounts())
     {
-        json["drops"][drops.reason] = drops.count;
+        json[dropsKey][drops.reason] = drops.count;
     }
     summary->second << FormatJson(json, 2) << '\n';
 

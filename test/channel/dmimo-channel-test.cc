@@ -2,6 +2,7 @@
 
 #include "../dmimo-test-bench.h"
 
+#include "ns3/dmimo-reception-rules.h"
 #include "ns3/dmimo-running-mean.h"
 
 #include "ns3/cosine-antenna-model.h"
@@ -14,11 +15,12 @@ Suite g_suite("dmimo-channel");
 
 constexpr double WAVELENGTH_M = 299792458 / 915e6;
 
-/// @return what an interfering frame, at this power over the noise, takes from the SINR
+/// @return the SINR that a signal at one SNR keeps under a frame at another
 double
-HarmDb(const Bench& bench, double inr)
+UnderFrameDb(const Bench& bench, double snr, double inr)
 {
-    return 10 * std::log10(bench.mode->GetFloorW(1, inr));
+    return 10 * std::log10(detail::Responses(*bench.mode)
+                               .capture.GetSinr({snr, 0, 0}, inr, bench.mode->GetFloorW(1, inr)));
 }
 
 DMIMO_TEST(TwoTransmittersAddAsAmplitudes)
@@ -70,11 +72,15 @@ DMIMO_TEST(DifferentFrequenciesBeat)
         REQUIRE(receiver.heard.size() == 1);
         const double beatHz = 915 * ppm + correctionHz;
         EXPECT_BETWEEN(receiver.heard[0].sinr.size(), 32 * beatHz * FRAME_S, 1752);
+        // A copy that is off in frequency leaks into the other tone.
+        const double leak = 100 * std::pow(beatHz * 4e-6, 2);
         double symbols = 32;
         for (const SinrSpan& span : receiver.heard[0].sinr)
         {
             const double middleS = (symbols + span.symbols / 2) * 4e-6;
-            EXPECT_NEAR(span.sinr, 100 * (2 + 2 * std::cos(2 * PI * beatHz * middleS)), 0.01);
+            EXPECT_NEAR(span.sinr,
+                        100 * (2 + 2 * std::cos(2 * PI * beatHz * middleS)),
+                        0.01 + span.sinr * leak);
             symbols += span.symbols;
         }
         EXPECT_NEAR(symbols * 4e-6, FRAME_S, 1e-8);
@@ -94,27 +100,35 @@ DMIMO_TEST(DifferentPayloadsInterfere)
         Simulator::Run();
         REQUIRE(!receiver.heard.empty());
         EXPECT_NEAR(SinrDb(receiver.heard[0]),
-                    20 - HarmDb(bench, std::pow(10, otherDb / 10)),
+                    UnderFrameDb(bench, 100, std::pow(10, otherDb / 10)),
                     1e-6);
         EXPECT_EQUAL(receiver.reports.size(), otherDb < 10 ? 1 : 0);
     }
 }
 
-DMIMO_TEST(ACopyBeyondTheDelayToleranceInterferes)
+DMIMO_TEST(ALateCopyTurnsGraduallyIntoAnInterferer)
 {
-    // A whole number of carrier cycles late, so that only the delay matters.
-    for (const double lateS : {0.8e-6, 1.2e-6})
-    {
+    // A whole number of carrier cycles late, so that only the delay matters. A symbol lasts 4 us.
+    const auto measure = [](double lateS, double toleranceSymbols) {
         Bench bench;
+        bench.mode->SetAttribute("DelayToleranceSymbols", DoubleValue(toleranceSymbols));
         const Radio& receiver = bench.Add();
         bench.Add(20).Send(1);
         bench.Add(0).Send(1 + lateS);
         Simulator::Run();
-        REQUIRE(receiver.heard.size() == 1);
-        EXPECT_NEAR(SinrDb(receiver.heard[0]),
-                    lateS < 1e-6 ? 10 * std::log10(121) : 20 - HarmDb(bench, 1),
-                    1e-6);
+        return SinrDb(receiver.heard.at(0));
+    };
+    double lastDb = measure(0, 0.25);
+    EXPECT_NEAR(lastDb, 10 * std::log10(121), 1e-6);
+    for (int step = 1; step <= 45; ++step)
+    {
+        const double sinrDb = measure(0.2e-6 * step, 0.25);
+        EXPECT_NEAR(sinrDb, lastDb, 0.5);
+        lastDb = sinrDb;
     }
+    EXPECT_NEAR(lastDb, UnderFrameDb(Bench(), 100, 1), 1e-6);
+    EXPECT_NEAR(measure(0.2e-6, 0), lastDb, 1e-6);
+    EXPECT_NEAR(measure(4e-6, 0.5), measure(2e-6, 0.25), 1e-4);
 }
 
 DMIMO_TEST(AnInterferingClusterAlsoAddsAsAmplitudes)
@@ -128,7 +142,7 @@ DMIMO_TEST(AnInterferingClusterAlsoAddsAsAmplitudes)
         bench.Add(10).Send(1, 2, Weighted(sign));
         Simulator::Run();
         REQUIRE(receiver.reports.size() == 1);
-        EXPECT_NEAR(SinrDb(receiver.heard[0]), 30 - (sign > 0 ? HarmDb(bench, 40) : 0), 1e-6);
+        EXPECT_NEAR(SinrDb(receiver.heard[0]), sign > 0 ? UnderFrameDb(bench, 1000, 40) : 30, 1e-6);
     }
 }
 
@@ -231,10 +245,14 @@ DMIMO_TEST(AnEchoMakesTheChannelsDiffer)
     REQUIRE(receiver.heard.size() == 4);
     for (uint32_t channel = 0; channel < 4; ++channel)
     {
-        const double cycles = (915e6 + (channel - 1.5) * 500e3) * 500e-9;
+        // The weaker of a channel's two tones decides. The echo's spill costs less than a decibel.
+        const auto getGain = [channel](double toneHz) {
+            const double cycles = (915e6 + (channel - 1.5) * 500e3 + toneHz) * 500e-9;
+            return (1.25 + std::cos(2 * PI * cycles)) / 1.25;
+        };
         EXPECT_NEAR(SinrDb(receiver.heard[channel]),
-                    30 + 10 * std::log10((1.25 + std::cos(2 * PI * cycles)) / 1.25),
-                    1e-3);
+                    30 + 10 * std::log10(std::min(getGain(-125e3), getGain(125e3))),
+                    1);
     }
 }
 

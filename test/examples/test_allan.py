@@ -146,6 +146,8 @@ class Allan(test_examples.ExampleTest):
         self.refused("no numbers", *self.column(["nan"] * 200, *phase))
         self.assertIn("above line 2 was taken for a title",
                       self.start(*self.column(phases, *phase, head="1.5x\n"), name="allan").stdout)
+        commented = self.column(phases, *phase, head="# Phase (ns)\n")
+        self.assertIn("names the unit ns", self.start(*commented, name="allan").stdout)
         for heading in ("Phase (ns)\n", "timeErrorNs\n", "phase_ns\n"):
             self.refused("unit ns", *self.column(phases, *phase, head=heading))
 

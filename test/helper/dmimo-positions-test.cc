@@ -102,6 +102,7 @@ DMIMO_TEST(DoubtIsRefusedWithItsCause)
     const std::vector<std::pair<std::string, std::string>> cases{
         {"X,Y\n-71.102,42.351\n-71.060,42.372\n", "degrees or metres; give --coordinates"},
         {"48.1,11.5\n48.2,11.6\n", "degrees or metres"},
+        {"X,Y\n288.898,42.351\n288.940,42.372\n", "degrees or metres"},
         {"x,y\n-9.14,38.72\n24.94,60.17\n", "degrees or metres"},
         {"x,y\n-74.01,40.71\n151.21,-33.87\n", "degrees or metres"},
         {"417,37.36,-121.9\n401,37.25,-121.94\n", "node's number"},

@@ -71,4 +71,14 @@ DMIMO_TEST(TextsStayTexts)
     EXPECT_TRUE(!std::filesystem::exists(results.GetPath("ran")));
 }
 
+DMIMO_TEST(AScriptsOwnDropsStay)
+{
+    const Flags flags("test.cc", "");
+    Results results(CreateTempDirFilename("drops"), flags);
+    results.Set("drops", 3);
+    results.Commit();
+    const auto summary = detail::Json::parse(Read(results.GetPath("summary.json")));
+    EXPECT_TRUE(summary["drops"] == 3 && summary["dropsByReason"].contains("late"));
+}
+
 } // namespace ns3::dmimo::test::results_suite

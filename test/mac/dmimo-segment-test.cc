@@ -48,10 +48,6 @@ DMIMO_TEST(ControlFramesOvertakeQueuedData)
     advertisement[40] = 136;
     for (const std::string& mac : MACS)
     {
-        if (mac == "dbs")
-        {
-            continue; // the gateway moves all frames to queues of its own at once
-        }
         const NetDeviceContainer devices = InstallNetwork(mac);
         std::vector<uint16_t> types;
         devices.Get(1)->SetReceiveCallback(NetDevice::ReceiveCallback(
@@ -149,15 +145,15 @@ DMIMO_TEST(GlobalRoutingJoinsLinksThatShareAChannel)
         server = addresses.Assign(devices).GetAddress(0);
         addresses.NewNetwork();
         all.Add(devices);
-        EXPECT_EQUAL(devices.Get(0)->GetChannel() == channel, i == 0);
+        EXPECT_TRUE(devices.Get(0)->GetChannel() == channel);
     }
     helper.AssignStreams(all, 0);
+    Ipv4GlobalRoutingHelper::PopulateRoutingTables();
     for (uint32_t i = 0; i < all.GetN(); ++i)
     {
         EXPECT_EQUAL(all.Get(i)->GetChannel()->GetNDevices(), 2);
         EXPECT_TRUE(DynamicCast<DmimoNetDevice>(all.Get(i))->GetRadioChannel() == channel);
     }
-    Ipv4GlobalRoutingHelper::PopulateRoutingTables();
     uint32_t echoes = 0;
     AddEcho(nodes.Get(0), nodes.Get(2), server, 100, echoes);
     Link<BeamformHelper>::Run(26);

@@ -143,6 +143,72 @@ DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
     }
 }
 
+DMIMO_TEST(AnotherFramesBeamHasItsGainAndItsNull)
+{
+    // Two interferers at 0 dB give |1 + w|^2 times the noise, against a sender at 20 dB.
+    constexpr int FRAMES = 20;
+    for (const bool waveform : GetBackEnds())
+    {
+        for (const std::complex<double> weight : {std::complex(1.0), {0, 1}, {-1, 0}})
+        {
+            OfdmBench bench(waveform);
+            const std::array senders{&bench.Add(20), &bench.Add(0), &bench.Add(0)};
+            const Radio& user = bench.Add();
+            std::vector<OfdmReport> reports;
+            for (int period = 0; period < FRAMES; ++period)
+            {
+                for (const uint32_t i : {0, 1, 2})
+                {
+                    senders[i]->phy->TransmitOfdm(
+                        {bench.format,
+                         {{bench.MakeFrame(0, i > 0 ? 1 : 0), Flat(i == 2 ? weight : 1)}},
+                         OfdmBench::GetStart(period),
+                         i > 0 ? period + 1U : 0});
+                }
+                bench.Expect(user, period, reports);
+            }
+            OfdmBench::Run(FRAMES);
+            REQUIRE(reports.size() == FRAMES);
+            RunningMean sinrDb;
+            for (const OfdmReport& report : reports)
+            {
+                sinrDb.Add(10 * std::log10(report.dataSinr));
+            }
+            // The channel estimate costs up to a decibel.
+            const double expectedDb = 20 - 10 * std::log10(1 + std::norm(1.0 + weight));
+            EXPECT_BETWEEN(sinrDb.GetMean(), expectedDb - 1, expectedDb + 0.5);
+        }
+    }
+}
+
+DMIMO_TEST(AShortInterfererInTheMiddleOfAFrameHarmsIt)
+{
+    for (const bool waveform : GetBackEnds())
+    {
+        OfdmBench bench(waveform);
+        const Radio& sender = bench.Add(25);
+        const Radio& other = bench.Add(35);
+        const Radio& user = bench.Add();
+        const uint8_t mcs = 15;
+        const auto blocks = static_cast<uint16_t>(bench.format.GetMostBlocks(mcs));
+        const Ptr<Packet> frame = OfdmHeader{mcs, blocks}.ToPacket();
+        frame->AddAtEnd(Create<Packet>(blocks * bench.format.GetBlockBytes()));
+        sender.phy->TransmitOfdm({bench.format, {{frame}}, OfdmBench::GetStart(0)});
+        const OfdmFormat brief = OfdmFormat::SingleBlock(*bench.otherMode, 20, 1);
+        const double middleS = bench.format.GetDurationS() / 2;
+        other.phy->TransmitOfdm(
+            {brief, {{Create<Packet>(20)}}, OfdmBench::GetStart(0).PlusSeconds(middleS), 1});
+        std::vector<OfdmReport> reports;
+        bench.Expect(user, 0, reports);
+        OfdmBench::Run(1);
+        REQUIRE(reports.size() == 1 && reports[0].blocks.size() == blocks);
+        const auto lost =
+            std::count(reports[0].blocks.begin(), reports[0].blocks.end(), Ptr<const Packet>());
+        const double hit = blocks * brief.GetDurationS() / bench.format.GetDurationS();
+        EXPECT_BETWEEN(lost, hit, blocks - 1);
+    }
+}
+
 DMIMO_TEST(StreamsOnSeparateSubcarriersDoNotInterfere)
 {
     for (const bool waveform : GetBackEnds())

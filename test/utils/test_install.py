@@ -136,7 +136,7 @@ class Installed(OutsideTest):
     def test_the_manuals_links_lead_somewhere(self):
         for page in [ROOT / "README.md", *ROOT.glob("doc/**/*.md")]:
             prose = re.sub(r"(?s)```.*?```", "", page.read_text())
-            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+            for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
                 target = page.parent / (name or page.name)
                 self.assertTrue(target.exists(), (page.name, name))
                 if anchor:

@@ -23,6 +23,10 @@ DMIMO_TEST(TheBackEndsLoseOneFrameInTenAtTheSameSnr)
     {
         for (LinkCase situation : GetLinkCases(*mode))
         {
+            if (std::isinf(situation.toleranceDb))
+            {
+                continue;
+            }
             situation.bytes = std::min(situation.bytes, 130U);
             const double phasorDb = LinkTrial(false, mode, situation).FindThresholdDb(1500);
             LinkTrial waveform(true, mode, situation);
@@ -37,6 +41,38 @@ DMIMO_TEST(TheBackEndsLoseOneFrameInTenAtTheSameSnr)
             NS_TEST_EXPECT_MSG_GT(lostBelow, frames * 0.1 - slack, what);
             NS_TEST_EXPECT_MSG_LT(lostAbove, frames * 0.1 + slack, what);
         }
+    }
+}
+
+DMIMO_TEST(TheBackEndsAgreeOnTwoSenders)
+{
+    // 15 points, and two standard errors of the difference between two shares near a half.
+    constexpr uint32_t FRAMES = 600;
+    const double tolerance = 15 + 200 * std::sqrt(0.5 / FRAMES);
+    for (const char* type : {"ns3::dmimo::BfskMode", "ns3::dmimo::GmskMode"})
+    {
+        for (const TwoSenders& cell : {TwoSenders{type, true, 0, 0},
+                                       {type, true, 0, 0.3},
+                                       {type, true, 0, -0.6},
+                                       {type, true, 3, 0.4},
+                                       {type, true, 1, 1.4},
+                                       {type, false, 3, 0},
+                                       {type, false, 4.5, 0}})
+        {
+            EXPECT_NEAR(cell.Measure(false, FRAMES, 1), cell.Measure(true, FRAMES, 1), tolerance);
+        }
+    }
+}
+
+DMIMO_TEST(AWeakLateCopyCostsBfskNoFrame)
+{
+    // A copy of 0.4 times the amplitude cannot outweigh the first in either tone. Its leakage into
+    // the other channels is far above the noise, though.
+    ModemTrial trial({ModemSettings::BFSK, 12, 32, 4, false}, 1);
+    for (int i = 0; i < 200; ++i)
+    {
+        EXPECT_EQUAL(trial.Send(24, 5e4, 0, {{std::polar(0.4, 2.4 * i), 0.015 * (i - 100), 0}}),
+                     true);
     }
 }
 

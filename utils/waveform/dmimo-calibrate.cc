@@ -89,7 +89,7 @@ Measure(const ModemSettings& settings, uint64_t seed)
                       1,
                       1,
                       {1, static_cast<float>(FromDb(thresholdDb))},
-                      {1.2, 1, 1.5, 1.5, 2, 1.5}};
+                      {}};
     table.FillCurve();
     for (int inrDb = -5; inrDb <= 40; inrDb += 5)
     {
@@ -124,13 +124,17 @@ Print(const Calibration& table)
                 table.frequencyRatio,
                 table.phaseRatio);
     std::printf("         {%.3f, %.3f},\n", table.capture.ratio, table.capture.threshold);
-    std::printf("         {%.3f, %.3f, %.3f, %.3f, %.3f, %.3f}},\n",
+    std::printf("         {%.3f, %.3f, %.3f, %.3f, %.3f, %.3f, %.3f, %.3f, %.3f, %s}},\n",
                 delay.wantedWidth,
                 delay.slope,
+                delay.bend,
                 delay.crosstalkWidth,
                 delay.spillWidth,
                 delay.beatMemory,
-                delay.reach);
+                delay.timingWidth,
+                delay.timingSlope,
+                delay.reach,
+                delay.tones ? "true" : "false");
 }
 
 } // namespace

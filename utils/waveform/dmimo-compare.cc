@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
 // Measures the waveform back end against the phasor one, against closed forms and against bounds.
-// It prints "case;result;kind of reference;reference;low;high;value;standard error" lines for
+// It prints "case;result;kind of reference;reference;value;standard error" lines for
 // ./dmimo validate.
 
 #include "dmimo-link-trial.h"
@@ -18,13 +18,11 @@ namespace
 
 constexpr int REPEATS = 5;
 
-/// What a measurement is held against, and by how much it may be under or over that.
+/// What a measurement is held against.
 struct Reference
 {
     const char* kind;
     double value;
-    double under;
-    double over;
 };
 
 void
@@ -33,13 +31,12 @@ Print(const std::string& name,
       const Reference& reference,
       const dmimo::RunningMean& value)
 {
-    std::printf("%s;%s;%s;%g;%g;%g;%g;%g\n",
+    std::printf("%s;%s;%s;%g;%g;%g\n",
                 name.c_str(),
                 result.c_str(),
                 reference.kind,
                 reference.value,
-                reference.value - reference.under,
-                reference.value + reference.over,
+
                 value.GetMean(),
                 value.GetStandardError());
     std::fflush(stdout);
@@ -63,10 +60,7 @@ CompareBackEnds(const std::string& name, Ptr<dmimo::ModemMode> mode)
         {
             waveformDb.Add(waveform.FindThresholdDb(1600));
         }
-        Print(situation.name,
-              GetTitle(name),
-              {"check", phasorDb, situation.toleranceDb, situation.toleranceDb},
-              waveformDb);
+        Print(situation.name, GetTitle(name), {"check", phasorDb}, waveformDb);
     }
 }
 
@@ -81,7 +75,7 @@ CompareWithClosedForm(Ptr<dmimo::ModemMode> uncodedBfsk)
     {
         measuredDb.Add(waveform.FindThresholdDb(1600));
     }
-    Print("one sender, 100 bytes", GetTitle("BFSK"), {"theory", idealDb, 1, 1}, measuredDb);
+    Print("one sender, 100 bytes", GetTitle("BFSK"), {"theory", idealDb}, measuredDb);
 }
 
 void
@@ -105,7 +99,7 @@ CompareWithBounds(const ModemSettings& gmsk)
             phaseDb.Add(ToDb(trial.errors.phase.GetMean() / bounds.phase));
         }
         const std::string title = "GMSK's estimates over their Cramér-Rao bounds, in dB";
-        const Reference bound{"theory", 0, 0.5, 3};
+        const Reference bound{"theory", 0};
         Print("frequency at " + std::to_string(snrDb) + " dB", title, bound, frequencyDb);
         Print("phase at " + std::to_string(snrDb) + " dB", title, bound, phaseDb);
     }

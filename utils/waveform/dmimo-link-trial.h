@@ -41,7 +41,7 @@ struct LinkCase
     };
 
     std::string name;
-    double toleranceDb;
+    double toleranceDb; ///< For the tests. Infinite if only ./dmimo validate shows the case.
     uint32_t bytes;
     std::vector<Other> others;
 };
@@ -55,7 +55,10 @@ GetLinkCases(const Mode& mode)
         {"one sender, 300 bytes", 0.5, 300, {}},
         {"beat, -6 dB, Rs/1000", 1, 150, {{-6, false, 0.001, 0}}},
         {"beat, -3 dB, Rs/250", 1, 150, {{-3, false, 0.004, 0}}},
-        {"copy, -6 dB, half a symbol late", 1.5, 60, {{-6, false, 0.001, 0, 0.5}}},
+        {"copy, -10 dB, half a symbol late", 1.5, 60, {{-10, false, 0.001, 0, 0.5}}},
+        // In uncoded GMSK, a little more of this copy loses frames at any SNR, so the back ends
+        // part.
+        {"copy, -6 dB, half a symbol late", INFINITY, 60, {{-6, false, 0.001, 0, 0.5}}},
         {"interferer, 3 dB", 1, 60, {{3, true, 0.011, 0}}},
         {"interferer, 17 dB", 1, 60, {{17, true, 0.011, 0}}},
         {"three interferers, 12 dB each",

@@ -93,7 +93,8 @@ class ModemTrial
                 const BranchFit& fit = frame.branches.front();
                 const double origin = frame.origin - m_index;
                 const double phaseRad = sent.phaseRad + sent.radPerSample * (origin + fit.phaseAt);
-                errors.time.Add(std::pow((origin + fit.timing.start - sent.start) / period, 2));
+                lateSymbols = (origin + fit.timing.start - sent.start) / period;
+                errors.time.Add(lateSymbols * lateSymbols);
                 errors.frequency.Add(
                     std::pow((fit.radPerSample - sent.radPerSample) * period / TWO_PI, 2));
                 errors.phase.Add(std::pow(std::remainder(fit.phaseRad - phaseRad, TWO_PI), 2));
@@ -112,6 +113,7 @@ class ModemTrial
 
     double largestOffset{0.02}; ///< of the carrier, in symbol rates
     Errors errors;
+    double lateSymbols{0}; ///< The last decoded frame's estimated start, after its first copy's.
 
   private:
     static constexpr uint32_t LEAD_SYMBOLS = 60;

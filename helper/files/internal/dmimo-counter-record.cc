@@ -84,6 +84,7 @@ ReadReadings(const std::string& path, std::vector<std::string>& warnings)
     }
     std::vector<double> values;
     std::string heading;
+    std::string comment;     // the last one above the values
     size_t firstNumeric = 0; // the first title that starts as a number does
     char mark = 0;
     std::string_view text = content;
@@ -94,6 +95,13 @@ ReadReadings(const std::string& path, std::vector<std::string>& warnings)
         if (number > Table::MAX_LINES)
         {
             fail(0, "it has more than " + std::to_string(Table::MAX_LINES) + " lines");
+        }
+        if (MeasureCommentMark(line) > 0 && values.empty() && number <= MAX_TITLE_LINES)
+        {
+            comment = line.substr(0, 200);
+            std::transform(comment.begin(), comment.end(), comment.begin(), [](unsigned char c) {
+                return std::tolower(c);
+            });
         }
         if (MeasureCommentMark(line) > 0 || line.find_first_not_of(" \t,;") == line.npos)
         {
@@ -123,6 +131,11 @@ ReadReadings(const std::string& path, std::vector<std::string>& warnings)
             fail(number,
                  "the heading above has the unit " + unit +
                      ", but a bare column must be in seconds, in hertz or a fraction");
+        }
+        if (const std::string unit = values.empty() ? FindOtherUnit(comment) : ""; !unit.empty())
+        {
+            warnings.push_back("A comment names the unit " + unit +
+                               ", but the column is read as seconds, hertz or a fraction.");
         }
         // A heading with digits, in ASCII or another script, could be a damaged first value.
         if (values.empty() && std::any_of(heading.begin(), heading.end(), [](unsigned char c) {

@@ -167,6 +167,9 @@ OfdmAir::Gather(const Arrival& lead, std::vector<const Arrival*>& rest)
         {
             frame.senders.push_back({&emission, {}, 0});
         }
+        frame.longest = frame.longest && emission.durationS <= frame.longest->emission->durationS
+                            ? frame.longest
+                            : arrival;
         frame.senders.back().paths.push_back(arrival);
         frame.senders.back().powerW += arrival->startPowerW;
         delayS.Add(lateS, std::abs(lateS) <= OFDM_TRACKING_S ? arrival->startPowerW + 1e-300 : 0);
@@ -200,9 +203,7 @@ OfdmAir::IsInterrupted() const
     };
     return std::any_of(m_foreign.begin(),
                        m_foreign.end(),
-                       [&](const Frame& frame) {
-                           return interrupts(frame.senders.front().paths.front());
-                       }) ||
+                       [&](const Frame& frame) { return interrupts(frame.longest); }) ||
            std::any_of(m_others.begin(), m_others.end(), [&](const Arrival* other) {
                return other->startPowerW > FAINT_OFDM_SHARE * m_noiseW && interrupts(other);
            });
@@ -363,7 +364,7 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
     }
     for (const Frame& frame : m_foreign)
     {
-        const Arrival& first = *frame.senders.front().paths.front();
+        const Arrival& first = *frame.longest;
         const double share = first.GetActiveShare(from, toS - fromS);
         if (share > 0)
         {

@@ -92,6 +92,7 @@ class OfdmAir
     {
         Instant start; ///< The paths' mean.
         std::vector<Sender> senders{};
+        const Arrival* longest{nullptr}; ///< A path whose sender was cut short last, or never.
     };
 
     /// A frame's sums at one time, each with what leaks from it between symbols.

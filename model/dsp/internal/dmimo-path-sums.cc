@@ -109,6 +109,7 @@ PlacePaths(const LinkBlock* links,
         SIMD_STORE(&path.signal) = Floats{} - 1;
         SIMD_STORE(&path.wanted) = Floats{} + 1;
         SIMD_STORE(&path.crosstalk) = Floats{};
+        SIMD_STORE(&path.spillPower) = Floats{};
     }
 }
 
@@ -190,6 +191,8 @@ WeighPaths(PathSpan paths,
         SIMD_STORE(&path.wanted) = belongs ? shares.wanted : Floats(SIMD_LOAD(&path.wanted));
         SIMD_STORE(&path.crosstalk) =
             belongs ? shares.crosstalk : Floats(SIMD_LOAD(&path.crosstalk));
+        SIMD_STORE(&path.spillPower) =
+            belongs ? shares.spillPower : Floats(SIMD_LOAD(&path.spillPower));
         spillPower += belongs ? shares.spillPower * SIMD_LOAD(&path.power) : Floats{};
     }
     return AddUp(spillPower);
@@ -287,7 +290,7 @@ StartRotors(PathSpan paths, float signal, float firstS, float gapS, float stepS,
 }
 
 DMIMO_KERNEL void
-StepRotors(Rotor* rotors, size_t count, float spillPower, Powers& powers)
+StepRotors(Rotor* rotors, size_t count, float spillPower, bool tones, Powers& powers)
 {
     Floats real{};
     Floats imag{};
@@ -306,8 +309,11 @@ StepRotors(Rotor* rotors, size_t count, float spillPower, Powers& powers)
         crossReal += x * rotor->crosstalk;
         crossImag += y * rotor->crosstalk;
     }
-    SIMD_STORE(&powers.wanted) = real * real + imag * imag;
-    SIMD_STORE(&powers.isi) = crossReal * crossReal + crossImag * crossImag + spillPower;
+    CopyPowers<Floats> found;
+    found.Set({real, imag, crossReal, crossImag}, spillPower, tones);
+    SIMD_STORE(&powers.wanted) = found.wanted;
+    SIMD_STORE(&powers.tilt) = found.tilt;
+    SIMD_STORE(&powers.isi) = found.isi;
 }
 
 } // namespace ns3::dmimo::detail

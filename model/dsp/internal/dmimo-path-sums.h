@@ -41,6 +41,7 @@ struct alignas(32) PathBlock
     Eight imag;
     Eight wanted; ///< as in CopyShares, once WeighPaths() has set them
     Eight crosstalk;
+    Eight spillPower;
 };
 
 struct PathSpan
@@ -110,15 +111,11 @@ size_t StartRotors(PathSpan paths,
                    float stepS,
                    Rotor* rotors);
 
-/// A signal's wanted power and its ISI, at eight times.
-struct Powers
-{
-    Eight wanted;
-    Eight isi;
-};
+/// A signal's powers at eight times.
+using Powers = CopyPowers<Eight>;
 
 /// Find the powers of the rotors' sum at their eight times, and advance them by one step.
-void StepRotors(Rotor* rotors, size_t count, float spillPower, Powers& powers);
+void StepRotors(Rotor* rotors, size_t count, float spillPower, bool tones, Powers& powers);
 
 } // namespace ns3::dmimo::detail
 

@@ -293,7 +293,7 @@ DmimoNetDevice::GetIfIndex() const
 Ptr<Channel>
 DmimoNetDevice::GetChannel() const
 {
-    return detail::SubnetView::Get(*this, m_channel, m_subnetView);
+    return m_isRouted ? detail::SubnetView::Get(*this, m_channel, m_subnetView) : m_channel;
 }
 
 Ptr<Channel>
@@ -365,6 +365,8 @@ DmimoNetDevice::IsBridge() const
 bool
 DmimoNetDevice::IsPointToPoint() const
 {
+    // Global routing asks this before it looks at the channel, and the IP stack never does.
+    m_isRouted = true;
     return false;
 }
 

@@ -48,9 +48,9 @@ class DmimoNetDevice : public NetDevice
     Ptr<Queue<Packet>> GetQueue() const;
 
     /**
-     * Return the radio channel. GetChannel() returns the same, unless the channel's devices have
-     * addresses in several IPv4 subnets. It then returns a plain Channel that leaves out the
-     * devices of the other subnets, as ns-3's global routing requires.
+     * Return the radio channel. GetChannel() returns the same, unless ns-3's global routing has run
+     * and the channel's devices have addresses in several IPv4 subnets. It then returns a plain
+     * Channel that leaves out the devices of the other subnets, as that routing requires.
      */
     Ptr<Channel> GetRadioChannel() const;
 
@@ -95,6 +95,7 @@ class DmimoNetDevice : public NetDevice
     Ptr<Queue<Packet>> m_queue;
     Ptr<Channel> m_channel;
     mutable Ptr<Channel> m_subnetView;
+    mutable bool m_isRouted{false};
     Mac48Address m_address;
     uint32_t m_ifIndex{0};
     uint16_t m_mtu{0};

@@ -249,16 +249,17 @@ FieldSignals::Acquire(uint32_t signal, const DelayResponse& response, double pre
 {
     Place& place = m_places[signal];
     const Signal& own = m_signals[signal];
-    const auto weigh = [&](double lateS) {
+    const auto weigh = [&](const DelayResponse& by, double lateS) {
         place.spillPower = WeighPaths(GetPaths(place),
                                       signal,
-                                      response,
+                                      by,
                                       own.startS - place.baseS + lateS,
                                       own.offsetHz - place.group->baseHz);
     };
-    weigh(0);
+    weigh(response.ForTiming(), 0);
     const double timingS = response.GetTiming(Sum(signal, own.startS + preambleS / 2));
-    weigh(timingS);
+    weigh(response, timingS);
+    place.tones = response.tones;
     return timingS;
 }
 
@@ -290,6 +291,7 @@ FieldSignals::GetMeans(uint32_t signal)
     const Place& place = m_places[signal];
     const PathSpan paths = GetPaths(place);
     const float scale = 1 / m_signals[signal].power;
+    Eight weights{};
     Eight startsS{};
     Eight offsetsHz{};
     for (const PathBlock* block = paths.blocks; block < paths.blocks + paths.count; ++block)
@@ -298,13 +300,17 @@ FieldSignals::GetMeans(uint32_t signal)
         {
             const float weight =
                 static_cast<float>(block->signal[at] == static_cast<float>(signal)) *
-                block->power[at] * scale;
+                block->power[at] * scale * (block->wanted[at] * block->wanted[at] + 1e-12F);
+            weights[at] += weight;
             startsS[at] += weight * block->startS[at];
             offsetsHz[at] += weight * block->offsetHz[at];
         }
     }
-    return {std::accumulate(startsS.begin(), startsS.end(), place.baseS),
-            std::accumulate(offsetsHz.begin(), offsetsHz.end(), place.group->baseHz)};
+    const auto addUp = [](const Eight& values) {
+        return std::accumulate(values.begin(), values.end(), 0.0);
+    };
+    return {place.baseS + addUp(startsS) / addUp(weights),
+            place.group->baseHz + addUp(offsetsHz) / addUp(weights)};
 }
 
 CopySum
@@ -324,18 +330,18 @@ FieldSignals::Sum(uint32_t signal, double timeS)
         {
             sum.Add(Times(GetFade(*place.group->links[i].source, timeS),
                           {block.real[at], block.imag[at]}),
-                    {block.wanted[at], block.crosstalk[at], 0});
+                    {block.wanted[at], block.crosstalk[at], block.spillPower[at]});
         }
     }
-    sum.spillPower = place.spillPower;
+    sum.spillPower = m_fadingHz == 0 ? place.spillPower : sum.spillPower;
     return sum;
 }
 
 float
 FieldSignals::GetPower(uint32_t signal, double timeS)
 {
-    const CopySum sum = Sum(signal, timeS);
-    return std::norm(sum.wanted) + sum.GetIsiPower();
+    const CopyPowers<double> powers = Sum(signal, timeS).GetPowers(false);
+    return powers.wanted + powers.isi;
 }
 
 double
@@ -366,15 +372,16 @@ FieldSignals::Step(uint32_t signal, Powers& powers)
     Rotor* rotors = &m_rotors[place.firstRotor];
     if (m_fadingHz == 0)
     {
-        StepRotors(rotors, place.rotors, place.spillPower, powers);
+        StepRotors(rotors, place.rotors, place.spillPower, place.tones, powers);
         return;
     }
     auto& [firstS, gapS, stepS] = place.timesS;
     for (size_t at = 0; at < SIMD_WIDTH; ++at)
     {
-        const CopySum sum = Sum(signal, firstS + at * gapS);
-        powers.wanted[at] = std::norm(sum.wanted);
-        powers.isi[at] = sum.GetIsiPower();
+        const CopyPowers<double> now = Sum(signal, firstS + at * gapS).GetPowers(place.tones);
+        powers.wanted[at] = now.wanted;
+        powers.tilt[at] = now.tilt;
+        powers.isi[at] = now.isi;
     }
     firstS += stepS;
 }

@@ -101,7 +101,7 @@ class FieldSignals
     float GetChangeRateHz(uint32_t signal);
 
     /**
-     * Return the power-weighted means of the start times and frequency offsets of a signal's paths.
+     * Return the mean start time and frequency offset of a signal's paths, by their wanted powers.
      */
     std::pair<double, double> GetMeans(uint32_t signal);
 
@@ -125,6 +125,7 @@ class FieldSignals
         double baseS; ///< its paths' starts count from this
         size_t firstBlock;
         float spillPower{0};
+        bool tones{false};
         size_t firstRotor{0};
         size_t rotors{0};
         std::array<double, 3> timesS{}; ///< as in Follow()

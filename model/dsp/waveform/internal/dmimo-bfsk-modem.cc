@@ -22,6 +22,9 @@ constexpr double SCORE_THRESHOLD = 14;
 constexpr double FOUND_SNR = 30;
 constexpr double NEARBY_SNR = 7;
 
+/// Per symbol. A fit that is a symbol off leaves far more than this unexplained.
+constexpr double CLEAN_SNR = 10;
+
 // What seems a branch this far under another may be only its leakage: before, and after, that one
 // is taken out.
 constexpr double LEAKAGE = 0.02;
@@ -263,7 +266,18 @@ BfskModem::Search(const Sample* samples, int64_t index, const std::vector<uint32
                                return std::max(sums[(i + reach) % lags * width + channel], 0.0F);
                            });
         SearchFrequency(samples, index, fit);
-        if (Fit(samples, index, fit, 3) > FOUND_SNR)
+        const double coarse = fit.timing.start;
+        const double snr = Fit(samples, index, fit, 3);
+        // The tones' phases repeat with each symbol of delay, and a late copy can draw the search
+        // halfway to the wrong repeat.
+        if (snr > FOUND_SNR && snr < CLEAN_SNR * m_preamble.size() &&
+            8 * std::abs(fit.timing.start - coarse) > half)
+        {
+            BranchFit alias = fit;
+            alias.timing.start -= std::copysign(2.0 * half, fit.timing.start - coarse);
+            fit = Fit(samples, index, alias, 2) > snr ? alias : fit;
+        }
+        if (snr > FOUND_SNR)
         {
             found.push_back(fit);
         }

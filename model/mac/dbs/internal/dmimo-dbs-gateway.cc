@@ -4,6 +4,7 @@
 
 #include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-dbs-node.h"
+#include "ns3/dmimo-tx-queue.h"
 
 #include "ns3/log.h"
 
@@ -29,6 +30,7 @@ constexpr uint32_t ABSENT_AFTER_ROUNDS = 6;
 /// A user's queue holds what this many frames can at most.
 constexpr uint32_t QUEUED_FRAMES = 4;
 constexpr uint64_t LEAST_QUEUE_BYTES = 32000;
+constexpr uint64_t CONTROL_BYTES = 4000;
 
 // The offset settles where this share of the blocks fails.
 constexpr double FAILURE_TARGET = 0.04;
@@ -82,12 +84,17 @@ DbsGateway::Enqueue(User& user, Ptr<const Packet> frame)
     const uint64_t most = std::max(uint64_t{QUEUED_FRAMES} * 8 * layout.feedback.ackBytes *
                                        layout.down.GetBlockBytes(),
                                    LEAST_QUEUE_BYTES);
-    if (user.queuedBytes + frame->GetSize() > most)
+    // Control frames go ahead of the data, and have a little room beyond them.
+    const auto isData = [](const Ptr<const Packet>& each) { return !IsControlFrame(*each); };
+    const bool data = isData(frame);
+    if (user.queuedBytes + frame->GetSize() > most + (data ? 0 : CONTROL_BYTES))
     {
         m_mac.Drop(frame, DropReason::QUEUE_FULL);
         return;
     }
-    user.queue.push_back(frame);
+    user.queue.insert(data ? user.queue.end()
+                           : std::find_if(user.queue.begin(), user.queue.end(), isData),
+                      frame);
     user.queuedBytes += frame->GetSize();
 }
 

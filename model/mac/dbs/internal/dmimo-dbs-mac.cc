@@ -144,12 +144,12 @@ DbsMac::GetTypeId()
                           DoubleValue(0),
                           MakeDoubleAccessor(&DbsMac::m_q2Squared),
                           MakeDoubleChecker<double>(0, 1e-10))
-            .AddAttribute(
-                "DopplerHz",
-                "The fading that a node expects, which disturbs its frequency measurements",
-                DoubleValue(5),
-                MakeDoubleAccessor(&DbsMac::m_dopplerHz),
-                MakeDoubleChecker<double>(0, 1000))
+            .AddAttribute("DopplerHz",
+                          "The fading that a node expects to disturb its frequency measurements. "
+                          "It notices faster fading by itself",
+                          DoubleValue(5),
+                          MakeDoubleAccessor(&DbsMac::m_dopplerHz),
+                          MakeDoubleChecker<double>(0, 1000))
             .AddAttribute(
                 "SearchPpm",
                 "A search covers this much difference between two oscillators, and at least 5 kHz",

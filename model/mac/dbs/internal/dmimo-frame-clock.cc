@@ -19,6 +19,7 @@ constexpr double FADING_SHIFT = 0.6;
 constexpr double FADING_CYCLES = 0.4;
 
 constexpr double OUTLIER_SIGMAS = 4;
+constexpr double SCATTER_GAIN = 1.0 / 16;
 
 /// After this long, two TCXOs are a few hertz apart.
 constexpr double HOLDOVER_S = 2;
@@ -58,8 +59,15 @@ FrameClock::Update(uint32_t frame, const ClockTracker& measured, double errorVar
     const double error = measured.error;
     const bool locked = IsLocked(frame);
     const double afterS = locked ? (frame - m_measured.value_or(0)) * m_frameS : m_frameS;
-    const double measuredVar =
+    // Oscillators hardly move between two frames, so the steps between measurements show faster
+    // fading.
+    const double step = error - std::exchange(m_lastMeasured, error);
+    const double expectedVar =
         errorVar + m_fadingVar * std::max(1.0, m_fadingS / std::max(afterS, m_frameS));
+    // An alias must not count in full.
+    const double mostVar = OUTLIER_SIGMAS * OUTLIER_SIGMAS * std::max(m_scatterVar, expectedVar);
+    m_scatterVar += locked ? SCATTER_GAIN * (std::min(step * step / 2, mostVar) - m_scatterVar) : 0;
+    const double measuredVar = std::max(m_scatterVar, expectedVar);
     const double lateS = measured.reference.SecondsSince(
         ClockTracker{m_used.reference, m_error}.At(GetAheadS(frame)));
     m_measured = frame;

@@ -56,8 +56,10 @@ class FrameClock
 
     double m_error{0}; ///< The latest estimate, which the next frame uses.
     double m_errorVar{0};
-    bool m_outlier{false}; ///< the last measurement was one
-    double m_lateS{0};     ///< the mean of how much later the measured starts are
+    double m_lastMeasured{0};
+    double m_scatterVar{0}; ///< of the recent measurements
+    bool m_outlier{false};  ///< the last measurement was one
+    double m_lateS{0};      ///< the mean of how much later the measured starts are
 };
 
 } // namespace ns3::dmimo::detail

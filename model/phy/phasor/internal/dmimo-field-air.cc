@@ -205,7 +205,8 @@ FieldAir::Begin(const std::shared_ptr<JointTransmission>& transmission)
     transmission->Seal();
     const Emission& first = transmission->GetFirst();
     const auto mode = DynamicCast<const ModemMode>(first.mode);
-    FieldReceiver& receiver = m_receivers.try_emplace(first.modeSignature, *mode).first->second;
+    FieldReceiver& receiver =
+        m_receivers.try_emplace({first.modeSignature, first.delayToleranceS}, *mode).first->second;
     receiver.Prepare(*transmission, *mode);
     const double beats = transmission->GetPhaseSpreadCycles() * transmission->GetGroups().size();
     const double margin = transmission->IsSteady() ? 1 : 1 + 1 / beats;

@@ -111,7 +111,8 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     TransmissionHistory m_history;
     std::deque<GroupLinks> m_groups;
     FieldSignals m_signals{m_gains};
-    std::map<uint64_t, FieldReceiver> m_receivers; ///< by the mode's signature
+    /// By the mode's signature and its delay tolerance.
+    std::map<std::pair<uint64_t, double>, FieldReceiver> m_receivers;
     uint64_t m_bursts{0};
     bool m_changed{true};
     bool m_hasAntennas{false};

@@ -160,9 +160,10 @@ FieldReceiver::MeasurePreamble(FieldSignals& signals, Branch& branch)
     for (int step = 0; step < steps; ++step)
     {
         const double timeS = startS + preambleS * (step + 0.5) / steps;
-        const CopySum sum = signals.Sum(branch.signal, timeS);
-        wanted += std::norm(sum.wanted) / steps;
-        branch.floor += m_noiseShare * sum.GetIsiPower() / steps;
+        const CopyPowers<double> own =
+            signals.Sum(branch.signal, timeS).GetPowers(m_responses.delay.tones);
+        wanted += own.wanted / steps;
+        branch.floor += m_noiseShare * own.isi / steps;
         for (uint32_t each = branch.from; each < branch.to; ++each)
         {
             const auto& [index, share, alike, followed] = m_interferers[each];
@@ -277,7 +278,7 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
     const Floats timesS =
         Floats{0, 1, 2, 3, 4, 5, 6, 7} * static_cast<float>(m_payloadS / SIMD_WIDTH) +
         static_cast<float>(intoS);
-    Floats sum{};
+    ToneSinrs<Floats> tones;
     for (Branch& branch : m_branches)
     {
         Interference<Floats, float> seen{Floats{} + branch.noise, m_noiseShare};
@@ -294,23 +295,26 @@ FieldReceiver::FindErrors(const FieldSignals& signals,
             }
             seen.Add(powers, alike);
         }
-        seen.Add(SIMD_LOAD(&m_powers[branch.signal].isi), true);
+        const Powers& stored = m_powers[branch.signal];
+        const CopyPowers<Floats> own{SIMD_LOAD(&stored.wanted),
+                                     SIMD_LOAD(&stored.tilt),
+                                     SIMD_LOAD(&stored.isi)};
+        seen.Add(own.isi, true);
         Eight penalties;
         SIMD_STORE(&penalties) = seen.strongest / seen.noise;
         m_penalties.ReadEight(penalties.data(), penalties.data());
-        const Floats wanted = SIMD_LOAD(&m_powers[branch.signal].wanted);
-        Floats own;
-        m_responses.capture.FindSinr<Floats>(wanted,
-                                             seen.strongest,
-                                             seen.noise * SIMD_LOAD(&penalties),
-                                             own);
-        sum += own;
+        m_responses.capture.Add<Floats>(own,
+                                        seen.strongest,
+                                        seen.noise * SIMD_LOAD(&penalties),
+                                        tones);
         for (size_t i = 0; m_usesPayload && i < SIMD_WIDTH; ++i)
         {
-            branch.wantedSum += wanted[i];
+            branch.wantedSum += own.wanted[i];
             branch.floorSum += seen.noise[i] + m_noiseShare * seen.strongest[i];
         }
     }
+    Floats sum;
+    tones.Combine(sum);
     SIMD_STORE(&sinr) = sum;
     Eight rates;
     errorRates.ReadEight(sinr.data(), rates.data());

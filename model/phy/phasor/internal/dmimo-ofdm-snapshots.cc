@@ -5,6 +5,7 @@
 #include "ns3/dmimo-units.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ns3::dmimo::detail
 {
@@ -30,7 +31,7 @@ FindBias(const OfdmGrid& grid, const std::vector<Sample>& channel)
 {
     std::vector<Sample> error = grid.smoother->Smooth(channel);
     MixAdd(channel.data(), channel.size(), -1, 0, error.data());
-    return MeanPower(error);
+    return MeanPower(error) / grid.smoother->GetResidueGain(); // as the receiver measures it
 }
 
 /// @return the frequency that the phase steps between some channels show, each nearest to `nearHz`
@@ -188,19 +189,20 @@ OfdmSnapshots::GetMeasured() const
 }
 
 std::vector<Sinrs>
-OfdmSnapshots::GetActual(double offsetHz) const
+OfdmSnapshots::GetActual(double offsetHz, uint32_t order) const
 {
     if (!m_fast)
     {
         return m_measured;
     }
     const OfdmGrid& grid = m_air.GetGrid();
-    std::vector<Sinrs> actual;
+    std::vector<std::vector<Sample>> estimates;
+    std::vector<double> along;
+    std::vector<double> power;
     for (const OfdmAir::Response& response : m_responses)
     {
-        const std::vector<Sample>& channel = response.weighted;
-        const double timeS = GetTimeS(actual.size());
-        std::vector<Sample> estimate(channel.size());
+        const double timeS = GetTimeS(estimates.size());
+        std::vector<Sample>& estimate = estimates.emplace_back(response.weighted.size());
         for (const auto& [reference, weight] : grid.GetShares(timeS / OfdmSettings::SYMBOL_S))
         {
             const double sinceS = timeS - grid.references[reference] * OfdmSettings::SYMBOL_S;
@@ -210,18 +212,39 @@ OfdmSnapshots::GetActual(double offsetHz) const
                    0,
                    estimate.data());
         }
-        // What the estimate misses is noise. QPSK, which a single block uses, needs no right scale.
-        const double power = MeanPower(estimate) + 1e-30;
-        const double along =
-            DotConj(channel.data(), estimate.data(), channel.size()).real() / channel.size();
-        const double scale = grid.single ? std::max(along / power, 0.0) : 1;
-        const double missed =
-            std::max(MeanPower(channel) - 2 * scale * along + scale * scale * power, 0.0);
-        for (Sample& value : estimate)
+        along.push_back(DotConj(response.weighted.data(), estimate.data(), estimate.size()).real() /
+                        estimate.size());
+        power.push_back(MeanPower(estimate) + 1e-30);
+    }
+
+    // The decoder of a single block cannot tell in which part of the frame the estimate is poor.
+    const auto getMean = [](const std::vector<double>& values) {
+        return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+    };
+    const double meanScale = getMean(along) / getMean(power);
+    std::vector<double> missed;
+    for (size_t i = 0; i < estimates.size(); ++i)
+    {
+        // What the estimate misses is noise. A wrong scale alone harms no sign bit of the QAM.
+        const double scale = std::max(grid.single ? meanScale : along[i] / power[i], 0.0);
+        const double rest =
+            MeanPower(m_responses[i].weighted) - scale * (2 * along[i] - scale * power[i]);
+        missed.push_back(std::max(rest, 0.0) +
+                         (1 - 2.0 / order) * std::pow(scale - 1, 2) * power[i]);
+        for (Sample& value : estimates[i])
         {
             value *= static_cast<float>(scale);
         }
-        actual.emplace_back(estimate, response.weightedFloor + missed, grid, response.excess);
+    }
+    const double meanMissed = getMean(missed);
+    std::vector<Sinrs> actual;
+    actual.reserve(estimates.size());
+    for (size_t i = 0; i < estimates.size(); ++i)
+    {
+        actual.emplace_back(estimates[i],
+                            m_responses[i].weightedFloor + (grid.single ? meanMissed : missed[i]),
+                            grid,
+                            m_responses[i].excess);
     }
     return actual;
 }

@@ -57,8 +57,9 @@ class OfdmSnapshots
      * Return the SINRs that the data have. They are lower where the channel changes between the
      * reference symbols in a way that the receiver's estimate does not follow.
      * @param offsetHz the frequency that the receiver has taken away
+     * @param order the coded bits in each resource element
      */
-    std::vector<Sinrs> GetActual(double offsetHz) const;
+    std::vector<Sinrs> GetActual(double offsetHz, uint32_t order) const;
 
   private:
     double GetTimeS(size_t snapshot) const;

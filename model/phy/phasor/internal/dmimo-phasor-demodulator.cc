@@ -102,26 +102,28 @@ MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint3
     return soft;
 }
 
-/// Put a frame's header and blocks into a report, given its SINRs at even steps.
+/// Put a frame's header and blocks into a report, for a receiver that has taken away `offsetHz`.
 void
 TakeBlocks(const PhasorDemodulator& demodulator,
            const OfdmRxRequest& request,
            const Packet& frame,
-           const std::vector<Sinrs>& snapshots,
-
+           const OfdmSnapshots& channel,
+           double offsetHz,
            OfdmReport& report)
 {
     const OfdmGrid& grid = *request.format.GetGrid();
-    if (!grid.single && demodulator.Draw(frame.CreateFragment(0, OfdmHeader::BYTES),
-                                         2,
-                                         OfdmGrid::HEADER_ELEMENTS,
-                                         GetEffectiveSinrDb(2, snapshots.front().Get())))
+    if (!grid.single &&
+        demodulator.Draw(frame.CreateFragment(0, OfdmHeader::BYTES),
+                         2,
+                         OfdmGrid::HEADER_ELEMENTS,
+                         GetEffectiveSinrDb(2, channel.GetMeasured().front().Get())))
     {
         report.header = request.format.ReadHeader(frame);
     }
     const OfdmHeader header = report.header.value_or(OfdmHeader{0, grid.single});
     const uint32_t order = grid.GetBlockOrder(header.mcs);
     const uint32_t elements = grid.GetBlockElements(header.mcs);
+    const std::vector<Sinrs> snapshots = channel.GetActual(offsetHz, order);
     std::vector<double> sinrsDb;
     for (size_t k = 0; k < snapshots.size() && !grid.single && header.blocks > 0; ++k)
     {
@@ -212,7 +214,8 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
         TakeBlocks(*this,
                    request,
                    frame ? *frame : Packet(grid.blockBytes),
-                   snapshots.GetActual(heardHz),
+                   snapshots,
+                   heardHz,
                    report);
     }
     return report;

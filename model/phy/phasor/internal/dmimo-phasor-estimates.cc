@@ -35,17 +35,23 @@ FindTruths(const std::vector<BranchView>& branches, const Mode& mode)
         const Instant start = signal.Lead().start;
         WeightedMean lagS;
         WeightedMean offsetHz;
-        for (const Arrival* part : signal.parts)
+        std::complex<double> amplitude;
+        const Instant middle = start.PlusSeconds(observedS / 2);
+        for (size_t i = 0; i < signal.parts.size(); ++i)
         {
+            const Arrival* part = signal.parts[i];
+            const double share = branch.GetWantedShare(i);
+            const double powerW = share * share * part->startPowerW + 1e-300;
+            amplitude += part->IsActive(middle) ? share * part->GetAmplitude(middle) : 0;
             const double cycles =
                 part->emission->GetCycles(observedS) - part->emission->GetCycles(0);
-            lagS.Add(part->start.SecondsSince(start), part->startPowerW);
-            offsetHz.Add(cycles / observedS + part->dopplerHz, part->startPowerW);
+            lagS.Add(part->start.SecondsSince(start), powerW);
+            offsetHz.Add(cycles / observedS + part->dopplerHz, powerW);
         }
         truths.push_back({start,
                           usesPayload ? lagS.Get() : branch.GetTimingS(),
                           offsetHz.Get(),
-                          std::arg(signal.GetAmplitude(start.PlusSeconds(observedS / 2))),
+                          std::arg(amplitude),
                           Average(branch, observedS, mode.GetShape().symbolRateHz).GetSinr()});
     }
     return truths;

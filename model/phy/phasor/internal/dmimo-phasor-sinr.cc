@@ -100,11 +100,12 @@ BranchView::BranchView(const Signal& wanted,
     const Arrival& lead = wanted.Lead();
     const Instant middle = lead.start.PlusSeconds(shape.GetPreambleS() / 2);
     m_shares.resize(wanted.parts.size());
+    const DelayResponse correlator = responses.delay.ForTiming();
     CopySum preamble;
     for (size_t i = 0; i < m_shares.size(); ++i)
     {
         const Arrival& part = *wanted.parts[i];
-        responses.delay.Weigh(part.start.SecondsSince(lead.start), 0.0, m_shares[i]);
+        correlator.Weigh(part.start.SecondsSince(lead.start), 0.0, m_shares[i]);
         preamble.Add(part.GetAmplitude(middle), m_shares[i]);
     }
     m_timingS = responses.delay.GetTiming(preamble);
@@ -131,6 +132,12 @@ BranchView::GetTimingS() const
 }
 
 double
+BranchView::GetWantedShare(size_t part) const
+{
+    return m_shares.empty() ? 1 : m_shares[part].wanted;
+}
+
+CopyPowers<double>
 BranchView::See(double intoS, Interference<double, double>& seen) const
 {
     const Instant time = m_wanted->Lead().start.PlusSeconds(intoS);
@@ -140,7 +147,7 @@ BranchView::See(double intoS, Interference<double, double>& seen) const
     }
     if (m_shares.empty())
     {
-        return m_wanted->GetPowerW(time);
+        return {m_wanted->GetPowerW(time), 0, 0};
     }
     CopySum sum;
     for (size_t i = 0; i < m_shares.size(); ++i)
@@ -150,32 +157,27 @@ BranchView::See(double intoS, Interference<double, double>& seen) const
             sum.Add(m_wanted->parts[i]->GetAmplitude(time), m_shares[i]);
         }
     }
-    seen.Add(sum.GetIsiPower(), true);
-    return std::norm(sum.wanted);
+    const CopyPowers<double> powers = sum.GetPowers(m_responses->delay.tones);
+    seen.Add(powers.isi, true);
+    return powers;
 }
 
 MeanPowers
 BranchView::GetPowers(double intoS) const
 {
     Interference<double, double> seen{m_noiseW, m_noiseShare};
-    const double wantedW = See(intoS, seen);
+    const double wantedW = See(intoS, seen).wanted;
     return {wantedW, seen.noise + m_noiseShare * seen.strongest};
 }
 
-double
-BranchView::GetSinr(double intoS, const Mode& mode) const
+void
+BranchView::AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) const
 {
     Interference<double, double> seen{m_noiseW, m_noiseShare};
-    const double wantedW = See(intoS, seen);
-    double sinr = wantedW / seen.noise;
-    if (seen.strongest > 0)
-    {
-        m_responses->capture.FindSinr(wantedW,
-                                      seen.strongest,
-                                      mode.GetFloorW(seen.noise, seen.strongest),
-                                      sinr);
-    }
-    return sinr;
+    const CopyPowers<double> powers = See(intoS, seen);
+    const double floorW =
+        seen.strongest > 0 ? mode.GetFloorW(seen.noise, seen.strongest) : seen.noise;
+    m_responses->capture.Add(powers, seen.strongest, floorW, sinrs);
 }
 
 double
@@ -255,11 +257,13 @@ FollowSinr(const std::vector<BranchView>& branches, const Mode& mode, double dur
         peakSnr += branch.GetPeakSnr();
     }
     const auto getSinr = [&](double intoS) {
-        double sinr = 0;
+        ToneSinrs<double> tones;
         for (const BranchView& branch : branches)
         {
-            sinr += branch.GetSinr(intoS, mode);
+            branch.AddSinrs(intoS, mode, tones);
         }
+        double sinr = 0;
+        tones.Combine(sinr);
         return sinr;
     };
     std::vector<SinrSpan> spans;

@@ -41,11 +41,14 @@ class BranchView
     /// @return how long after its strongest copy the receiver acquires the branch
     double GetTimingS() const;
 
+    /// @return the share of one copy's amplitude that is wanted, by its place in the signal
+    double GetWantedShare(size_t part) const;
+
     /// @return the wanted power, and the noise plus interference
     MeanPowers GetPowers(double intoS) const;
 
-    /// @return the SNR that would cause as many bit errors as the noise and interference do
-    double GetSinr(double intoS, const Mode& mode) const;
+    /// Add the SNRs that would cause as many bit errors as the noise and interference do.
+    void AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) const;
 
     /// @return the SNR that the copies would give in phase, or 0 if they cannot cancel
     double GetPeakSnr() const;
@@ -64,7 +67,7 @@ class BranchView
     };
 
     /// @return the wanted power, and put all else into `seen`
-    double See(double intoS, Interference<double, double>& seen) const;
+    CopyPowers<double> See(double intoS, Interference<double, double>& seen) const;
 
     const Signal* m_wanted;
     const Responses* m_responses;

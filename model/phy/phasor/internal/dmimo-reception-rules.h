@@ -30,16 +30,9 @@ struct Responses
             const Calibration& measured = GetCalibration(modem->GetModemSettings());
             const auto unitS =
                 static_cast<float>(shape.delayToleranceS / DelayResponse::MEASURED_TOLERANCE);
-            const DelayResponse& own = measured.delay;
             capture = measured.capture;
-            delay = unitS > 0 ? DelayResponse{own.wantedWidth * unitS,
-                                              own.slope / unitS,
-                                              own.crosstalkWidth * unitS,
-                                              own.spillWidth * unitS,
-                                              0,
-                                              own.reach * unitS}
-                              : delay;
-            delay.beatMemory = own.beatMemory / shape.symbolRateHz;
+            delay = unitS > 0 ? measured.delay.Stretch(unitS) : delay;
+            delay.beatMemory = measured.delay.beatMemory / shape.symbolRateHz;
         }
     }
 
