@@ -37,8 +37,7 @@ GetTheoryNoise(ns3::Ptr<ns3::NetDevice> device)
     static bool warned = false;
     if (get("FlickerVar") > 0 && !std::exchange(warned, true))
     {
-        std::fputs("Warning: the theory's figures leave out the oscillators' FlickerVar.\n",
-                   stderr);
+        std::puts("The theory's figures leave out the oscillators' FlickerVar.");
     }
     return {get("Q1Squared"), get("Q2Squared")};
 }

@@ -55,7 +55,7 @@ DMIMO_TEST(TheBackEndsAgreeOnTwoSenders)
                                        {type, true, 0, 0.3},
                                        {type, true, 0, -0.6},
                                        {type, true, 3, 0.4},
-                                       {type, true, 1, 1.4},
+                                       {type, true, 2, 1.4},
                                        {type, false, 3, 0},
                                        {type, false, 4.5, 0}})
         {

@@ -68,11 +68,15 @@ class ModemTrial
         const double period = settings.samplesPerSymbol;
         m_air.resize((settings.GetFrameSymbols(bytes) + 2 * LEAD_SYMBOLS) * period);
         FillNoise(m_random(), period, m_air.size(), m_air.data());
-        if (inr > 0)
+        if (inr > 0 && !collides)
         {
             Add(bytes + 8, inr, period * (1 + 8 * m_random.Uniform()));
         }
         const Sent sent = Add(bytes, snr, period * (LEAD_SYMBOLS - 10 * m_random.Uniform()));
+        if (inr > 0 && collides)
+        {
+            Add(bytes, inr, sent.start + period * (2 * m_random.Uniform() - 1));
+        }
 
         for (const Copy& copy : copies)
         {
@@ -112,6 +116,7 @@ class ModemTrial
     }
 
     double largestOffset{0.02}; ///< of the carrier, in symbol rates
+    bool collides{false}; ///< Whether an interferer starts with the frame, and not well before it.
     Errors errors;
     double lateSymbols{0}; ///< The last decoded frame's estimated start, after its first copy's.
 

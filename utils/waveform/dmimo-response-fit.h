@@ -84,6 +84,7 @@ class ResponseFit
         for (uint32_t i = 0; i < count; ++i)
         {
             const uint32_t bytes = 16 << i % 4;
+            m_trial.collides = i % 8 < 4;
             const double inr = FromDb(15 + 30 * m_random.Uniform());
             const double snr = m_calibration.capture.threshold * m_calibration.GetPenalty(inr) *
                                FromDb(1 - 5 * m_random.Uniform());
@@ -109,12 +110,14 @@ class ResponseFit
         // A copy that is this much weaker does no harm at any delay.
         const double rangeDb =
             2.5 + ToDb(m_calibration.capture.threshold * m_calibration.GetPenalty(1e4) / 1e4);
+        // GMSK's pulses are longer than a symbol, so later copies still share one.
+        const double latest = m_settings.kind == ModemSettings::BFSK ? 1.3 : 1.9;
         std::vector<Copies> frames;
         for (uint32_t i = 0; i < count; ++i)
         {
             Copies frame{FromDb(8 + 42 * m_random.Uniform()), {}, false};
             const double beat = i % 5 == 0 ? 0 : 0.008 * m_random.Uniform();
-            const double spread = 1.9 * m_random.Uniform();
+            const double spread = latest * m_random.Uniform();
             const bool many = i % 4 == 0;
             const double side = m_random.Uniform() < 0.5 ? -1 : 1;
             for (int copy = 0; copy < (many ? 4 : 1); ++copy)

@@ -159,13 +159,14 @@ CascadeMac::SendAck()
     ack.isReply = false;
     ack.hasMore =
         waiting && !reply && detail::PeekEthernet(*GetPacket()).GetDestination() == ack.origin;
-    ack.hop = 0;
+    const uint32_t hops = std::exchange(ack.hop, 0) + 1U;
     ack.replyBytes = reply ? GetFrameBytes() : 0;
     Originate(ack, Create<Packet>());
     if (reply)
     {
+        // Carrier sense may not hear the far hops, but the data showed how many there are.
         m_header.isReply = true;
-        GetFlood().RequestAnswer();
+        GetFlood().RequestAnswer(GetPhy()->Now() + GetHopTime(ack.GetSerializedSize()) * hops);
     }
     else if (waiting)
     {

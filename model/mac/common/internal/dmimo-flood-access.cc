@@ -41,9 +41,10 @@ FloodAccess::Request(Instant notBefore)
 }
 
 void
-FloodAccess::RequestAnswer()
+FloodAccess::RequestAnswer(Instant notBefore)
 {
     m_answer = true;
+    m_notBefore = notBefore;
     Arm();
 }
 
@@ -86,13 +87,13 @@ FloodAccess::GetSlot() const
 void
 FloodAccess::Arm()
 {
-    Instant at = m_phy->Now();
+    Instant at = std::max(m_phy->Now(), m_notBefore);
     m_quiet = 2 * m_turnaround();
     if (!m_answer)
     {
         const Time wait = GetSlot() * (m_random.Next()() % LOCAL_SLOTS);
         m_quiet += m_turnaround() + wait;
-        at = std::max({at, m_notBefore, m_holdEnd, m_yieldEnd}) + wait;
+        at = std::max({at, m_holdEnd, m_yieldEnd}) + wait;
     }
     m_timer.Cancel();
     m_timer = m_phy->ScheduleAt(at, [this] { Check(); });

@@ -35,7 +35,7 @@ class FloodAccess
     void Request(Instant notBefore);
 
     /// Ask for the access that the present exchange reserves for this radio, whatever the hold.
-    void RequestAnswer();
+    void RequestAnswer(Instant notBefore = {});
 
     void Cancel();
 
