@@ -94,7 +94,8 @@ def check_example(build: Path, sweep: Sweep) -> Iterator[Row]:
             # A run in which neither back end has the figure, as if nothing arrived, is no evidence.
             pairs = [pair for pair in pairs if not all(map(math.isnan, pair))] or [pairs[0]]
             scale = statistics.fmean(map(sum, pairs)) / 2 if result is RELATIVE[0] else 1
-            yield result.within(f"{sweep.example} {number}, {key}: `{sweep.fixed} {' '.join(flags)}`",
+            command = " ".join((sweep.fixed, *flags))
+            yield result.within(f"{sweep.example} {number}, {key}: `{command}`",
                                 [(waveform - phasor) / (scale or 1) for phasor, waveform in pairs],
                                 -tolerance, tolerance)
 

@@ -152,6 +152,12 @@ class Studies(ExampleTest):
         self.assertEqual((result["sent"], result["delivered"]), (200, 200))
         self.assertGreater(result["goodputBps"], 15e3)
 
+    @unittest.skipUnless(HAS_WAVEFORM, "no waveform back end")
+    def test_a_reply_does_not_meet_its_own_ack_where_carrier_sense_is_deaf(self):
+        phasor, waveform = (self.summary("--packets=5", f"--phy={phy}", name="three-hops")
+                            for phy in ("phasor", "waveform"))
+        self.assertAlmostEqual(waveform["goodputBps"] / phasor["goodputBps"], 1, delta=0.15)
+
 
 if __name__ == "__main__":
     unittest.main()
