@@ -78,8 +78,8 @@ SWEEPS = (
 
 def read(run: Summary, key: str) -> float:
     """An array gives its last entry, and a count of packets its share of those sent."""
-    value = run[key][-1] if isinstance(run[key], list) else run[key]
-    return math.nan if value is None else value / run["sent"] if key == "delivered" else value
+    value: float | None = run[key][-1] if isinstance(run[key], list) else run[key]
+    return math.nan if value is None else value / int(run["sent"]) if key == "delivered" else value
 
 
 def check_example(build: Path, sweep: Sweep) -> Iterator[Row]:
