@@ -115,11 +115,12 @@ def check_doppler(build: Path) -> Iterator[Row]:
     ratios = Result("Goodput of 4 nodes at 20 dB on 72 subcarriers, waveform over phasor")
     for doppler_hz in (0, 10, 30, 100, 200):
         phasor, waveform = (
-            take(run_case(build, "dbs", "--nodes=4", "--subcarriers=72", "--snrDb=20", "--trials=4",
-                          "--duration=1s", f"--dopplerHz={doppler_hz}", f"--phy={phy}"),
+            take(run_case(build, "dbs", "--nodes=4", "--subcarriers=72", "--snrDb=20",
+                          "--trials=4", f"--duration={3 if doppler_hz > 100 else 1}s",
+                          f"--dopplerHz={doppler_hz}", f"--phy={phy}"),
                  "goodputBps") for phy in ("phasor", "waveform"))
         mean = statistics.fmean(phasor)
-        yield ratios.within(f"{doppler_hz} Hz, phasor {mean / 1e6:.2f} Mb/s",
+        yield ratios.within(f"{doppler_hz} Hz",
                             [1 + (a - b) / mean for a, b in zip(waveform, phasor)], 0.85, 1.15)
 
 

@@ -39,12 +39,30 @@ FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
     return OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers * peak / sync.pooledFloor;
 }
 
-/// @return the pilots with noise, for a receiver that has taken away this frequency
+/**
+ * Return how long after the paths' mean delay the sync symbols seem to arrive. A narrow band does
+ * not resolve the paths, so the receiver finds the group delay of their sum, which fades.
+ */
+double
+FindGroupDelayS(const OfdmGrid& grid, const std::vector<Sample>& pooled)
+{
+    if (pooled.size() < grid.settings.subcarriers)
+    {
+        return 0; // a band that is followed on fewer subcarriers is wide
+    }
+    const double mostS = 1 / grid.settings.GetWidthHz();
+    const double stepRad = std::arg(DotConj(pooled.data(), pooled.data() + 1, pooled.size() - 1));
+    return std::clamp(stepRad / TWO_PI / OfdmSettings::SPACING_HZ, -mostS, mostS);
+}
+
+/// @return the pilots with noise, for a receiver that is this late and has taken away this
+/// frequency
 std::vector<Sample>
-HearTraining(const OfdmAir& air, double offsetHz, double floor, uint64_t key)
+HearTraining(const OfdmAir& air, double lateS, double offsetHz, double floor, uint64_t key)
 {
     const OfdmGrid& grid = air.GetGrid();
     const size_t pilots = grid.settings.GetPilots();
+    const uint32_t spacing = grid.settings.pilotSpacing;
     std::vector<Sample> heard(grid.training.size() * pilots);
     FillNoise(key, floor, heard.size(), heard.data());
     const double middle = (grid.training.front() + grid.training.back()) / 2.0;
@@ -52,17 +70,19 @@ HearTraining(const OfdmAir& air, double offsetHz, double floor, uint64_t key)
     {
         const std::vector<Sample>& factors = sender.emission->ofdm->training;
         const std::vector<Sample> link =
-            air.GetLink(sender, middle * OfdmSettings::SYMBOL_S, grid.settings.pilotSpacing);
+            air.GetLink(sender, middle * OfdmSettings::SYMBOL_S, spacing);
         const double radPerSymbol =
             TWO_PI * (sender.paths.front()->GetOffsetHz() - offsetHz) * OfdmSettings::SYMBOL_S;
         for (size_t l = 0; l < std::min(factors.size(), grid.training.size()); ++l)
         {
             const std::complex<double> rotation =
-                std::polar(1.0, radPerSymbol * (grid.training[l] - middle));
+                std::polar(1.0,
+                           radPerSymbol * (grid.training[l] - middle) +
+                               TWO_PI * lateS * grid.settings.GetOffsetHz(spacing / 2.0));
             MixAdd(link.data(),
                    pilots,
                    rotation * std::complex<double>(factors[l]),
-                   0,
+                   TWO_PI * lateS * spacing * OfdmSettings::SPACING_HZ,
                    &heard[l * pilots]);
         }
     }
@@ -124,10 +144,11 @@ TakeBlocks(const PhasorDemodulator& demodulator,
     const uint32_t order = grid.GetBlockOrder(header.mcs);
     const uint32_t elements = grid.GetBlockElements(header.mcs);
     const std::vector<Sinrs> snapshots = channel.GetActual(offsetHz, order);
-    std::vector<double> sinrsDb;
+    std::vector<double>
+        noises; // Over the signal. Between snapshots it is the noise that grows evenly.
     for (size_t k = 0; k < snapshots.size() && !grid.single && header.blocks > 0; ++k)
     {
-        sinrsDb.push_back(GetEffectiveSinrDb(order, snapshots[k].Get()));
+        noises.push_back(FromDb(-GetEffectiveSinrDb(order, snapshots[k].Get())));
     }
     report.blocks.resize(header.blocks);
     report.soft.resize(header.blocks);
@@ -152,7 +173,7 @@ TakeBlocks(const PhasorDemodulator& demodulator,
                 order,
                 elements,
                 count > 1 ? GetEffectiveSinrDb(order, JoinSinrs(&snapshots[first], count))
-                          : sinrsDb[low] + (place - low) * (sinrsDb[low + 1] - sinrsDb[low]));
+                          : -ToDb(noises[low] + (place - low) * (noises[low + 1] - noises[low])));
         }
         if (request.soft && !report.blocks[i])
         {
@@ -195,6 +216,7 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
     const double frequencyVar = grid.GetFrequencyVar(snapshots.GetMeanSinr() + 1e-3);
     const double heardHz = snapshots.GetOffsetHz() + std::sqrt(frequencyVar) * sync.random.Normal();
     const double lateS =
+        FindGroupDelayS(grid, sync.response.pooled) +
         sync.random.Normal() / std::sqrt(sync.peakSnr) / grid.settings.GetWidthHz();
 
     OfdmReport report{
@@ -205,7 +227,8 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
         GetCapacitySinr(JoinSinrs(measured.data(), measured.size()))};
     if (!grid.training.empty())
     {
-        report.training = HearTraining(air, heardHz, snapshots.GetLastFloor(), sync.random());
+        report.training =
+            HearTraining(air, lateS, heardHz, snapshots.GetLastFloor(), sync.random());
     }
     if (request.decode || request.soft)
     {
