@@ -210,6 +210,7 @@ class ResponseFit
             }
         }
         std::vector<SinrSpan> spans;
+        spans.reserve(sums.size());
         for (const CopySum& sum : sums)
         {
             spans.push_back({STEP_SYMBOLS, GetSinr(sum.GetPowers(delay.tones))});
