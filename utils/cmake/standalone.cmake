@@ -50,6 +50,8 @@ if(DMIMO_WERROR)
   add_compile_options(-Werror)
 endif()
 if(DMIMO_SANITIZE)
+  # Under sanitizers, GCC gives this warning falsely in its own <regex>.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
