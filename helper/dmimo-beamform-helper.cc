@@ -80,11 +80,13 @@ BeamformHelper::InstallLink(uint32_t members, double snrDb, double feedbackSnrDb
     const double memberDbm = GetNoiseDbm(far, 0) + snrDb;
     const Ptr<Mac> mac = GetMac<BeamformMac>(far);
     const uint32_t band = mac->GetPhy()->GetBandCount() - 1;
-    bool possible =
-        SetReceivedDbm(far, devices.Get(1), GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb) &&
-        mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
-        mac->SetAttributeFailSafe("BeamPowerDbm",
-                                  DoubleValue(memberDbm + 20 * std::log10(members)));
+    bool possible = SetReceivedDbm(far,
+                                   devices.Get(1),
+                                   GetNoiseDbm(devices.Get(1), band) + feedbackSnrDb,
+                                   band) &&
+                    mac->SetAttributeFailSafe("MemberPowerDbm", DoubleValue(memberDbm)) &&
+                    mac->SetAttributeFailSafe("BeamPowerDbm",
+                                              DoubleValue(memberDbm + 20 * std::log10(members)));
     // Distances that are uniform over one wavelength make the channels' phases uniform.
     const double wavelengthM = SPEED_OF_LIGHT_MPS / mac->GetPhy()->GetCarrierHz(0);
     const auto locate = [wavelengthM](double u) { return Vector(LINK_M + u * wavelengthM, 0, 0); };

@@ -12,6 +12,7 @@
 #include "ns3/double.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
+#include "ns3/string.h"
 
 namespace ns3::dmimo
 {
@@ -26,7 +27,43 @@ ChannelHelper::Default()
     ChannelHelper helper;
     helper.AddPropagationLoss("ns3::LogDistancePropagationLossModel");
     helper.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    helper.m_hasDefaultLoss = true;
     return helper;
+}
+
+ChannelHelper
+ChannelHelper::Preset(const std::string& name, Time delaySpread)
+{
+    ChannelHelper helper = Default();
+    const TimeValue spread(delaySpread);
+    if (name == "rma" || name == "uma" || name == "umi" || name == "indoor")
+    {
+        helper.SetLinkModel("ns3::dmimo::ThreeGppLinkModel", "Scenario", StringValue(name));
+    }
+    else if (name == "geometric")
+    {
+        helper.SetLinkModel("ns3::dmimo::GeometricLinkModel", "DelaySpread", spread);
+    }
+    else
+    {
+        NS_ABORT_MSG_UNLESS(
+            name.size() == 5 && name >= "tdl-a" && name <= "tdl-e",
+            "The channel presets are rma, uma, umi, indoor, geometric and tdl-a to tdl-e, not \""
+                << name << '"');
+        helper.SetLinkModel("ns3::dmimo::TdlLinkModel",
+                            "Profile",
+                            StringValue(name),
+                            "DelaySpread",
+                            spread);
+    }
+    return helper;
+}
+
+void
+ChannelHelper::SetLinkModel(Ptr<LinkModel> model)
+{
+    m_links = ObjectFactory();
+    m_sharedLinks = model;
 }
 
 void
@@ -56,10 +93,16 @@ Ptr<CoherentChannel>
 ChannelHelper::Create() const
 {
     auto channel = CreateObject<CoherentChannel>();
-    Ptr<PropagationLossModel> previous;
-    for (const ObjectFactory& factory : m_losses)
+    const Ptr<LinkModel> links = m_sharedLinks ? m_sharedLinks : CreateChecked<LinkModel>(m_links);
+    if (links)
     {
-        const auto loss = CreateChecked<PropagationLossModel>(factory);
+        channel->SetAttribute("LinkModel", PointerValue(links));
+    }
+    Ptr<PropagationLossModel> previous;
+    for (size_t i = m_hasDefaultLoss && links && links->HasPathLoss() ? 1 : 0; i < m_losses.size();
+         ++i)
+    {
+        const auto loss = CreateChecked<PropagationLossModel>(m_losses[i]);
         if (previous)
         {
             previous->SetNext(loss);
@@ -93,8 +136,10 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
 {
     const detail::SimulatedPort* port = &detail::GetPort(device, "FindDistanceForSnr");
     const double noiseDbm = detail::GetNoiseDbm(device, 0);
-    const auto loss = detail::GetRadioChannel(device)->GetPropagationLossModel();
-    if (!loss)
+    const Ptr<CoherentChannel> channel = detail::GetRadioChannel(device);
+    const auto loss = channel->GetPropagationLossModel();
+    const Ptr<LinkModel> links = channel->GetLinkModel();
+    if (!loss && !links)
     {
         NS_LOG_WARN("The channel has no loss model, so the SNR does not depend on distance");
         return std::nullopt;
@@ -105,10 +150,15 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
     const double backDb = antenna ? antenna->GetGainDb(Angles(Vector(-1, 0, 0))) : 0;
     const auto from = CreateObject<ConstantPositionMobilityModel>();
     const auto to = CreateObject<ConstantPositionMobilityModel>();
+    RadioLink link{{{}, {}, 0, 0, from},
+                   {{}, {}, 0, 0, to},
+                   DynamicCast<DmimoNetDevice>(device)->GetPhy()->GetCarrierHz(0)};
     const auto excessDb = [&](double distanceM) {
         to->SetPosition({distanceM, 0, 0});
-        return loss->CalcRxPower(port->GetTxPowerDbm() + forwardDb, from, to) + backDb - noiseDbm -
-               snrDb;
+        const double sentDbm = port->GetTxPowerDbm() + forwardDb;
+        link.to.position = to->GetPosition();
+        return (loss ? loss->CalcRxPower(sentDbm, from, to) : sentDbm) +
+               (links ? links->GetMeanGainDb(link) : 0) + backDb - noiseDbm - snrDb;
     };
     double nearM = 1e-3;
     double farM = 1e8;
@@ -119,6 +169,29 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
     }
     NS_LOG_DEBUG("The search for an SNR of " << snrDb << " dB ended at " << farM << " m");
     return std::abs(excessDb(farM)) < 1e-6 ? std::optional(farM) : std::nullopt;
+}
+
+double
+GetMeanSnrDb(Ptr<NetDevice> from, Ptr<NetDevice> to, uint32_t band)
+{
+    const double powerDbm = detail::GetPort(from, "GetMeanSnrDb").GetTxPowerDbm();
+    return detail::GetBudgetDbm(from, to, powerDbm, band) - detail::GetNoiseDbm(to, band);
+}
+
+double
+GetSnrDb(Ptr<NetDevice> from, Ptr<NetDevice> to, uint32_t band)
+{
+    detail::SimulatedPort& sender = detail::GetPort(from, "GetSnrDb");
+    const Ptr<Phy> phy = DynamicCast<DmimoNetDevice>(from)->GetPhy();
+    const auto tone = ns3::Create<detail::Emission>();
+    tone->carrierHz = tone->slot.centreHz = phy->GetCarrierHz(band);
+    std::complex<double> sum;
+    for (const detail::Arrival& path :
+         sender.Probe(tone, phy->Now(), detail::GetPort(to, "GetSnrDb")))
+    {
+        sum += path.gain * path.GetFade(path.start);
+    }
+    return 30 + detail::ToDb(std::norm(sum)) - detail::GetNoiseDbm(to, band);
 }
 
 } // namespace ns3::dmimo

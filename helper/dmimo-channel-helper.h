@@ -25,6 +25,15 @@ class ChannelHelper
     static ChannelHelper Default();
 
     /**
+     * Return a helper for a standard channel, whose links follow the nodes' positions and motion.
+     *
+     * @param name "rma", "uma", "umi" or "indoor" for a scenario of 3GPP TR 38.901 with its own
+     *     path loss. "tdl-a" to "tdl-e" and "geometric" have the loss of Default().
+     * @param delaySpread the RMS delay spread, for all but the scenarios, which draw their own
+     */
+    static ChannelHelper Preset(const std::string& name, Time delaySpread = NanoSeconds(100));
+
+    /**
      * Add one of ns-3's propagation loss models. The losses of all added models add up in dB. A
      * helper that does not come from Default() starts without any loss.
      */
@@ -48,6 +57,20 @@ class ChannelHelper
         m_fading = ObjectFactory(type, std::forward<Args>(attributes)...);
     }
 
+    /**
+     * Choose the LinkModel that gives each link its own taps, in place of fading and echoes. If the
+     * model has path loss, that replaces the loss of Default(). Added loss models still apply.
+     */
+    template <typename... Args>
+    void SetLinkModel(const std::string& type, Args&&... attributes)
+    {
+        m_links = ObjectFactory(type, std::forward<Args>(attributes)...);
+        m_sharedLinks = nullptr;
+    }
+
+    /// Choose a LinkModel that exists already, such as a FileLinkModel. All channels then share it.
+    void SetLinkModel(Ptr<LinkModel> model);
+
     /// Add a multipath component to every link, as CoherentChannel::AddEcho() does.
     void AddEcho(Time delay, double gainDb);
 
@@ -65,6 +88,9 @@ class ChannelHelper
 
   private:
     std::vector<ObjectFactory> m_losses;
+    bool m_hasDefaultLoss{false}; ///< Whether the first of those came from Default().
+    ObjectFactory m_links;
+    Ptr<LinkModel> m_sharedLinks;
     ObjectFactory m_delay;
     ObjectFactory m_fading;
     std::vector<std::pair<Time, double>> m_echoes;
@@ -72,7 +98,8 @@ class ChannelHelper
 
 /**
  * Find how far apart two radios must stand for a given SNR. The channel's loss must grow with
- * distance and must not be random. The antennas' gains count as on a link along the x axis.
+ * distance and must not be random. The antennas' gains count as on a link along the x axis. A
+ * LinkModel counts with its mean gain, for radios at the height 0.
  *
  * @param device a simulated device whose channel, power, antenna, noise figure and mode apply to
  *     both radios
@@ -80,6 +107,15 @@ class ChannelHelper
  * @return the distance in metres, or nothing if none from 1 mm to 100,000 km gives this SNR
  */
 std::optional<double> FindDistanceForSnr(Ptr<NetDevice> device, double snrDb);
+
+/**
+ * Return the mean SNR per symbol between two simulated devices where they stand now, before fading.
+ * A LinkModel counts with its mean gain, which leaves out the link's own shadowing.
+ */
+double GetMeanSnrDb(Ptr<NetDevice> from, Ptr<NetDevice> to, uint32_t band = 0);
+
+/// Return the SNR per symbol that a tone at a band's carrier would have now, with all its fading.
+double GetSnrDb(Ptr<NetDevice> from, Ptr<NetDevice> to, uint32_t band = 0);
 
 } // namespace ns3::dmimo
 

@@ -104,7 +104,8 @@ DbsHelper::SetSnr(const Devices& devices, double snrDb)
         const Ptr<NetDevice> to = (up ? devices.nodes : devices.users).Get(0);
         for (auto from = senders.Begin(); from != senders.End(); ++from)
         {
-            possible = possible && SetReceivedDbm(*from, to, GetNoiseDbm(to, 0) + snrDb);
+            possible =
+                possible && SetReceivedDbm(*from, to, GetNoiseDbm(to, 0) + snrDb, up ? 1 : 0);
         }
     }
     return possible;

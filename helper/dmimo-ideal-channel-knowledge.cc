@@ -55,11 +55,19 @@ class IdealPrecoder : public DbsPrecoder
         emission->correctionHz = request.correctionHz;
         const SimulatedPort& user = *m_shared->users[plan.frame % m_shared->users.size()];
         const std::vector<Arrival> arrivals = m_port.Probe(emission, request.start, user);
+        if (arrivals.empty())
+        {
+            return {}; // no path leads to the user, so any weights do
+        }
+        const auto [first, last] =
+            std::minmax_element(arrivals.begin(), arrivals.end(), [](const auto& a, const auto& b) {
+                return a.start < b.start;
+            });
         OfdmAir air(arrivals,
                     m_carrierHz,
                     std::nullopt,
-                    arrivals.front().start,
-                    arrivals.back().start,
+                    first->start,
+                    last->start,
                     m_port.GetNoiseW(1));
         if (m_shared->frame != plan.frame)
         {

@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from validate_cascade import check_cascade, check_waveform
+from validate_channels import check_channels
 from validate_dbs import check_dbs
 from validate_field import check_field
 from validate_steering import check_beamform, check_relay
@@ -40,8 +41,8 @@ def check_bridge(build: Path) -> Iterator[Row]:
 CHECKS: dict[str, Check] = {
     "cascade": check_cascade, "beamform": check_beamform, "relay": check_relay, "dbs": check_dbs,
     "zero-feedback": check_zero_feedback, "waveform": check_waveform,
-    "two-senders": check_two_senders, "sweep": check_sweep, "field": check_field,
-    "bridge": check_bridge}
+    "two-senders": check_two_senders, "channels": check_channels, "sweep": check_sweep,
+    "field": check_field, "bridge": check_bridge}
 
 
 def run_part(build: Path, check: Check, expected: Part | None) -> Part:

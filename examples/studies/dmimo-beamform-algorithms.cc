@@ -47,7 +47,9 @@ main(int argc, char* argv[])
                     -50,
                     60);
     flags.AddCount("cycles", "Feedback periods in each trial", cycles, 2, 1000000);
-    dmimo::CommonFlags common(flags, "beamform-algorithms", "stable");
+    StudyFlags common(flags, "beamform-algorithms", "stable");
+    common.AddDoppler(0);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
     RefuseTraces(common);
     const bool waveform = common.phy == "waveform";
@@ -78,7 +80,7 @@ main(int argc, char* argv[])
             dmimo::BeamformHelper helper;
             common.Configure(helper);
             helper.SetMacAttribute("Steering", StringValue(algorithm.name));
-            const NetDeviceContainer devices = link.Install(helper, stream);
+            const NetDeviceContainer devices = link.Install(helper, common, stream);
 
             // A Rayleigh gain's mean amplitude is sqrt(pi / 4) of its RMS.
             const Ptr<dmimo::Mac> receiver =
@@ -143,6 +145,6 @@ main(int argc, char* argv[])
                     GetRatio(runs[i].GetSecondHalf()),
                     GetRatio(runs[i + ALGORITHMS.size()].GetSecondHalf()));
     }
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

@@ -26,7 +26,9 @@ main(int argc, char* argv[])
                    stay,
                    2,
                    5000);
-    dmimo::CommonFlags common(flags, "beamform-join");
+    StudyFlags common(flags, "beamform-join");
+    common.AddDoppler(0);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
     RefuseTraces(common);
     ReserveAttributes(flags, {"BeamformMac::Steering"});
@@ -42,7 +44,7 @@ main(int argc, char* argv[])
         dmimo::BeamformHelper helper;
         common.Configure(helper);
         helper.SetMacAttribute("Steering", StringValue(algorithm));
-        const NetDeviceContainer devices = link.Install(helper, stream);
+        const NetDeviceContainer devices = link.Install(helper, common, stream);
         for (uint32_t i = 1; i < link.nodes; ++i)
         {
             const Ptr<dmimo::Phy> phy =
@@ -99,6 +101,6 @@ main(int argc, char* argv[])
     {
         std::printf("%5u %11.3f\n", i + 1, amplitudes[i]);
     }
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

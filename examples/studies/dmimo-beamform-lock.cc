@@ -37,7 +37,9 @@ main(int argc, char* argv[])
                     -20,
                     50);
     flags.AddCount("cycles", "Feedback periods at each point", cycles, 2, 1000000);
-    dmimo::CommonFlags common(flags, "beamform-lock");
+    StudyFlags common(flags, "beamform-lock");
+    common.AddDoppler(0);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
     RefuseTraces(common);
     link.nodes = flags.IsGiven("nodes") || common.phy != "waveform" ? link.nodes : 1;
@@ -54,6 +56,10 @@ main(int argc, char* argv[])
                         {"locked, beyond 15°", dmimo::Series::MARKERS, 4},
                         {"not locked", dmimo::Series::MARKERS, 6},
                         {"theory: duty-cycle rule", dmimo::Series::DASHES, 0}}};
+    if (!common.IsOwn())
+    {
+        panel.series[0].title = "locked";
+    }
     panel.logX = panel.logY = true;
     panel.yMin = 0.5; // leaves room for the legend
     panel.yMax = 1e4;
@@ -76,9 +82,12 @@ main(int argc, char* argv[])
             {
                 dmimo::BeamformHelper helper;
                 common.Configure(helper);
-                const NetDeviceContainer devices = link.Install(helper, stream);
+                const NetDeviceContainer devices = link.Install(helper, common, stream);
                 stats.Watch(devices.Get(0), link.nodes, cycles);
-                stats.WatchLocks(devices, cycles);
+                if (common.IsOwn()) // with multipath, no one phase is the true one
+                {
+                    stats.WatchLocks(devices, cycles);
+                }
                 RunCycles(link.period,
                           cycles,
                           progress,
@@ -93,7 +102,8 @@ main(int argc, char* argv[])
                          : errorDeg > GOOD_DEG ? 1
                                                : 0]
                 .points.push_back({lengthMs, periodMs});
-            share < 0.9 ? table << std::setw(7) << "-" : table << std::setw(7) << errorDeg;
+            table << std::setw(7);
+            share < 0.9 ? table << "-" : common.IsOwn() ? table << errorDeg : table << "locked";
         }
         table << '\n';
     }
@@ -110,6 +120,6 @@ main(int argc, char* argv[])
         std::printf("%7.0f", periodMs);
     }
     std::printf("\n%s", table.str().c_str());
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

@@ -48,12 +48,12 @@ PredictErrorDeg(const BeamformLink& link, Ptr<NetDevice> member)
 }
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
+RunTrial(Study& study, const StudyFlags& common, uint32_t trial)
 {
     dmimo::BeamformHelper helper;
     common.Configure(helper);
     helper.SetMacAttribute("Steering", StringValue(study.algorithm));
-    const NetDeviceContainer devices = study.link.Install(helper, study.stream);
+    const NetDeviceContainer devices = study.link.Install(helper, common, study.stream);
     const uint32_t capacity = dmimo::BeamformHelper::GetCapacity(devices.Get(1));
 
     // Half of what the link can carry, until a tenth of the run is left.
@@ -66,12 +66,15 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
     common.StartTraces(helper, devices.Get(0), trial);
     study.theoryErrorDeg = PredictErrorDeg(study.link, devices.Get(1));
     study.stats.Watch(devices.Get(0), study.link.nodes, study.cycles);
-    study.stats.WatchLocks(devices, study.cycles);
+    if (common.IsOwn()) // with multipath, no one phase is the true one
+    {
+        study.stats.WatchLocks(devices, study.cycles);
+    }
     RunCycles(study.link.period, study.cycles, study.progress, trial, common.trials);
 }
 
 void
-Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& results)
+Report(const Study& study, const StudyFlags& common, dmimo::Results& results)
 {
     using Means = dmimo::BeamStats::Means;
     results.AddTable("cycles", {"cycle", "timeS", "amplitudeRatio", "senders", "phaseErrorDeg"});
@@ -201,7 +204,9 @@ main(int argc, char* argv[])
                     duplex,
                     {"bands", "slots"});
     flags.AddCount("packetSize", "UDP payload in bytes", study.packetSize, 12, 1472);
-    dmimo::CommonFlags common(flags, "beamform");
+    StudyFlags common(flags, "beamform");
+    common.AddDoppler(0);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
     link.timeSlots = duplex == "slots";
     if (common.phy == "waveform" && !flags.IsGiven("cycles"))
@@ -250,6 +255,6 @@ main(int argc, char* argv[])
         RunTrial(study, common, trial);
     }
     Report(study, common, results);
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

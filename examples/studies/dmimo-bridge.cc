@@ -8,6 +8,7 @@
 // The host and the router are network namespaces that this program makes, and that end with it.
 
 #include "dmimo-bridge-hosts.h"
+#include "dmimo-study-flags.h"
 
 #include "ns3/applications-module.h"
 #include "ns3/core-module.h"
@@ -26,11 +27,11 @@ constexpr uint32_t FULL_PAYLOAD = 1472; ///< makes a ping or a UDP packet 1,500 
 /// The simulated end: it sends UDP when told to, and takes a TCP transfer.
 struct FarNode
 {
-    void Install(dmimo::TapHelper& taps, const dmimo::CommonFlags& common)
+    void Install(dmimo::TapHelper& taps, const StudyFlags& common)
     {
         dmimo::CascadeHelper cascade;
         common.Configure(cascade);
-        cascade.SetChannel(dmimo::ChannelHelper::Default().Create());
+        cascade.SetChannel(common.CreateChannel());
         // Real time leaves the waveform back end fewer samples.
         cascade.SetMode("ns3::dmimo::BfskMode",
                         "SymbolRateHz",
@@ -40,6 +41,10 @@ struct FarNode
         const std::vector<NetDeviceContainer> chain =
             cascade.InstallChain({1, 4, 4, 4, 1}, 20, 15)
                 .value_or(std::vector<NetDeviceContainer>());
+        for (size_t i = 1; i + 1 < chain.size(); ++i)
+        {
+            common.Spread(chain[i]);
+        }
         const NetDeviceContainer ends(chain.at(0), chain.at(4));
         const Ptr<Node> gateway = ends.Get(0)->GetNode();
         node = ends.Get(1)->GetNode();
@@ -169,11 +174,18 @@ main(int argc, char* argv[])
                   Time(),
                   Seconds(86400));
     flags.AddCount("bytes", "Of the TCP transfer that follows", bytes, 0, 100000000);
-    dmimo::CommonFlags common(flags, "bridge");
+    StudyFlags common(flags, "bridge");
+    common.AddDoppler(0);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
     if (common.trials != 1)
     {
         dmimo::Flags::Refuse("trials", "only 1 here; give a longer --duration");
+    }
+    if (common.file)
+    {
+        dmimo::Flags::Refuse("channelFile",
+                             "no file here, where distances set the simulated links");
     }
     radios.Check(flags);
     dmimo::Results results(common.out, flags);

@@ -53,18 +53,44 @@ struct CascadeStudy
         return flood + 32 * mac.GetHopTime(0) + std::min(flood * window.Get(), longest.Get());
     }
 
-    /// Install clusters of these sizes, with Rayleigh fading drawn afresh for each packet.
+    /// Install clusters for a file's links, so that power and not distance sets each hop's SNR.
+    std::vector<ns3::NetDeviceContainer> InstallByPower(const ns3::dmimo::CascadeHelper& cascade,
+                                                        const std::vector<uint32_t>& sizes,
+                                                        const StudyFlags& common) const
+    {
+        std::vector<ns3::NetDeviceContainer> clusters;
+        for (const uint32_t size : sizes)
+        {
+            const ns3::NodeContainer nodes(size);
+            std::for_each(nodes.Begin(), nodes.End(), [&](auto node) { common.Place(node, {}); });
+            clusters.push_back(cascade.Install(nodes));
+        }
+        ns3::dmimo::CascadeHelper::AssignClusters(clusters);
+        for (size_t i = 0; i < clusters.size(); ++i)
+        {
+            for (auto from = clusters[i].Begin(); from != clusters[i].End(); ++from)
+            {
+                StudyFlags::SetSnrByPower(*from,
+                                          clusters[i + 1 < clusters.size() ? i + 1 : i - 1],
+                                          i == 0 ? firstHopSnrDb : snrDb);
+            }
+        }
+        return clusters;
+    }
+
+    /// Install clusters of these sizes, by default with Rayleigh fading drawn for each packet.
     ns3::NetDeviceContainer Install(ns3::dmimo::CascadeHelper& cascade,
                                     const std::vector<uint32_t>& sizes,
-                                    const ns3::dmimo::CommonFlags& common)
+                                    const StudyFlags& common)
     {
         using namespace ns3;
         dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
         channel.SetFading("ns3::dmimo::BlockFading");
-        cascade.SetChannel(channel.Create());
+        cascade.SetChannel(common.CreateChannel(channel));
         common.Configure(cascade);
 
-        const auto clusters = cascade.InstallChain(sizes, firstHopSnrDb, snrDb);
+        const auto clusters = common.file ? InstallByPower(cascade, sizes, common)
+                                          : cascade.InstallChain(sizes, firstHopSnrDb, snrDb);
         if (!clusters)
         {
             dmimo::Flags::Refuse("snrDb",
@@ -74,6 +100,10 @@ struct CascadeStudy
         for (const NetDeviceContainer& cluster : *clusters)
         {
             devices.Add(cluster);
+            if (cluster.GetN() > 1)
+            {
+                common.Spread(cluster);
+            }
         }
         stream += cascade.AssignStreams(devices, stream);
         return devices;

@@ -74,7 +74,7 @@ AddTraffic(Study& study, const NetDeviceContainer& ends, uint32_t trials, dmimo:
 }
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results)
+RunTrial(Study& study, const StudyFlags& common, dmimo::Results& results)
 {
     dmimo::CascadeHelper cascade;
     std::vector<uint32_t> sizes(study.hops + 2, study.relays);
@@ -224,9 +224,11 @@ main(int argc, char* argv[])
                        "Weights of the estimates",
                        "ns3::dmimo::CascadeMac::Combining");
     flags.AddBool("cooperate", "False leaves one relay in each cluster", study.cooperate);
-    dmimo::CommonFlags common(flags, "cascade");
+    StudyFlags common(flags, "cascade");
+    common.AddDoppler(5);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
-    if (common.phy == "waveform" && !flags.IsGiven("packets"))
+    if ((common.phy == "waveform" || !common.IsOwn()) && !flags.IsGiven("packets"))
     {
         study.packets = 200;
     }
@@ -297,6 +299,10 @@ main(int argc, char* argv[])
     results.Commit();
 
     PrintTable(study, frequency, time);
-    results.PrintFooter();
+    if (common.file)
+    {
+        std::printf("The absolute time errors include any delays that the channel's file has.\n");
+    }
+    common.PrintFooter(results);
     return 0;
 }

@@ -44,13 +44,12 @@ struct Tally
 };
 
 NodeContainer
-Place(const std::vector<Vector>& positions)
+Place(const StudyFlags& common, const std::vector<Vector>& positions)
 {
     NodeContainer nodes(positions.size());
-    MobilityHelper().Install(nodes);
     for (uint32_t i = 0; i < nodes.GetN(); ++i)
     {
-        nodes.Get(i)->GetObject<MobilityModel>()->SetPosition(positions[i]);
+        common.Place(nodes.Get(i), positions[i]);
     }
     return nodes;
 }
@@ -101,7 +100,7 @@ AddTraffic(const NetDeviceContainer& devices,
 }
 
 std::array<Tally, 3>
-Run(const Settings& settings, const dmimo::CommonFlags& common, uint32_t trial, bool shared)
+Run(const Settings& settings, const StudyFlags& common, uint32_t trial, bool shared)
 {
     int64_t stream = int64_t{1000} * trial;
     const auto spectrum = CreateObject<MultiModelSpectrumChannel>();
@@ -110,10 +109,11 @@ Run(const Settings& settings, const dmimo::CommonFlags& common, uint32_t trial, 
 
     dmimo::CascadeHelper cascade;
     common.Configure(cascade);
-    cascade.SetChannel(dmimo::ChannelHelper::Default().Create());
+    cascade.SetChannel(common.CreateChannel());
     cascade.SetPhyAttribute("CarrierHz", DoubleValue(settings.carrierHz));
     const NetDeviceContainer ours = cascade.Install(
-        Place({{}, {HOP_M, 0, 0}, {HOP_M, 2, 0}, {HOP_M, 4, 0}, {HOP_M, 6, 0}, {2 * HOP_M, 0, 0}}));
+        Place(common,
+              {{}, {HOP_M, 0, 0}, {HOP_M, 2, 0}, {HOP_M, 4, 0}, {HOP_M, 6, 0}, {2 * HOP_M, 0, 0}}));
     stream += cascade.AssignStreams(ours, stream);
     if (shared)
     {
@@ -124,11 +124,13 @@ Run(const Settings& settings, const dmimo::CommonFlags& common, uint32_t trial, 
     // The receivers stand on both sides of the relays, and their senders further out.
     const double gapM = settings.gapM;
     const NetDeviceContainer wifi =
-        InstallWifi(Place({{HOP_M, -gapM - LINK_M, 0}, {HOP_M, -gapM, 0}}), spectrum, stream);
+        InstallWifi(Place(common, {{HOP_M, -gapM - LINK_M, 0}, {HOP_M, -gapM, 0}}),
+                    spectrum,
+                    stream);
     LrWpanHelper lrWpan; // on channel 11, at 2405 MHz
     lrWpan.SetChannel(spectrum);
     const NetDeviceContainer wpan =
-        lrWpan.Install(Place({{HOP_M, gapM + LINK_M, 0}, {HOP_M, gapM, 0}}));
+        lrWpan.Install(Place(common, {{HOP_M, gapM + LINK_M, 0}, {HOP_M, gapM, 0}}));
     stream += lrWpan.AssignStreams(wpan, stream);
     for (auto device = wpan.Begin(); device != wpan.End(); ++device)
     {
@@ -139,6 +141,7 @@ Run(const Settings& settings, const dmimo::CommonFlags& common, uint32_t trial, 
         (*device)->SetAddress(Mac16Address(device == wpan.Begin() ? "00:01" : "00:02"));
     }
 
+    common.CheckMovement(NodeList::GetNNodes());
     std::array<Tally, 3> tallies{};
     AddTraffic(ours, settings, stream, tallies[0]);
     AddTraffic(wifi, settings, stream + 1, tallies[1]);
@@ -164,7 +167,9 @@ main(int argc, char* argv[])
                   Seconds(10));
     flags.AddNumber("carrierHz", "The cascade's", settings.carrierHz, 2.3e9, 2.6e9);
     flags.AddNumber("gap", "Metres from the relays to the other receivers", settings.gapM, 10, 1e4);
-    dmimo::CommonFlags common(flags, "coexistence");
+    StudyFlags common(flags, "coexistence");
+    common.AddDoppler(0);
+    common.AddMovement();
     common.Parse(argc, argv);
     ReserveAll(flags, {"Phy::CarrierHz", "PhasorPhy::Exact", "CoherentChannel::"});
     // That of a metre at 2.4 GHz.
@@ -217,6 +222,10 @@ main(int argc, char* argv[])
     }
     results.AddPlot("coexistence", {"Three networks in one band", {panel}});
     results.Commit();
-    results.PrintFooter();
+    if (!common.IsOwn())
+    {
+        std::printf("Only the cascade's own links have this channel; the rest keep their loss.\n");
+    }
+    common.PrintFooter(results, false);
     return 0;
 }

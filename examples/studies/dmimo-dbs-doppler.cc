@@ -30,7 +30,7 @@ struct Point
 
 void
 RunTrial(const DbsScenario& scenario,
-         const dmimo::CommonFlags& common,
+         const StudyFlags& common,
          Time duration,
          int64_t& stream,
          Point& point)
@@ -69,12 +69,17 @@ main(int argc, char* argv[])
                   Time(),
                   Seconds(3600));
     DbsScenario::AddUplinkRate(flags);
-    dmimo::CommonFlags common(flags, "dbs-doppler");
+    StudyFlags common(flags, "dbs-doppler");
+    common.AddDiameter(2, 2);
     common.Parse(argc, argv);
     if (common.pcap || common.airPcap)
     {
         dmimo::Flags::Refuse(common.pcap ? "pcap" : "airPcap",
                              "only false here; the example dbs has captures");
+    }
+    if (common.file)
+    {
+        dmimo::Flags::Refuse("channelFile", "no file here, since a file fixes the Doppler");
     }
     DbsScenario::Reserve(flags, common);
 
@@ -163,6 +168,6 @@ main(int argc, char* argv[])
         std::printf("%7g", dopplerHz);
     }
     std::printf("\n%s", table.str().c_str());
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

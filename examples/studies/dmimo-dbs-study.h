@@ -28,7 +28,7 @@ struct DbsScenario
     static constexpr uint32_t PACKET_BYTES = 1472;
 
     /// Refuse the attributes that these examples set themselves, or do not use.
-    static void Reserve(const ns3::dmimo::Flags& flags, const ns3::dmimo::CommonFlags& common)
+    static void Reserve(const ns3::dmimo::Flags& flags, const StudyFlags& common)
     {
         ReserveAll(flags,
                    {"Phy::Mode",
@@ -69,6 +69,16 @@ struct DbsScenario
                                   : DelayProfile{{{0, 0}}};
     }
 
+    /// @return the cluster's centre. A scenario of TR 38.901 has its own mast and size of cell.
+    static ns3::Vector GetSite(const std::string& channel)
+    {
+        const std::map<std::string, ns3::Vector> sites{{"rma", {1000, 0, 35}},
+                                                       {"uma", {500, 0, 25}},
+                                                       {"umi", {200, 0, 10}},
+                                                       {"indoor", {30, 0, 3}}};
+        return sites.count(channel) > 0 ? sites.at(channel) : ns3::Vector(1000, 0, 0);
+    }
+
     /// @return advice for a user whose feedback is lost. The MAC is never told this rate.
     std::string AdviseUplink() const
     {
@@ -101,19 +111,19 @@ struct DbsScenario
     }
 
     ns3::dmimo::DbsHelper::Devices Install(ns3::dmimo::DbsHelper& helper,
-                                           const ns3::dmimo::CommonFlags& common,
+                                           const StudyFlags& common,
                                            int64_t& stream) const
     {
         using namespace ns3;
         const NodeContainer cluster(nodes);
         const NodeContainer user(1);
-        MobilityHelper().Install({cluster, user});
+        const Vector site = GetSite(common.channel);
+        common.CheckMovement(nodes + 1);
         for (uint32_t i = 0; i < nodes; ++i)
         {
-            const std::complex<double> place = std::polar(1.0, 2.4 * i);
-            cluster.Get(i)->GetObject<MobilityModel>()->SetPosition(
-                {1000 + place.real(), place.imag(), 0});
+            common.Place(cluster.Get(i), common.GetSeat(site, i));
         }
+        common.Place(user.Get(0), {});
         CsmaHelper ethernet;
         TypeId::AttributeInformation rate;
         TypeId::LookupByName("ns3::dmimo::DbsMac").LookupAttributeByName("LocalRate", &rate);
@@ -136,7 +146,7 @@ struct DbsScenario
         dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
         channel.SetMultipath(GetProfile(), dopplerHz);
         common.Configure(helper);
-        helper.SetChannel(channel.Create());
+        helper.SetChannel(common.CreateChannel(channel, dopplerHz));
         helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(subcarriers));
         helper.SetMacAttribute("Training", StringValue(training == "ideal" ? "none" : training));
         helper.SetMacAttribute("Uplink", StringValue(uplink));

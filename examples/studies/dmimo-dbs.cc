@@ -37,7 +37,7 @@ struct Study
 };
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
+RunTrial(Study& study, const StudyFlags& common, uint32_t trial)
 {
     dmimo::DbsHelper helper;
     const dmimo::DbsHelper::Devices devices = study.scenario.Install(helper, common, study.stream);
@@ -182,7 +182,9 @@ main(int argc, char* argv[])
                   Time(),
                   MicroSeconds(60));
     flags.AddBool("feedbackRates", "Also measure the uplink's outage rates", study.feedbackRates);
-    dmimo::CommonFlags common(flags, "dbs");
+    StudyFlags common(flags, "dbs");
+    common.AddDiameter(2, 2);
+    common.AddMovement();
     common.Parse(argc, argv);
     if (common.phy == "waveform" && !flags.IsGiven("duration"))
     {
@@ -210,6 +212,15 @@ main(int argc, char* argv[])
         flags.Ignore("uplink", "there is one node");
         flags.Ignore("timingError", "there is one node");
     }
+    if (!common.IsOwn())
+    {
+        flags.Ignore("profile", "another channel replaces it");
+    }
+    if (common.file)
+    {
+        flags.Ignore("dopplerHz", "the channel comes from a file");
+        scenario.dopplerHz = flags.IsGiven("dopplerHz") ? scenario.dopplerHz : 0;
+    }
     DbsScenario::Reserve(flags, common);
     flags.Reserve("ns3::dmimo::DbsMac::FeedbackBits");
     Config::SetDefault("ns3::dmimo::DbsMac::TrainingLength", UintegerValue(trainingLength));
@@ -224,8 +235,9 @@ main(int argc, char* argv[])
 
     std::ostringstream title;
     title << scenario.nodes << " nodes at " << scenario.snrDb << " dB, training "
-          << scenario.training << ", " << scenario.uplink << " uplink, " << scenario.profile
-          << " at " << scenario.dopplerHz << " Hz, " << common.oscillator << " oscillators";
+          << scenario.training << ", " << scenario.uplink << " uplink, "
+          << (common.IsOwn() ? scenario.profile : common.channel) << " at " << scenario.dopplerHz
+          << " Hz, " << common.oscillator << " oscillators";
     results.AddPlot("dbs", Draw(study, title.str(), results));
     const double goodputBps = study.countedBits / study.countedS;
     const dmimo::DbsStats::Uplink uplink = study.stats.GetUplinkOutageRates(OUTAGE);
@@ -275,6 +287,6 @@ main(int argc, char* argv[])
                  ? "too few frames: the rate had not settled"
                  : "");
     std::printf("%s\n", scenario.AdviseUplink().c_str());
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

@@ -5,6 +5,8 @@
 
 // One trial of the field example: its nodes, their traffic, and what is measured.
 
+#include "dmimo-study-flags.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/core-module.h"
@@ -67,7 +69,7 @@ struct Study
 class Trial
 {
   public:
-    Trial(Study& study, const dmimo::CommonFlags& common, dmimo::Results& results, uint32_t number)
+    Trial(Study& study, const StudyFlags& common, dmimo::Results& results, uint32_t number)
         : m_study(study),
           m_common(common),
           m_results(results),
@@ -145,6 +147,11 @@ class Trial
         }
         for (uint32_t i = 0; i < m_study.nodes; ++i)
         {
+            if (m_common.movement)
+            {
+                m_common.movement->Install(m_nodes.Get(i), i);
+                continue;
+            }
             const auto mobility = factory.Create<MobilityModel>();
             m_study.stream += mobility->AssignStreams(m_study.stream);
             mobility->SetPosition(m_positions[i]);
@@ -156,7 +163,7 @@ class Trial
     double FindRangeM(const dmimo::CorridorHelper& helper) const
     {
         dmimo::CorridorHelper probe = helper;
-        probe.SetChannel(dmimo::ChannelHelper::Default().Create());
+        probe.SetChannel(m_common.CreateChannel());
         const auto device =
             DynamicCast<dmimo::DmimoNetDevice>(probe.Install(NodeContainer(1)).Get(0));
         const Ptr<const dmimo::Mode> mode = device->GetPhy()->GetMode(0);
@@ -179,8 +186,10 @@ class Trial
                                 [](const Vector& a, const Vector& b) { return a.z < b.z; });
         const double diagonalM =
             std::hypot(m_area.xMax - m_area.xMin, m_area.yMax - m_area.yMin, high->z - low->z);
-        return m_study.flows == 0 ? MAX_HOPS
-                                  : std::min<double>(MAX_HOPS, 2 * diagonalM / m_study.rangeM + 8);
+        // A file's links tell no range, so a route may take a chain of nodes.
+        const double hops =
+            m_common.file ? std::min(m_study.nodes, 64U) : 2 * diagonalM / m_study.rangeM + 8;
+        return m_study.flows == 0 ? MAX_HOPS : std::min<double>(MAX_HOPS, hops);
     }
 
     void Install(const std::function<uint32_t(uint32_t)>& maxHops)
@@ -192,9 +201,9 @@ class Trial
         }
         dmimo::CorridorHelper corridor;
         m_common.Configure(corridor);
-        m_study.rangeM = FindRangeM(corridor);
+        m_study.rangeM = m_common.file ? NAN : FindRangeM(corridor);
         m_study.maxHops = maxHops(GuessHopLimit());
-        corridor.SetChannel(channel.Create());
+        corridor.SetChannel(m_common.CreateChannel(channel));
         if (m_common.phy == "phasor")
         {
             corridor.SetPhyAttribute("Exact", BooleanValue(m_study.exact));
@@ -421,7 +430,7 @@ class Trial
     }
 
     Study& m_study;
-    const dmimo::CommonFlags& m_common;
+    const StudyFlags& m_common;
     dmimo::Results& m_results;
     uint32_t m_number;
     Ptr<UniformRandomVariable> m_random{CreateObject<UniformRandomVariable>()};

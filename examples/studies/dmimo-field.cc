@@ -17,6 +17,7 @@ namespace
 
 constexpr uint32_t MAX_NODES = 1000000;
 constexpr uint32_t MAX_EXACT_NODES = 4000;
+constexpr uint32_t MAX_MULTIPATH_NODES = 1000;
 constexpr uint32_t MAX_WAVEFORM_NODES = 400;
 constexpr uint64_t MAX_PACKETS = 10000000;
 constexpr size_t MAX_DOTS = 40000;
@@ -25,7 +26,7 @@ constexpr double BANDWIDTH_HZ = 20e6;
 void
 CheckFlags(Study& study,
            const dmimo::Flags& flags,
-           const dmimo::CommonFlags& common,
+           const StudyFlags& common,
            const std::string& layout,
            const std::string& coordinates)
 {
@@ -33,15 +34,28 @@ CheckFlags(Study& study,
     {
         dmimo::Flags::Refuse("coordinates", "a value only with --layout");
     }
-    if (flags.IsGiven("layout"))
+    for (const std::string source : {"movement", "layout"})
     {
-        for (const char* flag : {"nodes", "spacing", "side", "placement"})
+        for (const std::string flag : {"nodes", "spacing", "side", "placement", "layout", "speed"})
         {
-            if (flags.IsGiven(flag))
+            if (flags.IsGiven(source) && flags.IsGiven(flag) &&
+                (source == "movement" || (flag != "layout" && flag != "speed")))
             {
-                dmimo::Flags::Refuse(flag, "no value together with --layout");
+                dmimo::Flags::Refuse(flag, "no value together with --" + source);
             }
         }
+    }
+    if (!common.IsOwn() && !flags.IsGiven("nodes"))
+    {
+        study.nodes = common.file ? std::max(common.file->GetNodeCount(), 2U) : 100;
+    }
+    if (common.movement)
+    {
+        study.layout = common.movement->GetStarts();
+        study.nodes = study.layout.size();
+    }
+    if (flags.IsGiven("layout"))
+    {
         try
         {
             using dmimo::Coordinates;
@@ -57,14 +71,18 @@ CheckFlags(Study& study,
         }
         study.nodes = study.layout.size();
     }
-    const auto [most, why] = common.phy == "waveform"
-                                 ? std::pair(MAX_WAVEFORM_NODES, " with --phy=waveform")
-                             : common.pcap ? std::pair(MAX_CAPTURED_NODES, " with --pcap")
-                             : study.exact ? std::pair(MAX_EXACT_NODES, " with --exact")
-                                           : std::pair(MAX_NODES, "");
+    const auto [most, why] =
+        common.phy == "waveform" ? std::pair(MAX_WAVEFORM_NODES, " with --phy=waveform")
+        : common.pcap            ? std::pair(MAX_CAPTURED_NODES, " with --pcap")
+        : !common.IsOwn()
+            ? std::pair(MAX_MULTIPATH_NODES, " on this channel, which sums every link")
+        : study.exact ? std::pair(MAX_EXACT_NODES, " with --exact")
+                      : std::pair(MAX_NODES, "");
     if (study.nodes < 2 || study.nodes > most)
     {
-        dmimo::Flags::Refuse(study.layout.empty() ? "nodes" : "layout",
+        dmimo::Flags::Refuse(study.layout.empty() ? "nodes"
+                             : common.movement    ? "movement"
+                                                  : "layout",
                              "2 to " + std::to_string(most) + " nodes" + why);
     }
     if (study.speedMps > 0 && study.speedMps < 0.001)
@@ -104,6 +122,7 @@ SetDefaults(const Study& study, const dmimo::Flags& flags)
                 "GmskMode::",
                 "CoherentChannel::P",
                 "CoherentChannel::F",
+                "CoherentChannel::L",
                 "DmimoNetDevice::Mtu"});
     // Each diversity channel is two symbol rates wide.
     UintegerValue channels;
@@ -298,13 +317,23 @@ main(int argc, char* argv[])
                   "False lets each radio relay alone, after a backoff",
                   study.cooperate);
     flags.AddBool("exact", "Sum every link, for checking", study.exact);
-    dmimo::CommonFlags common(flags, "field");
+    StudyFlags common(flags, "field");
+    common.AddDoppler(0);
+    common.AddMovement();
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
     CheckFlags(study, flags, common, layout, coordinates);
     if (common.phy == "waveform")
     {
         flags.Ignore("exact", "the waveform back end sums every link");
+    }
+    if (!common.IsOwn())
+    {
+        flags.Ignore("fading", "another channel replaces it");
+        if (!std::exchange(study.exact, true))
+        {
+            flags.Ignore("exact", "this channel sums every link");
+        }
     }
     if (flags.IsGiven("side") && flags.IsGiven("spacing"))
     {
@@ -327,6 +356,6 @@ main(int argc, char* argv[])
     study.progress.Update(1);
     Report(study, results);
     results.Commit();
-    results.PrintFooter();
+    common.PrintFooter(results, false);
     return 0;
 }

@@ -36,7 +36,7 @@ struct Study : CascadeStudy
 };
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common)
+RunTrial(Study& study, const StudyFlags& common)
 {
     dmimo::CascadeHelper cascade;
     const NetDeviceContainer devices =
@@ -146,9 +146,11 @@ main(int argc, char* argv[])
     flags.AddAttribute("combining",
                        "Weights of the estimates",
                        "ns3::dmimo::CascadeMac::Combining");
-    dmimo::CommonFlags common(flags, "ping-pong");
+    StudyFlags common(flags, "ping-pong");
+    common.AddDoppler(5);
+    common.AddDiameter(0, 10);
     common.Parse(argc, argv);
-    if (common.phy == "waveform" && !flags.IsGiven("packets"))
+    if ((common.phy == "waveform" || !common.IsOwn()) && !flags.IsGiven("packets"))
     {
         study.packets = 200;
     }
@@ -183,6 +185,6 @@ main(int argc, char* argv[])
     }
     Report(study, spreadsS, results);
     results.Commit();
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

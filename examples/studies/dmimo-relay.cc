@@ -28,8 +28,9 @@ struct Study
     uint32_t packetSize{64};
 
     int64_t stream{0};
-    double errorVar{0};          ///< equation 14
-    dmimo::RunningMean frameSnr; ///< as the receiver estimates it from relayed frames
+    double errorVar{0};           ///< equation 14
+    dmimo::RunningMean frameSnr;  ///< as the receiver estimates it from relayed frames
+    dmimo::RunningMean directSnr; ///< the true one, on a channel that fades
     UdpFlow flow;
     dmimo::BeamStats stats;
     dmimo::Progress progress;
@@ -95,11 +96,11 @@ RefuseDelay(Time cycle, Ptr<dmimo::DmimoNetDevice> receiver)
 }
 
 void
-RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
+RunTrial(Study& study, const StudyFlags& common, uint32_t trial)
 {
     dmimo::RelayHelper helper;
     common.Configure(helper);
-    helper.SetChannel(dmimo::ChannelHelper::Default().Create());
+    helper.SetChannel(common.CreateChannel());
     helper.SetMode("ns3::dmimo::GmskMode",
                    "SymbolRateHz",
                    GetSymbolRateHz(study.delay, study.cycle));
@@ -135,14 +136,22 @@ RunTrial(Study& study, const dmimo::CommonFlags& common, uint32_t trial)
     common.StartTraces(helper, receiver, trial);
     study.stats.Watch(receiver, study.relays, study.cycles);
     WatchFrames(study, receiver);
+    for (uint32_t cycle = study.cycles / 2; cycle < study.cycles && !common.IsOwn(); ++cycle)
+    {
+        Simulator::Schedule(study.cycle * cycle, [&study, source = devices->Get(0), receiver] {
+            study.directSnr.Add(std::pow(10, dmimo::GetSnrDb(source, receiver) / 10));
+        });
+    }
     RunCycles(study.cycle, study.cycles, study.progress, trial, common.trials);
 }
 
 void
-Report(const Study& study, const dmimo::CommonFlags& common, dmimo::Results& results)
+Report(const Study& study, const StudyFlags& common, dmimo::Results& results)
 {
     using Means = dmimo::BeamStats::Means;
-    const auto toGainDb = [&study](double snr) { return 10 * std::log10(snr) - study.snrDb; };
+    const double directDb =
+        common.IsOwn() ? study.snrDb : 10 * std::log10(study.directSnr.GetMean());
+    const auto toGainDb = [directDb](double snr) { return 10 * std::log10(snr) - directDb; };
     results.AddTable("cycles", {"cycle", "timeS", "amplitudeRatio", "senders", "snrGainDb"});
     double cycle = 0;
     for (const Means& means : study.stats.GetCycles())
@@ -256,9 +265,10 @@ main(int argc, char* argv[])
                    0,
                    100000);
     flags.AddCount("packetSize", "UDP payload in bytes", study.packetSize, 12, 1472);
-    dmimo::CommonFlags common(flags, "relay");
+    StudyFlags common(flags, "relay");
+    common.AddDoppler(0);
     common.Parse(argc, argv);
-    if (common.phy == "waveform" && !flags.IsGiven("cycles"))
+    if ((common.phy == "waveform" || !common.IsOwn()) && !flags.IsGiven("cycles"))
     {
         study.cycles = 600;
     }
@@ -276,6 +286,6 @@ main(int argc, char* argv[])
         RunTrial(study, common, trial);
     }
     Report(study, common, results);
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

@@ -36,7 +36,7 @@ ReserveAttributes(const ns3::dmimo::Flags& flags, std::vector<std::string> other
 
 /// For a study of many simulations, which has no one network to capture.
 inline void
-RefuseTraces(const ns3::dmimo::CommonFlags& common)
+RefuseTraces(const StudyFlags& common)
 {
     if (common.pcap || common.airPcap || common.record)
     {
@@ -72,7 +72,9 @@ struct BeamformLink
     }
 
     /// @return the receiver's device, then the members'
-    ns3::NetDeviceContainer Install(ns3::dmimo::BeamformHelper& helper, int64_t& stream) const
+    ns3::NetDeviceContainer Install(ns3::dmimo::BeamformHelper& helper,
+                                    const StudyFlags& common,
+                                    int64_t& stream) const
     {
         using namespace ns3;
         dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
@@ -80,7 +82,7 @@ struct BeamformLink
         {
             channel.SetFading("ns3::dmimo::DopplerFading", "DopplerHz", DoubleValue(0));
         }
-        helper.SetChannel(channel.Create());
+        helper.SetChannel(common.CreateChannel(channel));
         helper.SetFeedbackCarrier(timeSlots ? 0 : 964e6);
         helper.SetFeedbackMode("ns3::dmimo::GmskMode",
                                "SymbolRateHz",
@@ -99,6 +101,7 @@ struct BeamformLink
                                  "a period with room for data beside the feedback and the pilot");
         }
         stream += helper.AssignStreams(*devices, stream);
+        common.Spread(*devices, 1);
         return *devices;
     }
 };
@@ -159,5 +162,4 @@ Level(const std::string& title, int colour, double value, uint32_t cycles)
     return {title, ns3::dmimo::Series::DASHES, colour, {{1, value}, {1.0 * cycles, value}}};
 }
 
-/// Print a row of a result table; what was not measured is a dash.
 #endif // DMIMO_STEERED_STUDY_H

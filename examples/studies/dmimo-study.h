@@ -5,6 +5,8 @@
 
 // Small parts that several examples share.
 
+#include "dmimo-study-flags.h"
+
 #include "ns3/dmimo-module.h"
 
 #include "ns3/double.h"

@@ -29,29 +29,31 @@ constexpr double CASCADE_HOP_M = 250;
 
 /// @return new nodes at random on a circle around a point of the path
 NodeContainer
-Place(uint32_t count, double xM, double radiusM, UniformRandomVariable& random)
+Place(const StudyFlags& common,
+      uint32_t count,
+      double xM,
+      double radiusM,
+      UniformRandomVariable& random)
 {
     NodeContainer nodes(count);
-    MobilityHelper().Install(nodes);
     for (uint32_t i = 0; i < count; ++i)
     {
         const std::complex<double> offset = std::polar(radiusM, random.GetValue(0, 2 * M_PI));
-        nodes.Get(i)->GetObject<MobilityModel>()->SetPosition(
-            {xM + offset.real(), offset.imag(), 0});
+        common.Place(nodes.Get(i), {xM + offset.real(), offset.imag(), 0});
     }
     return nodes;
 }
 
 /// @return the two devices at the ends of each hop
 std::vector<NetDeviceContainer>
-InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
+InstallHops(const StudyFlags& common, uint32_t trial, int64_t& stream)
 {
     const auto random = CreateObject<UniformRandomVariable>();
     random->SetStream(stream++);
-    const NodeContainer members = Place(4, 0, 5, *random);
-    const Ptr<Node> firstRouter = Place(1, HOP_M, 0, *random).Get(0);
-    const Ptr<Node> secondRouter = Place(1, 2 * HOP_M, 0, *random).Get(0);
-    const Ptr<dmimo::CoherentChannel> channel = dmimo::ChannelHelper::Default().Create();
+    const NodeContainer members = Place(common, 4, 0, 5, *random);
+    const Ptr<Node> firstRouter = Place(common, 1, HOP_M, 0, *random).Get(0);
+    const Ptr<Node> secondRouter = Place(common, 1, 2 * HOP_M, 0, *random).Get(0);
+    const Ptr<dmimo::CoherentChannel> channel = common.CreateChannel();
 
     dmimo::BeamformHelper beamform;
     common.Configure(beamform);
@@ -67,7 +69,7 @@ InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
     relay.SetChannel(channel);
     relay.SetPhyAttribute("CarrierHz", DoubleValue(908e6));
     const NetDeviceContainer second =
-        relay.Install(firstRouter, secondRouter, Place(8, 2 * HOP_M, 10, *random));
+        relay.Install(firstRouter, secondRouter, Place(common, 8, 2 * HOP_M, 10, *random));
 
     dmimo::CascadeHelper cascade;
     common.Configure(cascade);
@@ -77,10 +79,11 @@ InstallHops(const dmimo::CommonFlags& common, uint32_t trial, int64_t& stream)
     all.Add(clusters[0]);
     for (const uint32_t size : {4, 4, 1})
     {
-        clusters.push_back(
-            cascade.Install(Place(size, 2 * HOP_M + CASCADE_HOP_M * clusters.size(), 5, *random)));
+        clusters.push_back(cascade.Install(
+            Place(common, size, 2 * HOP_M + CASCADE_HOP_M * clusters.size(), 5, *random)));
         all.Add(clusters.back());
     }
+    common.CheckMovement(NodeList::GetNNodes());
     dmimo::CascadeHelper::AssignClusters(clusters);
     stream += cascade.AssignStreams(all, stream);
     common.StartTraces(cascade, clusters.back().Get(0), trial);
@@ -130,7 +133,9 @@ main(int argc, char* argv[])
                    packets,
                    1,
                    100000);
-    dmimo::CommonFlags common(flags, "three-hops");
+    StudyFlags common(flags, "three-hops");
+    common.AddDoppler(0);
+    common.AddMovement();
     common.Parse(argc, argv);
     if (common.phy == "waveform" && !flags.IsGiven("packets"))
     {
@@ -217,6 +222,6 @@ main(int argc, char* argv[])
                 PACKET_BYTES,
                 goodputBps.GetMean() / 1e3,
                 limitBps / 1e3);
-    results.PrintFooter();
+    common.PrintFooter(results, false);
     return 0;
 }

@@ -36,7 +36,7 @@ struct Scenario
     /// An oscillator with the user's settings. Since it lives on, they are not reported as ignored.
     Ptr<Object> pattern;
 
-    NetDeviceContainer Install(dmimo::ZeroFeedbackHelper& helper, const dmimo::CommonFlags& common)
+    NetDeviceContainer Install(dmimo::ZeroFeedbackHelper& helper, const StudyFlags& common)
     {
         const NodeContainer sink(1);
         const NodeContainer members(link.nodes);
@@ -59,7 +59,7 @@ struct Scenario
         dmimo::ChannelHelper channel = dmimo::ChannelHelper::Default();
         channel.SetFading("ns3::dmimo::BlockFading");
         common.Configure(helper);
-        helper.SetChannel(channel.Create());
+        helper.SetChannel(common.CreateChannel(channel));
         helper.SetMode("ns3::dmimo::OokMode",
                        "Slot",
                        TimeValue(symbol),
@@ -82,8 +82,9 @@ struct Scenario
         stream += helper.AssignStreams(devices, stream);
 
         // A 1 has twice the mean power.
+        const double oneDb = 10 * std::log10(2 * link.snr);
         const std::optional<double> distanceM =
-            dmimo::FindDistanceForSnr(devices.Get(1), 10 * std::log10(2 * link.snr));
+            common.file ? 10 : dmimo::FindDistanceForSnr(devices.Get(1), oneDb);
         if (!(distanceM > 1))
         {
             dmimo::Flags::Refuse("snrDb", "only an SNR that the transmit power gives at over 1 m");
@@ -96,6 +97,10 @@ struct Scenario
                 std::polar(distanceM.value_or(0), (1.0 * i / link.nodes) / distanceM.value_or(1));
             members.Get(i)->GetObject<MobilityModel>()->SetPosition(
                 {place.real(), place.imag(), 0});
+            if (common.file)
+            {
+                StudyFlags::SetSnrByPower(devices.Get(i + 1), devices.Get(0), oneDb);
+            }
             const auto oscillator = members.Get(i)->GetObject<dmimo::Oscillator>();
             pattern = pattern ? pattern
                               : ObjectFactory(oscillator->GetInstanceTypeId().GetName()).Create();
@@ -118,7 +123,7 @@ struct Scenario
 /// Send one short frame from each of some fresh clusters.
 void
 MeasureBits(Scenario& scenario,
-            const dmimo::CommonFlags& common,
+            const StudyFlags& common,
             uint64_t frames,
             const std::function<void()>& step,
             dmimo::ZeroFeedbackStats& stats)
@@ -152,7 +157,7 @@ struct Delivery
 
 void
 SendUdp(Scenario& scenario,
-        const dmimo::CommonFlags& common,
+        const StudyFlags& common,
         uint32_t packets,
         std::optional<uint32_t> traced,
         Delivery& delivery)
@@ -191,7 +196,7 @@ SendUdp(Scenario& scenario,
 dmimo::Panel
 Sweep(Scenario& scenario,
       Link link,
-      const dmimo::CommonFlags& common,
+      const StudyFlags& common,
       uint32_t frames,
       const std::function<void()>& step,
       dmimo::Results& results)
@@ -293,7 +298,8 @@ main(int argc, char* argv[])
                    packets,
                    0,
                    1000000);
-    dmimo::CommonFlags common(flags, "zero-feedback");
+    StudyFlags common(flags, "zero-feedback");
+    common.AddDoppler(0);
     common.Parse(argc, argv);
     const bool waveform = common.phy == "waveform";
     bits = waveform && !flags.IsGiven("bits") ? 50000 : bits;
@@ -303,10 +309,11 @@ main(int argc, char* argv[])
     bits = flags.IsGiven("bits") ? bits : 100 * std::lround(share * bits / 100);
     packets = flags.IsGiven("packets") ? packets : std::lround(std::ceil(share * packets));
     // The sweep is for a first look, and would slow down a study of one point.
-    sweepBits = !flags.IsGiven("sweepBits") &&
-                        (waveform || flags.IsGiven("bits") || link.nodes * link.slots > 16)
-                    ? 0
-                    : sweepBits;
+    sweepBits =
+        !flags.IsGiven("sweepBits") && (waveform || !common.IsOwn() || flags.IsGiven("bits") ||
+                                        link.nodes * link.slots > 16)
+            ? 0
+            : sweepBits;
     link.snr = std::pow(10, snrDb / 10);
     link.detector = static_cast<Link::Detector>(
         std::find(DETECTORS.begin(), DETECTORS.end(), detector) - DETECTORS.begin());
@@ -451,6 +458,6 @@ main(int argc, char* argv[])
                                          1e6 * deliveries[scheme].GetEnergyPerBitJ())
                            : std::printf("\n");
     }
-    results.PrintFooter();
+    common.PrintFooter(results);
     return 0;
 }

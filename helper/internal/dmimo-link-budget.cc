@@ -7,15 +7,13 @@
 #include "ns3/dmimo-simulated-port.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/simulator.h"
+
 namespace ns3::dmimo::detail
 {
 
-namespace
-{
-
-/// @return what one device receives of a power that another sends, by the channel's own rule
 double
-GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm)
+GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t band)
 {
     for (const Ptr<NetDevice>& device : {from, to})
     {
@@ -24,11 +22,18 @@ GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm)
                                 << device->GetNode()->GetId());
     }
     SimulatedPort& sender = GetPort(from, "Setting an SNR");
-    const auto loss = GetRadioChannel(from)->GetPropagationLossModel();
-    return GetReceivedDbm(loss, sender, GetPort(to, "Setting an SNR"), powerDbm);
+    SimulatedPort& receiver = GetPort(to, "Setting an SNR");
+    const Ptr<CoherentChannel> channel = GetRadioChannel(from);
+    const Ptr<LinkModel> links = channel->GetLinkModel();
+    const RadioLink link{GetLinkEnd(sender, sender.GetIndex()),
+                         GetLinkEnd(receiver, receiver.GetIndex()),
+                         DynamicCast<DmimoNetDevice>(from)->GetPhy()->GetCarrierHz(band),
+                         Instant(Simulator::Now()),
+                         0,
+                         channel->GetSpeedMps()};
+    return GetReceivedDbm(channel->GetPropagationLossModel(), sender, receiver, powerDbm) +
+           (links ? links->GetMeanGainDb(link) : 0);
 }
-
-} // namespace
 
 double
 GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
@@ -41,15 +46,15 @@ GetNoiseDbm(Ptr<NetDevice> device, uint32_t band)
 double
 GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to)
 {
-    return GetBudgetDbm(from, to, 0);
+    return GetBudgetDbm(from, to, 0, 0);
 }
 
 bool
-SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm)
+SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm, uint32_t band)
 {
-    const double powerDbm = receivedDbm - GetGainDb(from, to);
+    const double powerDbm = receivedDbm - GetBudgetDbm(from, to, 0, band);
     return DeviceHelper::SetTxPowerDbm(from, powerDbm) &&
-           std::abs(GetBudgetDbm(from, to, powerDbm) - receivedDbm) < 1e-6;
+           std::abs(GetBudgetDbm(from, to, powerDbm, band) - receivedDbm) < 1e-6;
 }
 
 } // namespace ns3::dmimo::detail

@@ -11,7 +11,10 @@ namespace ns3::dmimo::detail
 /// @return a simulated device's noise in one symbol rate of a band
 double GetNoiseDbm(Ptr<NetDevice> device, uint32_t band);
 
-/// @return the gain of the channel's loss models and both antennas from one device to another
+/// @return what one device receives in a band of a power that another sends, before fading
+double GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t band);
+
+/// @return the mean gain of the channel and both antennas from one device to another, in band 0
 double GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to);
 
 /**
@@ -20,7 +23,7 @@ double GetGainDb(Ptr<NetDevice> from, Ptr<NetDevice> to);
  * @return false if the power is out of range, or if the loss models then give another power, as a
  *     random model or one with a fixed received power does
  */
-bool SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm);
+bool SetReceivedDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double receivedDbm, uint32_t band = 0);
 
 } // namespace ns3::dmimo::detail
 

@@ -8,10 +8,52 @@
 #include "ns3/dmimo-truth.h"
 #include "ns3/dmimo-units.h"
 
+#include "ns3/constant-position-mobility-model.h"
 #include "ns3/simulator.h"
 
 namespace ns3::dmimo
 {
+
+namespace
+{
+
+/// An antenna that is no radio, so that the channel never tells it anything unasked.
+struct ProbePort : detail::ChannelPort
+{
+    Ptr<NetDevice> GetDevice() const override
+    {
+        return device;
+    }
+
+    Ptr<MobilityModel> GetMobility() override
+    {
+        return mobility;
+    }
+
+    Ptr<AntennaModel> GetAntenna() const override
+    {
+        return nullptr;
+    }
+
+    bool UsesSamples() const override
+    {
+        return false;
+    }
+
+    bool IsTunedTo(const detail::FrequencySlot& /* slot */) const override
+    {
+        return false;
+    }
+
+    void Expect(const detail::Arrival& /* arrival */) override
+    {
+    }
+
+    Ptr<NetDevice> device; ///< whose node's surroundings it has
+    Ptr<MobilityModel> mobility{CreateObject<ConstantPositionMobilityModel>()};
+};
+
+} // namespace
 
 template <typename Add>
 void
@@ -61,9 +103,7 @@ BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
     const Ptr<Phy> far = detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy();
     const auto channel = detail::GetRadioChannel(devices.Get(0));
     detail::GetPort(devices.Get(0), "WatchLocks");
-    PointerValue fading;
-    channel->GetAttribute("FadingModel", fading);
-    NS_ABORT_MSG_IF(fading.GetObject() || channel->m_paths.size() > 1,
+    NS_ABORT_MSG_IF(channel->GetFading() || channel->HasMultipath(),
                     "The true error of a lock is known only without fading and echoes");
     const double carrierHz = far->GetCarrierHz(far->GetBandCount() > 1 ? 1 : 0);
     const double speedMps = channel->GetSpeedMps();
@@ -94,6 +134,53 @@ BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
         detail::GetMac<detail::BeamformMac>(devices.Get(i))
             ->TraceConnectWithoutContext("Lock",
                                          Callback<void, uint32_t, Instant, double, bool>(onLock));
+    }
+}
+
+void
+BeamStats::MapNextBurst(const NetDeviceContainer& devices,
+                        const std::vector<Vector>& places,
+                        const std::function<void(const std::vector<double>&)>& done)
+{
+    const Ptr<CoherentChannel> channel = detail::GetRadioChannel(devices.Get(0));
+    NS_ABORT_MSG_IF(channel->m_usesSamples, "A beam is mapped on the phasor back end only");
+    const double carrierHz =
+        detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy()->GetCarrierHz(0);
+    const uint32_t index = detail::GetPort(devices.Get(0), "MapNextBurst").GetIndex();
+    // Plain pointers, since a node's own trace must not keep it alive.
+    const auto map = [=, air = PeekPointer(channel), receiver = PeekPointer(devices.Get(0))] {
+        const Instant now(Simulator::Now());
+        ProbePort probe;
+        probe.device = receiver;
+        std::vector<double> powersW;
+        for (const Vector& place : places)
+        {
+            probe.mobility->SetPosition(place);
+            std::complex<double> sum;
+            for (const CoherentChannel::Sent& sent : air->m_onAir)
+            {
+                for (const detail::Arrival& path : air->Carry(sent, probe, index))
+                {
+                    sum += sent.emission->carrierHz == carrierHz && path.IsActive(now)
+                               ? path.GetAmplitude(now)
+                               : 0;
+                }
+            }
+            powersW.push_back(std::norm(sum));
+        }
+        done(powersW);
+    };
+    const auto waiting = std::make_shared<bool>(true);
+    for (uint32_t i = 1; i < devices.GetN(); ++i)
+    {
+        detail::WatchTruth(devices.Get(i),
+                           "TxBegin",
+                           Callback<void, const TxTruth&>([=](const TxTruth& truth) {
+                               if (truth.band == 0 && std::exchange(*waiting, false))
+                               {
+                                   Simulator::Schedule(Seconds(truth.durationS / 2), map);
+                               }
+                           }));
     }
 }
 

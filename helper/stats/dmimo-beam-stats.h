@@ -6,7 +6,9 @@
 #include "ns3/dmimo-running-mean.h"
 
 #include "ns3/net-device-container.h"
+#include "ns3/vector.h"
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -58,12 +60,24 @@ class BeamStats
      * Measure how well the members track the feedback's carrier phase.
      *
      * The error of each member's prediction is taken at the end of each cycle, whether or not the
-     * member is locked, and is wrapped to [-pi, pi]. The channel must have no fading and no echoes.
+     * member is locked, and is wrapped to [-pi, pi]. The channel must have no fading or multipath.
      *
      * @param devices a beamforming receiver, followed by its members
      * @param cycles the number of feedback cycles to measure, from the first
      */
     void WatchLocks(const NetDeviceContainer& devices, uint32_t cycles);
+
+    /**
+     * Find the power that a beam brings to other places, in the middle of its next burst. An
+     * isotropic antenna at each place adds up the amplitudes of all that is then on its carrier.
+     *
+     * @param devices a beamforming receiver and then its members, on the phasor back end
+     * @param places where to look
+     * @param done gets the power in watts at each place
+     */
+    static void MapNextBurst(const NetDeviceContainer& devices,
+                             const std::vector<Vector>& places,
+                             const std::function<void(const std::vector<double>&)>& done);
 
     /// Return the means of each cycle, which show how the beam converges.
     const std::vector<Means>& GetCycles() const;

@@ -69,6 +69,28 @@ WriteAxes(std::ostream& os, const Panel& panel)
        << (panel.logY ? "set logscale y\nset format y '%g'\n" : "");
 }
 
+void
+WriteHeatMap(std::ostream& os, const HeatMap& map)
+{
+    using detail::FormatNumber;
+    os << "set size ratio -1\nset autoscale fix\nset cbrange [" << FormatNumber(map.least)
+       << ":*]\nset cblabel \"" << Escape(map.label) << "\"\n"
+       << "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n"
+       << "plot '-' with image notitle\n";
+    for (size_t row = 0; row < map.rows.size(); ++row)
+    {
+        for (size_t column = 0; column < map.rows[row].size(); ++column)
+        {
+            const double value = map.rows[row][column];
+            os << FormatNumber(map.firstX + column * map.step) << ' '
+               << FormatNumber(map.firstY + row * map.step) << ' '
+               << FormatNumber(std::isfinite(value) ? std::max(value, map.least) : map.least)
+               << '\n';
+        }
+    }
+    os << "e\nset autoscale\n";
+}
+
 /// Add a series to a plot. @return whether it had anything to draw
 bool
 AddSeries(Gnuplot& gnuplot, const Series& series, const Panel& panel)
@@ -131,6 +153,11 @@ Plot::WriteScript(std::ostream& os, const std::string& pngName) const
         os << "set title \"" << Escape(panel.title) << "\"\nset xlabel \"" << Escape(panel.xLabel)
            << "\"\nset ylabel \"" << Escape(panel.yLabel) << "\"\n";
         WriteAxes(os, any ? panel : Panel{});
+        if (panel.heatMap)
+        {
+            WriteHeatMap(os, *panel.heatMap);
+            continue;
+        }
         os << "set key "
            << (panel.legendOnTop ? "top left Left reverse" : "bottom right Right noreverse")
            << '\n';

@@ -37,6 +37,17 @@ struct Series
     std::vector<Point> points{}; ///< The data.
 };
 
+/// Values on an even grid, drawn as colours on a map whose axes have equal scales.
+struct HeatMap
+{
+    std::string label;                       ///< The label of the colour scale.
+    double firstX;                           ///< Where the first column is.
+    double firstY;                           ///< Where the first row is.
+    double step;                             ///< The distance between columns, and between rows.
+    double least;                            ///< The value at the bottom of the colour scale.
+    std::vector<std::vector<double>> rows{}; ///< At least two, of one length. NaN shows as `least`.
+};
+
 /// One pair of axes with its curves.
 struct Panel
 {
@@ -53,6 +64,9 @@ struct Panel
 
     /// The top of the y axis. By default it follows the data.
     std::optional<double> yMax{};
+
+    /// What the panel shows in place of curves.
+    std::optional<HeatMap> heatMap{};
 };
 
 /// A figure made of panels, two to a row. All texts appear literally, without gnuplot's markup.

@@ -2,11 +2,13 @@
 
 #include "dmimo-coherent-channel.h"
 
+#include "ns3/dmimo-echo-link-model.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/abort.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
+#include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
@@ -24,12 +26,20 @@ NS_OBJECT_ENSURE_REGISTERED(CoherentChannel);
 namespace
 {
 
-/// @return an antenna's gain toward a point. Radios in one place have no direction between them.
+/// @return an antenna's gain in a direction. Radios in one place have no direction between them.
 double
-AntennaGainDb(const Ptr<AntennaModel>& antenna, const Vector& own, const Vector& other)
+AntennaGainDb(const Ptr<AntennaModel>& antenna, const Vector& direction)
 {
-    return antenna && CalculateDistance(own, other) > 0 ? antenna->GetGainDb(Angles(other, own))
-                                                        : 0;
+    return antenna && direction.GetLength() > 0 ? antenna->GetGainDb(Angles(direction)) : 0;
+}
+
+/// @return by what factor an antenna's amplitude in a tap's direction exceeds that along the link
+double
+GetAntennaFactor(const Ptr<AntennaModel>& antenna, const Vector& direction, const Vector& along)
+{
+    return antenna && direction.GetLength() > 0
+               ? FromDb((AntennaGainDb(antenna, direction) - AntennaGainDb(antenna, along)) / 2)
+               : 1;
 }
 
 bool
@@ -50,13 +60,24 @@ detail::GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
     const Ptr<MobilityModel> receiver = to.GetMobility();
     const Vector origin = sender->GetPosition();
     const Vector position = receiver->GetPosition();
-    powerDbm += AntennaGainDb(from.GetAntenna(), origin, position);
+    powerDbm += AntennaGainDb(from.GetAntenna(), position - origin);
     powerDbm = loss ? loss->CalcRxPower(powerDbm, sender, receiver) : powerDbm;
-    powerDbm += AntennaGainDb(to.GetAntenna(), position, origin);
+    powerDbm += AntennaGainDb(to.GetAntenna(), origin - position);
     NS_ABORT_MSG_UNLESS(powerDbm < 3000,
                         "The loss and antenna models give " << powerDbm << " dBm from " << origin
                                                             << " to " << position);
     return powerDbm;
+}
+
+RadioLink::End
+detail::GetLinkEnd(ChannelPort& port, uint32_t index)
+{
+    const Ptr<MobilityModel> mobility = port.GetMobility();
+    return {mobility->GetPosition(),
+            mobility->GetVelocity(),
+            port.GetDevice()->GetNode()->GetId(),
+            index,
+            mobility};
 }
 
 TypeId
@@ -77,11 +98,17 @@ CoherentChannel::GetTypeId()
                           PointerValue(),
                           MakePointerAccessor(&CoherentChannel::m_delay),
                           MakePointerChecker<PropagationDelayModel>())
-            .AddAttribute("FadingModel",
-                          "The fading model; none means no fading",
+            .AddAttribute(
+                "FadingModel",
+                "The fading model; none means no fading",
+                PointerValue(),
+                MakePointerAccessor(&CoherentChannel::SetFading, &CoherentChannel::GetFading),
+                MakePointerChecker<FadingModel>())
+            .AddAttribute("LinkModel",
+                          "Gives each link its own taps, in place of the FadingModel and echoes",
                           PointerValue(),
-                          MakePointerAccessor(&CoherentChannel::m_fading),
-                          MakePointerChecker<FadingModel>())
+                          MakePointerAccessor(&CoherentChannel::m_links),
+                          MakePointerChecker<LinkModel>())
             .AddAttribute("AggregationTolerance",
                           "For radios whose PhasorPhy is not Exact: far senders are aggregated if "
                           "together they bring at most this share of the noise and their channel's "
@@ -91,6 +118,13 @@ CoherentChannel::GetTypeId()
                           MakeDoubleChecker<double>(0, 0.1));
     return tid;
 }
+
+CoherentChannel::CoherentChannel()
+    : m_echoes(CreateObject<EchoLinkModel>())
+{
+}
+
+CoherentChannel::~CoherentChannel() = default;
 
 std::size_t
 CoherentChannel::GetNDevices() const
@@ -111,6 +145,30 @@ CoherentChannel::GetPropagationLossModel() const
     return m_loss;
 }
 
+Ptr<LinkModel>
+CoherentChannel::GetLinkModel() const
+{
+    return m_links;
+}
+
+void
+CoherentChannel::SetFading(Ptr<FadingModel> fading)
+{
+    m_echoes->fading = fading;
+}
+
+Ptr<FadingModel>
+CoherentChannel::GetFading() const
+{
+    return m_echoes->fading;
+}
+
+bool
+CoherentChannel::HasMultipath() const
+{
+    return m_links || m_echoes->HasEchoes();
+}
+
 double
 CoherentChannel::GetSpeedMps() const
 {
@@ -123,20 +181,17 @@ CoherentChannel::GetSpeedMps() const
 void
 CoherentChannel::AddEcho(Time delay, double gainDb)
 {
-    NS_ABORT_MSG_UNLESS(
-        delay.IsStrictlyPositive() && std::abs(gainDb) <= 100 && m_paths.size() <= 64,
-        "A channel takes up to 64 echoes, each with a positive delay and a gain within 100 dB");
-    m_paths.push_back({delay.GetSeconds(), FromDb(gainDb)});
-    m_pathsPower += m_paths.back().power;
+    m_echoes->AddEcho(delay, gainDb);
     NS_LOG_INFO("Added an echo of " << gainDb << " dB after " << delay.As(Time::US));
 }
 
 int64_t
 CoherentChannel::AssignStreams(int64_t stream)
 {
-    int64_t used = m_fading ? m_fading->AssignStreams(stream) : 0;
+    int64_t used = GetFading() ? GetFading()->AssignStreams(stream) : 0;
     used += m_loss ? m_loss->AssignStreams(stream + used) : 0;
     used += m_delay ? m_delay->AssignStreams(stream + used) : 0;
+    used += m_links ? m_links->AssignStreams(stream + used) : 0;
     return used;
 }
 
@@ -145,7 +200,8 @@ CoherentChannel::DoDispose()
 {
     m_loss = nullptr;
     m_delay = nullptr;
-    m_fading = nullptr;
+    m_links = nullptr;
+    SetFading(nullptr);
     m_onAir.clear();
     m_observer.reset();
     Channel::DoDispose();
@@ -223,65 +279,71 @@ CoherentChannel::FindListeners(const FrequencySlot& slot) const
     return listeners;
 }
 
-template <typename Take>
-void
-CoherentChannel::Carry(const Sent& sent, const std::vector<uint32_t>& receivers, Take take)
+std::vector<Arrival>
+CoherentChannel::Carry(const Sent& sent, ChannelPort& port, uint32_t index)
 {
     const auto& [sender, frame, emission] = sent;
+    if (index == sender)
+    {
+        return {};
+    }
+    NS_ABORT_MSG_IF(m_links && (m_echoes->fading || m_echoes->HasEchoes()),
+                    "A channel with a LinkModel takes no FadingModel and no echoes");
     ChannelPort& source = *m_members[sender].port;
-    const Ptr<MobilityModel> from = source.GetMobility();
-    const Vector origin = from->GetPosition();
-    const Vector velocity = from->GetVelocity();
+    const RadioLink link{GetLinkEnd(source, sender),
+                         GetLinkEnd(port, index),
+                         emission->carrierHz,
+                         emission->start,
+                         frame,
+                         GetSpeedMps()};
+    m_taps.clear();
+    m_links ? m_links->GetTaps(link, m_taps) : m_echoes->GetTaps(link, m_taps);
+    const std::complex<double> gain =
+        emission->weight *
+        FromDb((GetReceivedDbm(m_loss, source, port, emission->powerDbm) - 30) / 2);
 
     // A constant speed gives the delay exactly, where GetDelay() would round it to a tick.
-    const auto constant = DynamicCast<ConstantSpeedPropagationDelayModel>(m_delay);
-    const double speedMps = GetSpeedMps();
-    const double cyclesPerM = emission->carrierHz / speedMps;
+    const Vector along = link.to.position - link.from.position;
+    const Vector back = link.from.position - link.to.position;
+    const double directS = along.GetLength() / link.speedMps;
+    const Instant direct =
+        m_delay && !dynamic_cast<ConstantSpeedPropagationDelayModel*>(PeekPointer(m_delay))
+            ? emission->start + m_delay->GetDelay(link.from.mobility, link.to.mobility)
+            : emission->start.PlusSeconds(directS);
 
     // Delaying samples shifts their phase by their baseband frequency. A phasor has no samples, so
     // that part of the shift is added here.
-    const double echoHz = m_usesSamples ? emission->carrierHz : emission->slot.centreHz;
+    const double basebandHz = m_usesSamples ? 0 : emission->slot.centreHz - emission->carrierHz;
 
-    Arrival arrival;
-    arrival.emission = emission;
-    arrival.fading = m_fading && m_fading->GetDopplerHz() > 0 ? m_fading : nullptr;
-    for (const uint32_t receiver : receivers)
+    const Ptr<AntennaModel> sending = source.GetAntenna();
+    const Ptr<AntennaModel> receiving = port.GetAntenna();
+    std::vector<Arrival> arrivals;
+    arrivals.reserve(m_taps.size());
+    for (const LinkTap& tap : m_taps)
     {
-        ChannelPort* port = m_members[receiver].port;
-        if (receiver == sender || !port)
+        NS_ABORT_MSG_UNLESS(tap.delayS >= 0 && tap.delayS < 1e9 &&
+                                std::isfinite(std::norm(tap.gain) + tap.dopplerHz),
+                            "The link from node " << link.from.node << " to node " << link.to.node
+                                                  << " has a tap with the delay " << tap.delayS
+                                                  << " s, the gain " << tap.gain
+                                                  << " and the Doppler shift " << tap.dopplerHz);
+        const double lateS = tap.delayS - directS;
+        Arrival arrival{emission,
+                        direct.PlusSeconds(lateS),
+                        gain * tap.gain * GetAntennaFactor(sending, tap.departure, along) *
+                            GetAntennaFactor(receiving, tap.arrival, back),
+                        0,
+                        tap.dopplerHz,
+                        tap.fading,
+                        static_cast<uint32_t>(arrivals.size())};
+        if (basebandHz * lateS != 0)
         {
-            continue;
+            arrival.gain *= std::polar(1.0, CyclesToRad(-basebandHz * lateS));
         }
-        const Ptr<MobilityModel> to = port->GetMobility();
-        const Vector position = to->GetPosition();
-        const Vector path = position - origin;
-        const double distanceM = path.GetLength();
-
-        const double amplitude =
-            FromDb((GetReceivedDbm(m_loss, source, *port, emission->powerDbm) - 30) / 2);
-
-        const Vector motion = to->GetVelocity() - velocity;
-        const double recedingM2ps = motion.x * path.x + motion.y * path.y + motion.z * path.z;
-        arrival.dopplerHz = distanceM > 0 ? -cyclesPerM * recedingM2ps / distanceM : 0;
-        const Instant start = m_delay && !constant
-                                  ? emission->start + m_delay->GetDelay(from, to)
-                                  : emission->start.PlusSeconds(distanceM / speedMps);
-        for (uint32_t index = 0; index < m_paths.size(); ++index)
-        {
-            const Path& echo = m_paths[index];
-            arrival.start = start.PlusSeconds(echo.delayS);
-            arrival.link = {sender, receiver, frame, emission->carrierHz, index};
-            arrival.gain = emission->weight *
-                           std::polar(amplitude * std::sqrt(echo.power / m_pathsPower),
-                                      CyclesToRad(-cyclesPerM * distanceM - echoHz * echo.delayS));
-            const std::complex<double> faded =
-                m_fading ? arrival.gain * m_fading->GetGain(arrival.link, arrival.start)
-                         : arrival.gain;
-            arrival.startPowerW = std::norm(faded);
-            arrival.gain = arrival.fading ? arrival.gain : faded;
-            take(*port, arrival);
-        }
+        arrival.startPowerW = std::norm(arrival.gain * arrival.GetFade(arrival.start));
+        arrivals.push_back(std::move(arrival));
     }
+    return arrivals;
 }
 
 void
@@ -300,19 +362,22 @@ CoherentChannel::Radiate(uint32_t sender, Ptr<const Emission> emission)
     {
         m_observer->OnRadiate(*m_members[sender].port, sender, sent.frame, emission);
     }
-    Carry(sent, FindListeners(emission->slot), [](ChannelPort& port, const Arrival& arrival) {
-        port.Expect(arrival);
-    });
+    for (const uint32_t receiver : FindListeners(emission->slot))
+    {
+        ChannelPort& port = *m_members[receiver].port;
+        for (const Arrival& arrival : Carry(sent, port, receiver))
+        {
+            port.Expect(arrival);
+        }
+    }
 }
 
 std::vector<Arrival>
 CoherentChannel::Probe(uint32_t sender, uint32_t receiver, Ptr<const Emission> emission)
 {
-    std::vector<Arrival> arrivals;
-    Carry({sender, m_members[sender].framesSent, emission},
-          {receiver},
-          [&arrivals](ChannelPort&, const Arrival& arrival) { arrivals.push_back(arrival); });
-    return arrivals;
+    return Carry({sender, m_members[sender].framesSent, emission},
+                 *m_members[receiver].port,
+                 receiver);
 }
 
 std::vector<Arrival>
@@ -327,9 +392,8 @@ CoherentChannel::CatchUp(uint32_t receiver, const FrequencySlot& slot)
     {
         if (sent.emission->slot.ShareIn(slot) > 0)
         {
-            Carry(sent, {receiver}, [&arrivals](ChannelPort&, const Arrival& arrival) {
-                arrivals.push_back(arrival);
-            });
+            const std::vector<Arrival> more = Carry(sent, *m_members[receiver].port, receiver);
+            arrivals.insert(arrivals.end(), more.begin(), more.end());
         }
     }
     NS_LOG_LOGIC("Radio " << receiver << " starts to listen at " << slot.centreHz << " Hz, with "

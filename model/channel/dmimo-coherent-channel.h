@@ -5,6 +5,7 @@
 
 #include "ns3/dmimo-emission.h"
 #include "ns3/dmimo-fading.h"
+#include "ns3/dmimo-link-model.h"
 
 #include "ns3/antenna-model.h"
 #include "ns3/channel.h"
@@ -28,6 +29,7 @@ class BeamStats;
 namespace detail
 {
 
+class EchoLinkModel;
 class FieldAir;
 class SimulatedPort;
 
@@ -91,6 +93,9 @@ double GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
                       ChannelPort& to,
                       double powerDbm);
 
+/// Return a radio as a LinkModel sees it now, given its index on the channel.
+RadioLink::End GetLinkEnd(ChannelPort& port, uint32_t index);
+
 } // namespace detail
 
 /**
@@ -98,8 +103,8 @@ double GetReceivedDbm(const Ptr<PropagationLossModel>& loss,
  * senders add coherently at a receiver. It carries any number of bands, and no link is left out for
  * being weak. ChannelHelper builds one.
  *
- * A link's gain comes from ns-3's loss and antenna models and from the fading model. Its carrier
- * phase comes from the distance, and its Doppler shift from the velocities of its two ends.
+ * A LinkModel gives each link its taps, which ns-3's loss and antenna models then scale. Without
+ * one, a link has the straight path and the channel's echoes, which its FadingModel fades.
  */
 class CoherentChannel : public Channel
 {
@@ -107,11 +112,19 @@ class CoherentChannel : public Channel
     /// Return the TypeId of this class.
     static TypeId GetTypeId();
 
+    /// Create a channel without loss, fading or echoes.
+    CoherentChannel();
+
+    ~CoherentChannel() override;
+
     std::size_t GetNDevices() const override;
     Ptr<NetDevice> GetDevice(std::size_t i) const override;
 
     /// Return the loss model, or the first of a chain of them, or null if there is no loss.
     Ptr<PropagationLossModel> GetPropagationLossModel() const;
+
+    /// Return the link model, or null if the links have only the channel's echoes and fading model.
+    Ptr<LinkModel> GetLinkModel() const;
 
     /// Return the delay model's propagation speed if it is constant, or else the speed of light.
     double GetSpeedMps() const;
@@ -126,7 +139,7 @@ class CoherentChannel : public Channel
     void AddEcho(Time delay, double gainDb);
 
     /**
-     * Assign fixed random streams, from `stream` on, to the loss, delay and fading models.
+     * Assign fixed random streams, from `stream` on, to the channel's models.
      *
      * @return the number of streams used
      */
@@ -136,13 +149,6 @@ class CoherentChannel : public Channel
     friend class BeamStats;
     friend class detail::FieldAir;
     friend class detail::SimulatedPort;
-
-    /// One of the paths of every link.
-    struct Path
-    {
-        double delayS;
-        double power;
-    };
 
     /// A radio on this channel.
     struct Member
@@ -161,6 +167,12 @@ class CoherentChannel : public Channel
     };
 
     void DoDispose() override;
+
+    void SetFading(Ptr<FadingModel> fading);
+    Ptr<FadingModel> GetFading() const;
+
+    /// Return whether a link may have more than the straight path.
+    bool HasMultipath() const;
 
     /// Add a radio and return its index. The radio must call Detach() before it is destroyed.
     uint32_t Attach(detail::ChannelPort* port);
@@ -190,20 +202,19 @@ class CoherentChannel : public Channel
     /// @return the radios that are tuned to a slot, in order
     std::vector<uint32_t> FindListeners(const detail::FrequencySlot& slot) const;
 
-    /// Call `take(port, arrival)` for each path from the sender to each of the receivers.
-    template <typename Take>
-    void Carry(const Sent& sent, const std::vector<uint32_t>& receivers, Take take);
+    /// Return the arrivals of an emission at a radio, one for each tap. `index` is that radio's.
+    std::vector<detail::Arrival> Carry(const Sent& sent, detail::ChannelPort& port, uint32_t index);
 
     std::vector<Member> m_members;
     std::set<uint32_t> m_unsubscribed;
     std::map<std::pair<double, double>, std::set<uint32_t>> m_bySlot; ///< by centre and width
     std::deque<Sent> m_onAir;
     bool m_usesSamples{false};
-    std::vector<Path> m_paths{{0, 1}};
-    double m_pathsPower{1};
     Ptr<PropagationLossModel> m_loss;
     Ptr<PropagationDelayModel> m_delay;
-    Ptr<FadingModel> m_fading;
+    Ptr<detail::EchoLinkModel> m_echoes;
+    Ptr<LinkModel> m_links;
+    std::vector<LinkTap> m_taps; ///< Kept only for its memory.
     double m_tolerance{0};
     std::shared_ptr<detail::ChannelObserver> m_observer;
 };

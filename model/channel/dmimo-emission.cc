@@ -96,10 +96,7 @@ Emission::GetEnvelope(double sinceStartS) const
     }
     const Arrival& arrival = heard->arrival;
     const double intoS = heard->skippedS + sinceStartS;
-    const std::complex<double> before = arrival.emission->GetEnvelope(intoS);
-    return arrival.fading
-               ? before * arrival.fading->GetGain(arrival.link, arrival.start.PlusSeconds(intoS))
-               : before;
+    return arrival.emission->GetEnvelope(intoS) * arrival.GetFade(arrival.start.PlusSeconds(intoS));
 }
 
 double
@@ -164,7 +161,7 @@ Arrival::GetAmplitude(Instant time) const
     const double cycles = emission->GetCycles(sinceStartS) + dopplerHz * sinceStartS;
     std::complex<double> amplitude = gain * std::polar(1.0, CyclesToRad(cycles));
     amplitude = emission->fadingHz > 0 ? amplitude * emission->GetEnvelope(sinceStartS) : amplitude;
-    return fading ? amplitude * fading->GetGain(link, time) : amplitude;
+    return fading ? amplitude * GetFade(time) : amplitude;
 }
 
 double
@@ -174,7 +171,7 @@ Arrival::GetPowerW(Instant time) const
     {
         return std::norm(GetAmplitude(time));
     }
-    return fading ? std::norm(gain * fading->GetGain(link, time)) : startPowerW;
+    return fading ? std::norm(gain * GetFade(time)) : startPowerW;
 }
 
 double

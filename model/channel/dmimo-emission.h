@@ -4,6 +4,7 @@
 #define DMIMO_EMISSION_H
 
 #include "ns3/dmimo-fading.h"
+#include "ns3/dmimo-link-model.h"
 #include "ns3/dmimo-oscillator.h"
 #include "ns3/dmimo-samples.h"
 
@@ -121,11 +122,17 @@ struct Arrival
 {
     Ptr<const Emission> emission;
     Instant start;
-    std::complex<double> gain;     ///< in sqrt(W), with weight, geometry and any constant fading
-    double startPowerW{0};         ///< with any fading
-    double dopplerHz{0};           ///< from the two ends' motion
-    Ptr<const FadingModel> fading; ///< set only if the fading changes over time
-    FadingLink link{};
+    std::complex<double> gain;   ///< in sqrt(W), with weight, geometry and any constant fading
+    double startPowerW{0};       ///< with any fading
+    double dopplerHz{0};         ///< from the two ends' motion
+    Ptr<const TapFading> fading; ///< set only if the fading changes over time
+    uint32_t tap{0};             ///< its index among the link's
+
+    /// @return the factor that `fading` puts on the gain
+    std::complex<double> GetFade(Instant time) const
+    {
+        return fading ? fading->GetGain(tap, time) : 1;
+    }
 
     Instant GetEnd() const;
     bool IsActive(Instant time) const;

@@ -377,7 +377,7 @@ SimulatedPort::TracePilot(uint32_t band,
     std::complex<double> sum;
     Instant earliest;
     Instant latest;
-    // The channel hands over a sender's paths together, the direct one first.
+    // The channel hands over a sender's paths together.
     for (auto arrival = arrivals.begin(); arrival != arrivals.end();)
     {
         std::vector<Arrival> parts;

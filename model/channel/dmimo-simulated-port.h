@@ -40,6 +40,9 @@ class SimulatedPort : public ChannelPort
     /// Join a channel, once. The radio is at the device's node, and runs on the given oscillator.
     void Attach(Ptr<NetDevice> device, Ptr<CoherentChannel> channel, Ptr<Oscillator> oscillator);
 
+    /// Return the radio's index on the channel.
+    uint32_t GetIndex() const;
+
     /// Return the transmit power.
     double GetTxPowerDbm() const;
 
@@ -72,9 +75,6 @@ class SimulatedPort : public ChannelPort
 
     /// Return the channel. The radio must be attached.
     CoherentChannel& GetChannel() const;
-
-    /// Return the radio's index on the channel.
-    uint32_t GetIndex() const;
 
     /// Return the oscillator that drives the radio's clock. The radio must be attached.
     const Oscillator& GetOscillator() const;

@@ -13,6 +13,7 @@ from test_examples import EXAMPLES, HAS_WAVEFORM, ExampleTest
 NS = "ns3::dmimo::"
 SMALL = {
     "allan": {},
+    "beam-map": {"nodes": 2, "trials": 1, "points": 2},
     "beamform": {"cycles": 20},
     "beamform-algorithms": {"nodes": 2, "cycles": 4},
     "beamform-join": {"cyclesPerNode": 4},

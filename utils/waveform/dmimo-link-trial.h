@@ -83,22 +83,30 @@ GetComparedModes()
             {"GMSK coded", CreateObject<GmskMode>()}};
 }
 
-/// Sends frames between PHYs over a channel without loss. It owns the simulation while it lives.
+/// Sends frames between PHYs, by default without loss. It owns the simulation while it lives.
 class LinkTrial
 {
   public:
-    LinkTrial(bool waveform, Ptr<ModemMode> mode, LinkCase situation, uint64_t seed = 1)
+    LinkTrial(bool waveform,
+              Ptr<Mode> mode,
+              LinkCase situation,
+              uint64_t seed = 1,
+              Ptr<CoherentChannel> channel = ChannelHelper().Create())
         : m_case(std::move(situation)),
           m_symbolS(1 / mode->GetShape().symbolRateHz),
           m_random(seed)
     {
-        const auto channel = ChannelHelper().Create();
+        if (mode->GetInstanceTypeId().GetName() == "ns3::dmimo::OfdmMode")
+        {
+            m_format = OfdmFormat::WithHeader(*mode, 14);
+        }
         for (size_t i = 0; i < 2 + m_case.others.size(); ++i)
         {
             const auto node = CreateObject<Node>();
             const auto device = CreateObject<SimpleNetDevice>();
             node->AddDevice(device);
-            node->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
+            m_places.push_back(CreateObject<ConstantPositionMobilityModel>());
+            node->AggregateObject(m_places.back());
             Ptr<Phy> phy = CreateObject<PhasorPhy>();
             Ptr<Object> radio = phy;
             if (waveform)
@@ -108,14 +116,15 @@ class LinkTrial
             }
             // Only the receiver's clock is off, so that the senders need not synchronize.
             auto& port = dynamic_cast<SimulatedPort&>(*radio);
-            port.Attach(device,
-                        channel,
-                        CreateObjectWithAttributes<StableOscillator>("OffsetPpm",
-                                                                     DoubleValue(i == 0 ? 1.3 : 0),
-                                                                     "TolerancePpm",
-                                                                     DoubleValue(0),
-                                                                     "ClockSpread",
-                                                                     TimeValue(Time())));
+            port.Attach(
+                device,
+                channel,
+                CreateObjectWithAttributes<StableOscillator>("OffsetPpm",
+                                                             DoubleValue(i == 0 ? RECEIVER_PPM : 0),
+                                                             "TolerancePpm",
+                                                             DoubleValue(0),
+                                                             "ClockSpread",
+                                                             TimeValue(Time())));
             phy->SetAttribute("Mode", PointerValue(mode));
             phy->AssignStreams(100 * (seed - 1) + i);
             phy->Initialize();
@@ -141,9 +150,18 @@ class LinkTrial
     LinkTrial(const LinkTrial&) = delete;
     LinkTrial& operator=(const LinkTrial&) = delete;
 
+    void PlaceSender(const Vector& position)
+    {
+        m_places[1]->SetPosition(position);
+    }
+
     /// @return whether one frame arrives, when the first sender has this SNR per symbol
     bool Send(double snrDb)
     {
+        if (m_format)
+        {
+            return SendOfdm(snrDb);
+        }
         TxRequest wanted;
         wanted.frame = MakeFrame(m_case.bytes);
         wanted.start = m_phys[1]->Now().PlusSeconds((500 + m_random.Uniform()) * m_symbolS);
@@ -186,6 +204,25 @@ class LinkTrial
     }
 
   private:
+    /// The first sender sends one block of 16-QAM, to a receiver that expects it.
+    bool SendOfdm(double snrDb)
+    {
+        constexpr uint8_t MCS = 10;
+        const Ptr<Packet> frame = OfdmHeader{MCS, 1}.ToPacket();
+        frame->AddAtEnd(MakeFrame(m_format->GetBlockBytes()));
+        m_radios[1]->SetAttribute("TxPowerDbm", DoubleValue(m_noiseDbm + snrDb));
+        m_phys[1]->TransmitOfdm({*m_format, {{frame}}, m_phys[1]->Now().PlusSeconds(1e-3)});
+        const double travelS = m_places[0]->GetDistanceFrom(m_places[1]) / SPEED_OF_LIGHT_MPS;
+        OfdmRxRequest request{*m_format, 0, 0, m_phys[0]->Now().PlusSeconds(1e-3 + travelS)};
+        request.offsetHz = -1e-6 * RECEIVER_PPM * m_phys[0]->GetCarrierHz(0);
+        m_received = false;
+        m_phys[0]->ReceiveOfdm(request, [this](const OfdmReport& report) {
+            m_received = !report.blocks.empty() && report.blocks[0];
+        });
+        Simulator::Run();
+        return m_received;
+    }
+
     Ptr<Packet> MakeFrame(uint32_t size)
     {
         std::vector<uint8_t> bytes(size);
@@ -202,7 +239,11 @@ class LinkTrial
         m_phys[sender]->Transmit(request);
     }
 
+    static constexpr double RECEIVER_PPM = 1.3;
+
     LinkCase m_case;
+    std::optional<OfdmFormat> m_format; ///< only for OFDM
+    std::vector<Ptr<MobilityModel>> m_places;
     double m_symbolS;
     double m_noiseDbm{0};
     std::vector<Ptr<Phy>> m_phys; ///< the receiver's first

@@ -114,20 +114,27 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
     }
 
     WeightedMean meanHz;
-    WeightedMean squareHz2;
-    std::vector<double> offsetsHz;
-    for (const Sender& sender : m_own.senders)
+    for (Sender& sender : m_own.senders)
     {
-        meanHz.Add(offsetsHz.emplace_back(sender.paths.front()->GetOffsetHz()),
-                   sender.powerW + 1e-300);
+        WeightedMean dopplerHz;
+        for (const Arrival* path : sender.paths)
+        {
+            dopplerHz.Add(path->dopplerHz, path->startPowerW + 1e-300);
+        }
+        sender.offsetHz = sender.emission->GetOffsetHz() + dopplerHz.Get();
+        meanHz.Add(sender.offsetHz, sender.powerW + 1e-300);
     }
     m_meanHz = meanHz.Get();
-    for (size_t i = 0; i < offsetsHz.size(); ++i)
+    WeightedMean squareHz2;
+    for (const Sender& sender : m_own.senders)
     {
-        const Sender& sender = m_own.senders[i];
-        squareHz2.Add(std::pow(offsetsHz[i] - m_meanHz, 2) +
-                          std::pow(sender.paths.front()->GetFadingHz(), 2) / 2,
-                      sender.powerW + 1e-300);
+        const double offsetHz = sender.emission->GetOffsetHz() - m_meanHz;
+        for (const Arrival* path : sender.paths)
+        {
+            squareHz2.Add(std::pow(offsetHz + path->dopplerHz, 2) +
+                              std::pow(path->GetFadingHz(), 2) / 2,
+                          path->startPowerW + 1e-300);
+        }
     }
     m_spreadHz = std::sqrt(squareHz2.Get());
 

@@ -38,6 +38,7 @@ class OfdmAir
         const Emission* emission;
         std::vector<const Arrival*> paths;
         double powerW;
+        double offsetHz{0}; ///< From the nominal carrier, as the mean over its paths.
     };
 
     /// Take one stream of the strongest frame that starts between two true times. The arrivals must

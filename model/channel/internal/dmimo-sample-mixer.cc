@@ -222,12 +222,9 @@ SampleMixer::Mix(const Arrival& arrival,
             ? Delay(emission, (fromPlace + toPlace - count) / 2, count, delayed.data())
             : Resample(emission, fromPlace, toPlace, count, delayed.data());
     const double cyclesPerSample = (toCycles - fromCycles) / count;
-    std::complex<double> gain =
-        arrival.gain * std::polar(scale, CyclesToRad(fromCycles + skipped * cyclesPerSample));
-    if (arrival.fading)
-    {
-        gain *= arrival.fading->GetGain(arrival.link, from.time.PlusSeconds((toS - fromS) / 2));
-    }
+    const std::complex<double> gain =
+        arrival.gain * std::polar(scale, CyclesToRad(fromCycles + skipped * cyclesPerSample)) *
+        arrival.GetFade(from.time.PlusSeconds((toS - fromS) / 2));
     MixAdd(reinterpret_cast<const Sample*>(delayed.data()),
            size,
            gain,

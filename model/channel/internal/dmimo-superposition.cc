@@ -72,7 +72,11 @@ Signal::GetPowerW(Instant time) const
 double
 Signal::GetChangeRateHz() const
 {
-    const double fadingHz = 2 * Lead().GetFadingHz();
+    double fadingHz = 0;
+    for (const Arrival* part : parts)
+    {
+        fadingHz = std::max(fadingHz, 2 * part->GetFadingHz());
+    }
     if (parts.size() == 1 || Lead().emission->kind == Emission::NOISE)
     {
         return fadingHz;

@@ -5,6 +5,15 @@
 
 // Every difference between the supported ns-3 versions. The build defines DMIMO_NS3_MINOR.
 
+// The clusters of a channel matrix between two single elements.
+#if DMIMO_NS3_MINOR >= 38
+#define DMIMO_MATRIX_CLUSTERS(matrix) (matrix).GetNumPages()
+#define DMIMO_MATRIX_GAIN(matrix, cluster) (matrix)(0, 0, cluster)
+#else
+#define DMIMO_MATRIX_CLUSTERS(matrix) (matrix)[0][0].size()
+#define DMIMO_MATRIX_GAIN(matrix, cluster) (matrix)[0][0][cluster]
+#endif
+
 #if DMIMO_NS3_MINOR >= 41
 #define DMIMO_ENUM_ACCESSOR(type, member) MakeEnumAccessor<type>(member)
 #else

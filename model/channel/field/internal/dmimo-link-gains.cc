@@ -43,7 +43,8 @@ DependsOnPositions(const std::string& type)
                                              "ns3::ItuR1411NlosOverRooftopPropagationLossModel",
                                              "ns3::Kun2600MhzPropagationLossModel",
                                              "ns3::OkumuraHataPropagationLossModel",
-                                             "ns3::TwoRayGroundPropagationLossModel"};
+                                             "ns3::TwoRayGroundPropagationLossModel",
+                                             "ns3::dmimo::ShadowingLossModel"};
     return types.count(type) > 0;
 }
 

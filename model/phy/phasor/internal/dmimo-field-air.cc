@@ -101,6 +101,7 @@ FieldAir::Refresh()
         }
     }
     m_speedMps = m_channel.GetSpeedMps();
+    m_fading = m_channel.GetFading();
     m_index.Update();
 }
 
@@ -110,7 +111,7 @@ FieldAir::RefuseUnsupported(const Emission& emission) const
     const auto refuse = [](bool condition, const char* what) {
         NS_ABORT_MSG_IF(condition, what << " needs ns3::dmimo::PhasorPhy::Exact=true");
     };
-    refuse(m_channel.m_paths.size() > 1, "A channel with echoes");
+    refuse(m_channel.HasMultipath(), "A channel with echoes or a LinkModel");
     refuse(m_channel.m_delay && !DynamicCast<ConstantSpeedPropagationDelayModel>(m_channel.m_delay),
            "A delay model without a constant speed");
     const auto mayHear = [&emission](const PhasorPhy* phy) {
@@ -327,7 +328,7 @@ FieldAir::IsHopeless(Round& round)
         m_signals.Add(group, round.receiver.GetReachS());
     });
     return round.receiver.EstimateSinr(m_signals) * advantage * REGION_MARGIN *
-               (m_channel.m_fading ? FADING_MARGIN : 1) <
+               (m_fading ? FADING_MARGIN : 1) <
            round.hopelessSinr;
 }
 
@@ -337,9 +338,7 @@ FieldAir::Visit(Round& round, uint32_t index)
     const BoxTree::Cell& cell = m_index.GetTree().cells[index];
     const Box box = m_index.GetBox(cell);
     const double levelW = m_leastNoiseWPerHz * round.symbolRateHz * round.hopelessSinr;
-    if (!round.transmission->MayReach(box,
-                                      m_gains,
-                                      levelW / (m_channel.m_fading ? FADING_MARGIN : 1)))
+    if (!round.transmission->MayReach(box, m_gains, levelW / (m_fading ? FADING_MARGIN : 1)))
     {
         return;
     }
@@ -425,13 +424,13 @@ FieldAir::Resolve(Round& round, uint32_t radio)
                      position,
                      velocity,
                      m_noisesWPerHz[radio] * round.symbolRateHz,
-                     PeekPointer(m_channel.m_fading)},
+                     PeekPointer(m_fading)},
                     transmission.GetStart());
     std::for_each_n(
         m_groups.begin(),
         transmission.GetGroups().size(),
         [&](const GroupLinks& group) { m_signals.Add(group, round.receiver.GetReachS()); });
-    const bool changes = m_channel.m_fading && m_channel.m_fading->GetDopplerHz() > 0;
+    const bool changes = m_fading && m_fading->GetDopplerHz() > 0;
     return round.receiver.EstimateSinr(m_signals) * (changes ? FADING_MARGIN : 1) >=
            round.hopelessSinr;
 }

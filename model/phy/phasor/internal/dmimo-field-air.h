@@ -118,6 +118,7 @@ class FieldAir : public ChannelObserver, public std::enable_shared_from_this<Fie
     bool m_hasAntennas{false};
     double m_leastNoiseWPerHz{0};
     double m_speedMps{0};
+    Ptr<const FadingModel> m_fading;
     Box m_senders{}; ///< all places from which anything was sent
 };
 

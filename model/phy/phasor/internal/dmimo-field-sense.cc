@@ -34,8 +34,7 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
     const double threshold = FromDb(phy.m_carrierSenseDb);
     const double noticed = phy.GetThresholds().frame / shape.preambleSymbols;
     const double matters = std::min(threshold, noticed) / 2;
-    const double leastW =
-        noiseW * std::min(threshold, noticed) / (m_channel.m_fading ? MOST_FADING_GAIN : 1);
+    const double leastW = noiseW * std::min(threshold, noticed) / (m_fading ? MOST_FADING_GAIN : 1);
     const Instant now(Simulator::Now());
     const Point position = m_index.Locate(radio, now).first;
     const double longestDelayS = GetLongestDelayS();
@@ -51,9 +50,7 @@ FieldAir::Sense(uint32_t radio, uint32_t band, Instant since)
         {
             return;
         }
-        m_signals.Start(
-            {phy.GetIndex(), radio, position, {}, noiseW, PeekPointer(m_channel.m_fading)},
-            now);
+        m_signals.Start({phy.GetIndex(), radio, position, {}, noiseW, PeekPointer(m_fading)}, now);
         const size_t groups = Gather(transmission, {position, position}, noiseW, 0);
         std::for_each_n(m_groups.begin(), groups, [this](const GroupLinks& group) {
             m_signals.Add(group);

@@ -71,8 +71,7 @@ HearTraining(const OfdmAir& air, double lateS, double offsetHz, double floor, ui
         const std::vector<Sample>& factors = sender.emission->ofdm->training;
         const std::vector<Sample> link =
             air.GetLink(sender, middle * OfdmSettings::SYMBOL_S, spacing);
-        const double radPerSymbol =
-            TWO_PI * (sender.paths.front()->GetOffsetHz() - offsetHz) * OfdmSettings::SYMBOL_S;
+        const double radPerSymbol = TWO_PI * (sender.offsetHz - offsetHz) * OfdmSettings::SYMBOL_S;
         for (size_t l = 0; l < std::min(factors.size(), grid.training.size()); ++l)
         {
             const std::complex<double> rotation =

@@ -308,7 +308,7 @@ PhasorReceiver::Measure(const Candidate& candidate, const ModeShape& shape)
         if (const auto sinr = detector.Measure(powers.GetSinr(), random))
         {
             lock.start = lock.branches.empty() ? lead.start : std::max(lock.start, lead.start);
-            lock.branches.push_back({lead.emission, lead.link.path, *sinr * powers.floorW, *sinr});
+            lock.branches.push_back({lead.emission, lead.tap, *sinr * powers.floorW, *sinr});
             lock.powerW += *sinr * powers.floorW;
         }
     }
@@ -342,7 +342,7 @@ PhasorReceiver::Decode(uint64_t id)
     {
         for (const Signal& signal : signals)
         {
-            if (signal.Lead().emission == branch.emission && signal.Lead().link.path == branch.path)
+            if (signal.Lead().emission == branch.emission && signal.Lead().tap == branch.tap)
             {
                 views.emplace_back(signal, signals, noiseW, shape, responses);
                 reception.estimates.push_back(

@@ -78,7 +78,7 @@ class PhasorReceiver
     struct Branch
     {
         Ptr<const Emission> emission;
-        uint32_t path;
+        uint32_t tap;
         double powerW; ///< as measured
         double sinr;   ///< as measured
     };
