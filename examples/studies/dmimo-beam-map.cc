@@ -128,7 +128,7 @@ main(int argc, char* argv[])
             }
         };
         Simulator::Schedule(link.period * cycles,
-                            [&] { dmimo::BeamStats::MapNextBurst(devices, places, keep); });
+                            [&] { dmimo::BeamStats::MapNextPilot(devices, places, keep); });
         RunCycles(link.period, cycles + 2, progress, trial, common.trials);
     }
 

@@ -85,6 +85,14 @@ CheckFlags(Study& study,
                                                   : "layout",
                              "2 to " + std::to_string(most) + " nodes" + why);
     }
+    if (common.file && study.nodes > common.file->GetNodeCount())
+    {
+        dmimo::Flags::Refuse("channelFile",
+                             "a file with all " + std::to_string(study.nodes) +
+                                 " nodes, but this has " +
+                                 std::to_string(common.file->GetNodeCount()) +
+                                 " in a row from --ns3::dmimo::FileLinkModel::FirstNode on");
+    }
     if (study.speedMps > 0 && study.speedMps < 0.001)
     {
         dmimo::Flags::Refuse("speed", "0, or 0.001 to 1000");

@@ -138,50 +138,66 @@ BeamStats::WatchLocks(const NetDeviceContainer& devices, uint32_t cycles)
 }
 
 void
-BeamStats::MapNextBurst(const NetDeviceContainer& devices,
+BeamStats::MapNextPilot(const NetDeviceContainer& devices,
                         const std::vector<Vector>& places,
                         const std::function<void(const std::vector<double>&)>& done)
 {
-    const Ptr<CoherentChannel> channel = detail::GetRadioChannel(devices.Get(0));
-    NS_ABORT_MSG_IF(channel->m_usesSamples, "A beam is mapped on the phasor back end only");
-    const double carrierHz =
-        detail::GetMac<detail::BeamformMac>(devices.Get(0))->GetPhy()->GetCarrierHz(0);
-    const uint32_t index = detail::GetPort(devices.Get(0), "MapNextBurst").GetIndex();
     // Plain pointers, since a node's own trace must not keep it alive.
-    const auto map = [=, air = PeekPointer(channel), receiver = PeekPointer(devices.Get(0))] {
-        const Instant now(Simulator::Now());
+    CoherentChannel* channel = PeekPointer(detail::GetRadioChannel(devices.Get(0)));
+    NetDevice* receiver = PeekPointer(devices.Get(0));
+    NS_ABORT_MSG_IF(channel->m_usesSamples, "A beam is mapped on the phasor back end only");
+    const Ptr<Mac> mac = detail::GetMac<detail::BeamformMac>(receiver);
+    const double carrierHz = mac->GetPhy()->GetCarrierHz(0);
+
+    // The air is noted in the middle of each burst. The receiver then tells that one was the beam.
+    struct Air
+    {
+        std::deque<CoherentChannel::Sent> sent;
+        Instant time;
+        bool isMapped{false};
+    };
+
+    const auto last = std::make_shared<Air>();
+    const auto onSend = [=](const TxTruth& truth) {
+        if (truth.band == 0 && !last->isMapped)
+        {
+            Simulator::Schedule(Seconds(truth.durationS / 2), [=] {
+                last->sent = channel->m_onAir;
+                last->time = Instant(Simulator::Now());
+            });
+        }
+    };
+    const auto onBeam = [=](uint32_t /* cycle */, double /* powerW */) {
+        if (last->sent.empty() || std::exchange(last->isMapped, true))
+        {
+            return;
+        }
         ProbePort probe;
         probe.device = receiver;
+        const uint32_t index = detail::GetPort(receiver, "MapNextPilot").GetIndex();
         std::vector<double> powersW;
         for (const Vector& place : places)
         {
             probe.mobility->SetPosition(place);
             std::complex<double> sum;
-            for (const CoherentChannel::Sent& sent : air->m_onAir)
+            for (const CoherentChannel::Sent& sent : last->sent)
             {
-                for (const detail::Arrival& path : air->Carry(sent, probe, index))
+                for (const detail::Arrival& path : channel->Carry(sent, probe, index))
                 {
-                    sum += sent.emission->carrierHz == carrierHz && path.IsActive(now)
-                               ? path.GetAmplitude(now)
-                               : 0;
+                    const bool counts =
+                        sent.emission->carrierHz == carrierHz && path.IsActive(last->time);
+                    sum += counts ? path.GetAmplitude(last->time) : 0;
                 }
             }
             powersW.push_back(std::norm(sum));
         }
         done(powersW);
     };
-    const auto waiting = std::make_shared<bool>(true);
     for (uint32_t i = 1; i < devices.GetN(); ++i)
     {
-        detail::WatchTruth(devices.Get(i),
-                           "TxBegin",
-                           Callback<void, const TxTruth&>([=](const TxTruth& truth) {
-                               if (truth.band == 0 && std::exchange(*waiting, false))
-                               {
-                                   Simulator::Schedule(Seconds(truth.durationS / 2), map);
-                               }
-                           }));
+        detail::WatchTruth(devices.Get(i), "TxBegin", Callback<void, const TxTruth&>(onSend));
     }
+    mac->TraceConnectWithoutContext("Strength", Callback<void, uint32_t, double>(onBeam));
 }
 
 const std::vector<BeamStats::Means>&

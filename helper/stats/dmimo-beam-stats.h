@@ -68,14 +68,14 @@ class BeamStats
     void WatchLocks(const NetDeviceContainer& devices, uint32_t cycles);
 
     /**
-     * Find the power that a beam brings to other places, in the middle of its next burst. An
+     * Find the power that a beam brings to other places, in the middle of its next pilot. An
      * isotropic antenna at each place adds up the amplitudes of all that is then on its carrier.
      *
      * @param devices a beamforming receiver and then its members, on the phasor back end
      * @param places where to look
      * @param done gets the power in watts at each place
      */
-    static void MapNextBurst(const NetDeviceContainer& devices,
+    static void MapNextPilot(const NetDeviceContainer& devices,
                              const std::vector<Vector>& places,
                              const std::function<void(const std::vector<double>&)>& done);
 

@@ -335,7 +335,8 @@ CoherentChannel::Carry(const Sent& sent, ChannelPort& port, uint32_t index)
                         0,
                         tap.dopplerHz,
                         tap.fading,
-                        static_cast<uint32_t>(arrivals.size())};
+                        static_cast<uint32_t>(arrivals.size()),
+                        sender};
         if (basebandHz * lateS != 0)
         {
             arrival.gain *= std::polar(1.0, CyclesToRad(-basebandHz * lateS));

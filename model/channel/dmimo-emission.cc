@@ -8,12 +8,41 @@
 #include "ns3/log.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 namespace ns3::dmimo::detail
 {
 
 NS_LOG_COMPONENT_DEFINE("DmimoEmission");
+
+namespace
+{
+
+/// @return exp(j 2 pi cycles) to double precision, in a fraction of std::polar's time
+std::complex<double>
+Rotate(double cycles)
+{
+    constexpr int STEPS = 256;
+    static const auto table = [] {
+        std::array<std::complex<double>, STEPS> phasors;
+        for (int step = 0; step < STEPS; ++step)
+        {
+            phasors[step] = std::polar(1.0, TWO_PI * step / STEPS);
+        }
+        return phasors;
+    }();
+    constexpr double ROUNDER = 0x1.8p52;
+    const double steps = STEPS * (cycles - ((cycles + ROUNDER) - ROUNDER));
+    const double whole = (steps + ROUNDER) - ROUNDER;
+    const double rad = TWO_PI / STEPS * (steps - whole);
+    const double square = rad * rad;
+    return table[static_cast<int>(whole) & (STEPS - 1)] *
+           std::complex<double>(1 - square * (1.0 / 2 - square * (1.0 / 24 - square * (1.0 / 720))),
+                                rad * (1 - square * (1.0 / 6 - square * (1.0 / 120))));
+}
+
+} // namespace
 
 double
 FrequencySlot::ShareIn(const FrequencySlot& other) const
@@ -52,8 +81,11 @@ ClockTrack::GetTimeErrorS(double sinceStartS) const
 {
     const double position = sinceStartS / m_knotS;
     const auto index = static_cast<size_t>(std::max(position, 0.0));
-    const double before = GetKnot(index);
-    return before + (GetKnot(index + 1) - before) * (position - index);
+    const bool known =
+        index + 1 < m_knots.size() && !std::isnan(m_knots[index] + m_knots[index + 1]);
+    const double before = known ? m_knots[index] : GetKnot(index);
+    return before +
+           ((known ? m_knots[index + 1] : GetKnot(index + 1)) - before) * (position - index);
 }
 
 double
@@ -159,7 +191,7 @@ Arrival::GetAmplitude(Instant time) const
 {
     const double sinceStartS = time.SecondsSince(start);
     const double cycles = emission->GetCycles(sinceStartS) + dopplerHz * sinceStartS;
-    std::complex<double> amplitude = gain * std::polar(1.0, CyclesToRad(cycles));
+    std::complex<double> amplitude = gain * Rotate(cycles);
     amplitude = emission->fadingHz > 0 ? amplitude * emission->GetEnvelope(sinceStartS) : amplitude;
     return fading ? amplitude * GetFade(time) : amplitude;
 }

@@ -127,6 +127,7 @@ struct Arrival
     double dopplerHz{0};         ///< from the two ends' motion
     Ptr<const TapFading> fading; ///< set only if the fading changes over time
     uint32_t tap{0};             ///< its index among the link's
+    uint32_t sender{0};          ///< the index on the channel of the radio that it left last
 
     /// @return the factor that `fading` puts on the gain
     std::complex<double> GetFade(Instant time) const

@@ -382,7 +382,7 @@ SimulatedPort::TracePilot(uint32_t band,
     {
         std::vector<Arrival> parts;
         for (const auto first = arrival;
-             arrival != arrivals.end() && arrival->emission == first->emission;
+             arrival != arrivals.end() && arrival->sender == first->sender;
              ++arrival)
         {
             arrival->Unfold(parts);

@@ -83,7 +83,8 @@ class Channels(StudyTest):
         self.assertIn("ends after 0.002", warnings[1])
         flags = [f"--channelFile={trace}", f"--{NS}Phy::CarrierHz=2.4e9"]
         self.assert_refused([*flags, f"--{NS}FileLinkModel::PastEnd=stop"], "ends after", "field")
-        self.assert_refused([*flags, "--nodes=3"], "has no node 2", "field")
+        self.assert_refused([*flags, "--nodes=3"], "but this has 2", "field")
+        self.assert_refused(flags, "has no node 2", "cascade")
         self.assert_refused([*flags, "--channel=uma"], "--channel", "field")
         self.assert_refused(["--channelFile=none.csv"], "--channelFile", "field")
         self.assert_refused(["--channel=uma", "--nodes=5000"], "--nodes", "field")
@@ -114,7 +115,7 @@ class Channels(StudyTest):
         self.write("still.tcl", still)
         self.write("moving.tcl", still + '$ns_ at 0 "$node_(4) setdest 0 1000 15"\n')
         flags = ("--nodes=4", "--subcarriers=72", "--snrDb=20", "--channel=tdl-a",
-                 "--duration=2s")
+                 "--duration=2s", "--feedbackBits=16")
         still_db, moving_db, shaken_db = (
             self.run_study("dbs", *flags, f"--movement={name}.tcl", f"--dopplerHz={hz}")[0]["lossDb"]
             for name, hz in (("still", 0), ("moving", 0), ("still", 40)))

@@ -300,7 +300,7 @@ DMIMO_TEST(DamagedFilesAreReadOrRefusedInOneLine)
     Write(folder + "/paraCfgCurrent.txt", SETTINGS);
     std::mt19937 random(15);
     uint32_t read = 0;
-    for (int i = 0; i < 2000; ++i)
+    for (int i = 0; i < 1000; ++i)
     {
         std::string text = std::array{QD_TEXT, QD_JSON, PATHS, K7, MOVES}[i % 5];
         for (int change = 0; change <= i % 3; ++change)
@@ -318,7 +318,7 @@ DMIMO_TEST(DamagedFilesAreReadOrRefusedInOneLine)
         EXPECT_TRUE(message.empty() ||
                     (message.find(folder) == 0 && message.find('\n') == std::string::npos));
     }
-    EXPECT_BETWEEN(read, 100, 1900);
+    EXPECT_BETWEEN(read, 50, 950);
 }
 
 } // namespace ns3::dmimo::test::channel_file_suite

@@ -15,8 +15,9 @@ namespace ns3::dmimo::detail
  * it, on to one near the receiver, and from there to the receiver. Its length gives its delay, its
  * phase at any carrier, and its Doppler shift. The model has no path loss.
  *
- * The scatterers form layers, each a square lattice with a random offset and angle. A radio sees at most one
- * of each layer, and the two that a link's ends see in a layer make a path. So nothing is stored.
+ * The scatterers form layers, each a square lattice with a random offset and angle. A radio sees at
+ * most one of each layer, and the two that a link's ends see in a layer make a path. So nothing is
+ * stored.
  */
 class GeometricLinkModel : public SpatialLinkModel
 {
@@ -100,8 +101,9 @@ GeometricLinkModel::Look(const RadioLink::End& end, uint64_t layer, double radiu
     const std::complex<double> pitchM =
         std::complex<double>(1, slope) * (2 * radiusM / std::sqrt(1 + slope * slope));
     const std::complex<double> offset{lattice.Uniform(), lattice.Uniform()};
-    const std::complex<double> place =
-        std::complex<double>(end.position.x, end.position.y) * std::conj(pitchM) / std::norm(pitchM) - offset;
+    const std::complex<double> place = std::complex<double>(end.position.x, end.position.y) *
+                                           std::conj(pitchM) / std::norm(pitchM) -
+                                       offset;
     const int64_t column = std::llround(place.real());
     const int64_t row = std::llround(place.imag());
     const std::complex<double> ground = (std::complex<double>(column, row) + offset) * pitchM;

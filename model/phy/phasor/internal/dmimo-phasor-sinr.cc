@@ -93,6 +93,16 @@ BranchView::BranchView(const Signal& wanted,
             m_interferers.push_back({&signal, alike, share});
         }
     }
+    if (wanted.GetChangeRateHz() > 0)
+    {
+        // Two copies reach twice their summed power. More are too seldom in phase to count so.
+        double sumW = 0;
+        for (const Arrival* part : wanted.parts)
+        {
+            sumW += std::max(std::norm(part->gain), part->startPowerW);
+        }
+        m_beatW = std::min(PeakPowerW(wanted), 2 * sumW);
+    }
     if (wanted.parts.size() == 1)
     {
         return;
@@ -170,7 +180,7 @@ BranchView::GetPowers(double intoS) const
     return {wantedW, seen.noise + m_noiseShare * seen.strongest};
 }
 
-void
+double
 BranchView::AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) const
 {
     Interference<double, double> seen{m_noiseW, m_noiseShare};
@@ -178,12 +188,7 @@ BranchView::AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) c
     const double floorW =
         seen.strongest > 0 ? mode.GetFloorW(seen.noise, seen.strongest) : seen.noise;
     m_responses->capture.Add(powers, seen.strongest, floorW, sinrs);
-}
-
-double
-BranchView::GetPeakSnr() const
-{
-    return m_wanted->GetChangeRateHz() > 0 ? PeakPowerW(*m_wanted) / m_noiseW : 0;
+    return m_beatW / floorW;
 }
 
 double
@@ -249,18 +254,18 @@ FollowSinr(const std::vector<BranchView>& branches, const Mode& mode, double dur
     const ModeShape shape = mode.GetShape();
     std::vector<double> edgesS;
     double changeRateHz = 0;
-    double peakSnr = 0;
     for (const BranchView& branch : branches)
     {
         branch.AppendEdges(edgesS);
         changeRateHz = std::max(changeRateHz, branch.GetChangeRateHz());
-        peakSnr += branch.GetPeakSnr();
     }
+    double beatSinr = 0;
     const auto getSinr = [&](double intoS) {
+        beatSinr = 0;
         ToneSinrs<double> tones;
         for (const BranchView& branch : branches)
         {
-            branch.AddSinrs(intoS, mode, tones);
+            beatSinr += branch.AddSinrs(intoS, mode, tones);
         }
         double sinr = 0;
         tones.Combine(sinr);
@@ -274,11 +279,10 @@ FollowSinr(const std::vector<BranchView>& branches, const Mode& mode, double dur
         durationS,
         shape.symbolRateHz,
         [&](double middleS, double lengthS) {
-            // At a high SNR, a null is narrower than a step. A step that may hold one is
-            // divided.
+            // At a high SINR, a null is narrower than a step. A step that may hold one is divided.
             const double symbols = lengthS * shape.symbolRateHz;
             const double sinr = getSinr(middleS);
-            const double swing = peakSnr * std::pow(TWO_PI * changeRateHz * lengthS / 2, 2);
+            const double swing = beatSinr * std::pow(TWO_PI * changeRateHz * lengthS / 2, 2);
             const int count = swing > NULL_SNR && swing > sinr
                                   ? std::clamp<double>(symbols, 1, MOST_NULL_STEPS)
                                   : 1;

@@ -47,11 +47,11 @@ class BranchView
     /// @return the wanted power, and the noise plus interference
     MeanPowers GetPowers(double intoS) const;
 
-    /// Add the SNRs that would cause as many bit errors as the noise and interference do.
-    void AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) const;
-
-    /// @return the SNR that the copies would give in phase, or 0 if they cannot cancel
-    double GetPeakSnr() const;
+    /**
+     * Add the SNRs that would cause as many bit errors as the noise and interference do.
+     * @return the SINR that the copies' beats can reach, or 0 if they cannot cancel
+     */
+    double AddSinrs(double intoS, const Mode& mode, ToneSinrs<double>& sinrs) const;
 
     double GetChangeRateHz() const;
 
@@ -72,6 +72,7 @@ class BranchView
     const Signal* m_wanted;
     const Responses* m_responses;
     double m_timingS{0};
+    double m_beatW{0};                        ///< See AddSinrs().
     std::vector<CopyShares<double>> m_shares; ///< of the wanted signal's parts, if it has several
     std::vector<Interferer> m_interferers;
     double m_noiseW;
