@@ -87,6 +87,34 @@ Flat(std::complex<double> weight)
     return weights;
 }
 
+DMIMO_TEST(AnAliasOfTheFrequencyIsNotConfirmed)
+{
+    // The first reference symbols are five symbols apart, and cannot tell 2.8 kHz from 0.
+    for (const bool waveform : GetBackEnds())
+    {
+        OfdmBench bench(waveform);
+        const Radio& sender = bench.Add(20);
+        const Radio& receiver = bench.Add();
+        std::vector<double> offsetsHz;
+        for (const int period : {0, 1, 2})
+        {
+            sender.phy->TransmitOfdm(
+                {bench.format, {{bench.MakeFrame(0, 1)}}, OfdmBench::GetStart(period)});
+            OfdmRxRequest request{bench.format, 0, 0, OfdmBench::GetStart(period)};
+            request.offsetHz = 2800.0 * (period - 1);
+            receiver.phy->ReceiveOfdm(request, [&](const OfdmReport& report) {
+                offsetsHz.push_back(report.offsetHz);
+            });
+        }
+        OfdmBench::Run(3);
+        EXPECT_EQUAL(offsetsHz.size(), waveform ? 3 : 1); // the phasor one has to search again
+        for (const double offsetHz : offsetsHz)
+        {
+            EXPECT_NEAR(offsetHz, 0, 5);
+        }
+    }
+}
+
 DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
 {
     // The senders are a quarter of a wavelength apart on the line between the users, so the

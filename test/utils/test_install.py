@@ -23,6 +23,7 @@ WHOLE_PROGRAMS = {
     "extending/steering.md": 2,
     "extending/relay-policy.md": 2,
     "extending/back-end.md": 2,
+    "extending/link-model.md": 2,
 }
 
 # What the other snippets take for granted.
@@ -90,6 +91,9 @@ class Installed(OutsideTest):
         self.assertTrue(0 < alone < 50 and together > 150, (alone, together))
 
         self.assertEqual(self.call("./back-end"), "114 bytes arrived\n")
+        self.assertAlmostEqual(  # over a plane earth
+            float(self.call("./link-model").split("=")[1]),
+            20 * math.log10(2 * math.sin(2 * math.pi * 10 * 2 / 2000 * 915e6 / 299792458)), 2)
         self.assertRegex(self.call("./relay-policy"), r"reached=39 silent=[1-9]")
         self.assertEqual(self.call("./relay-policy", "--EdgePolicy::MaxSinrDb=100"),
                          "reached=39 silent=0\n")

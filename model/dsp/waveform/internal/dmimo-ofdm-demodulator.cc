@@ -284,11 +284,18 @@ OfdmDemodulator::Find(double start, size_t search, double offsetHz)
     {
         return std::nullopt;
     }
-    // In a deep fade this step would lead the next to an alias, where the expected offset does not.
     const double noiseShare =
         m_grid.settings.subcarriers * m_grid.smoother->GetNoiseGain() / (2 * m_symbolSnr);
-    Tune({m_grid.references[0], m_grid.references[1]},
-         search > 0 ? 0 : 3 * std::sqrt((1 + noiseShare) / m_symbolSnr));
+    const double errorRad = std::sqrt((1 + noiseShare) / m_symbolSnr);
+    const std::vector<uint32_t> first{m_grid.references[0], m_grid.references[1]};
+    if (search == 0)
+    {
+        // The reference symbols confirm an alias of the offset, which a tracker would keep for
+        // ever.
+        Tune({0, 1}, std::max(TWO_PI / 2 / (first[1] - first[0]), 4 * errorRad));
+    }
+    // In a deep fade this step would lead the next to an alias, where the expected offset does not.
+    Tune(first, search > 0 ? 0 : 3 * errorRad);
     Tune(m_grid.references);
     Estimate();
     return m_start;
