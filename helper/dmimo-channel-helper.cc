@@ -13,6 +13,7 @@
 #include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
+#include "ns3/three-gpp-propagation-loss-model.h"
 
 namespace ns3::dmimo
 {
@@ -144,6 +145,15 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
         NS_LOG_WARN("The channel has no loss model, so the SNR does not depend on distance");
         return std::nullopt;
     }
+
+    for (Ptr<PropagationLossModel> each = loss; each; each = each->GetNext())
+    {
+        NS_ABORT_MSG_IF(
+            DynamicCast<ThreeGppPropagationLossModel>(each),
+            "ns-3's 3GPP loss models are drawn for each pair of nodes, so no distance can be found "
+            "for an SNR. Place the nodes yourself, or use ChannelHelper::Preset()");
+    }
+    detail::WarnOfDirections(device);
 
     const Ptr<AntennaModel> antenna = static_cast<const detail::ChannelPort*>(port)->GetAntenna();
     const double forwardDb = antenna ? antenna->GetGainDb(Angles(Vector(1, 0, 0))) : 0;

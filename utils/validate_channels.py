@@ -120,8 +120,8 @@ def check_diameters(build: Path) -> Iterator[Row]:
                  for correlated in ("true", "false")]
         yield compare("Share of packets that cross three clusters of 4, by their diameter", case,
                       [get_delivery(run_case(build, "cascade", *each, "--hops=3", "--packets=1",
-                                             "--trials=100")) for each in flags], 0.05)
-        stations = [run_case(build, "dbs", *each, "--trials=10", "--duration=200ms")
+                                             "--trials=200")) for each in flags], 0.05)
+        stations = [run_case(build, "dbs", *each, "--trials=20", "--duration=400ms")
                     for each in flags]
         yield compare("Goodput of a base station of 10, by its diameter, in Mb/s", case,
                       [[1e-6 * (run["goodputBps"] or 0) * run["begunShare"] for run in runs]

@@ -61,11 +61,13 @@ def compare(build: Path, folder: Path, name: str) -> Row:
                     (folder / "Input/paraCfgCurrent.txt").read_text().splitlines() if line.strip())
     carrier_hz = float(settings.get("carrierFrequency", 60e9))
     step_s = float(settings["totalTimeDuration"]) / int(settings["numberOfTimeDivisions"])
+    # With this setting the file's phases hold the delays' too, and with the opposite sign.
+    turning_hz = carrier_hz * (2 if settings.get("enablePhaseOutput") == "1" else 1)
     questions = ""
     expected = []
     for (tx, rx), steps in read_links(folder / "Output/Ns3/QdFiles").items():
         for number, step in enumerate(steps):
-            rays = [cmath.rect(10 ** (gain / 20), phase - 2 * math.pi * carrier_hz * delay)
+            rays = [cmath.rect(10 ** (gain / 20), phase - 2 * math.pi * turning_hz * delay)
                     for delay, gain, phase in zip(*step)]
             questions += f"{tx} {rx} {(number + 0.5) * step_s!r} {carrier_hz!r}\n"
             expected += [10 * math.log10(power) if rays else -math.inf

@@ -299,9 +299,14 @@ main(int argc, char* argv[])
     results.Commit();
 
     PrintTable(study, frequency, time);
-    if (common.file)
+    if (common.diameterM > 0)
     {
-        std::printf("The absolute time errors include any delays that the channel's file has.\n");
+        std::printf("The SNR flags hold between the clusters' centres.\n");
+    }
+    if (!common.IsOwn())
+    {
+        std::printf(
+            "The absolute time errors include the paths' delays beyond the straight line's.\n");
     }
     common.PrintFooter(results);
     return 0;

@@ -364,6 +364,11 @@ main(int argc, char* argv[])
     study.progress.Update(1);
     Report(study, results);
     results.Commit();
+    if (common.file && study.layout.empty())
+    {
+        std::printf("The file has no positions, so the corners, the distances and the map are "
+                    "those of a made-up grid. --layout gives the real ones.\n");
+    }
     common.PrintFooter(results, false);
     return 0;
 }

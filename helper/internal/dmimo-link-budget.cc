@@ -9,8 +9,30 @@
 
 #include "ns3/simulator.h"
 
+#include <iostream>
+#include <utility>
+
 namespace ns3::dmimo::detail
 {
+
+void
+WarnOfDirections(Ptr<NetDevice> device)
+{
+    const Ptr<AntennaModel> antenna =
+        static_cast<ChannelPort&>(GetPort(device, "Setting an SNR")).GetAntenna();
+    static bool warned = false;
+    for (const Vector& way : {Vector(-1, 0, 0), Vector(0, 1, 0), Vector(1, 0, 1)})
+    {
+        if (antenna && GetRadioChannel(device)->GetLinkModel() &&
+            antenna->GetGainDb(Angles(way)) != antenna->GetGainDb(Angles(Vector(1, 0, 0))) &&
+            !std::exchange(warned, true))
+        {
+            std::cerr << "warning: a mean SNR counts the antennas' gains along the link, which "
+                         "paths from other directions do not get"
+                      << std::endl;
+        }
+    }
+}
 
 double
 GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t band)
@@ -20,6 +42,7 @@ GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t b
         NS_ABORT_MSG_UNLESS(device->GetNode()->GetObject<MobilityModel>(),
                             "Setting an SNR needs a position: install a mobility model on node "
                                 << device->GetNode()->GetId());
+        WarnOfDirections(device);
     }
     SimulatedPort& sender = GetPort(from, "Setting an SNR");
     SimulatedPort& receiver = GetPort(to, "Setting an SNR");

@@ -11,6 +11,9 @@ namespace ns3::dmimo::detail
 /// @return a simulated device's noise in one symbol rate of a band
 double GetNoiseDbm(Ptr<NetDevice> device, uint32_t band);
 
+/// Warn once in a program if a device has a directional antenna on a channel with a LinkModel.
+void WarnOfDirections(Ptr<NetDevice> device);
+
 /// @return what one device receives in a band of a power that another sends, before fading
 double GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t band);
 

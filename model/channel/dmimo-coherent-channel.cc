@@ -33,15 +33,6 @@ AntennaGainDb(const Ptr<AntennaModel>& antenna, const Vector& direction)
     return antenna && direction.GetLength() > 0 ? antenna->GetGainDb(Angles(direction)) : 0;
 }
 
-/// @return by what factor an antenna's amplitude in a tap's direction exceeds that along the link
-double
-GetAntennaFactor(const Ptr<AntennaModel>& antenna, const Vector& direction, const Vector& along)
-{
-    return antenna && direction.GetLength() > 0
-               ? FromDb((AntennaGainDb(antenna, direction) - AntennaGainDb(antenna, along)) / 2)
-               : 1;
-}
-
 bool
 HasEnded(const Emission& emission)
 {
@@ -298,9 +289,14 @@ CoherentChannel::Carry(const Sent& sent, ChannelPort& port, uint32_t index)
                          GetSpeedMps()};
     m_taps.clear();
     m_links ? m_links->GetTaps(link, m_taps) : m_echoes->GetTaps(link, m_taps);
-    const std::complex<double> gain =
-        emission->weight *
-        FromDb((GetReceivedDbm(m_loss, source, port, emission->powerDbm) - 30) / 2);
+
+    // The paths of a link model each meet the antennas in a direction of their own.
+    const double powerDbm = emission->powerDbm;
+    const double receivedDbm =
+        !m_links ? GetReceivedDbm(m_loss, source, port, powerDbm)
+        : m_loss ? m_loss->CalcRxPower(powerDbm, link.from.mobility, link.to.mobility)
+                 : powerDbm;
+    const std::complex<double> gain = emission->weight * FromDb((receivedDbm - 30) / 2);
 
     // A constant speed gives the delay exactly, where GetDelay() would round it to a tick.
     const Vector along = link.to.position - link.from.position;
@@ -322,21 +318,27 @@ CoherentChannel::Carry(const Sent& sent, ChannelPort& port, uint32_t index)
     for (const LinkTap& tap : m_taps)
     {
         NS_ABORT_MSG_UNLESS(tap.delayS >= 0 && tap.delayS < 1e9 &&
-                                std::isfinite(std::norm(tap.gain) + tap.dopplerHz),
+                                std::isfinite(std::norm(gain * tap.gain) + tap.dopplerHz),
                             "The link from node " << link.from.node << " to node " << link.to.node
                                                   << " has a tap with the delay " << tap.delayS
-                                                  << " s, the gain " << tap.gain
+                                                  << " s, the amplitude " << gain * tap.gain
                                                   << " and the Doppler shift " << tap.dopplerHz);
         const double lateS = tap.delayS - directS;
         Arrival arrival{emission,
                         direct.PlusSeconds(lateS),
-                        gain * tap.gain * GetAntennaFactor(sending, tap.departure, along) *
-                            GetAntennaFactor(receiving, tap.arrival, back),
+                        gain * tap.gain,
                         0,
                         tap.dopplerHz,
                         tap.fading,
                         static_cast<uint32_t>(arrivals.size()),
                         sender};
+        if (m_links && (sending || receiving))
+        {
+            arrival.gain *=
+                FromDb((AntennaGainDb(sending, tap.departure == Vector() ? along : tap.departure) +
+                        AntennaGainDb(receiving, tap.arrival == Vector() ? back : tap.arrival)) /
+                       2);
+        }
         if (basebandHz * lateS != 0)
         {
             arrival.gain *= std::polar(1.0, CyclesToRad(-basebandHz * lateS));

@@ -226,39 +226,39 @@ DMIMO_TEST(NearCarriersShareOneImpulseResponse)
     }
 }
 
-DMIMO_TEST(ScenariosHaveTheStandardsLossAtEachCarrier)
+DMIMO_TEST(ScenariosHaveNs3sLossAtEachCarrier)
 {
-    // Table 7.4.1-1, at 200 m on the ground between heights of 25 or 10 m, and 1.5 m.
-    const double umaM = std::hypot(200, 23.5);
-    const double umiM = std::hypot(200, 8.5);
-    for (const double ghz : {3.5, 28.0})
-    {
-        const double lg = std::log10(ghz);
-        for (const auto& [preset, condition, mastM, lossDb] :
-             {std::tuple{"uma", "los", 25.0, 28 + 22 * std::log10(umaM) + 20 * lg},
-              {"uma", "nlos", 25, 13.54 + 39.08 * std::log10(umaM) + 20 * lg},
-              {"umi", "nlos", 10, 22.4 + 35.3 * std::log10(umiM) + 21.3 * lg},
-              {"umi", "nlos", 12, 22.4 + 35.3 * std::log10(std::hypot(200, 10.5)) + 21.3 * lg}})
-        {
-            const Ptr<LinkModel> model = Make(preset);
-            model->SetAttribute("Condition", StringValue(condition));
-            model->SetAttribute("Shadowing", BooleanValue(false));
-            const RadioLink link{{{0, 0, mastM}}, {{200, 0, 1.5}}, ghz * 1e9};
-            EXPECT_NEAR(Profile(model, link).gainDb, -lossDb, 1e-6);
-            EXPECT_NEAR(model->GetMeanGainDb(link), -lossDb, 1e-6);
-        }
-    }
-
-    // ns-3 would give infinities on the ground or in one place, and random losses between masts.
-    for (const char* preset : {"rma", "uma", "umi", "indoor"})
+    for (const auto& [preset, type, mastM] : {std::tuple{"rma", "Rma", 35.0},
+                                              {"uma", "Uma", 25},
+                                              {"umi", "UmiStreetCanyon", 10},
+                                              {"indoor", "IndoorOffice", 3}})
     {
         const Ptr<LinkModel> model = Make(preset);
-        EXPECT_BETWEEN(model->GetMeanGainDb({{}, {}, CARRIER_HZ}), -60, -30);
-        const RadioLink masts{{{0, 0, 25}}, {{400, 0, 22}}, 0.9e9};
-        const double gainDb = model->GetMeanGainDb(masts);
-        for (int i = 0; i < 20; ++i)
+        EXPECT_BETWEEN(model->GetMeanGainDb({{}, {}, CARRIER_HZ}), -60, -30); // in one place
+        model->SetAttribute("Shadowing", BooleanValue(false));
+        for (int i = 0; i < 64; ++i)
         {
-            EXPECT_EQUAL(model->GetMeanGainDb(masts), gainDb);
+            const bool los = i % 2 == 0;
+            const RadioLink link{{{12 * std::pow(1.1, i), 0, 1.5 + i % 3 / 2.0}},
+                                 {{0, 0, i % 8 < 6 ? mastM : 2.5}},
+                                 i % 4 < 2 ? 0.7e9 : 28e9};
+            const auto condition = ObjectFactory(los ? "ns3::AlwaysLosChannelConditionModel"
+                                                     : "ns3::NeverLosChannelConditionModel")
+                                       .Create();
+            const auto theirs =
+                ObjectFactory(std::string("ns3::ThreeGpp") + type + "PropagationLossModel",
+                              "Frequency",
+                              DoubleValue(link.carrierHz),
+                              "ShadowingEnabled",
+                              BooleanValue(false),
+                              "ChannelConditionModel",
+                              PointerValue(condition))
+                    .Create<PropagationLossModel>();
+            const double gainDb =
+                theirs->CalcRxPower(0, Stand(link.from.position), Stand(link.to.position));
+            model->SetAttribute("Condition", StringValue(los ? "los" : "nlos"));
+            EXPECT_NEAR(Profile(model, link).gainDb, gainDb, 1e-6);
+            EXPECT_NEAR(model->GetMeanGainDb(link), gainDb, 1e-6);
         }
     }
 }
@@ -445,14 +445,14 @@ DMIMO_TEST(AUsersTapsReachBothBackEnds)
         const Radio& sender = bench.Add(45);
         const Radio& receiver = bench.Add();
         const Radio& unreached = bench.Add();
-        receiver.mobility->SetPosition({10, 0, 0});
-        // Along the link this antenna is 3 dB down, and toward the paths it has its full gain.
+        receiver.mobility->SetPosition({0, -10, 0});
+        // This antenna has a null along the link, and its full gain toward the paths.
         sender.port->SetAttribute(
             "Antenna",
             PointerValue(CreateObjectWithAttributes<CosineAntennaModel>("Orientation",
                                                                         DoubleValue(90),
                                                                         "HorizontalBeamwidth",
-                                                                        DoubleValue(180))));
+                                                                        DoubleValue(30))));
         sender.Send(1e-3);
         Simulator::Run();
         REQUIRE(receiver.reports.size() == 1);

@@ -146,6 +146,17 @@ DMIMO_TEST(EveryFormatOfRaysGivesTheSameTaps)
     EXPECT_EQUAL(GetTaps(told, 0, 1, 0.01).size(), 1);
 }
 
+DMIMO_TEST(PhasesThatHoldTheDelaysAreNotCountedTwice)
+{
+    // With this setting, the Q-D software adds 2 pi distance / wavelength, here a quarter of a
+    // cycle.
+    const std::string folder = CreateTempDirFilename("phases");
+    Write(folder + "/paraCfgCurrent.txt", "enablePhaseOutput\t1\nnumberOfTimeDivisions\t1\n");
+    const auto model =
+        Read(Write(folder + "/Tx0Rx1.txt", "1\n1.00041666667e-8\n-70\n1.5707963\n0\n0\n0\n0\n"));
+    EXPECT_NEAR(std::arg(GetTaps(model, 0, 1, 0).at(0).gain), -PI / 2, 1e-6);
+}
+
 DMIMO_TEST(APathsDopplerShiftTurnsItsPhase)
 {
     const auto model = Read(Write(CreateTempDirFilename("d.csv"),
@@ -213,6 +224,7 @@ DMIMO_TEST(BadChannelFilesNameTheirLineAndCause)
              {"tx,rx,gain_db\n0,1,-80\n0,1,-81\n", "line 3: this link has a gain"},
              {"tx,rx,gain_db\n0,1.5,-80\n", "line 2: a node is a whole number"},
              {"tx,rx,gain_db,delay,phase_rad\n0,1,-80,5,0\n", "its unit, as in delay_s"},
+             {"t,tx,rx,gain_db\n0,0,1,-80\n", "its unit, as in time_s"},
              {"tx,rx,gain_db,delay_s\n0,1,-80,1e-6\n", "phase_rad together"},
              {"tx,rx,gain_db,delay_s,phase_rad\n0,1,-80,35,0\n", "line 2: a delay must be"},
              {"tx,rx,gain_db,carrier_hz\n0,1,-80,2405\n", "line 2: a carrier is"},

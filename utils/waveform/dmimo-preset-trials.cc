@@ -50,17 +50,21 @@ FindThresholdDb(bool waveform,
                 Ptr<Mode> mode,
                 uint64_t seed)
 {
-    constexpr uint32_t FRAMES = 800;
+    constexpr uint32_t FRAMES = 2000;
     const auto channel = CreatePreset(preset, SURROUNDINGS_HZ);
     LinkTrial trial(waveform, mode, {"", 0, 20, {}}, seed, channel);
     trial.PlaceSender(site);
     const Ptr<LinkModel> links = channel->GetLinkModel();
     const auto loss = channel->GetPropagationLossModel();
     const auto origin = CreateObject<ConstantPositionMobilityModel>();
-    const auto mast =
-        CreateObjectWithAttributes<ConstantPositionMobilityModel>("Position", VectorValue(site));
+    const auto mast = CreateObject<ConstantPositionMobilityModel>();
+    mast->SetPosition(site);
     int64_t stream = 1000000 * seed;
+    Time next;
     return FindTenPercentLoss(15, FRAMES, [&](double snrDb) {
+        // The back ends take different times over a frame, but must meet the same fades.
+        Simulator::Stop((next += MilliSeconds(100)) - Simulator::Now());
+        Simulator::Run();
         links->AssignStreams(++stream);
         std::vector<LinkTap> taps;
         links->GetTaps({{site}, {}, 915e6}, taps);

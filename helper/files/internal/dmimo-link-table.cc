@@ -134,7 +134,7 @@ ParseLinkTable(const std::string& path, std::string_view text)
          {{"delay_s", 1}, {"delay_us", 1e-6}, {"delay_ns", 1e-9}, {"delay", 0}},
          {{"phase_rad", 1}, {"phase_deg", M_PI / 180}, {"phase", 0}},
          {{"doppler_hz", 1}, {"doppler", 0}},
-         {{"time_s", 1}, {"time_ms", 1e-3}, {"time", 0}, {"timestamp", 0}},
+         {{"time_s", 1}, {"time_ms", 1e-3}, {"time", 0}, {"timestamp", 0}, {"t", 0}, {"step", 0}},
          {{"carrier_hz", 1},
           {"carrier_mhz", 1e6},
           {"frequency_hz", 1},
@@ -144,10 +144,10 @@ ParseLinkTable(const std::string& path, std::string_view text)
     std::vector<WantedColumn> wanted;
     for (const UnitNames& column : columns)
     {
-        wanted.push_back({{}, wanted.size() <= GAIN});
+        wanted.push_back({{}, wanted.size() <= GAIN, {{}}});
         for (const auto& [name, factor] : column)
         {
-            wanted.back().names.push_back(name);
+            (factor != 0 ? wanted.back().names : wanted.back().fallbacks[0]).push_back(name);
         }
     }
     const Table table = ParseTable(path, text, wanted, false);

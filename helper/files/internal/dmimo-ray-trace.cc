@@ -7,6 +7,7 @@
 #include "ns3/dmimo-json-input.h"
 #include "ns3/dmimo-table-header.h"
 #include "ns3/dmimo-text.h"
+#include "ns3/dmimo-units.h"
 
 #include <filesystem>
 
@@ -60,12 +61,16 @@ class RayTrace
         {
             fail(0, "this link is listed twice");
         }
-        m_steps = m_steps > 0 ? m_steps : steps.size();
+        // With a step of the user's, the first link tells how many there are.
+        m_steps =
+            m_steps == 0 || (m_isStepGiven && m_record.links.size() == 1) ? steps.size() : m_steps;
         if (steps.size() != m_steps || steps.empty())
         {
             fail(steps.size(),
                  "this link has " + std::to_string(steps.size()) + " steps, but the trace has " +
-                     std::to_string(m_steps));
+                     std::to_string(m_steps) +
+                     ". For nodes with several arrays use the JSON; for a shortened trace, set "
+                     "ns3::dmimo::FileLinkModel::Step");
         }
         if (m_steps > 1 && !(m_stepS > 0))
         {
@@ -101,9 +106,11 @@ class RayTrace
     void ReadSettings()
     {
         const std::string whole = ReadTableText(m_settingsPath);
+        // These start as the software's own defaults, or as 0 for unknown.
         std::map<std::string, double> numbers{{"numberOfTimeDivisions", 0},
                                               {"totalTimeDuration", 0},
-                                              {"carrierFrequency", 0}};
+                                              {"enablePhaseOutput", 0},
+                                              {"carrierFrequency", 60e9}};
         size_t line = 1;
         for (std::string_view text = whole; !text.empty(); ++line)
         {
@@ -119,6 +126,7 @@ class RayTrace
         }
         m_steps = static_cast<size_t>(numbers["numberOfTimeDivisions"]);
         m_carrierHz = numbers["carrierFrequency"];
+        m_addedHz = numbers["enablePhaseOutput"] > 0 ? m_carrierHz : 0;
         m_stepS = m_stepS > 0 || m_steps == 0 ? m_stepS : numbers["totalTimeDuration"] / m_steps;
     }
 
@@ -134,7 +142,9 @@ class RayTrace
         }
         for (size_t ray = 0; ray < rays; ++ray)
         {
-            ChannelRecord::Path path{lists[0][ray], lists[1][ray], lists[2][ray]};
+            ChannelRecord::Path path{lists[0][ray],
+                                     lists[1][ray],
+                                     lists[2][ray] - CyclesToRad(m_addedHz * lists[0][ray])};
             for (size_t i = 0; i < path.angles.size(); ++i)
             {
                 path.angles[i] = lists[3 + i].empty() ? NAN : lists[3 + i][ray];
@@ -154,6 +164,8 @@ class RayTrace
     double m_stepS;
     size_t m_steps{0};
     double m_carrierHz{0};
+    double m_addedHz{0}; ///< The file's phases hold this times the delay, in cycles.
+    bool m_isStepGiven{m_stepS > 0};
     ChannelRecord m_record;
 };
 
@@ -352,8 +364,12 @@ ReadQdFolder(const std::string& path, double stepS)
     for (const char* below : {"", "QdFiles", "Ns3/QdFiles", "Output/Ns3/QdFiles"})
     {
         const fs::path folder = fs::path(path) / below;
-        std::map<std::string, std::pair<uint32_t, uint32_t>> files;
         std::error_code error;
+        if (const fs::path json = folder / "qdOutput.json"; fs::exists(json, error))
+        {
+            return ParseQdJson(json.string(), ReadTableText(json.string()), stepS);
+        }
+        std::map<std::string, std::pair<uint32_t, uint32_t>> files;
         for (fs::directory_iterator each(folder, error); !error && each != fs::end(each);
              each.increment(error))
         {
@@ -370,10 +386,6 @@ ReadQdFolder(const std::string& path, double stepS)
                 AddQdText(file, nodes, trace);
             }
             return trace.Finish();
-        }
-        if (const fs::path json = folder / "qdOutput.json"; fs::exists(json, error))
-        {
-            return ParseQdJson(json.string(), ReadTableText(json.string()), stepS);
         }
     }
     FailAt(path, 0, "this folder has no QdFiles with qdOutput.json, or Tx0Rx1.txt and the like");

@@ -116,6 +116,7 @@ MatrixLinkModel::GetTaps(const RadioLink& link, std::vector<LinkTap>& taps)
         drawn = {matrix, leaving.position, arriving.position};
     }
 
+    const double drawnS = CalculateDistance(drawn.departure, drawn.arrival) / link.speedMps;
     DoubleValue modelHz(link.carrierHz);
     model->GetAttributeFailSafe("Frequency", modelHz);
     const double cyclesPerM = link.carrierHz / link.speedMps;
@@ -140,7 +141,7 @@ MatrixLinkModel::GetTaps(const RadioLink& link, std::vector<LinkTap>& taps)
             direct.delayS + delaysS.at(n) - *std::min_element(delaysS.begin(), delaysS.end());
         const double cycles =
             shorten(leaving.position - drawn.departure, arriving.position - drawn.arrival) -
-            (link.carrierHz - modelHz.Get()) * (delayS - direct.delayS);
+            (link.carrierHz - modelHz.Get()) * (delayS - direct.delayS + drawnS);
         taps.push_back(
             {delayS,
              DMIMO_MATRIX_GAIN(matrix->m_channel, n) * std::polar(1.0, CyclesToRad(cycles)),

@@ -6,10 +6,7 @@
 
 #include "ns3/abort.h"
 #include "ns3/boolean.h"
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/enum.h"
-#include "ns3/object-factory.h"
-#include "ns3/three-gpp-propagation-loss-model.h"
 
 #include <algorithm>
 
@@ -17,8 +14,9 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * The scenarios of 3GPP TR 38.901. Path loss is ns-3's. Line of sight, shadowing, the Rician factor
- * and the delay spread come from random fields, since ns-3 draws and stores them for each link.
+ * The scenarios of 3GPP TR 38.901. Line of sight, shadowing, the Rician factor and the delay spread
+ * come from random fields, since ns-3 draws and stores them for each link. Its loss models do not
+ * serve either: they need a Node at each end, and draw the urban breakpoint anew in each call.
  */
 class ThreeGppLinkModel : public SpatialLinkModel
 {
@@ -57,27 +55,24 @@ class ThreeGppLinkModel : public SpatialLinkModel
         double highM;
     };
 
-    /// The fields and loss models of one scenario and random key.
+    /// The fields of one scenario and random key.
     struct World
     {
         Scenario scenario;
         uint64_t key;
         GaussianField sight;
         std::vector<GaussianField> fields{}; ///< Three for NLOS and three for LOS, as in Column.
-        std::array<Ptr<ThreeGppPropagationLossModel>, 2> losses{}; ///< By Condition.
     };
 
     World& GetWorld();
     Span Measure(const RadioLink& link) const;
     double GetLosProbability(const Span& span) const;
-    double GetPathGainDb(Span span, double carrierHz, bool los);
+    double GetLossDb(const Span& span, double carrierHz, bool los) const;
 
     Scenario m_scenario{UMA};
     Condition m_condition{DRAWN};
     bool m_shadowing{true};
     std::optional<World> m_world;
-    std::array<Ptr<MobilityModel>, 2> m_probes{CreateObject<ConstantPositionMobilityModel>(),
-                                               CreateObject<ConstantPositionMobilityModel>()};
 };
 
 NS_OBJECT_ENSURE_REGISTERED(ThreeGppLinkModel);
@@ -106,7 +101,6 @@ struct Column
 
 struct ScenarioTable
 {
-    const char* lossType;
     double lowestM;        ///< The lowest antenna for which the loss is defined.
     double highestHz;      ///< Likewise the highest carrier.
     double sightDistanceM; ///< The correlation distance of the line of sight, table 7.6.3.1-2.
@@ -117,24 +111,25 @@ struct ScenarioTable
 
 // clang-format off
 constexpr std::array<ScenarioTable, 4> SCENARIO_TABLES{{
-    {"ns3::ThreeGppRmaPropagationLossModel", 1.5, 30e9, 60, 0, 0,
+    {1.5, 30e9, 60, 0, 0,
      {{{8, 0, 0, {-7.43, 0}, {0.48, 0}, {120, 1, 36}, {0, -0.5, 0}},
        {4, 7, 4, {-7.49, 0}, {0.55, 0}, {37, 40, 50}, {0, -0.5, 0}}}}},
-    {"ns3::ThreeGppUmaPropagationLossModel", 1.5, 100e9, 50, 6, 0,
+    {1.5, 100e9, 50, 6, 0,
      {{{6, 0, 0, {-6.28, -0.204}, {0.39, 0}, {50, 1, 40}, {0, -0.4, 0}},
        {4, 9, 3.5, {-6.955, -0.0963}, {0.66, 0}, {37, 12, 30}, {0, -0.4, -0.4}}}}},
-    {"ns3::ThreeGppUmiStreetCanyonPropagationLossModel", 1.5, 100e9, 50, 2, 1,
+    {1.5, 100e9, 50, 2, 1,
      {{{7.82, 0, 0, {-6.83, -0.24}, {0.28, 0.16}, {13, 1, 10}, {0, -0.7, 0}},
        {4, 9, 5, {-7.14, -0.24}, {0.38, 0}, {10, 15, 7}, {0.5, -0.4, -0.7}}}}},
-    {"ns3::ThreeGppIndoorOfficePropagationLossModel", 1, 100e9, 10, 6, 1,
+    {1, 100e9, 10, 6, 1,
      {{{8.03, 0, 0, {-7.173, -0.28}, {0.055, 0.1}, {6, 1, 5}, {0, -0.5, 0}},
        {3, 7, 4, {-7.692, -0.01}, {0.18, 0}, {10, 4, 8}, {0.5, -0.8, -0.5}}}}}}};
 // clang-format on
 
 constexpr double RURAL_FAR_SHADOWING_DB = 6; ///< With a line of sight, beyond the breakpoint.
 
-/// Above this height ns-3 draws the urban macro breakpoint anew in each call.
-constexpr double UMA_STEADY_M = 13;
+/// The rural scenario's default heights of buildings and widths of streets.
+constexpr double BUILDINGS_M = 5;
+constexpr double STREETS_M = 20;
 
 // The delay spread moves power between taps at fixed delays, each a factor of sqrt(2) after the
 // last. Scaling the delays instead would turn the phases at a band's edges as a node moves.
@@ -187,13 +182,6 @@ ThreeGppLinkModel::GetWorld()
         {
             m_world->fields.emplace_back(keys(), distanceM);
         }
-        const auto loss = ObjectFactory(table.lossType, "ShadowingEnabled", BooleanValue(false))
-                              .Create<ThreeGppPropagationLossModel>();
-        loss->SetChannelConditionModel(ObjectFactory(condition == LOS
-                                                         ? "ns3::AlwaysLosChannelConditionModel"
-                                                         : "ns3::NeverLosChannelConditionModel")
-                                           .Create<ChannelConditionModel>());
-        m_world->losses[condition] = loss;
     }
     return *m_world;
 }
@@ -246,18 +234,46 @@ ThreeGppLinkModel::GetLosProbability(const Span& span) const
 }
 
 double
-ThreeGppLinkModel::GetPathGainDb(Span span, double carrierHz, bool los)
+ThreeGppLinkModel::GetLossDb(const Span& span, double carrierHz, bool los) const
 {
-    if (m_scenario == UMA && los && span.lowM > UMA_STEADY_M)
+    // Table 7.4.1-1. A link without a line of sight never has less loss than one with it.
+    using std::log10;
+    const auto [groundM, lowM, highM] = span;
+    const double distanceM = std::hypot(groundM, highM - lowM);
+    const double lgD = log10(distanceM);
+    const double lgF = log10(carrierHz / 1e9);
+    if (m_scenario == INDOOR)
     {
-        span = {span.groundM, UMA_STEADY_M, span.highM - span.lowM + UMA_STEADY_M};
+        return std::max(32.4 + 17.3 * lgD + 20 * lgF, los ? 0 : 17.3 + 38.3 * lgD + 24.9 * lgF);
     }
-    // The lower end goes first, since ns-3.37's street canyon takes the first for the terminal.
-    m_probes[0]->SetPosition({0, 0, span.lowM});
-    m_probes[1]->SetPosition({span.groundM, 0, span.highM});
-    const Ptr<ThreeGppPropagationLossModel>& loss = GetWorld().losses[los ? LOS : NLOS];
-    loss->SetFrequency(carrierHz);
-    return loss->CalcRxPower(0, m_probes[0], m_probes[1]);
+    if (m_scenario == RMA)
+    {
+        const double breakM = TWO_PI * lowM * highM * carrierHz / 3e8;
+        const double nearM = groundM <= breakM ? distanceM : breakM;
+        const double buildings = std::pow(BUILDINGS_M, 1.72);
+        const double losDb = 20 * log10(20 * TWO_PI * nearM / 3) + 20 * lgF +
+                             0.03 * buildings * log10(nearM) - 0.044 * buildings +
+                             0.002 * log10(BUILDINGS_M) * nearM + 40 * log10(distanceM / nearM);
+        if (los)
+        {
+            return losDb;
+        }
+        return std::max(losDb,
+                        161.04 - 7.1 * log10(STREETS_M) + 7.5 * log10(BUILDINGS_M) -
+                            (24.37 - 3.7 * std::pow(BUILDINGS_M / highM, 2)) * log10(highM) +
+                            (43.42 - 3.1 * log10(highM)) * (lgD - 3) + 20 * lgF -
+                            3.2 * std::pow(log10(11.75 * lowM), 2) + 4.97);
+    }
+    const bool macro = m_scenario == UMA;
+    const double breakM = 4 * (highM - 1) * (lowM - 1) * carrierHz / 3e8;
+    const double losDb =
+        (macro ? 28 : 32.4) + 20 * lgF +
+        (groundM <= breakM
+             ? (macro ? 22 : 21) * lgD
+             : 40 * lgD - (macro ? 18 : 19) * log10(std::hypot(breakM, highM - lowM)));
+    const double nlosDb = macro ? 13.54 + 39.08 * lgD + 20 * lgF - 0.6 * (lowM - 1.5)
+                                : 22.4 + 35.3 * lgD + 21.3 * lgF - 0.3 * (lowM - 1.5);
+    return los ? losDb : std::max(losDb, nlosDb);
 }
 
 double
@@ -265,8 +281,8 @@ ThreeGppLinkModel::GetMeanGainDb(const RadioLink& link)
 {
     const Span span = Measure(link);
     const double los = GetLosProbability(span);
-    return los * GetPathGainDb(span, link.carrierHz, true) +
-           (1 - los) * GetPathGainDb(span, link.carrierHz, false);
+    return -los * GetLossDb(span, link.carrierHz, true) -
+           (1 - los) * GetLossDb(span, link.carrierHz, false);
 }
 
 void
@@ -296,7 +312,7 @@ ThreeGppLinkModel::GetTaps(const RadioLink& link, std::vector<LinkTap>& taps)
                                    ? RURAL_FAR_SHADOWING_DB
                                    : column.shadowingDb;
     const double gain =
-        FromDb(GetPathGainDb(span, link.carrierHz, los) + (m_shadowing ? shadowingDb * sf : 0));
+        FromDb((m_shadowing ? shadowingDb * sf : 0) - GetLossDb(span, link.carrierHz, los));
     const double share = los ? 1 / (1 + FromDb(column.meanKDb + column.deviationKDb * k)) : 1;
     const double lgGhz =
         std::log10(table.addedGhz + std::max(link.carrierHz / 1e9, table.leastGhz));
