@@ -154,6 +154,7 @@ FindDistanceForSnr(Ptr<NetDevice> device, double snrDb)
             "for an SNR. Place the nodes yourself, or use ChannelHelper::Preset()");
     }
     detail::WarnOfDirections(device);
+    const detail::WithoutShadowing mean(loss);
 
     const Ptr<AntennaModel> antenna = static_cast<const detail::ChannelPort*>(port)->GetAntenna();
     const double forwardDb = antenna ? antenna->GetGainDb(Angles(Vector(1, 0, 0))) : 0;

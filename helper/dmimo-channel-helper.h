@@ -110,7 +110,7 @@ std::optional<double> FindDistanceForSnr(Ptr<NetDevice> device, double snrDb);
 
 /**
  * Return the mean SNR per symbol between two simulated devices where they stand now, before fading.
- * A LinkModel counts with its mean gain, which leaves out the link's own shadowing.
+ * The link's own shadowing is left out, whether it is a LinkModel's or a ShadowingLossModel's.
  */
 double GetMeanSnrDb(Ptr<NetDevice> from, Ptr<NetDevice> to, uint32_t band = 0);
 

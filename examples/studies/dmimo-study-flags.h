@@ -91,12 +91,14 @@ class StudyFlags : public ns3::dmimo::CommonFlags
         const std::string why = file      ? "the channel comes from a file"
                                 : IsOwn() ? "there is no --channel"
                                           : "";
-        for (const char* flag : {"delaySpread", "correlated", m_dopplerHz ? "dopplerHz" : ""})
+        if (!why.empty())
         {
-            if (!why.empty())
-            {
-                m_flags.Ignore(flag, why);
-            }
+            m_flags.Ignore("delaySpread", why);
+            m_flags.Ignore("correlated", why);
+        }
+        if (!why.empty() && m_dopplerHz)
+        {
+            m_flags.Ignore("dopplerHz", why);
         }
         if (IsScenario())
         {

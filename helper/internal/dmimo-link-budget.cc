@@ -15,6 +15,26 @@
 namespace ns3::dmimo::detail
 {
 
+WithoutShadowing::WithoutShadowing(Ptr<PropagationLossModel> chain)
+{
+    for (; chain; chain = chain->GetNext())
+    {
+        if (chain->GetInstanceTypeId().GetName() == "ns3::dmimo::ShadowingLossModel")
+        {
+            m_sigmasDb.emplace_back(chain, GetNumber(*chain, "SigmaDb"));
+            chain->SetAttribute("SigmaDb", DoubleValue(0));
+        }
+    }
+}
+
+WithoutShadowing::~WithoutShadowing()
+{
+    for (const auto& [model, sigmaDb] : m_sigmasDb)
+    {
+        model->SetAttribute("SigmaDb", DoubleValue(sigmaDb));
+    }
+}
+
 void
 WarnOfDirections(Ptr<NetDevice> device)
 {
@@ -54,6 +74,7 @@ GetBudgetDbm(Ptr<NetDevice> from, Ptr<NetDevice> to, double powerDbm, uint32_t b
                          Instant(Simulator::Now()),
                          0,
                          channel->GetSpeedMps()};
+    const WithoutShadowing mean(channel->GetPropagationLossModel());
     return GetReceivedDbm(channel->GetPropagationLossModel(), sender, receiver, powerDbm) +
            (links ? links->GetMeanGainDb(link) : 0);
 }

@@ -4,12 +4,28 @@
 #define DMIMO_LINK_BUDGET_H
 
 #include "ns3/net-device.h"
+#include "ns3/propagation-loss-model.h"
 
 namespace ns3::dmimo::detail
 {
 
 /// @return a simulated device's noise in one symbol rate of a band
 double GetNoiseDbm(Ptr<NetDevice> device, uint32_t band);
+
+/// Switches a chain's ShadowingLossModels off while it lives, so that the chain gives its mean
+/// loss.
+class WithoutShadowing
+{
+  public:
+    explicit WithoutShadowing(Ptr<PropagationLossModel> chain);
+    ~WithoutShadowing();
+
+    WithoutShadowing(const WithoutShadowing&) = delete;
+    WithoutShadowing& operator=(const WithoutShadowing&) = delete;
+
+  private:
+    std::vector<std::pair<Ptr<PropagationLossModel>, double>> m_sigmasDb;
+};
 
 /// Warn once in a program if a device has a directional antenna on a channel with a LinkModel.
 void WarnOfDirections(Ptr<NetDevice> device);

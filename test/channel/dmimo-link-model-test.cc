@@ -257,7 +257,8 @@ DMIMO_TEST(ScenariosHaveNs3sLossAtEachCarrier)
             const double gainDb =
                 theirs->CalcRxPower(0, Stand(link.from.position), Stand(link.to.position));
             model->SetAttribute("Condition", StringValue(los ? "los" : "nlos"));
-            EXPECT_NEAR(Profile(model, link).gainDb, gainDb, 1e-6);
+            // A short link's taps make up for the power that its waves' correlation J0^2 adds.
+            EXPECT_NEAR(Profile(model, link).gainDb, gainDb, 0.02);
             EXPECT_NEAR(model->GetMeanGainDb(link), gainDb, 1e-6);
         }
     }
@@ -462,6 +463,26 @@ DMIMO_TEST(AUsersTapsReachBothBackEnds)
         EXPECT_NEAR(branch.offsetHz, 30, 3);
         EXPECT_TRUE(unreached.reports.empty() && unreached.drops.empty());
     }
+}
+
+DMIMO_TEST(HelpersLeaveShadowingOutOfTheMeanSnr)
+{
+    ChannelHelper helper = ChannelHelper::Default();
+    helper.AddPropagationLoss("ns3::dmimo::ShadowingLossModel", "SigmaDb", DoubleValue(6));
+    const auto channel = helper.Create();
+    CascadeHelper cascade;
+    cascade.SetChannel(channel);
+    const auto chain =
+        cascade.InstallChain({1, 1}, 17, 17).value_or(std::vector<NetDeviceContainer>());
+    REQUIRE(chain.size() == 2);
+    RunningMean square;
+    for (int i = 0; i < DRAWS / 4; ++i)
+    {
+        channel->AssignStreams(i);
+        EXPECT_NEAR(GetMeanSnrDb(chain[0].Get(0), chain[1].Get(0)), 17, 1e-5);
+        square.Add(std::pow(GetSnrDb(chain[0].Get(0), chain[1].Get(0)) - 17, 2));
+    }
+    EXPECT_MEAN(square, 36);
 }
 
 DMIMO_TEST(HelpersSetTheMeanSnrOnEveryPreset)

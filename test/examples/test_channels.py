@@ -53,7 +53,8 @@ class Channels(StudyTest):
             summary = self.run_study("relay", "--channel=geometric", "--cycles=300",
                                      f"--{NS}GeometricLinkModel::RicianK=1e9",
                                      f"--{NS}GeometricLinkModel::Paths=8", f"--RngRun={run}")[0]
-            self.assertAlmostEqual(summary["snrGainDb"] + summary["steeringLossDb"], 6.01, delta=0.1)
+            self.assertAlmostEqual(summary["snrGainDb"] + summary["steeringLossDb"], 6.01,
+                                   delta=0.1)
 
     def test_a_beam_among_scatterers_is_a_spot(self):
         summary = self.summary("--nodes=8", "--trials=30", "--points=5", name="beam-map")
@@ -117,7 +118,8 @@ class Channels(StudyTest):
         flags = ("--nodes=4", "--subcarriers=72", "--snrDb=20", "--channel=tdl-a",
                  "--duration=2s", "--feedbackBits=16")
         still_db, moving_db, shaken_db = (
-            self.run_study("dbs", *flags, f"--movement={name}.tcl", f"--dopplerHz={hz}")[0]["lossDb"]
+            self.run_study("dbs", *flags, f"--movement={name}.tcl",
+                           f"--dopplerHz={hz}")[0]["lossDb"]
             for name, hz in (("still", 0), ("moving", 0), ("still", 40)))
         self.assertLess(still_db, 1.5)
         self.assertGreater(moving_db, 3.5)
