@@ -209,6 +209,39 @@ DMIMO_TEST(TdlProfilesHaveTheirSpreadAndRicianFactor)
     }
 }
 
+DMIMO_TEST(ScatterersGiveTheirSpreadAtAnyLength)
+{
+    const Ptr<LinkModel> model = Make("geometric");
+    for (const double lengthM : {2000.0, 2020.0, 2040.0})
+    {
+        // The variance of the delays is half the mean square of two independent draws' difference.
+        RunningMean variance;
+        RunningMean count;
+        for (int i = 0; i < DRAWS; ++i)
+        {
+            std::array<std::array<double, 2>, 2> moments{};
+            for (size_t draw = 0; draw < 2; ++draw)
+            {
+                model->AssignStreams(i + draw * DRAWS);
+                const std::vector<LinkTap> taps =
+                    GetTaps(model, {{}, {{lengthM, 0, 0}}, CARRIER_HZ});
+                count.Add(taps.size());
+                for (const LinkTap& tap : taps)
+                {
+                    const double lateNs = 1e9 * (tap.delayS - lengthM / LIGHT_MPS);
+                    moments[draw][0] += std::norm(tap.gain) * lateNs;
+                    moments[draw][1] += std::norm(tap.gain) * lateNs * lateNs;
+                }
+            }
+            variance.Add((moments[0][1] + moments[1][1]) / 2 - moments[0][0] * moments[1][0]);
+        }
+        EXPECT_NEAR(std::sqrt(variance.GetMean()),
+                    100,
+                    2); // the scatterers' heights count a little
+        EXPECT_NEAR(count.GetMean(), 32, 0.5);
+    }
+}
+
 DMIMO_TEST(NearCarriersShareOneImpulseResponse)
 {
     for (const char* preset : {"tdl-a", "geometric"})

@@ -15,9 +15,9 @@ namespace ns3::dmimo::detail
  * it, on to one near the receiver, and from there to the receiver. Its length gives its delay, its
  * phase at any carrier, and its Doppler shift. The model has no path loss.
  *
- * The scatterers form layers, each a square lattice with a random offset and angle. A radio sees at
- * most one of each layer, and the two that a link's ends see in a layer make a path. So nothing is
- * stored.
+ * The scatterers form layers, each a square lattice with a random offset, angle and pitch. A radio
+ * sees at most one of each layer, and the two that a link's ends see in a layer make a path. So
+ * nothing is stored.
  */
 class GeometricLinkModel : public SpatialLinkModel
 {
@@ -60,8 +60,12 @@ constexpr double SCATTERER_HEIGHT = 0.1;
 /// over the radius, for scatterers that fill the tapered disc.
 constexpr double SPREAD_PER_RADIUS = 0.731;
 
-/// The chance that both ends see a scatterer of one layer.
-constexpr double SEEN_LAYERS = M_PI_4 * M_PI_4;
+/// A lattice's pitch is up to this share over twice the radius. With one pitch for all layers, the
+/// paths' statistics would ripple with a link's length.
+constexpr double PITCH_SPREAD = 0.2;
+
+/// The chance that both ends see a scatterer of one layer: (pi / 4)^2 times the mean of pitch^-4.
+constexpr double SEEN_LAYERS = M_PI_4 * M_PI_4 * 0.702;
 
 } // namespace
 
@@ -99,7 +103,8 @@ GeometricLinkModel::Look(const RadioLink::End& end, uint64_t layer, double radiu
     FastRandom lattice(layer);
     const double slope = 2 * lattice.Uniform() - 1;
     const std::complex<double> pitchM =
-        std::complex<double>(1, slope) * (2 * radiusM / std::sqrt(1 + slope * slope));
+        std::complex<double>(1, slope) *
+        (2 * radiusM * (1 + PITCH_SPREAD * lattice.Uniform()) / std::sqrt(1 + slope * slope));
     const std::complex<double> offset{lattice.Uniform(), lattice.Uniform()};
     const std::complex<double> place = std::complex<double>(end.position.x, end.position.y) *
                                            std::conj(pitchM) / std::norm(pitchM) -
