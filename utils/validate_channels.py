@@ -5,6 +5,7 @@ The tables of 3GPP TR 38.901 are written out again here, so that they do not dep
 under test.
 """
 
+import cmath
 import math
 import os
 import statistics
@@ -12,8 +13,6 @@ import subprocess
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-
-import numpy
 
 from validate_ray_traces import check_ray_traces
 from validation import get_delivery, Result, Row, run_case, RUNS, show_status, take
@@ -50,8 +49,8 @@ MOST_COST = 1.5
 
 
 def get_j0(wavelengths: float) -> float:
-    angles = (numpy.arange(256) + 0.5) * math.pi / 256
-    return float(numpy.cos(2 * math.pi * wavelengths * numpy.cos(angles)).mean())
+    return statistics.fmean(math.cos(2 * math.pi * wavelengths * math.cos(math.pi * step / 256))
+                            for step in range(256))
 
 
 def read_figures(*command: str | Path) -> dict[str, float]:
@@ -75,15 +74,18 @@ def check_statistics(build: Path) -> Iterator[Row]:
     runs = run_seeds(build / "dmimo-channel-statistics")
     spreads = "RMS delay spread for a DelaySpread of 100 ns, in ns"
     for letter, table in TDL.items():
-        delays, powers_db = (numpy.array(text.split(), float) for text in table)
-        shares = 10 ** (powers_db / 10) / sum(10 ** (powers_db / 10))
+        taps = [(float(delay), 10 ** (float(db) / 10))
+                for delay, db in zip(*map(str.split, table), strict=True)]
+        power, first, second = (sum(each * delay**order for delay, each in taps)
+                                for order in range(3))
         name = f"TDL-{letter.upper()}"
         yield around(spreads, name, [1e9 * each for each in runs[f"tdl-{letter} spread"]],
-                     1e9 * SPREAD_S * math.sqrt(shares @ delays**2 - (shares @ delays) ** 2), 0.03)
+                     1e9 * SPREAD_S * math.sqrt(second / power - (first / power) ** 2), 0.03)
         for mhz in (1, 2.5):
-            turns = numpy.exp(-2j * math.pi * mhz * 1e6 * SPREAD_S * delays)
+            turned = sum(cmath.rect(each, -2e6 * math.pi * mhz * SPREAD_S * delay)
+                         for delay, each in taps)
             yield around("Magnitude of the correlation between two carriers", f"{name}, {mhz} MHz",
-                         runs[f"tdl-{letter} frequency {mhz}"], float(abs(shares @ turns)), 0.03)
+                         runs[f"tdl-{letter} frequency {mhz}"], abs(turned) / power, 0.03)
     yield around(spreads, "geometric", [1e9 * each for each in runs["geometric spread"]],
                  1e9 * SPREAD_S, 0.03)
     for kind, title in (("time", "Correlation in time at 30 m/s, against J0"),

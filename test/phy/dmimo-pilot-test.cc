@@ -287,7 +287,7 @@ DMIMO_TEST(RelaysThatHearEachOtherStayCheap)
     Measure(receiver, 0.6002, 1, heard);
     Simulator::Run();
     REQUIRE(truths.size() == 2);
-    EXPECT_EQUAL(truths[0].senders, 16);
+    EXPECT_EQUAL(truths[0].senders, 4); // each of which repeats the other four
     EXPECT_EQUAL(truths[1].senders, 0);
 }
 
