@@ -11,6 +11,7 @@
 #include "ns3/lr-wpan-helper.h"
 #include "ns3/mobility-module.h"
 #include "ns3/multi-model-spectrum-channel.h"
+#include "ns3/node-list.h"
 #include "ns3/spectrum-wifi-helper.h"
 
 #include <cstdio>

@@ -14,6 +14,7 @@
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
 #include "ns3/mobility-module.h"
+#include "ns3/node-list.h"
 
 #include <cstdio>
 

@@ -105,7 +105,7 @@ class LinkTrial
             const auto node = CreateObject<Node>();
             const auto device = CreateObject<SimpleNetDevice>();
             node->AddDevice(device);
-            m_places.push_back(CreateObject<ConstantPositionMobilityModel>());
+            m_places.emplace_back(CreateObject<ConstantPositionMobilityModel>());
             node->AggregateObject(m_places.back());
             Ptr<Phy> phy = CreateObject<PhasorPhy>();
             Ptr<Object> radio = phy;
