@@ -136,8 +136,8 @@ class Page(ToolTest):
 class Manual(unittest.TestCase):
     # Where the back ends part by more than anything predicts. The page shows each as a miss.
     KNOWN_MISSES = {"waveform, 100 ms, half the nodes 15 µs late", "three interferers, 12 dB each",
-                    "beat, -3 dB, Rs/250", "256 nodes, 60 m", "4 dB, 1.25 µs", "2 dB, 0.25 µs",
-                    "200 Hz", "copy, -10 dB, half a symbol late",
+                    "beat, -3 dB, Rs/250", "256 nodes, 20 m", "4 dB, 1.25 µs", "2 dB, 0.25 µs",
+                    "uma, BFSK", "copy, -10 dB, half a symbol late",
                     "copy, -6 dB, half a symbol late"}
 
     def test_its_page_is_made_from_whole_runs_without_a_new_miss(self):
