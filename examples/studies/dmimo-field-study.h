@@ -5,6 +5,7 @@
 
 // One trial of the field example: its nodes, their traffic, and what is measured.
 
+#include "dmimo-layout.h"
 #include "dmimo-study-flags.h"
 
 #include "ns3/dmimo-module.h"
@@ -121,41 +122,15 @@ class Trial
                     ? Vector(x, m_random->GetValue(0, sideM), 0)
                     : Vector(m_study.spacingM * (i % side), m_study.spacingM * row, 0));
         }
-        m_area = {m_positions[0].x, m_positions[0].x, m_positions[0].y, m_positions[0].y};
-        for (const Vector& at : m_positions)
-        {
-            m_area = {std::min(m_area.xMin, at.x - 1),
-                      std::max(m_area.xMax, at.x + 1),
-                      std::min(m_area.yMin, at.y - 1),
-                      std::max(m_area.yMax, at.y + 1)};
-        }
-        ObjectFactory factory("ns3::ConstantPositionMobilityModel");
-        if (m_study.speedMps > 0)
-        {
-            const auto constant = [](double value) {
-                return PointerValue(
-                    CreateObjectWithAttributes<ConstantRandomVariable>("Constant",
-                                                                       DoubleValue(value)));
-            };
-            factory = ObjectFactory("ns3::RandomDirection2dMobilityModel",
-                                    "Bounds",
-                                    RectangleValue(m_area),
-                                    "Speed",
-                                    constant(m_study.speedMps),
-                                    "Pause",
-                                    constant(0));
-        }
+        m_area = FindBounds(m_positions);
         for (uint32_t i = 0; i < m_study.nodes; ++i)
         {
-            if (m_common.movement)
-            {
-                m_common.movement->Install(m_nodes.Get(i), i);
-                continue;
-            }
-            const auto mobility = factory.Create<MobilityModel>();
-            m_study.stream += mobility->AssignStreams(m_study.stream);
-            mobility->SetPosition(m_positions[i]);
-            m_nodes.Get(i)->AggregateObject(mobility);
+            m_common.movement ? m_common.movement->Install(m_nodes.Get(i), i)
+                              : PlaceWalker(m_nodes.Get(i),
+                                            m_positions[i],
+                                            m_area,
+                                            m_study.speedMps,
+                                            m_study.stream);
         }
     }
 

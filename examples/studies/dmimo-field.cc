@@ -27,13 +27,9 @@ void
 CheckFlags(Study& study,
            const dmimo::Flags& flags,
            const StudyFlags& common,
-           const std::string& layout,
-           const std::string& coordinates)
+           const LayoutFlags& layout)
 {
-    if (coordinates != "auto" && layout.empty())
-    {
-        dmimo::Flags::Refuse("coordinates", "a value only with --layout");
-    }
+    layout.Check();
     for (const std::string source : {"movement", "layout"})
     {
         for (const std::string flag : {"nodes", "spacing", "side", "placement", "layout", "speed"})
@@ -56,19 +52,7 @@ CheckFlags(Study& study,
     }
     if (flags.IsGiven("layout"))
     {
-        try
-        {
-            using dmimo::Coordinates;
-            study.layout = dmimo::ReadPositions(layout,
-                                                coordinates == "metres"   ? Coordinates::METRES
-                                                : coordinates == "lonlat" ? Coordinates::LON_LAT
-                                                : coordinates == "latlon" ? Coordinates::LAT_LON
-                                                                          : Coordinates::AUTO);
-        }
-        catch (const std::runtime_error& error)
-        {
-            dmimo::Flags::Refuse("layout", std::string("a table of positions: ") + error.what());
-        }
+        study.layout = layout.Read();
         study.nodes = study.layout.size();
     }
     const auto [most, why] =
@@ -282,8 +266,6 @@ int
 main(int argc, char* argv[])
 {
     Study study;
-    std::string layout;
-    std::string coordinates = "auto";
     double sideM = 2000;
     dmimo::Flags flags(__FILE__, "Floods or flows in a large field of cooperating radios.");
     flags.AddCount("nodes", "Nodes", study.nodes, 2, MAX_NODES);
@@ -297,11 +279,7 @@ main(int argc, char* argv[])
                     "Random has the grid's density",
                     study.placement,
                     {"grid", "random"});
-    flags.AddPath("layout", "Positions: a table in metres or degrees, or GeoJSON", layout);
-    flags.AddChoice("coordinates",
-                    "What the layout's x and y are, if it does not tell",
-                    coordinates,
-                    {"auto", "metres", "lonlat", "latlon"});
+    LayoutFlags layout(flags);
     flags.AddNumber("speed", "Metres a second, in random directions", study.speedMps, 0, 1000);
     flags.AddNumber("failing",
                     "Share of the nodes that die: halfway through flows, or before floods",
@@ -330,7 +308,7 @@ main(int argc, char* argv[])
     common.AddMovement();
     common.Parse(argc, argv);
     study.packets = study.flows > 0 && !flags.IsGiven("packets") ? 100 : study.packets;
-    CheckFlags(study, flags, common, layout, coordinates);
+    CheckFlags(study, flags, common, layout);
     if (common.phy == "waveform")
     {
         flags.Ignore("exact", "the waveform back end sums every link");

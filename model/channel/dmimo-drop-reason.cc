@@ -50,6 +50,8 @@ operator<<(std::ostream& os, DropReason reason)
         return os << "off-corridor";
     case DropReason::RELAY_POLICY:
         return os << "relay-policy";
+    case DropReason::NO_ROUTE:
+        return os << "no-route";
     }
     return os << "unknown";
 }

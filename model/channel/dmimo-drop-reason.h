@@ -32,6 +32,7 @@ enum class DropReason
     OTHER_LINK,     ///< received: a frame of a link with another LinkId
     OFF_CORRIDOR,   ///< not relayed: this radio is outside the flow's corridor
     RELAY_POLICY,   ///< not relayed: the user's RelayPolicy declined it
+    NO_ROUTE,       ///< to send or relay: no route to its destination was found in time
 };
 
 /// Writes the reason as in ASCII traces, for example "queue-full".

@@ -44,6 +44,8 @@ Phy::CheckOfdm(const OfdmRxRequest& request) const
     NS_ABORT_MSG_IF(request.stream >= OfdmTxRequest::MAX_STREAMS,
                     "No OFDM frame has a stream " << request.stream);
     NS_ABORT_MSG_UNLESS(std::isfinite(request.offsetHz), "An expected offset must be finite");
+    NS_ABORT_MSG_IF(request.header && !request.format.ReadHeader(*request.header->ToPacket()),
+                    "An expected header must announce no more blocks than its format holds");
 }
 
 void

@@ -135,14 +135,30 @@ OfdmGrid
 OfdmGrid::SingleBlock(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement)
 {
     OfdmGrid grid(settings, true, bytes);
-    const double elements = 8 * (bytes + CHECK_BYTES) / bitsPerElement;
-    uint32_t symbols = std::max<uint32_t>(MIN_SYMBOLS, elements / grid.m_all.size());
-    for (grid.Fill(symbols, 0); grid.dataElements < elements; grid.Fill(symbols, 0))
-    {
-        symbols += std::ceil((elements - grid.dataElements) / grid.m_all.size());
-    }
-    grid.Finish();
+    grid.Fit(8 * (bytes + CHECK_BYTES) / bitsPerElement, 0);
     return grid;
+}
+
+OfdmGrid
+OfdmGrid::ForBlocks(const OfdmSettings& settings,
+                    uint32_t scheme,
+                    uint32_t blocks,
+                    uint32_t trainingLength)
+{
+    OfdmGrid grid(settings, false, settings.blockBytes);
+    grid.Fit(HEADER_ELEMENTS + 1.0 * blocks * grid.GetBlockElements(scheme), trainingLength);
+    return grid;
+}
+
+void
+OfdmGrid::Fit(double elements, uint32_t trainingLength)
+{
+    uint32_t symbols = std::max<uint32_t>(MIN_SYMBOLS, elements / m_all.size());
+    while (!Fill(symbols, trainingLength) || dataElements < elements)
+    {
+        symbols += std::max(std::ceil((elements - dataElements) / m_all.size()), 1.0);
+    }
+    Finish();
 }
 
 bool

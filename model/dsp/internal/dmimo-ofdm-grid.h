@@ -91,6 +91,12 @@ class OfdmGrid
                                uint32_t leastSymbols,
                                uint32_t trainingLength);
 
+    /// @return the shortest frame with a header that holds the training and these blocks
+    static OfdmGrid ForBlocks(const OfdmSettings& settings,
+                              uint32_t scheme,
+                              uint32_t blocks,
+                              uint32_t trainingLength);
+
     /// @return the shortest frame for a single block at this many bits per element
     static OfdmGrid SingleBlock(const OfdmSettings& settings,
                                 uint32_t bytes,
@@ -133,6 +139,9 @@ class OfdmGrid
 
     /// Lay out a frame. @return false if the training does not fit
     bool Fill(uint32_t symbols, uint32_t trainingLength);
+
+    /// Lay out and finish the shortest frame with this many data elements.
+    void Fit(double elements, uint32_t trainingLength);
 
     void Finish();
 

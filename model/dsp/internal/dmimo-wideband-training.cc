@@ -163,17 +163,24 @@ InterpolateLowPass(const std::vector<Sample>& pilots, uint32_t spacing)
     return channel;
 }
 
-std::vector<Sample>
-InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
+size_t
+GetDelayCount(size_t pilots)
+{
+    size_t size = 1;
+    while (size < OVERSAMPLING * pilots)
+    {
+        size *= 2;
+    }
+    return size;
+}
+
+std::vector<PilotPath>
+FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
 {
     // Take the strongest delay out of the pilots again and again, until what is left is noise.
     // Cutting the span out of one transform instead would ring at the band's edges.
     const size_t count = pilots.size();
-    size_t size = 1;
-    while (size < OVERSAMPLING * count)
-    {
-        size *= 2;
-    }
+    const size_t size = GetDelayCount(count);
     thread_local std::vector<Sample> pulse; // what one path at delay 0 shows at every delay
     if (pulse.size() != size || pulse[0].real() != count)
     {
@@ -183,22 +190,33 @@ InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
     double energy = DotConj(pilots.data(), pilots.data(), count).real();
     const double threshold = std::log(count) + PATH_MARGIN;
 
-    const std::vector<Sample> ones(count * spacing, 1);
-    std::vector<Sample> channel(ones.size());
-    for (size_t paths = 0; paths < MAX_PATHS; ++paths)
+    std::vector<PilotPath> paths;
+    while (paths.size() < most)
     {
         const size_t peak = FindStrongest(delays);
         const float top = Power(delays[peak]);
         // The rest, without this path, sets the noise that it is held against.
         energy -= top / count;
-        if (paths > 0 && top <= threshold * std::max(energy, 1e-3 * count))
+        if (!paths.empty() && top <= threshold * std::max(energy, 1e-3 * count))
         {
             break;
         }
         const Sample gain = delays[peak] / static_cast<float>(count);
         MixAdd(pulse.data(), size - peak, -gain, 0, &delays[peak]);
         MixAdd(pulse.data() + size - peak, peak, -gain, 0, delays.data());
-        const double radPerSubcarrier = -CyclesToRad(1.0 * peak / size) / spacing;
+        paths.push_back({peak, gain});
+    }
+    return paths;
+}
+
+std::vector<Sample>
+SumPilotPaths(const std::vector<PilotPath>& paths, size_t pilots, uint32_t spacing)
+{
+    const std::vector<Sample> ones(pilots * spacing, 1);
+    std::vector<Sample> channel(ones.size());
+    for (const auto& [delay, gain] : paths)
+    {
+        const double radPerSubcarrier = -CyclesToRad(1.0 * delay / GetDelayCount(pilots)) / spacing;
         const uint32_t first = spacing / 2;
         MixAdd(ones.data(),
                ones.size(),
@@ -207,6 +225,24 @@ InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
                channel.data());
     }
     return channel;
+}
+
+std::vector<Sample>
+InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
+{
+    return SumPilotPaths(FindPilotPaths(pilots, MAX_PATHS), pilots.size(), spacing);
+}
+
+std::vector<Sample>
+MakeDostSequence(uint32_t index, uint32_t length, uint64_t first)
+{
+    std::vector<Sample> sequence(length);
+    for (uint64_t l = 0; l < length; ++l)
+    {
+        sequence[l] =
+            Sample(std::polar(1.0, -TWO_PI * (1.0 * ((l + first) * index % length) / length)));
+    }
+    return sequence;
 }
 
 std::vector<Sample>

@@ -35,6 +35,28 @@ std::vector<Sample> InterpolateLowPass(const std::vector<Sample>& pilots, uint32
 /// @return likewise, from only those delays at which the pilots show a path over their noise
 std::vector<Sample> InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing);
 
+/// A path that a channel's pilots show.
+struct PilotPath
+{
+    size_t delay; ///< In steps, of which GetDelayCount() make up the span that the pilots resolve.
+    Sample gain;
+};
+
+/// @return how many delays are tried for this many pilots
+size_t GetDelayCount(size_t pilots);
+
+/// @return the strongest path, and up to `most` in all if they stand out of the noise. The pilots'
+/// power must be about 1 or more.
+std::vector<PilotPath> FindPilotPaths(const std::vector<Sample>& pilots, size_t most);
+
+/// @return the channel that such paths give on every subcarrier
+std::vector<Sample> SumPilotPaths(const std::vector<PilotPath>& paths,
+                                  size_t pilots,
+                                  uint32_t spacing);
+
+/// @return a sender's column of the DFT matrix, from the row `first` on (DOST)
+std::vector<Sample> MakeDostSequence(uint32_t index, uint32_t length, uint64_t first = 0);
+
 /// @return weights of magnitude 1 that undo a channel's phases
 std::vector<Sample> ToPhaseWeights(std::vector<Sample> channel);
 

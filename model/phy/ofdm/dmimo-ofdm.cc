@@ -77,6 +77,19 @@ OfdmFormat::WithHeader(const Mode& mode, uint32_t symbols, uint32_t trainingSymb
 }
 
 OfdmFormat
+OfdmFormat::ForBlocks(const Mode& mode, uint32_t mcs, uint32_t blocks, uint32_t trainingSymbols)
+{
+    const OfdmSettings settings = GetOfdmSettings(mode);
+    CheckSymbols(trainingSymbols + 8.0 * blocks * settings.blockBytes / GetBitsPerElement(mcs) /
+                                       settings.subcarriers);
+    OfdmFormat format;
+    format.m_grid =
+        std::make_shared<OfdmGrid>(OfdmGrid::ForBlocks(settings, mcs, blocks, trainingSymbols));
+    CheckSymbols(format.m_grid->GetSymbols());
+    return format;
+}
+
+OfdmFormat
 OfdmFormat::SingleBlock(const Mode& mode, uint32_t bytes, double bitsPerElement)
 {
     const OfdmSettings settings = GetOfdmSettings(mode);
@@ -102,7 +115,8 @@ OfdmFormat::GetBitsPerElement(uint32_t mcs)
 const std::shared_ptr<const OfdmGrid>&
 OfdmFormat::GetGrid() const
 {
-    NS_ABORT_MSG_UNLESS(m_grid, "An OfdmFormat must come from WithHeader() or SingleBlock()");
+    NS_ABORT_MSG_UNLESS(m_grid,
+                        "An OfdmFormat must come from WithHeader(), ForBlocks() or SingleBlock()");
     return m_grid;
 }
 

@@ -60,6 +60,15 @@ class OfdmFormat
     static OfdmFormat WithHeader(const Mode& mode, uint32_t symbols, uint32_t trainingSymbols = 0);
 
     /**
+     * Make the shortest format that holds a header, some code blocks at one MCS, and the training.
+     * Its receivers must learn these numbers beforehand, as from a control frame.
+     */
+    static OfdmFormat ForBlocks(const Mode& mode,
+                                uint32_t mcs,
+                                uint32_t blocks,
+                                uint32_t trainingSymbols = 0);
+
+    /**
      * Make the shortest format that holds one QPSK block and no header. It is meant for weak
      * links: its power goes into fewer subcarriers, and its channel estimates are averaged longer.
      * @param mode the band's mode
@@ -84,8 +93,7 @@ class OfdmFormat
     /// @return the SINR at which half of the blocks decode in white noise, for choosing an MCS
     double GetThresholdDb(uint32_t mcs) const;
     /// @return the size of one block's soft values, at four bits for each coded bit. The phasor
-    /// back
-    /// end's stand-in for them is larger if it cannot fit the block and its SINRs into that.
+    /// back end's stand-in for them is larger if it cannot fit the block and its SINRs into that.
     uint32_t GetSoftBytes(uint32_t mcs) const;
 
     /// @return the header that a packet starts with, if this format can carry what it announces
@@ -152,6 +160,9 @@ struct OfdmRxRequest
     bool decode{true}; ///< Whether to decode the blocks.
     bool soft{false};  ///< Whether to report the soft values of each block that is not decoded.
     uint32_t band{0};  ///< The band to listen in.
+    /// The frame's header, if the MAC knows it. Blocks then give soft values even at an SINR at
+    /// which the header would not decode.
+    std::optional<OfdmHeader> header{};
 };
 
 /// An OFDM frame that was found, whether or not any of it decoded. All estimates are noisy.

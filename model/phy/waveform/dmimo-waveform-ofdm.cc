@@ -183,11 +183,10 @@ WaveformPhy::TakeOfdmBlocks(const OfdmRxRequest& request,
     const OfdmGrid& grid = *request.format.GetGrid();
     if (!grid.single)
     {
-        const Ptr<const Packet> bytes =
-            DecodeOfdmBlock(request,
-                            demodulator.Demodulate(OfdmGrid::HEADER_ELEMENTS, 2),
-                            OfdmHeader::BYTES,
-                            0);
+        const std::vector<float> soft = demodulator.Demodulate(OfdmGrid::HEADER_ELEMENTS, 2);
+        const Ptr<const Packet> bytes = request.header
+                                            ? Ptr<const Packet>(request.header->ToPacket())
+                                            : DecodeOfdmBlock(request, soft, OfdmHeader::BYTES, 0);
         report.header = bytes ? request.format.ReadHeader(*bytes) : std::nullopt;
         if (bytes && !report.header)
         {

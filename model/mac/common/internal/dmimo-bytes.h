@@ -41,6 +41,13 @@ class ByteWriter
         return *this;
     }
 
+    /// Append zeros up to a size.
+    ByteWriter& PadTo(size_t size)
+    {
+        m_bytes.resize(std::max(m_bytes.size(), size));
+        return *this;
+    }
+
     Ptr<Packet> ToPacket() const
     {
         return detail::ToPacket(m_bytes);

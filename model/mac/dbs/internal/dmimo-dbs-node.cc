@@ -5,6 +5,7 @@
 #include "ns3/dmimo-dbs-gateway.h"
 #include "ns3/dmimo-dbs-precoder.h"
 #include "ns3/dmimo-units.h"
+#include "ns3/dmimo-wideband-training.h"
 
 #include "ns3/log.h"
 
@@ -109,15 +110,17 @@ DbsNode::GetSequence(uint32_t frame) const
 {
     // Any cyclic shift of DFT sequences is orthogonal, so the frame's number can choose one.
     const uint64_t length = m_mac.m_trainingLength;
+    if (m_mac.m_training == DbsMac::DOST)
+    {
+        return MakeDostSequence(m_mac.m_index, length, frame);
+    }
     FastRandom random(MixKey(m_key, frame));
     std::vector<Sample> sequence(m_mac.m_training == DbsMac::NONE ? 0 : length);
     for (uint64_t l = 0; l < sequence.size(); ++l)
     {
-        const double cycles = m_mac.m_training == DbsMac::RANDOM
-                                  ? random.Uniform()
-                                  : 1.0 * ((l + frame) * m_mac.m_index % length) / length;
-        sequence[l] = m_mac.m_training == DbsMac::SDDB ? Sample(l == m_mac.m_index ? 1 : 0)
-                                                       : Sample(std::polar(1.0, -TWO_PI * cycles));
+        sequence[l] = m_mac.m_training == DbsMac::SDDB
+                          ? Sample(l == m_mac.m_index ? 1 : 0)
+                          : Sample(std::polar(1.0, -TWO_PI * random.Uniform()));
     }
     return sequence;
 }

@@ -16,6 +16,9 @@ namespace
 /// The SINR of a frame with a header is followed on about this many subcarriers.
 constexpr uint32_t FOLLOWED_SUBCARRIERS = 240;
 
+/// Likewise for a single block on all subcarriers. At its low rates, little but the mean matters.
+constexpr uint32_t FOLLOWED_SINGLE_SUBCARRIERS = 48;
+
 /// Under this RMS Doppler spread, a line between reference symbols is right to about 45 dB.
 constexpr double FAST_SPREAD_HZ = 10;
 
@@ -98,8 +101,12 @@ JoinSinrs(const Sinrs* first, size_t count)
 uint32_t
 OfdmSnapshots::GetStride(const OfdmGrid& grid)
 {
-    return grid.single ? grid.settings.singleSpacing
-                       : std::max(grid.settings.subcarriers / FOLLOWED_SUBCARRIERS, 1U);
+    const OfdmSettings& settings = grid.settings;
+    return grid.single && settings.singleSpacing > 1
+               ? settings.singleSpacing
+               : std::max(settings.subcarriers /
+                              (grid.single ? FOLLOWED_SINGLE_SUBCARRIERS : FOLLOWED_SUBCARRIERS),
+                          1U);
 }
 
 double

@@ -131,11 +131,20 @@ TakeBlocks(const PhasorDemodulator& demodulator,
            OfdmReport& report)
 {
     const OfdmGrid& grid = *request.format.GetGrid();
-    if (!grid.single &&
-        demodulator.Draw(frame.CreateFragment(0, OfdmHeader::BYTES),
-                         2,
-                         OfdmGrid::HEADER_ELEMENTS,
-                         GetEffectiveSinrDb(2, channel.GetMeasured().front().Get())))
+    if (request.header)
+    {
+        // A receiver that expects other blocks than were sent gets nothing of use.
+        const std::optional<OfdmHeader> sent = request.format.ReadHeader(frame);
+        if (sent && sent->mcs == request.header->mcs && sent->blocks == request.header->blocks)
+        {
+            report.header = request.header;
+        }
+    }
+    else if (!grid.single &&
+             demodulator.Draw(frame.CreateFragment(0, OfdmHeader::BYTES),
+                              2,
+                              OfdmGrid::HEADER_ELEMENTS,
+                              GetEffectiveSinrDb(2, channel.GetMeasured().front().Get())))
     {
         report.header = request.format.ReadHeader(frame);
     }

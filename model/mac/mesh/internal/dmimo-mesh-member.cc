@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mesh-member.h"
+
+#include "ns3/dmimo-mesh-beam.h"
+#include "ns3/dmimo-mesh-receiver.h"
+
+namespace ns3::dmimo::detail
+{
+
+MeshMember::MeshMember(MeshRadio& radio, MeshInbox& inbox)
+    : m_radio(radio),
+      m_inbox(inbox)
+{
+}
+
+void
+MeshMember::Join(const MeshHeard& heard)
+{
+    const MeshMessage& message = heard.message;
+    const auto named = std::find(message.members.begin(), message.members.end(), m_radio.id);
+    // A leader that has missed a grant offers again while this radio still waits for its blocks.
+    const bool again = m_exchange && message.kind == MeshMessage::OFFER &&
+                       m_exchange->offer.from == message.from &&
+                       MeshRadio::ToTick(m_exchange->clock, heard) < m_exchange->grantTick;
+    if (!message.echoed || message.isEcho || (m_radio.IsEngaged() && !again) ||
+        !m_radio.settings.relay || m_radio.settings.mostMode == MeshMode::SINGLE ||
+        (message.kind != MeshMessage::ADVERT && message.to == m_radio.id) ||
+        (named == message.members.end() && heard.snrDb < message.teamDb))
+    {
+        return;
+    }
+    m_radio.Echo(message, heard.clock, 0);
+    m_radio.Engage(heard.clock, m_radio.GetSteps(true));
+    m_exchange.reset();
+    if (message.kind != MeshMessage::OFFER)
+    {
+        return;
+    }
+    const uint32_t index = named == message.members.end() ? 0 : named - message.members.begin() + 1;
+    if (message.mode == MeshMode::BEAM && index > 0)
+    {
+        m_radio.SendTraining(heard.clock,
+                             MeshRadio::GetSequence(message.from, message.to, message.batch),
+                             index);
+    }
+    m_exchange = {message, heard.clock, index, 0, 0};
+    const uint32_t grantTick = m_radio.GetGrantTick(message.mode);
+    Await(grantTick, grantTick + MeshReceiver::DEPUTY_STEPS * m_radio.step);
+}
+
+void
+MeshMember::Await(uint32_t firstTick, uint32_t lastTick)
+{
+    m_exchange->grantTick = firstTick;
+    m_exchange->lastTick = lastTick;
+    m_radio.Engage(m_exchange->clock, lastTick + m_radio.GetSteps(true));
+}
+
+void
+MeshMember::HearGrant(const MeshHeard& heard)
+{
+    const MeshMessage& grant = heard.message;
+    if (!m_exchange || grant.to != m_exchange->offer.from || grant.batch != m_exchange->offer.batch)
+    {
+        return;
+    }
+    Exchange& exchange = *m_exchange;
+    const MeshMessage& offer = exchange.offer;
+    const int64_t tick = MeshRadio::ToTick(exchange.clock, heard);
+    if (tick < exchange.grantTick || tick > exchange.lastTick)
+    {
+        return;
+    }
+    const uint32_t shareTick = tick + m_radio.GetSteps(grant.echoed);
+    if (grant.count == 0)
+    {
+        m_radio.Engage(exchange.clock, shareTick);
+        m_exchange.reset();
+        return;
+    }
+    if (!grant.feedback.empty() && exchange.index > 0)
+    {
+        exchange.weights = GetBeamWeights(grant.feedback,
+                                          exchange.index,
+                                          offer.members.size() + 1,
+                                          m_radio.frames->control.GetSubcarriers());
+    }
+    const uint32_t dataTick = shareTick + m_radio.GetDataStep(offer.mcs, grant.count);
+    const uint32_t nextTick = dataTick + m_radio.GetDataStep(grant.mcs, grant.count);
+    Await(nextTick, nextTick);
+    const auto send = [this, grant, dataTick, nextTick](const OfdmRxRequest& request,
+                                                        const OfdmReport& report) {
+        if (!m_exchange || m_exchange->grantTick != nextTick)
+        {
+            return;
+        }
+        const std::vector<uint32_t> numbers = grant.GetGranted();
+        MeshBatch& batch = m_inbox.Get(request.sequence, m_exchange->offer.count);
+        m_inbox.Take(batch, numbers, request, report);
+        // The longest shared frame gives the leader's frequency best.
+        if (report.frequencyVar < m_exchange->frequencyVar)
+        {
+            m_exchange->frequencyVar = report.frequencyVar;
+            m_exchange->clock.error = report.offsetHz / m_radio.phy.GetCarrierHz(0);
+        }
+        if (const auto blocks = batch.GetBlocks(numbers); !blocks.empty())
+        {
+            m_radio.SendData(m_exchange->clock,
+                             dataTick,
+                             request.sequence,
+                             grant.mcs,
+                             blocks,
+                             {true, m_exchange->weights});
+        }
+    };
+    m_radio.Receive(exchange.clock,
+                    shareTick,
+                    MeshRadio::GetSequence(offer.from, grant.from, offer.batch),
+                    offer.mcs,
+                    grant.count,
+                    send);
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mesh-node.h"
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+// The longest backoffs, in steps. Many radios have an advert due when a burst ends.
+constexpr double DATA_BACKOFF_STEPS = 2;
+constexpr double ADVERT_BACKOFF_STEPS = 12;
+
+/// An offer that is heard this far over the threshold of deferral silences for its whole exchange.
+constexpr double NEAR_SENDER_DB = 6;
+
+} // namespace
+
+MeshNode::MeshNode(MeshRadio radio, Deliver deliver, std::function<void(const MeshHop&)> trace)
+    : m_radio(std::move(radio)),
+      m_links(m_radio),
+      m_routes(m_radio, m_links),
+      m_inbox(m_radio),
+      m_queues(m_radio),
+      m_delivery(m_radio,
+                 [this, deliver = std::move(deliver)](Ptr<Packet> frame, const MeshBlock& block) {
+                     m_queues.Locate(PeekEthernet(*frame).GetSource(), block.origin);
+                     if (block.destination == m_radio.id)
+                     {
+                         m_routes.Activate();
+                     }
+                     m_stopped ? m_radio.drop(frame, DropReason::RADIO_OFF)
+                               : deliver(frame, block.hops);
+                 }),
+      m_flooder(m_radio, m_links, m_inbox, m_delivery),
+      m_sender(m_radio, m_links, m_routes, m_flooder, std::move(trace)),
+      m_receiver(m_radio, m_links, m_routes, m_inbox, m_queues, m_delivery),
+      m_member(m_radio, m_inbox)
+{
+}
+
+void
+MeshNode::Start()
+{
+    m_radio.owner = weak_from_this();
+    m_radio.wake = [this] { Wake(); };
+    m_radio.Listen([this](const MeshHeard& heard) { Hear(heard); });
+    Wake();
+}
+
+void
+MeshNode::Send(Ptr<const Packet> frame)
+{
+    if (m_queues.AddFrame(frame) != MESH_EVERYONE)
+    {
+        m_routes.Activate();
+    }
+    Wake();
+}
+
+void
+MeshNode::Stop()
+{
+    m_stopped = true;
+    m_queues.Clear(DropReason::RADIO_OFF);
+}
+
+void
+MeshNode::NoteReservation(const MeshHeard& heard)
+{
+    const MeshMessage& message = heard.message;
+    const double overDb = heard.snrDb - m_radio.settings.deferDb;
+    uint32_t ticks = m_radio.GetSteps(message.echoed);
+    if (message.kind == MeshMessage::OFFER)
+    {
+        ticks = m_radio.GetGrantTick(message.mode) + ticks + m_radio.step;
+        m_radio.Reserve(message.from,
+                        MeshRadio::ToSeconds(heard.clock, std::max(ticks, message.ticks)),
+                        MeshRadio::ToSeconds(heard.clock,
+                                             overDb >= NEAR_SENDER_DB
+                                                 ? std::max(ticks, message.ticks)
+                                             : overDb >= 0 ? ticks
+                                                           : 0));
+        return;
+    }
+    ticks = message.count > 0 ? message.ticks : ticks;
+    const double untilS = MeshRadio::ToSeconds(heard.clock, 1.0 * ticks - m_radio.gap);
+    m_radio.Reserve(message.from, untilS, overDb >= 0 ? untilS : 0);
+    if (message.kind == MeshMessage::GRANT)
+    {
+        m_radio.Reserve(message.to, untilS, m_radio.IsSilencedBy(message.to) ? untilS : 0);
+    }
+}
+
+void
+MeshNode::Hear(const MeshHeard& heard)
+{
+    const MeshMessage& message = heard.message;
+    if (message.kind == MeshMessage::FLOOD)
+    {
+        m_flooder.Hear(heard);
+        return;
+    }
+    if (message.from == m_radio.id)
+    {
+        return;
+    }
+    m_links.Hear(heard);
+    const bool mine = message.kind != MeshMessage::ADVERT && message.to == m_radio.id;
+    if (!mine)
+    {
+        NoteReservation(heard);
+    }
+    if (message.kind == MeshMessage::ADVERT)
+    {
+        m_routes.Hear(heard);
+    }
+    else if (message.kind == MeshMessage::OFFER)
+    {
+        m_routes.Learn(message.destination, message.from, message.cost);
+        if (m_receiver.HearOffer(heard))
+        {
+            return;
+        }
+    }
+    else if (mine)
+    {
+        m_sender.Hear(heard);
+    }
+    else
+    {
+        m_receiver.HearGrant(message);
+        m_member.HearGrant(heard);
+    }
+    m_member.Join(heard);
+    Wake();
+}
+
+void
+MeshNode::Wake()
+{
+    const double dataS = std::min(m_flooder.GetDueS(), m_queues.GetDueS());
+    const double freeS = std::max(m_radio.GetFreeS(), m_radio.NowS());
+    const double readyS = std::max(std::min(dataS, m_routes.GetDueS()), freeS);
+    const bool hasData = dataS <= readyS;
+    if (m_stopped || (readyS >= m_readyS && (m_forData || !hasData)))
+    {
+        return;
+    }
+    m_readyS = readyS;
+    m_forData = hasData;
+    const double steps = hasData ? DATA_BACKOFF_STEPS : ADVERT_BACKOFF_STEPS;
+    m_radio.At(readyS + steps * m_radio.stepS * m_radio.random.Uniform(),
+               [this, attempt = ++m_attempts] {
+                   if (attempt == m_attempts)
+                   {
+                       m_readyS = INFINITY;
+                       Attempt();
+                       Wake();
+                   }
+               });
+}
+
+void
+MeshNode::Attempt()
+{
+    const double nowS = m_radio.NowS();
+    if (nowS < m_radio.GetFreeS() || m_sender.IsActive() || m_radio.phy.GetIdleTime(0).IsZero())
+    {
+        return;
+    }
+    if (m_flooder.GetDueS() <= nowS)
+    {
+        m_flooder.Repeat();
+        return;
+    }
+    if (m_routes.GetDueS() <= nowS && m_routes.Advertise())
+    {
+        return;
+    }
+    while (MeshQueue* queue = m_queues.FindDue())
+    {
+        if (m_sender.Serve(*queue))
+        {
+            return;
+        }
+    }
+}
+
+} // namespace ns3::dmimo::detail

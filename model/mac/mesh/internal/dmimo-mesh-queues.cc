@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mesh-queues.h"
+
+#include "ns3/dmimo-tx-queue.h"
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+constexpr size_t MAX_QUEUES = 2048;
+
+/// A queue takes this many frames however long they wait, so that a slow route is kept busy.
+constexpr size_t LEAST_FRAMES = 32;
+
+/// An empty queue may be removed this long after its last use.
+constexpr double IDLE_QUEUE_S = 60;
+
+} // namespace
+
+MeshQueue::MeshQueue(MeshRadio& radio, MeshId to, bool isUrgent)
+    : destination(to),
+      urgent(isUrgent),
+      m_radio(radio),
+      m_cutter({[this] { return m_frames.empty() || m_closed ? nullptr : m_frames.front().bytes; },
+                [this] {
+                    const Ptr<const Packet> frame = m_frames.front().bytes;
+                    m_frames.pop_front();
+                    return frame;
+                }}),
+      m_stream(radio.random())
+{
+}
+
+void
+MeshQueue::AddFrame(Ptr<const Packet> frame)
+{
+    const double nowS = m_radio.NowS();
+    if (m_frames.size() >= m_radio.settings.queueFrames ||
+        (m_frames.size() >= LEAST_FRAMES &&
+         nowS - m_frames.front().sinceS > m_radio.settings.maxDelay.GetSeconds()))
+    {
+        m_radio.drop(frame, DropReason::QUEUE_FULL);
+        return;
+    }
+    movedS = IsEmpty() ? nowS : movedS;
+    m_frames.push_back({frame, nowS});
+}
+
+void
+MeshQueue::AddBlock(Ptr<const Packet> block)
+{
+    const double nowS = m_radio.NowS();
+    movedS = IsEmpty() ? nowS : movedS;
+    blocks.push_back({block, nowS});
+}
+
+bool
+MeshQueue::IsEmpty() const
+{
+    return blocks.empty() && !m_cutter.HasMore();
+}
+
+void
+MeshQueue::Cut(uint32_t most, bool whole)
+{
+    const uint32_t bytes = m_radio.frames->training.GetBlockBytes();
+    const double nowS = m_radio.NowS();
+    for (uint32_t made = 0; (made < most || whole) && m_cutter.HasMore(); ++made)
+    {
+        ChunkCutter::Cut cut = m_cutter.Next(bytes - MeshBlock::HEADER_BYTES, 0);
+        const MeshBlock block{0,
+                              m_radio.id,
+                              destination,
+                              m_stream,
+                              m_number++,
+                              std::move(cut.info),
+                              cut.pieces};
+        blocks.push_back({block.ToPacket(bytes), nowS});
+        m_closed = whole && made + 1 >= most;
+    }
+    m_closed = false;
+}
+
+void
+MeshQueue::Pop(uint32_t gone)
+{
+    blocks.erase(blocks.begin(), blocks.begin() + gone);
+    flooded -= std::min(flooded, gone);
+    first += gone;
+    count = first < count ? count : 0;
+}
+
+void
+MeshQueue::Expire(double beforeS, DropReason reason)
+{
+    std::vector<Ptr<const Packet>> lost;
+    for (; !blocks.empty() && blocks.front().sinceS < beforeS; Pop(1))
+    {
+        lost.push_back(blocks.front().bytes);
+    }
+    for (; !m_frames.empty() && m_frames.front().sinceS < beforeS; m_frames.pop_front())
+    {
+        lost.push_back(m_frames.front().bytes);
+    }
+    for (const Ptr<const Packet>& packet : lost)
+    {
+        m_radio.drop(packet, reason);
+    }
+}
+
+MeshQueues::MeshQueues(MeshRadio& radio)
+    : m_radio(radio)
+{
+}
+
+MeshQueue*
+MeshQueues::Get(MeshId destination, bool urgent)
+{
+    const std::pair key(destination, urgent);
+    if (const auto found = m_queues.find(key); found != m_queues.end())
+    {
+        return &found->second;
+    }
+    for (auto each = m_queues.begin(); each != m_queues.end();)
+    {
+        const MeshQueue& queue = each->second;
+        const bool idle = queue.IsEmpty() && m_radio.NowS() - queue.movedS > IDLE_QUEUE_S;
+        each = idle ? m_queues.erase(each) : std::next(each);
+    }
+    return m_queues.size() < MAX_QUEUES
+               ? &m_queues.try_emplace(key, m_radio, destination, urgent).first->second
+               : nullptr;
+}
+
+MeshId
+MeshQueues::AddFrame(Ptr<const Packet> frame)
+{
+    const Mac48Address to = PeekEthernet(*frame).GetDestination();
+    const MeshId* located = m_hosts.Find(to);
+    const MeshId destination = located ? *located : ToMeshId(to);
+    MeshQueue* queue =
+        destination == m_radio.id ? nullptr : Get(destination, IsControlFrame(*frame));
+    queue ? queue->AddFrame(frame)
+          : m_radio.drop(frame,
+                         destination == m_radio.id ? DropReason::NO_ROUTE : DropReason::QUEUE_FULL);
+    return destination;
+}
+
+void
+MeshQueues::Locate(Mac48Address host, MeshId radio)
+{
+    if (!host.IsGroup() && (ToMeshId(host) != radio || m_hosts.Find(host)))
+    {
+        m_hosts.Touch(host) = radio;
+    }
+}
+
+double
+MeshQueues::GetDueS() const
+{
+    double dueS = INFINITY;
+    for (const auto& [key, queue] : m_queues)
+    {
+        dueS = queue.IsEmpty() ? dueS : std::min(dueS, queue.dueS);
+    }
+    return dueS;
+}
+
+MeshQueue*
+MeshQueues::FindDue()
+{
+    const double nowS = m_radio.NowS();
+    MeshQueue* best = nullptr;
+    for (auto& [key, queue] : m_queues)
+    {
+        if (!queue.IsEmpty() && queue.dueS <= nowS &&
+            (!best ||
+             std::pair(!queue.urgent, queue.servedS) < std::pair(!best->urgent, best->servedS)))
+        {
+            best = &queue;
+        }
+    }
+    return best;
+}
+
+void
+MeshQueues::Clear(DropReason reason)
+{
+    for (auto& [key, queue] : m_queues)
+    {
+        queue.Expire(INFINITY, reason);
+    }
+}
+
+} // namespace ns3::dmimo::detail

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_MESH_QUEUES_H
+#define DMIMO_MESH_QUEUES_H
+
+#include "ns3/dmimo-mesh-radio.h"
+#include "ns3/dmimo-recent-map.h"
+
+#include <deque>
+
+namespace ns3::dmimo::detail
+{
+
+/// What a radio has to send toward one destination: its own frames, and blocks that it relays.
+class MeshQueue
+{
+  public:
+    MeshQueue(MeshRadio& radio, MeshId to, bool isUrgent);
+
+    MeshQueue(const MeshQueue&) = delete;
+    MeshQueue& operator=(const MeshQueue&) = delete;
+
+    /// Take an Ethernet frame of this radio, or drop it if the queue is too long or too slow.
+    void AddFrame(Ptr<const Packet> frame);
+
+    void AddBlock(Ptr<const Packet> block);
+
+    bool IsEmpty() const;
+
+    /// Cut frames into up to `most` further blocks. With `whole`, go on to the last frame's end.
+    void Cut(uint32_t most, bool whole);
+
+    /// Let go of the first blocks.
+    void Pop(uint32_t gone);
+
+    /// Drop all blocks and frames that were queued before a time.
+    void Expire(double beforeS, DropReason reason);
+
+    struct Item
+    {
+        Ptr<const Packet> bytes;
+        double sinceS;
+    };
+
+    const MeshId destination;
+    const bool urgent; ///< Whether it holds ARP and neighbour discovery, which go first.
+    std::deque<Item> blocks;
+
+    // The sender's state. The first blocks are the batch's, from its number `first` on.
+    uint16_t batch{0};
+    uint32_t first{0};
+    uint32_t count{0};    ///< The batch's size, or 0 if there is no batch.
+    uint32_t silences{0}; ///< Offers in a row that nobody answered.
+    uint32_t flooded{0};  ///< How many of the first blocks were flooded for want of a route.
+    double dueS{0};       ///< No offer is made before this.
+    double servedS{0};
+    double movedS{0}; ///< When a block last left, or the queue ceased to be empty.
+    double floodS{0};
+    double floodWaitS{0};
+
+  private:
+    MeshRadio& m_radio;
+    std::deque<Item> m_frames;
+    ChunkCutter m_cutter;
+    bool m_closed{false}; ///< Whether the cutter may not begin a frame.
+    const uint16_t m_stream;
+    uint32_t m_number{0};
+};
+
+/// A radio's queues, one for each destination, so that none waits behind another.
+class MeshQueues
+{
+  public:
+    explicit MeshQueues(MeshRadio& radio);
+
+    /// @return a queue; null if it does not exist and there are too many
+    MeshQueue* Get(MeshId destination, bool urgent);
+
+    /// Queue an Ethernet frame of this radio. @return its destination
+    MeshId AddFrame(Ptr<const Packet> frame);
+
+    /// Note that a host is reached through a radio, which may be a bridge.
+    void Locate(Mac48Address host, MeshId radio);
+
+    /// @return the earliest time at which a queue is due
+    double GetDueS() const;
+
+    /// @return a queue that is due now: an urgent one, or else the one served longest ago
+    MeshQueue* FindDue();
+
+    /// Drop all that is queued.
+    void Clear(DropReason reason);
+
+  private:
+    MeshRadio& m_radio;
+    std::map<std::pair<MeshId, bool>, MeshQueue> m_queues;
+    RecentMap<Mac48Address, MeshId> m_hosts;
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_MESH_QUEUES_H

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mesh-routes.h"
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// A radio goes on advertising itself for this many intervals after its last unicast frame.
+constexpr double ACTIVE_INTERVALS = 20;
+
+/// A route that costs at most this share of what was last advertised is advertised at once.
+constexpr double NEWS_SHARE = 0.6;
+
+/// Another neighbour must be this much cheaper to replace the present one.
+constexpr double HYSTERESIS = 1.1;
+
+/// A neighbour's word counts for less with every second, in case it has moved.
+constexpr double DOUBT_PER_S = 0.02;
+
+/// With more neighbours than this, only a share of the adverts is echoed to look for distant teams.
+constexpr double ECHO_NEIGHBOURS = 10;
+
+constexpr size_t MAX_DESTINATIONS = 1024;
+
+} // namespace
+
+MeshRoutes::MeshRoutes(MeshRadio& radio, MeshLinks& links)
+    : m_radio(radio),
+      m_links(links),
+      m_lifeS(2 * MeshLinks::HELLO_INTERVALS * radio.GetAdvertS()),
+      m_sequence(radio.random()),
+      m_dueS(radio.NowS() + 2 * radio.GetAdvertS() * radio.random.Uniform())
+{
+}
+
+void
+MeshRoutes::Activate()
+{
+    const double nowS = m_radio.NowS();
+    if (std::exchange(m_activeUntilS, nowS + ACTIVE_INTERVALS * m_radio.GetAdvertS()) < nowS)
+    {
+        m_toldOwnS = -INFINITY;
+        Hurry(0);
+    }
+}
+
+void
+MeshRoutes::Hurry(double linkCost)
+{
+    const double steps = 16 * m_radio.random.Uniform() +
+                         64 * std::min(linkCost / m_radio.frames->GetBlockTicks(0), 2.0);
+    m_dueS = std::min(m_dueS, m_radio.NowS() + steps * m_radio.stepS);
+    m_radio.wake();
+}
+
+void
+MeshRoutes::Hear(const MeshHeard& advert)
+{
+    const MeshMessage& message = advert.message;
+    const double nowS = m_radio.NowS();
+    const bool close = !message.isEcho && advert.snrDb >= MeshLinks::CLOSE_DB;
+    std::optional<double> linkCost;
+    for (const auto& [destination, sequence, cost] : message.routes)
+    {
+        if (destination == m_radio.id ||
+            (m_routes.size() >= MAX_DESTINATIONS && m_routes.count(destination) == 0))
+        {
+            continue;
+        }
+        Route& route = m_routes[destination];
+        const bool dead = nowS - route.aliveS > m_lifeS;
+        // A destination that has restarted may have any number.
+        if (static_cast<int8_t>(sequence - route.sequence) > 0 ||
+            (dead && (sequence != route.sequence || std::isinf(route.aliveS))))
+        {
+            route.sequence = sequence;
+            route.aliveS = nowS;
+            route.toldCost = dead ? INFINITY : route.toldCost;
+        }
+        route.candidates[message.from] = {cost, nowS};
+        if (close && cost * NEWS_SHARE < route.toldCost && sequence == route.sequence)
+        {
+            route.toldS = nowS;
+            route.toldCost = cost;
+        }
+        else if (m_radio.settings.relay && cost < NEWS_SHARE * route.toldCost)
+        {
+            linkCost = linkCost ? *linkCost : m_links.Plan(message.from).cost;
+            if (cost + *linkCost < NEWS_SHARE * route.toldCost)
+            {
+                route.toldS = -INFINITY;
+                Hurry(*linkCost);
+            }
+        }
+    }
+}
+
+void
+MeshRoutes::Learn(MeshId destination, MeshId neighbour, double cost)
+{
+    if (const auto route = m_routes.find(destination); route != m_routes.end())
+    {
+        route->second.candidates[neighbour] = {cost, m_radio.NowS()};
+    }
+}
+
+MeshRoutes::Choice
+MeshRoutes::Choose(MeshId destination)
+{
+    if (destination == m_radio.id)
+    {
+        return {destination, 0};
+    }
+    const double nowS = m_radio.NowS();
+    Choice best{destination, m_links.Plan(destination).cost};
+    const auto found = m_routes.find(destination);
+    if (found == m_routes.end() || nowS - found->second.aliveS > m_lifeS)
+    {
+        return best;
+    }
+    Route& route = found->second;
+    double bestRank = best.cost / (route.next == destination ? HYSTERESIS : 1);
+    for (auto each = route.candidates.begin(); each != route.candidates.end();)
+    {
+        const auto [neighbour, candidate] = *each;
+        const double ageS = nowS - candidate.heardS;
+        each = ageS > m_lifeS ? route.candidates.erase(each) : std::next(each);
+        const double weight = (1 + DOUBT_PER_S * ageS) / (route.next == neighbour ? HYSTERESIS : 1);
+        if (ageS <= m_lifeS && candidate.cost * weight < bestRank)
+        {
+            const double cost = candidate.cost + m_links.Plan(neighbour).cost;
+            if (cost * weight < bestRank)
+            {
+                best = {neighbour, cost};
+                bestRank = cost * weight;
+            }
+        }
+    }
+    route.next = best.next;
+    return best;
+}
+
+double
+MeshRoutes::GetDueS() const
+{
+    return m_dueS;
+}
+
+bool
+MeshRoutes::Advertise()
+{
+    const double nowS = m_radio.NowS();
+    const double intervalS = m_radio.GetAdvertS();
+    m_dueS = nowS + intervalS * (0.75 + 0.5 * m_radio.random.Uniform());
+
+    std::vector<std::pair<double, MeshId>> byAge;
+    for (auto each = m_routes.begin(); each != m_routes.end();)
+    {
+        const double silentS = nowS - each->second.aliveS;
+        if (silentS <= m_lifeS && m_radio.settings.relay)
+        {
+            byAge.emplace_back(each->second.toldS, each->first);
+        }
+        each = silentS > 4 * m_lifeS ? m_routes.erase(each) : std::next(each);
+    }
+    std::sort(byAge.begin(), byAge.end());
+    const auto isStale = [&](double toldS) { return nowS - toldS >= 0.7 * intervalS; };
+    const bool active = nowS < m_activeUntilS;
+    if (!(active && isStale(m_toldOwnS)) && (byAge.empty() || !isStale(byAge[0].first)) &&
+        nowS - m_sentS < (MeshLinks::HELLO_INTERVALS - 0.5) * intervalS)
+    {
+        return false;
+    }
+
+    MeshMessage advert;
+    if (active)
+    {
+        advert.routes.push_back({m_radio.id, ++m_sequence, 0});
+        m_toldOwnS = nowS;
+    }
+    for (const auto& [toldS, destination] : byAge)
+    {
+        if (advert.routes.size() == MeshMessage::MAX_ROUTES)
+        {
+            if (isStale(toldS))
+            {
+                Hurry(INFINITY);
+            }
+            break;
+        }
+        const double cost = Choose(destination).cost;
+        Route& route = m_routes[destination];
+        route.toldS = nowS;
+        route.toldCost = cost;
+        advert.routes.push_back({destination, route.sequence, cost});
+    }
+    advert.teamSize = m_links.GetTeamSize();
+    advert.echoed = advert.teamSize > 1 &&
+                    m_radio.random.Uniform() * m_links.CountNeighbours() < ECHO_NEIGHBOURS;
+    advert.teamDb = m_links.GetTeamDb();
+    const ClockTracker clock = m_radio.StartClock();
+    m_radio.Engage(clock, m_radio.GetSteps(advert.echoed));
+    m_radio.Lead(std::move(advert), clock, 0);
+    m_sentS = nowS;
+    return true;
+}
+
+} // namespace ns3::dmimo::detail

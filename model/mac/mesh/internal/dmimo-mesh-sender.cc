@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "dmimo-mesh-sender.h"
+
+#include "ns3/dmimo-mesh-beam.h"
+#include "ns3/dmimo-mesh-receiver.h"
+
+namespace ns3::dmimo::detail
+{
+
+namespace
+{
+
+/// After this many unanswered offers, any radio nearer the destination may answer.
+constexpr uint32_t OPEN_SILENCES = 2;
+
+/// After this many, every second offer has the power of the whole team.
+constexpr uint32_t POOL_SILENCES = 3;
+
+/// Blocks are given up after this many times the radio's patience without any progress.
+constexpr double GIVE_UP_PATIENCES = 6;
+
+} // namespace
+
+MeshSender::MeshSender(MeshRadio& radio,
+                       MeshLinks& links,
+                       MeshRoutes& routes,
+                       MeshFlooder& flooder,
+                       std::function<void(const MeshHop&)> trace)
+    : m_radio(radio),
+      m_links(links),
+      m_routes(routes),
+      m_flooder(flooder),
+      m_trace(std::move(trace)),
+      m_batch(radio.random())
+{
+}
+
+bool
+MeshSender::IsActive() const
+{
+    return m_exchange.has_value();
+}
+
+void
+MeshSender::Flood(MeshQueue& queue)
+{
+    queue.Cut(MeshFlooder::USUAL_BLOCKS, true);
+    std::vector<Ptr<const Packet>> blocks;
+    for (; !queue.blocks.empty(); queue.Pop(1))
+    {
+        blocks.push_back(queue.blocks.front().bytes);
+    }
+    queue.servedS = queue.movedS = m_radio.NowS();
+    queue.dueS = m_flooder.Start(std::move(blocks));
+}
+
+bool
+MeshSender::Rescue(MeshQueue& queue)
+{
+    const double nowS = m_radio.NowS();
+    if (nowS < queue.floodS)
+    {
+        return false;
+    }
+    queue.Cut(queue.blocks.size() > queue.flooded ? 0 : MeshFlooder::USUAL_BLOCKS, false);
+    std::vector<Ptr<const Packet>> blocks;
+    while (queue.flooded < queue.blocks.size() && blocks.size() < MeshFlooder::USUAL_BLOCKS)
+    {
+        blocks.push_back(queue.blocks[queue.flooded++].bytes);
+    }
+    if (blocks.empty())
+    {
+        return false;
+    }
+    // The blocks stay queued, since nothing tells whether the flood arrives.
+    const double patienceS = m_radio.GetPatienceS();
+    queue.floodWaitS = std::clamp(2 * queue.floodWaitS, patienceS / 2, 8 * patienceS);
+    queue.floodS = nowS + queue.floodWaitS;
+    m_flooder.Start(std::move(blocks));
+    return true;
+}
+
+bool
+MeshSender::Serve(MeshQueue& queue)
+{
+    if (queue.destination == MESH_EVERYONE)
+    {
+        Flood(queue);
+        return true;
+    }
+    const double nowS = m_radio.NowS();
+    const double patienceS = m_radio.GetPatienceS();
+    const MeshRoutes::Choice route = m_routes.Choose(queue.destination);
+    const bool lost = std::isinf(route.cost);
+    if (nowS - queue.movedS > GIVE_UP_PATIENCES * patienceS)
+    {
+        queue.Expire(nowS - GIVE_UP_PATIENCES * patienceS,
+                     lost ? DropReason::NO_ROUTE : DropReason::RETRY_LIMIT);
+    }
+    const bool stuck = nowS - queue.movedS > patienceS / 2 && queue.silences > 2 * POOL_SILENCES;
+    if ((lost || stuck) && Rescue(queue))
+    {
+        return true;
+    }
+    queue.dueS = lost ? nowS + patienceS / 16 : m_radio.GetReservedS(route.next);
+    if (queue.dueS > nowS || queue.IsEmpty())
+    {
+        return false;
+    }
+
+    const bool pool = queue.silences >= POOL_SILENCES && queue.silences % 2 == POOL_SILENCES % 2;
+    const MeshPlan plan = m_links.Plan(route.next, pool);
+    if (queue.count == 0)
+    {
+        // This radio's own frames get at least half of a batch.
+        const auto relayed = std::min<uint32_t>(queue.blocks.size(), plan.blocks);
+        queue.Cut(queue.blocks.size() < 2 * plan.blocks
+                      ? std::max(plan.blocks - relayed, plan.blocks / 2)
+                      : 0,
+                  false);
+        queue.batch = m_batch++;
+        queue.first = 0;
+        // A small rest is not worth an exchange of its own.
+        const bool all = queue.blocks.size() <= std::min(plan.blocks * 3 / 2, MESH_BATCH_BLOCKS);
+        queue.count = all ? queue.blocks.size() : plan.blocks;
+    }
+
+    MeshMessage offer{MeshMessage::OFFER, m_radio.id, plan.senders > 1};
+    offer.to = route.next;
+    offer.mode = plan.mode;
+    offer.batch = queue.batch;
+    offer.first = queue.first;
+    offer.count = queue.count;
+    offer.mcs = plan.shareMcs;
+    offer.ticks = plan.ticks * std::min(1.0 * (queue.count - queue.first) / plan.blocks, 1.5);
+    offer.cost = route.cost;
+    offer.open = queue.silences >= OPEN_SILENCES;
+    offer.destination = queue.destination;
+    offer.urgent = queue.urgent;
+    offer.members = m_links.GetMembers(plan.senders);
+    offer.teamDb = pool ? m_links.GetTeamDb() : MeshMessage::NAMED_ONLY;
+
+    const ClockTracker clock = m_radio.StartClock();
+    m_radio.Lead(offer, clock, 0);
+    if (plan.mode == MeshMode::BEAM)
+    {
+        m_radio.SendTraining(clock, MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch), 0);
+    }
+    queue.servedS = nowS;
+    const uint32_t grantTick = m_radio.GetGrantTick(plan.mode);
+    const MeshHop hop{offer.to, offer.destination, plan.mode, offer.members};
+    m_exchange = {&queue, std::move(offer), plan, clock, grantTick, hop};
+    Await(grantTick + MeshReceiver::DEPUTY_STEPS * m_radio.step);
+    return true;
+}
+
+void
+MeshSender::Await(uint32_t lastTick)
+{
+    const uint32_t endTick = lastTick + m_radio.GetSteps(m_exchange->offer.echoed);
+    m_radio.Engage(m_exchange->clock, endTick);
+    m_radio.Before(m_exchange->clock, endTick, [this, endTick, wait = ++m_waits] {
+        if (wait != m_waits)
+        {
+            return;
+        }
+        m_links.NoteSilence(m_exchange->hop.receiver);
+        const uint32_t silences = ++m_exchange->queue->silences;
+        // The receiver may be in an exchange that this radio did not hear.
+        const double mostS = std::min(std::exp2(std::min(silences, 16U) + 1) * m_radio.stepS,
+                                      2 * m_radio.burstTicks * OfdmFormat::SYMBOL_S);
+        Finish(endTick, mostS * m_radio.random.Uniform());
+    });
+}
+
+void
+MeshSender::Hear(const MeshHeard& heard)
+{
+    const MeshMessage& grant = heard.message;
+    if (!m_exchange || grant.batch != m_exchange->offer.batch)
+    {
+        return;
+    }
+    auto& [queue, offer, plan, clock, grantTick, hop, weights] = *m_exchange;
+    const int64_t tick = MeshRadio::ToTick(clock, heard);
+    const std::vector<uint32_t> numbers = grant.GetGranted();
+    if (tick < grantTick || (hop.answered && grant.from != hop.receiver) ||
+        grant.first < queue->first || grant.first > offer.count ||
+        (!numbers.empty() && numbers.back() >= offer.count))
+    {
+        return;
+    }
+    m_routes.Learn(offer.destination, grant.from, grant.cost);
+    if (!std::exchange(hop.answered, true))
+    {
+        if (grant.from != offer.to)
+        {
+            m_links.NoteSilence(offer.to);
+        }
+        const bool asPlanned = grant.from == offer.to && grant.count > 0;
+        m_links.NoteGrant(grant.from, plan, asPlanned ? grant.snrDb : NAN);
+        hop.receiver = grant.from;
+        hop.mode = grant.count > 0 ? grant.mode : plan.mode;
+        hop.mcs = grant.mcs;
+        queue->silences = 0;
+    }
+    if (const uint32_t taken = grant.first - queue->first; taken > 0)
+    {
+        hop.takenBlocks += taken;
+        queue->Pop(taken);
+        queue->movedS = m_radio.NowS();
+        queue->floodWaitS = 0;
+    }
+    uint32_t dataTick = tick + m_radio.GetSteps(grant.echoed);
+    if (numbers.empty())
+    {
+        Finish(dataTick, grant.ticks * OfdmFormat::SYMBOL_S);
+        return;
+    }
+
+    std::vector<Ptr<const Packet>> blocks;
+    blocks.reserve(numbers.size());
+    for (const uint32_t number : numbers)
+    {
+        blocks.push_back(queue->blocks[number - queue->first].bytes);
+    }
+    const uint32_t sequence = MeshRadio::GetSequence(m_radio.id, grant.from, offer.batch);
+    const auto getTime = [&](uint32_t mcs) {
+        return Seconds(m_radio.frames->GetData(mcs, blocks.size()).GetDurationS());
+    };
+    if (offer.echoed)
+    {
+        m_radio.SendData(clock, dataTick, sequence, offer.mcs, blocks, {});
+        dataTick += m_radio.GetDataStep(offer.mcs, blocks.size());
+        hop.sharing += getTime(offer.mcs);
+    }
+    if (!grant.feedback.empty())
+    {
+        weights = GetBeamWeights(grant.feedback,
+                                 0,
+                                 offer.members.size() + 1,
+                                 m_radio.frames->control.GetSubcarriers());
+    }
+    m_radio.SendData(clock, dataTick, sequence, grant.mcs, blocks, {offer.echoed, weights});
+    hop.data += getTime(grant.mcs);
+    hop.sentBlocks += blocks.size();
+    grantTick = dataTick + m_radio.GetDataStep(grant.mcs, blocks.size());
+    Await(grantTick);
+}
+
+void
+MeshSender::Finish(uint32_t tick, double waitS)
+{
+    ++m_waits;
+    Exchange exchange = *std::exchange(m_exchange, std::nullopt);
+    m_radio.Engage(exchange.clock, tick);
+    exchange.queue->dueS = MeshRadio::ToSeconds(exchange.clock, tick) + waitS;
+    exchange.hop.control =
+        Seconds(tick * OfdmFormat::SYMBOL_S) - exchange.hop.sharing - exchange.hop.data;
+    m_radio.wake();
+    m_trace(exchange.hop);
+}
+
+} // namespace ns3::dmimo::detail
