@@ -6,8 +6,6 @@
 #include "ns3/dmimo-weighted-mean.h"
 
 #include <algorithm>
-#include <array>
-#include <map>
 
 namespace ns3::dmimo::detail
 {
@@ -17,6 +15,14 @@ namespace
 
 /// An interferer that stays under this share of the noise counts only by its mean power.
 constexpr double FAINT_OFDM_SHARE = 0.01;
+
+/// A frame's channel is not evaluated anew until its paths have turned this far against each other,
+/// or this time has passed.
+constexpr double STEADY_OWN_CYCLES = 0.004;
+constexpr double STEADY_OWN_S = 1e-3;
+
+/// An interferer's channel is evaluated at most this often. Only its power matters.
+constexpr double STEADY_FOREIGN_S = 3e-3;
 
 /// @return the share of a path's symbols that misses the receiver's window
 double
@@ -35,22 +41,23 @@ AddWeighted(const std::vector<Sample>& values,
             std::vector<Sample>& sum)
 {
     sum.resize(std::max(sum.size(), values.size()));
-    for (size_t i = 0; i < values.size(); ++i)
+    const size_t count = values.size();
+    const float* __restrict in = AsFloats(values.data());
+    float* __restrict out = AsFloats(sum.data());
+    if (weights.empty())
     {
-        sum[i] += weights.empty() ? values[i] : Times(values[i], weights[i * stride + stride / 2]);
+        std::transform(in, in + 2 * count, out, out, std::plus<>());
+        return;
+    }
+    const float* __restrict weight = AsFloats(&weights[stride / 2]);
+    for (size_t i = 0; i < 2 * count; i += 2, weight += size_t{2} * stride)
+    {
+        out[i] += in[i] * weight[0] - in[i + 1] * weight[1];
+        out[i + 1] += in[i] * weight[1] + in[i + 1] * weight[0];
     }
 }
 
 } // namespace
-
-struct OfdmAir::Sums
-{
-    using Parts = std::array<std::vector<Sample>, 2>; ///< The sum, and what leaks.
-
-    Parts pooled;
-    std::map<std::pair<size_t, uint64_t>, Parts> payloads; ///< By stream number and hash.
-    double amplitudeSum{0};
-};
 
 OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
                  double carrierHz,
@@ -79,13 +86,14 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
     }
     const OfdmSignal& signal = *lead->emission->ofdm;
     m_noiseW = noiseWPerHz * signal.grid->settings.GetWidthHz();
-    m_ones.assign(signal.grid->settings.subcarriers, 1);
+    m_subcarriers = signal.grid->settings.subcarriers;
     std::vector<const Arrival*> rest;
+    rest.reserve(arrivals.size());
     for (const Arrival& arrival : arrivals)
     {
         const Emission& emission = *arrival.emission;
         const bool alike = emission.ofdm && emission.carrierHz == carrierHz &&
-                           emission.ofdm->grid->settings.subcarriers == m_ones.size();
+                           emission.ofdm->grid->settings.subcarriers == m_subcarriers;
         (alike ? rest : m_others).push_back(&arrival);
     }
     m_own = Gather(*lead, rest);
@@ -96,20 +104,25 @@ OfdmAir::OfdmAir(const std::vector<Arrival>& arrivals,
                 return a->startPowerW < b->startPowerW;
             });
         Frame frame = Gather(*strongest, rest);
-        std::vector<const Arrival*> paths;
         double peak = 0;
         for (const Sender& sender : frame.senders)
         {
-            paths.insert(paths.end(), sender.paths.begin(), sender.paths.end());
             peak += std::sqrt(sender.powerW);
         }
-        if (peak * peak > FAINT_OFDM_SHARE * m_noiseW)
+        // One path without weights has the same power on every subcarrier.
+        const Sender& first = frame.senders.front();
+        const std::vector<OfdmSignal::Stream>& streams = first.emission->ofdm->streams;
+        const bool flat = frame.senders.size() == 1 && first.paths.size() == 1 &&
+                          first.emission->heldWeight == 1.0 && streams.size() == 1 &&
+                          streams[0].bytes > 0 && streams[0].weights.empty();
+        if (!flat && peak * peak > FAINT_OFDM_SHARE * m_noiseW)
         {
             m_foreign.push_back(std::move(frame));
+            continue;
         }
-        else
+        for (const Sender& sender : frame.senders)
         {
-            m_others.insert(m_others.end(), paths.begin(), paths.end());
+            m_others.insert(m_others.end(), sender.paths.begin(), sender.paths.end());
         }
     }
 
@@ -249,6 +262,7 @@ void
 OfdmAir::SetStart(Instant start)
 {
     m_own.start = start;
+    m_own.sums = {};
     m_middle.reset();
 }
 
@@ -267,19 +281,23 @@ OfdmAir::GetMiddle() const
 std::vector<Sample>
 OfdmAir::GetLink(const Sender& sender, double intoS, uint32_t stride) const
 {
-    std::vector<Sample> leak;
-    return FindLink(sender, m_own.start, m_own.start.PlusSeconds(intoS), stride, leak);
+    Sums::Parts link;
+    FindLink(sender, m_own.start, m_own.start.PlusSeconds(intoS), stride, link);
+    return std::move(link[0]);
 }
 
-std::vector<Sample>
+void
 OfdmAir::FindLink(const Sender& sender,
                   Instant start,
                   Instant time,
                   uint32_t stride,
-                  std::vector<Sample>& leak) const
+                  Sums::Parts& parts) const
 {
+    static const std::vector<Sample> ones(OfdmSettings::MAX_SUBCARRIERS, 1);
     const OfdmSettings& settings = GetGrid().settings;
-    std::vector<Sample> link(settings.subcarriers / stride);
+    auto& [link, leak] = parts;
+    link.assign(settings.subcarriers / stride, 0);
+    leak.clear();
     const uint32_t first = stride / 2;
     for (const Arrival* path : sender.paths)
     {
@@ -293,40 +311,50 @@ OfdmAir::FindLink(const Sender& sender,
             std::polar(1 / std::sqrt(m_noiseW), CyclesToRad(-settings.GetOffsetHz(first) * delayS));
         const double stepRad = CyclesToRad(-OfdmSettings::SPACING_HZ * stride * delayS);
         const double missed = GetMissedShare(delayS);
-        MixAdd(m_ones.data(), link.size(), gain * (1 - missed), stepRad, link.data());
+        MixAdd(ones.data(), link.size(), gain * (1 - missed), stepRad, link.data());
         // What a path loses of its power turns into interference between symbols and subcarriers.
         if (missed > 0)
         {
             leak.resize(link.size());
-            MixAdd(m_ones.data(),
+            MixAdd(ones.data(),
                    link.size(),
                    gain * std::sqrt(missed * (2 - missed)),
                    stepRad,
                    leak.data());
         }
     }
-    return link;
 }
 
-OfdmAir::Sums
-OfdmAir::AddUp(const Frame& frame, Instant time, uint32_t stride, bool summed) const
+const OfdmAir::Sums&
+OfdmAir::AddUp(const Frame& frame, Instant time, double nearS, uint32_t stride, bool summed) const
 {
-    Sums sums;
+    Sums& sums = frame.sums;
+    if (!summed && sums.stride == stride && std::abs(time.SecondsSince(sums.time)) <= nearS)
+    {
+        return sums;
+    }
+    sums = {time, stride};
+    thread_local Sums::Parts both;
+    const auto& [link, leak] = both;
     for (const Sender& sender : frame.senders)
     {
-        std::vector<Sample> leak;
-        const std::vector<Sample> link = FindLink(sender, frame.start, time, stride, leak);
+        FindLink(sender, frame.start, time, stride, both);
         AddWeighted(link, {}, stride, sums.pooled[0]);
         AddWeighted(leak, {}, stride, sums.pooled[1]);
         const std::vector<OfdmSignal::Stream>& streams = sender.emission->ofdm->streams;
         for (size_t number = 0; number < streams.size(); ++number)
         {
-            if (streams[number].bytes > 0)
+            if (streams[number].bytes == 0)
             {
-                Sums::Parts& parts = sums.payloads[{number, streams[number].hash}];
-                AddWeighted(link, streams[number].weights, stride, parts[0]);
-                AddWeighted(leak, streams[number].weights, stride, parts[1]);
+                continue;
             }
+            const Sums::Payload payload(number, streams[number].hash);
+            auto sum = std::find_if(sums.payloads.begin(),
+                                    sums.payloads.end(),
+                                    [&payload](const auto& each) { return each.first == payload; });
+            sum = sum == sums.payloads.end() ? sums.payloads.insert(sum, {payload, {}}) : sum;
+            AddWeighted(link, streams[number].weights, stride, sum->second[0]);
+            AddWeighted(leak, streams[number].weights, stride, sum->second[1]);
         }
         float sum = 0;
         for (size_t i = 0; i < link.size() && summed; ++i)
@@ -343,11 +371,22 @@ OfdmAir::AddUp(const Frame& frame, Instant time, uint32_t stride, bool summed) c
 OfdmAir::Response
 OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool summed) const
 {
-    const size_t count = m_ones.size() / stride;
+    const size_t count = m_subcarriers / stride;
     const Instant time = m_own.start.PlusSeconds(intoS);
     const Instant from = m_own.start.PlusSeconds(fromS);
-    Sums own = AddUp(m_own, time, stride, summed);
-    Response response{std::move(own.pooled[0]), std::vector<Sample>(count), own.amplitudeSum, 0, 1};
+    // Within a short time, only the phase that all paths share moves on.
+    const double nearS = std::min(STEADY_OWN_CYCLES / (m_spreadHz + 1e-9), STEADY_OWN_S);
+    const Sums& own = AddUp(m_own, time, nearS, stride, summed);
+    const auto turn =
+        [factor = Sample(std::polar(1.0, CyclesToRad(m_meanHz * time.SecondsSince(own.time))))](
+            std::vector<Sample> values) {
+            for (Sample& value : values)
+            {
+                value = Times(value, factor);
+            }
+            return values;
+        };
+    Response response{turn(own.pooled[0]), {}, own.amplitudeSum, 0, 1};
     // Each other payload's copies add as amplitudes too, so that its beam has gains and nulls.
     const auto interfere = [&](const Sums::Parts& parts, double share) {
         for (size_t which = 0; which < parts.size() && share > 0; ++which)
@@ -357,7 +396,8 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
             response.excess.resize(count);
             for (size_t i = 0; i < parts[which].size(); ++i)
             {
-                response.excess[i] += share * (std::norm(parts[which][i]) - mean);
+                const Sample value = parts[which][i];
+                response.excess[i] += share * (Times(value, std::conj(value)).real() - mean);
             }
         }
     };
@@ -367,7 +407,10 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
         const double share = other->GetActiveShare(from, toS - fromS) *
                              other->emission->slot.ShareIn(GetSenders().front().emission->slot);
         const double sent = other->emission->ofdm ? other->emission->ofdm->GetPowerShare() : 1;
-        response.weightedFloor += share > 0 ? share * sent * other->GetPowerW(time) / m_noiseW : 0;
+        const bool steady = std::abs(time.SecondsSince(other->start)) * other->GetFadingHz() <
+                            10 * STEADY_OWN_CYCLES;
+        const double powerW = share == 0 || steady ? other->startPowerW : other->GetPowerW(time);
+        response.weightedFloor += share * sent * powerW / m_noiseW;
     }
     for (const Frame& frame : m_foreign)
     {
@@ -381,11 +424,12 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
                 std::min(toS, startS + OfdmGrid::SYNC_SYMBOLS * OfdmSettings::SYMBOL_S) -
                 std::max(fromS, startS);
             const double syncShare = std::clamp(syncS / (toS - fromS), 0.0, share);
-            const Sums sums = AddUp(frame,
-                                    std::min(std::max(time, frame.start),
-                                             first.GetEnd().PlusSeconds(-OfdmSettings::SYMBOL_S)),
-                                    stride,
-                                    false);
+            const Sums& sums = AddUp(frame,
+                                     std::min(std::max(time, frame.start),
+                                              first.GetEnd().PlusSeconds(-OfdmSettings::SYMBOL_S)),
+                                     STEADY_FOREIGN_S,
+                                     stride,
+                                     false);
             interfere(sums.pooled, syncShare);
             for (const auto& [payload, parts] : sums.payloads)
             {
@@ -406,13 +450,11 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
     }
     response.pooledFloor = response.weightedFloor + MeanPower(own.pooled[1]) + ici;
     response.weightedFloor += weightedIci;
-    for (auto& [payload, parts] : own.payloads)
+    for (const auto& [payload, parts] : own.payloads)
     {
-        if (m_source &&
-            payload ==
-                std::pair<size_t, uint64_t>(m_stream, m_source->ofdm->streams[m_stream].hash))
+        if (m_source && payload == Sums::Payload(m_stream, m_source->ofdm->streams[m_stream].hash))
         {
-            response.weighted = std::move(parts[0]);
+            response.weighted = turn(parts[0]);
             response.weightedFloor += MeanPower(parts[1]);
         }
         else
@@ -420,6 +462,7 @@ OfdmAir::Respond(double intoS, double fromS, double toS, uint32_t stride, bool s
             interfere(parts, 1);
         }
     }
+    response.weighted.resize(count);
     return response;
 }
 

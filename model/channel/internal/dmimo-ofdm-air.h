@@ -6,6 +6,7 @@
 #include "ns3/dmimo-emission.h"
 #include "ns3/dmimo-ofdm-frame.h"
 
+#include <array>
 #include <optional>
 
 namespace ns3::dmimo::detail
@@ -88,26 +89,43 @@ class OfdmAir
     const Response& GetMiddle() const;
 
   private:
+    /// A frame's sums at one time, each with what leaks from it between symbols.
+    struct Sums
+    {
+        using Parts = std::array<std::vector<Sample>, 2>; ///< The sum, and what leaks.
+        using Payload = std::pair<size_t, uint64_t>;      ///< A stream's number and hash.
+
+        Instant time;
+        uint32_t stride{0};
+        Parts pooled{};
+        std::vector<std::pair<Payload, Parts>> payloads{};
+        double amplitudeSum{0};
+    };
+
     /// The copies of one frame, which add as amplitudes.
     struct Frame
     {
         Instant start; ///< The paths' mean.
         std::vector<Sender> senders{};
         const Arrival* longest{nullptr}; ///< A path whose sender was cut short last, or never.
+        mutable Sums sums{};             ///< The latest.
     };
-
-    /// A frame's sums at one time, each with what leaks from it between symbols.
-    struct Sums;
 
     /// Take from `rest` the copies of the frame that `lead` belongs to.
     static Frame Gather(const Arrival& lead, std::vector<const Arrival*>& rest);
 
-    std::vector<Sample> FindLink(const Sender& sender,
-                                 Instant start,
-                                 Instant time,
-                                 uint32_t stride,
-                                 std::vector<Sample>& leak) const;
-    Sums AddUp(const Frame& frame, Instant time, uint32_t stride, bool summed) const;
+    void FindLink(const Sender& sender,
+                  Instant start,
+                  Instant time,
+                  uint32_t stride,
+                  Sums::Parts& link) const;
+
+    /// @return a frame's sums at a time, or its latest ones if they are from within `nearS` of it
+    const Sums& AddUp(const Frame& frame,
+                      Instant time,
+                      double nearS,
+                      uint32_t stride,
+                      bool summed) const;
 
     Frame m_own;
     std::vector<Frame> m_foreign;         ///< Other frames on the same subcarriers.
@@ -118,7 +136,7 @@ class OfdmAir
     const Emission* m_source{nullptr}; ///< The stream's strongest sender.
 
     double m_noiseW{0};
-    std::vector<Sample> m_ones;
+    uint32_t m_subcarriers{0};
     mutable std::optional<Response> m_middle;
 };
 

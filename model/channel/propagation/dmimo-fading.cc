@@ -3,6 +3,7 @@
 #include "dmimo-fading.h"
 
 #include "ns3/dmimo-quick-phasor.h"
+#include "ns3/dmimo-simd.h"
 #include "ns3/dmimo-units.h"
 
 #include "ns3/double.h"
@@ -11,6 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <unordered_map>
 
 namespace ns3::dmimo
 {
@@ -28,11 +30,13 @@ namespace
 
 constexpr size_t RAYS = 32;
 
+/// The rays of this many paths are kept, in about 70 MB.
+constexpr size_t MAX_KNOWN_PATHS = 1 << 17;
+
 /// Rays of equal power, one from each slice of a half circle. Equal powers give every link the mean
 /// power 1 over time, which random ones would not.
 struct Rays
 {
-    std::optional<uint64_t> key;
     std::array<double, RAYS> shifts; ///< The Doppler shifts, as fractions of the maximum.
     std::array<double, RAYS> phases; ///< The phases at time 0, in cycles.
 };
@@ -41,11 +45,15 @@ struct Rays
 const Rays&
 GetRays(uint64_t key)
 {
-    thread_local std::vector<Rays> recent(4096);
-    Rays& rays = recent[key % recent.size()];
-    if (rays.key != key)
+    thread_local std::unordered_map<uint64_t, Rays> known;
+    if (known.size() >= MAX_KNOWN_PATHS)
     {
-        rays.key = key;
+        known.clear();
+    }
+    const auto [entry, isNew] = known.try_emplace(key);
+    Rays& rays = entry->second;
+    if (isNew)
+    {
         FastRandom random(key);
         for (size_t ray = 0; ray < RAYS; ++ray)
         {
@@ -54,6 +62,21 @@ GetRays(uint64_t key)
         }
     }
     return rays;
+}
+
+/// @return the rays' sum after the largest Doppler shift has turned by some cycles
+DMIMO_KERNEL std::complex<double>
+SumRays(const Rays& rays, double cycles)
+{
+    std::array<float, RAYS> real;
+    std::array<float, RAYS> imag;
+    for (size_t ray = 0; ray < RAYS; ++ray)
+    {
+        QuickPhasor(WrapCycles(cycles * rays.shifts[ray] + rays.phases[ray]), real[ray], imag[ray]);
+    }
+    return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
+                                std::accumulate(imag.begin(), imag.end(), 0.0F)) /
+           std::sqrt(double{RAYS});
 }
 
 } // namespace
@@ -143,17 +166,8 @@ std::complex<double>
 DopplerFading::Scatter(uint64_t key, const FadingLink& link, Instant time) const
 {
     const auto [low, high] = std::minmax(link.sender, link.receiver);
-    const Rays& rays = GetRays(MixKey(key, uint64_t{low} << 32 | high));
-    const double cycles = m_dopplerHz * time.SecondsSince({});
-    std::array<float, RAYS> real;
-    std::array<float, RAYS> imag;
-    for (size_t ray = 0; ray < RAYS; ++ray)
-    {
-        QuickPhasor(WrapCycles(cycles * rays.shifts[ray] + rays.phases[ray]), real[ray], imag[ray]);
-    }
-    return std::complex<double>(std::accumulate(real.begin(), real.end(), 0.0F),
-                                std::accumulate(imag.begin(), imag.end(), 0.0F)) /
-           std::sqrt(double{RAYS});
+    return SumRays(GetRays(MixKey(key, uint64_t{low} << 32 | high)),
+                   m_dopplerHz * time.SecondsSince({}));
 }
 
 } // namespace ns3::dmimo

@@ -48,6 +48,7 @@ struct OfdmQuality
     double frequencyVar{0};
     double syncSinr{0}; ///< what data would have without weights; see GetCapacitySinr()
     double dataSinr{0}; ///< what they have
+    double floor{0};    ///< the power of noise and interference
 };
 
 /// A frame is found if its strongest delay is this far over the noise.

@@ -20,6 +20,7 @@ struct OfdmSettings
         GRID,  ///< some subcarriers, in every seventh symbol
     };
 
+    static constexpr uint32_t MAX_SUBCARRIERS = 2400;
     static constexpr double SPACING_HZ = 15e3;
     static constexpr double SYMBOL_S = 1e-3 / 14;
     static constexpr double PREFIX_S = SYMBOL_S - 1 / SPACING_HZ;

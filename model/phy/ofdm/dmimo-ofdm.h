@@ -182,6 +182,9 @@ struct OfdmReport
     /// Each block's soft values for Phy::CombineOfdm(), or null. They can be stored or sent to
     /// another radio with the same back end.
     std::vector<Ptr<const Packet>> soft{};
+    /// The power of the noise and interference, on a scale that is constant for this radio. Its
+    /// lowest value is the noise alone. A back end that does not measure it leaves it at 1.
+    double floor{1};
 };
 
 } // namespace ns3::dmimo

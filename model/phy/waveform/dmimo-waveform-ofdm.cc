@@ -165,6 +165,7 @@ WaveformPhy::CaptureOfdm(const OfdmRxRequest& request,
                           quality.syncSinr,
                           quality.dataSinr,
                           demodulator.GetTraining()};
+        report.floor = quality.floor;
         if (request.decode || request.soft)
         {
             TakeOfdmBlocks(request, demodulator, report);

@@ -252,6 +252,7 @@ OfdmDemodulator::Estimate()
         m_channels.push_back(estimate(symbol, m_noise));
     }
     m_noise /= m_channels.size();
+    m_quality.floor = m_noise;
     double snr = -smoother.GetNoiseGain();
     for (const Symbol& channel : m_channels)
     {

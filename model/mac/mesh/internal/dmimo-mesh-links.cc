@@ -10,9 +10,8 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-// Interference only ever lowers a measurement, so an estimate follows a rise faster than a fall.
-constexpr double RISE_GAIN = 0.4;
-constexpr double FALL_GAIN = 0.2;
+/// The weight of a new measurement, if the last is recent.
+constexpr double FOLLOW_GAIN = 0.15;
 
 /// A member's link may have faded this far when the blocks are shared, and one lost block silences
 /// it.
@@ -23,11 +22,21 @@ constexpr double BEAM_MEMBER_DB = 10;
 
 // What a team's copies lose against the sum of their powers, or the square of that of their sizes.
 constexpr double POOL_LOSS_DB = 1;
-constexpr double BEAM_LOSS_DB = 2.5;
+constexpr double BEAM_LOSS_DB = 2;
 
 /// More senders silence a larger area. Their air time is weighted by their number to this power.
 constexpr double FOOTPRINT_EXPONENT = 0.15;
 
+/// How far one link usually fades from its team's mean.
+constexpr double FADE_DB = 2;
+
+/// A route is not left for a loss up to this, which interference would bring to any other too.
+constexpr double USUAL_LOSS_DB = 4;
+
+/// Under this margin, fading and interference lose many control frames.
+constexpr double CONTROL_MARGIN_DB = 5;
+
+constexpr size_t TIGHT_MEMBERS = 2;
 constexpr double LESSON_S = 3;
 constexpr double TEAM_REFRESH_S = 0.1;
 constexpr size_t MAX_LINKS = 4096;
@@ -50,33 +59,34 @@ MeshLinks::Hear(const MeshHeard& heard)
     }
     const double nowS = MeshRadio::ToSeconds(heard.clock, 0);
     Link& link = m_links[message.from];
-    double snrDb = heard.snrDb;
-    if (message.isEcho)
+    const bool missed = message.isEcho && nowS - link.aloneDb.timeS > m_radio.stepS / 2;
+    if (!message.isEcho)
     {
-        if (nowS - link.heardAloneS < m_radio.GetAdvertS())
-        {
-            return;
-        }
-        // The first copy was not heard, so it is weak however strong a member's copy was.
-        const size_t senders = message.kind == MeshMessage::ADVERT ? message.teamSize
-                               : message.members.empty()           ? m_radio.settings.teamSize
-                                                                   : message.members.size() + 1;
-        snrDb = std::min(snrDb - ToDb(senders) + POOL_LOSS_DB / 2, m_radio.frames->controlDb);
-        if (nowS - link.heardAloneS < m_lifeS && link.snrDb > m_radio.frames->controlDb + 3)
-        {
-            snrDb = link.snrDb - 3; // a collision is as likely a cause as a fade
-        }
+        Follow(link.aloneDb, heard.snrDb, nowS);
+        return;
     }
-    const double gain = snrDb > link.snrDb ? RISE_GAIN : FALL_GAIN;
+    const size_t senders = message.kind == MeshMessage::ADVERT ? message.teamSize
+                           : message.members.empty()           ? m_radio.settings.teamSize
+                                                               : message.members.size() + 1;
+    // A member may be much nearer than its leader, which the first copy shows.
+    const double mostDb = FADE_DB + (missed ? m_radio.frames->controlDb : link.aloneDb.value);
+    const double eachDb = heard.snrDb - ToDb(senders) + POOL_LOSS_DB;
+    if (!missed || eachDb < mostDb + FADE_DB)
+    {
+        Follow(link.teamDb, std::min(eachDb, mostDb), nowS);
+    }
+}
+
+void
+MeshLinks::Follow(Lesson& estimateDb, double snrDb, double nowS)
+{
     // An old estimate says little, since the radios may have moved.
-    const double kept = (1 - gain) * std::exp((link.heardS - nowS) / LESSON_S);
-    link.snrDb = kept * link.snrDb + (1 - kept) * snrDb;
-    link.heardS = nowS;
-    link.heardAloneS = message.isEcho ? link.heardAloneS : nowS;
+    const double kept = (1 - FOLLOW_GAIN) * std::exp((estimateDb.timeS - nowS) / LESSON_S);
+    estimateDb = {kept * estimateDb.value + (1 - kept) * snrDb, nowS};
 }
 
 double
-MeshLinks::Recall(const Lesson& lesson, double nowS) const
+MeshLinks::Recall(const Lesson& lesson, double nowS)
 {
     return lesson.value == 0 ? 0 : lesson.value * std::exp((lesson.timeS - nowS) / LESSON_S);
 }
@@ -94,27 +104,44 @@ MeshLinks::UpdateTeam(double nowS)
     for (auto each = m_links.begin(); each != m_links.end();)
     {
         const Link& link = each->second;
-        if (nowS - link.heardAloneS < m_lifeS)
+        if (nowS - link.aloneDb.timeS < m_lifeS)
         {
-            m_team.emplace_back(link.snrDb, each->first);
-            m_neighbours += link.snrDb > m_radio.frames->GetThresholdDb(0);
+            m_team.emplace_back(link.aloneDb.value, each->first);
+            m_neighbours += link.aloneDb.value > m_radio.frames->GetThresholdDb(0);
         }
-        each = nowS - link.heardS > m_lifeS ? m_links.erase(each) : std::next(each);
+        each = nowS - std::max(link.aloneDb.timeS, link.teamDb.timeS) > m_lifeS
+                   ? m_links.erase(each)
+                   : std::next(each);
     }
     std::sort(m_team.rbegin(), m_team.rend());
+    m_strongestDb = m_team.empty() ? -INFINITY : m_team.front().first;
     const bool alone = m_radio.settings.mostMode == MeshMode::SINGLE;
     m_team.resize(std::min<size_t>(m_team.size(), alone ? 0 : m_radio.settings.teamSize - 1));
+    // Sharing with a distant radio costs more than it adds to a few close ones.
+    const bool tight =
+        m_team.size() >= TIGHT_MEMBERS && m_team[TIGHT_MEMBERS - 1].first >= CLOSE_DB;
+    while (tight && m_team.back().first < 0)
+    {
+        m_team.pop_back();
+    }
 }
 
 MeshPlan
-MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, double bonusDb) const
+MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queued, double nowS)
+    const
 {
     const MeshFrames& frames = *m_radio.frames;
-    const double pooledDb = link.snrDb + ToDb(senders);
+    // Each estimate stands in for the other if that is out of date.
+    const double newerS = link.teamDb.timeS - link.aloneDb.timeS;
+    const bool byTeam = newerS > (senders > 1 ? -LESSON_S : LESSON_S) &&
+                        (newerS > 0 || link.aloneDb.value < link.teamDb.value + 3 * FADE_DB);
+    const double sendersDb = ToDb(senders);
+    const double pooledDb = (byTeam ? link.teamDb : link.aloneDb).value + sendersDb;
     MeshPlan plan{mode, senders};
     plan.snrDb = mode == MeshMode::SINGLE ? pooledDb
                  : mode == MeshMode::POOL ? pooledDb - POOL_LOSS_DB
-                                          : pooledDb + ToDb(senders) - BEAM_LOSS_DB;
+                                          : pooledDb + sendersDb - BEAM_LOSS_DB;
+    const double bonusDb = Recall(link.bonusDb[static_cast<size_t>(mode)], nowS);
     const double dataTicks = frames.ExpectBlockTicks(plan.snrDb + bonusDb);
     double shareTicks = 0;
     if (senders > 1)
@@ -124,20 +151,25 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, double bonusD
         shareTicks =
             std::max(frames.GetBlockTicks(plan.shareMcs), frames.ExpectBlockTicks(weakestDb));
     }
-    plan.blocks = std::clamp<double>(m_radio.burstTicks / dataTicks, 1, MESH_BATCH_BLOCKS);
-    // The offer, two grants, and a wait before the offer.
-    const double controlTicks =
-        m_radio.GetGrantTick(mode) + 2 * m_radio.GetSteps(senders > 1) + 2 * m_radio.step;
-    plan.ticks = controlTicks + plan.blocks * (dataTicks + shareTicks);
+    plan.blocks = std::clamp<double>(m_radio.GetBurstTicks(mode) / std::max(dataTicks, shareTicks),
+                                     1,
+                                     queued);
+    plan.ticks = m_radio.GetOverheadTicks(mode) + plan.blocks * (dataTicks + shareTicks);
     // Control frames have no beam, and are not combined.
-    const double lackDb = std::max(frames.controlDb + 1.5 - pooledDb, 0.0);
-    plan.cost = plan.ticks / plan.blocks * std::pow(senders, FOOTPRINT_EXPONENT) *
-                (1 + lackDb * lackDb / 2);
+    const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
+    const double weight = FromDb(FOOTPRINT_EXPONENT * sendersDb) * (1 + lackDb * lackDb / 8);
+    plan.cost = weight * plan.ticks / plan.blocks;
+    const double idleTicks =
+        frames.ExpectBlockTicks(plan.snrDb + std::min(bonusDb + USUAL_LOSS_DB, 0.0));
+    const double idleBlocks =
+        std::min<double>(m_radio.GetBurstTicks(mode) / std::max(idleTicks, shareTicks), queued);
+    plan.routeCost = weight * (idleTicks + shareTicks +
+                               m_radio.GetOverheadTicks(mode) / std::max(idleBlocks, 1.0));
     return plan;
 }
 
 MeshPlan
-MeshLinks::Plan(MeshId neighbour, bool pool)
+MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
 {
     const double nowS = m_radio.NowS();
     UpdateTeam(nowS);
@@ -147,26 +179,23 @@ MeshLinks::Plan(MeshId neighbour, bool pool)
         return {};
     }
     const Link& link = found->second;
-    const auto getBonusDb = [&](MeshMode mode) {
-        return Recall(link.bonusDb[static_cast<size_t>(mode)], nowS);
-    };
-    MeshPlan best = Rate(link, MeshMode::SINGLE, 1, getBonusDb(MeshMode::SINGLE));
-    for (const MeshMode mode : {MeshMode::POOL, MeshMode::BEAM})
+    const uint32_t most = m_team.size() + 1;
+    MeshPlan best = loud && most > 1 ? MeshPlan() : Rate(link, MeshMode::SINGLE, 1, queued, nowS);
+    double routeCost = best.routeCost;
+    for (uint32_t senders = loud ? std::max(most, 2U) : 2; senders <= most; ++senders)
     {
-        const double bonusDb = getBonusDb(mode);
-        for (uint32_t senders = 2; senders <= m_team.size() + 1; ++senders)
+        const bool beam = m_radio.settings.mostMode == MeshMode::BEAM &&
+                          m_team[senders - 2].first >= BEAM_MEMBER_DB;
+        for (const MeshMode mode : {MeshMode::POOL, MeshMode::BEAM})
         {
-            if (mode > m_radio.settings.mostMode ||
-                (mode == MeshMode::BEAM && (pool || m_team[senders - 2].first < BEAM_MEMBER_DB)))
-            {
-                break;
-            }
-            const MeshPlan plan = Rate(link, mode, senders, bonusDb);
-            best = plan.cost < best.cost || pool ? plan : best;
+            const MeshPlan plan = mode == MeshMode::POOL || beam
+                                      ? Rate(link, mode, senders, queued, nowS)
+                                      : MeshPlan();
+            best = plan.cost < best.cost ? plan : best;
+            routeCost = std::min(routeCost, plan.routeCost);
         }
     }
-    // A busy neighbour misses an offer or two as well.
-    best.cost *= std::exp2(std::max(Recall(link.silences, nowS) - 2, 0.0) / 2);
+    best.routeCost = routeCost * std::exp2(Recall(link.silences, nowS) / 2);
     return best;
 }
 
@@ -191,8 +220,7 @@ MeshLinks::GetTeamSize()
 int
 MeshLinks::GetTeamDb()
 {
-    const bool full = GetTeamSize() == m_radio.settings.teamSize && !m_team.empty();
-    return full ? std::min(m_team.back().first - SHARE_MARGIN_DB, 20.0) : -100;
+    return GetTeamSize() > 1 ? std::min(m_team.back().first - SHARE_MARGIN_DB, 20.0) : -100;
 }
 
 uint32_t
@@ -202,11 +230,28 @@ MeshLinks::CountNeighbours()
     return m_neighbours;
 }
 
-bool
-MeshLinks::IsClose(MeshId neighbour) const
+double
+MeshLinks::GetHeardS(MeshId neighbour) const
 {
     const auto found = m_links.find(neighbour);
-    return found != m_links.end() && found->second.snrDb >= CLOSE_DB;
+    return found == m_links.end()
+               ? -INFINITY
+               : std::max(found->second.aloneDb.timeS, found->second.teamDb.timeS);
+}
+
+double
+MeshLinks::GetSnrDb(MeshId neighbour) const
+{
+    const auto found = m_links.find(neighbour);
+    const bool heard = found != m_links.end() && std::isfinite(found->second.aloneDb.timeS);
+    return heard ? found->second.aloneDb.value : -INFINITY;
+}
+
+double
+MeshLinks::GetStrongestDb()
+{
+    UpdateTeam(m_radio.NowS());
+    return m_strongestDb;
 }
 
 void
@@ -216,6 +261,7 @@ MeshLinks::NoteSilence(MeshId neighbour)
     {
         const double nowS = m_radio.NowS();
         found->second.silences = {std::min(Recall(found->second.silences, nowS) + 1, 20.0), nowS};
+        found->second.teamDb.value -= 1;
     }
 }
 

@@ -17,10 +17,12 @@ struct MeshPlan
     uint32_t senders{1};
     uint32_t shareMcs{0};
     double snrDb{0};    ///< At the receiver, from the link's SNR and the number of senders alone.
-    uint32_t blocks{1}; ///< How many fill a burst.
+    uint32_t blocks{1}; ///< How many fill a burst, or are queued.
     double ticks{0};    ///< The expected length of an exchange that moves them.
-    double cost{
-        INFINITY}; ///< The air time for each block, weighted for the interference it causes.
+    /// The air time for each block, weighted for the interference that it causes.
+    double cost{INFINITY};
+    /// The same for routing. It leaves out the small losses that any link shows once it is in use.
+    double routeCost{INFINITY};
 };
 
 /// What a radio has measured of its neighbours, and the team and the modes that follow from that.
@@ -37,8 +39,12 @@ class MeshLinks
 
     void Hear(const MeshHeard& heard);
 
-    /// @return the mode with the least cost. With `pool`, that of the whole team's pooled power.
-    MeshPlan Plan(MeshId neighbour, bool pool = false);
+    /**
+     * @return the mode and the number of senders with the least cost
+     * @param queued the blocks to send, since few are not worth a team or its training
+     * @param loud whether the whole team is to send, because the neighbour does not answer
+     */
+    MeshPlan Plan(MeshId neighbour, uint32_t queued = MESH_BATCH_BLOCKS, bool loud = false);
 
     /// @return the strongest neighbours, which send together with this radio
     std::vector<MeshId> GetMembers(uint32_t senders);
@@ -52,9 +58,16 @@ class MeshLinks
     /// @return how many neighbours this radio hears at a useful data rate, without their teams
     uint32_t CountNeighbours();
 
-    bool IsClose(MeshId neighbour) const;
+    /// @return when a neighbour was last heard, alone or with its team
+    double GetHeardS(MeshId neighbour) const;
 
-    /// Count an offer that a neighbour did not answer.
+    /// @return the SNR between this radio and a neighbour alone
+    double GetSnrDb(MeshId neighbour) const;
+
+    /// @return the highest such SNR
+    double GetStrongestDb();
+
+    /// Count an offer that a neighbour did not answer, long after any exchange would have ended.
     void NoteSilence(MeshId neighbour);
 
     /// Learn from the SNR for which a neighbour chose its rate.
@@ -64,7 +77,7 @@ class MeshLinks
     double& GetMarginDb(MeshId neighbour, MeshMode mode);
 
   private:
-    /// A correction that fades, so that a mode which failed is tried again.
+    /// A value with its time. Corrections fade, so that a mode which failed is tried again.
     struct Lesson
     {
         double value{0};
@@ -73,23 +86,29 @@ class MeshLinks
 
     struct Link
     {
-        double snrDb{0}; ///< Between the two radios alone.
-        double heardS{-INFINITY};
-        double heardAloneS{-INFINITY};
+        Lesson aloneDb{0, -INFINITY}; ///< The SNR between the two radios alone.
+        /// That of each radio in the neighbour's team, from its echoes. It fades far less.
+        Lesson teamDb{0, -INFINITY};
         std::array<Lesson, 3> bonusDb{}; ///< By mode.
         Lesson silences{};
-        std::array<double, 3> marginDb{0.7, 0.7, 1.5}; ///< By mode.
+        std::array<double, 3> marginDb{1, 1, 1}; ///< By mode.
     };
 
-    double Recall(const Lesson& lesson, double nowS) const;
+    static void Follow(Lesson& estimateDb, double snrDb, double nowS);
+    static double Recall(const Lesson& lesson, double nowS);
     void UpdateTeam(double nowS);
-    MeshPlan Rate(const Link& link, MeshMode mode, uint32_t senders, double bonusDb) const;
+    MeshPlan Rate(const Link& link,
+                  MeshMode mode,
+                  uint32_t senders,
+                  uint32_t queued,
+                  double nowS) const;
 
     MeshRadio& m_radio;
     const double m_lifeS; ///< For how long a measurement counts.
     std::unordered_map<MeshId, Link> m_links;
     std::vector<std::pair<double, MeshId>> m_team; ///< By falling SNR.
     uint32_t m_neighbours{0};
+    double m_strongestDb{-INFINITY};
     double m_teamS{-INFINITY};
 };
 

@@ -17,6 +17,7 @@ enum MeshFlag : uint8_t
     MESH_OPEN = 4,
     MESH_URGENT = 8,
     MESH_HAS_FEEDBACK = 16,
+    MESH_CONTEST = 32,
     MESH_MODE_UNIT = 64,
 };
 
@@ -57,8 +58,8 @@ MeshMessage::ToPacket() const
     ByteWriter writer;
     writer.Put(VERSION << 4 | kind, 1)
         .Put(echoed * MESH_ECHOED | isEcho * MESH_IS_ECHO | open * MESH_OPEN |
-                 urgent * MESH_URGENT | !feedback.empty() * MESH_HAS_FEEDBACK |
-                 static_cast<int>(mode) * MESH_MODE_UNIT,
+                 urgent * MESH_URGENT | contest * MESH_CONTEST |
+                 !feedback.empty() * MESH_HAS_FEEDBACK | static_cast<int>(mode) * MESH_MODE_UNIT,
              1)
         .Put(from, 3)
         .Put(EncodeSigned(teamDb), 1);
@@ -73,6 +74,7 @@ MeshMessage::ToPacket() const
     }
     writer.Put(to, 3).Put(batch, 2).Put(first, 1).Put(count, 1).Put(mcs, 1);
     writer.Put(std::min<uint32_t>(ticks, UINT16_MAX), 2).Put(EncodeCost(cost), 2);
+    writer.Put(EncodeSigned(2 * snrDb), 1);
     if (kind == OFFER)
     {
         writer.Put(destination, 3).Put(members.size(), 1);
@@ -83,7 +85,7 @@ MeshMessage::ToPacket() const
     }
     if (kind == GRANT)
     {
-        writer.Put(EncodeSigned(2 * snrDb), 1).PutBytes(feedback);
+        writer.PutBytes(feedback);
         for (size_t bit = 0; feedback.empty() && bit < held.size(); bit += 64)
         {
             writer.Put((held >> bit & decltype(held)(UINT64_MAX)).to_ullong(), 8);
@@ -108,6 +110,7 @@ MeshMessage::Read(const Packet& packet)
     m.isEcho = (flags & MESH_IS_ECHO) != 0;
     m.open = (flags & MESH_OPEN) != 0;
     m.urgent = (flags & MESH_URGENT) != 0;
+    m.contest = (flags & MESH_CONTEST) != 0;
     m.mode = static_cast<MeshMode>(flags / MESH_MODE_UNIT);
     m.teamDb = static_cast<int>(reader.Get(1)) - 128;
     bool valid = m.from != MESH_EVERYONE && (m.echoed || !m.isEcho);
@@ -130,6 +133,7 @@ MeshMessage::Read(const Packet& packet)
     m.mcs = reader.Get(1);
     m.ticks = reader.Get(2);
     m.cost = DecodeCost(reader.Get(2));
+    m.snrDb = (static_cast<int>(reader.Get(1)) - 128) / 2.0;
     valid = valid && m.mcs < OfdmFormat::MCS_COUNT && m.count <= MESH_BATCH_BLOCKS;
     if (m.kind == OFFER)
     {
@@ -144,7 +148,6 @@ MeshMessage::Read(const Packet& packet)
     }
     if (m.kind == GRANT)
     {
-        m.snrDb = (static_cast<int>(reader.Get(1)) - 128) / 2.0;
         m.feedback = reader.GetBytes((flags & MESH_HAS_FEEDBACK) != 0 ? FEEDBACK_BYTES : 0);
         for (size_t bit = 0; m.feedback.empty() && bit < m.held.size(); bit += 64)
         {

@@ -81,6 +81,7 @@ struct MeshMessage
     /// before the next offer, and a flood gives its hop count.
     uint32_t ticks{0};
     double cost{INFINITY}; ///< Of the route from `from` to the destination.
+    double snrDb{0};       ///< That the sender expects, or for which the receiver chose the MCS.
     /// In an offer, any radio that is nearer the destination may answer. In a flood, the frame is
     /// the first of a run.
     bool open{false};
@@ -88,10 +89,11 @@ struct MeshMessage
     // An offer.
     MeshId destination{0};
     bool urgent{false}; ///< Whether the blocks hold ARP or neighbour discovery.
+    /// Whether the named radio's team is to answer through the member that hears the offer best.
+    bool contest{false};
     std::vector<MeshId> members{};
 
     // A grant.
-    double snrDb{0};                       ///< For which the receiver chose the MCS.
     std::bitset<MESH_BATCH_BLOCKS> held{}; ///< Blocks that need no repeat. Not with feedback.
     std::vector<uint8_t> feedback{};       ///< The team's channels, for a beam.
 };

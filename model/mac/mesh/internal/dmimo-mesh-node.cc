@@ -8,9 +8,12 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-// The longest backoffs, in steps. Many radios have an advert due when a burst ends.
-constexpr double DATA_BACKOFF_STEPS = 2;
-constexpr double ADVERT_BACKOFF_STEPS = 12;
+/// The least and the most backoff in steps: for light queues, for the others, and for adverts. Many
+/// radios have an advert due when a burst ends.
+constexpr std::array<std::pair<double, double>, 3> BACKOFF_STEPS{{{0, 1}, {0.8, 2.5}, {0.5, 12}}};
+
+/// A beam stands this much further over the interference, so others may send nearer to it.
+constexpr double BEAM_TOLERANCE_DB = 4;
 
 /// An offer that is heard this far over the threshold of deferral silences for its whole exchange.
 constexpr double NEAR_SENDER_DB = 6;
@@ -70,7 +73,8 @@ void
 MeshNode::NoteReservation(const MeshHeard& heard)
 {
     const MeshMessage& message = heard.message;
-    const double overDb = heard.snrDb - m_radio.settings.deferDb;
+    const double overDb = heard.snrDb - m_radio.settings.deferDb -
+                          (message.mode == MeshMode::BEAM ? BEAM_TOLERANCE_DB : 0);
     uint32_t ticks = m_radio.GetSteps(message.echoed);
     if (message.kind == MeshMessage::OFFER)
     {
@@ -140,18 +144,20 @@ MeshNode::Hear(const MeshHeard& heard)
 void
 MeshNode::Wake()
 {
-    const double dataS = std::min(m_flooder.GetDueS(), m_queues.GetDueS());
-    const double freeS = std::max(m_radio.GetFreeS(), m_radio.NowS());
-    const double readyS = std::max(std::min(dataS, m_routes.GetDueS()), freeS);
-    const bool hasData = dataS <= readyS;
-    if (m_stopped || (readyS >= m_readyS && (m_forData || !hasData)))
+    const std::array<double, 3> duesS{std::min(m_flooder.GetDueS(), m_queues.GetDueS(true)),
+                                      m_queues.GetDueS(false),
+                                      m_routes.GetDueS()};
+    const double readyS = std::max(
+        {*std::min_element(duesS.begin(), duesS.end()), m_radio.GetFreeS(), m_radio.NowS()});
+    const size_t rank = duesS[0] <= readyS ? 0 : duesS[1] <= readyS ? 1 : 2;
+    if (m_stopped || (readyS >= m_readyS && rank >= m_rank))
     {
         return;
     }
     m_readyS = readyS;
-    m_forData = hasData;
-    const double steps = hasData ? DATA_BACKOFF_STEPS : ADVERT_BACKOFF_STEPS;
-    m_radio.At(readyS + steps * m_radio.stepS * m_radio.random.Uniform(),
+    m_rank = rank;
+    const auto [least, most] = BACKOFF_STEPS[rank];
+    m_radio.At(readyS + m_radio.stepS * (least + (most - least) * m_radio.random.Uniform()),
                [this, attempt = ++m_attempts] {
                    if (attempt == m_attempts)
                    {

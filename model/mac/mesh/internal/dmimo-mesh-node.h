@@ -47,7 +47,7 @@ class MeshNode : public std::enable_shared_from_this<MeshNode>
     MeshReceiver m_receiver;
     MeshMember m_member;
     double m_readyS{INFINITY}; ///< When the backoff of the next attempt starts.
-    bool m_forData{false};     ///< Whether that backoff is the short one.
+    size_t m_rank{0};          ///< Which backoff that is. A lower one is shorter.
     uint64_t m_attempts{0};
     bool m_stopped{false};
 };

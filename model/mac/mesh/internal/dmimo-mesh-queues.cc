@@ -11,6 +11,7 @@ namespace
 {
 
 constexpr size_t MAX_QUEUES = 2048;
+constexpr uint32_t LIGHT_BLOCKS = 6;
 
 /// A queue takes this many frames however long they wait, so that a slow route is kept busy.
 constexpr size_t LEAST_FRAMES = 32;
@@ -25,11 +26,7 @@ MeshQueue::MeshQueue(MeshRadio& radio, MeshId to, bool isUrgent)
       urgent(isUrgent),
       m_radio(radio),
       m_cutter({[this] { return m_frames.empty() || m_closed ? nullptr : m_frames.front().bytes; },
-                [this] {
-                    const Ptr<const Packet> frame = m_frames.front().bytes;
-                    m_frames.pop_front();
-                    return frame;
-                }}),
+                [this] { return PopFrame(); }}),
       m_stream(radio.random())
 {
 }
@@ -46,7 +43,31 @@ MeshQueue::AddFrame(Ptr<const Packet> frame)
         return;
     }
     movedS = IsEmpty() ? nowS : movedS;
+    restS = 0;
     m_frames.push_back({frame, nowS});
+    m_frameBytes += frame->GetSize();
+}
+
+Ptr<const Packet>
+MeshQueue::PopFrame()
+{
+    const Ptr<const Packet> frame = m_frames.front().bytes;
+    m_frames.pop_front();
+    m_frameBytes -= frame->GetSize();
+    return frame;
+}
+
+uint32_t
+MeshQueue::CountBlocks() const
+{
+    const uint32_t room = m_radio.frames->training.GetBlockBytes() - MeshBlock::HEADER_BYTES;
+    return blocks.size() + m_frameBytes / room + m_cutter.HasMore();
+}
+
+bool
+MeshQueue::IsLight() const
+{
+    return urgent || CountBlocks() <= LIGHT_BLOCKS;
 }
 
 void
@@ -54,6 +75,7 @@ MeshQueue::AddBlock(Ptr<const Packet> block)
 {
     const double nowS = m_radio.NowS();
     movedS = IsEmpty() ? nowS : movedS;
+    restS = 0;
     blocks.push_back({block, nowS});
 }
 
@@ -90,7 +112,7 @@ MeshQueue::Pop(uint32_t gone)
     blocks.erase(blocks.begin(), blocks.begin() + gone);
     flooded -= std::min(flooded, gone);
     first += gone;
-    count = first < count ? count : 0;
+    count = first < granted ? count : 0;
 }
 
 void
@@ -101,9 +123,9 @@ MeshQueue::Expire(double beforeS, DropReason reason)
     {
         lost.push_back(blocks.front().bytes);
     }
-    for (; !m_frames.empty() && m_frames.front().sinceS < beforeS; m_frames.pop_front())
+    while (!m_frames.empty() && m_frames.front().sinceS < beforeS)
     {
-        lost.push_back(m_frames.front().bytes);
+        lost.push_back(PopFrame());
     }
     for (const Ptr<const Packet>& packet : lost)
     {
@@ -159,12 +181,14 @@ MeshQueues::Locate(Mac48Address host, MeshId radio)
 }
 
 double
-MeshQueues::GetDueS() const
+MeshQueues::GetDueS(bool light) const
 {
     double dueS = INFINITY;
     for (const auto& [key, queue] : m_queues)
     {
-        dueS = queue.IsEmpty() ? dueS : std::min(dueS, queue.dueS);
+        dueS = queue.IsEmpty() || (light && !queue.IsLight())
+                   ? dueS
+                   : std::min(dueS, std::max(queue.dueS, queue.restS));
     }
     return dueS;
 }
@@ -176,7 +200,7 @@ MeshQueues::FindDue()
     MeshQueue* best = nullptr;
     for (auto& [key, queue] : m_queues)
     {
-        if (!queue.IsEmpty() && queue.dueS <= nowS &&
+        if (!queue.IsEmpty() && std::max(queue.dueS, queue.restS) <= nowS &&
             (!best ||
              std::pair(!queue.urgent, queue.servedS) < std::pair(!best->urgent, best->servedS)))
         {

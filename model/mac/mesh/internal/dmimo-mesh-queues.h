@@ -27,6 +27,12 @@ class MeshQueue
 
     bool IsEmpty() const;
 
+    /// @return about how many blocks the queue holds, with the frames that are not cut yet
+    uint32_t CountBlocks() const;
+
+    /// @return whether the queue is so short that it delays others little by going first
+    bool IsLight() const;
+
     /// Cut frames into up to `most` further blocks. With `whole`, go on to the last frame's end.
     void Cut(uint32_t most, bool whole);
 
@@ -50,17 +56,24 @@ class MeshQueue
     uint16_t batch{0};
     uint32_t first{0};
     uint32_t count{0};    ///< The batch's size, or 0 if there is no batch.
+    uint32_t granted{0};  ///< No block from this number on has been sent.
     uint32_t silences{0}; ///< Offers in a row that nobody answered.
+    MeshId asked{0};      ///< To whom the last was made.
+    double silentS{0};    ///< When the first of those was made.
     uint32_t flooded{0};  ///< How many of the first blocks were flooded for want of a route.
     double dueS{0};       ///< No offer is made before this.
+    double restS{0};      ///< Nor before this, unless more is queued meanwhile.
     double servedS{0};
     double movedS{0}; ///< When a block last left, or the queue ceased to be empty.
     double floodS{0};
     double floodWaitS{0};
 
   private:
+    Ptr<const Packet> PopFrame();
+
     MeshRadio& m_radio;
     std::deque<Item> m_frames;
+    size_t m_frameBytes{0};
     ChunkCutter m_cutter;
     bool m_closed{false}; ///< Whether the cutter may not begin a frame.
     const uint16_t m_stream;
@@ -82,8 +95,8 @@ class MeshQueues
     /// Note that a host is reached through a radio, which may be a bridge.
     void Locate(Mac48Address host, MeshId radio);
 
-    /// @return the earliest time at which a queue is due
-    double GetDueS() const;
+    /// @return the earliest time at which a queue is due, or a light one
+    double GetDueS(bool light) const;
 
     /// @return a queue that is due now: an urgent one, or else the one served longest ago
     MeshQueue* FindDue();

@@ -27,8 +27,11 @@ constexpr uint32_t LEAST_BURST_STEPS = 8;
 /// Likewise for the time between adverts, and that for which a packet may be held up.
 constexpr double LEAST_WAIT_STEPS = 100;
 
+/// The estimate of the noise rises by this factor with each frame, in case the noise has risen.
+constexpr double NOISE_DRIFT = 1.0005;
+
 /// This keeps the longest frame within OfdmFormat::MAX_SYMBOLS.
-constexpr uint32_t MOST_BURST_TICKS = 10000;
+constexpr uint32_t MOST_BURST_TICKS = 4000;
 
 } // namespace
 
@@ -104,6 +107,18 @@ MeshRadio::GetGrantTick(MeshMode mode) const
 }
 
 uint32_t
+MeshRadio::GetOverheadTicks(MeshMode mode) const
+{
+    return GetGrantTick(mode) + 2 * GetSteps(mode != MeshMode::SINGLE) + 2 * step;
+}
+
+double
+MeshRadio::GetBurstTicks(MeshMode mode) const
+{
+    return 1.0 * burstTicks * GetOverheadTicks(mode) / GetOverheadTicks(MeshMode::SINGLE);
+}
+
+uint32_t
 MeshRadio::GetDataStep(uint32_t mcs, uint32_t blocks) const
 {
     return MeshFrames::GetTicks(frames->GetData(mcs, blocks)) + gap;
@@ -130,24 +145,34 @@ MeshRadio::Before(const ClockTracker& clock, uint32_t tick, std::function<void()
 void
 MeshRadio::Listen(std::function<void(const MeshHeard&)> hear)
 {
-    phy.SearchOfdm(
-        {frames->control, CONTROL_SEQUENCE},
-        [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
-            const auto alive = weak.lock();
-            if (!alive || report.blocks.empty() || !report.blocks[0])
-            {
-                return;
-            }
-            std::optional<MeshMessage> message = MeshMessage::Read(*report.blocks[0]);
-            if (!message)
-            {
-                drop(report.blocks[0], DropReason::MALFORMED);
-                return;
-            }
-            ClockTracker clock{report.arrival, report.offsetHz / phy.GetCarrierHz(0)};
-            clock.Advance(message->isEcho ? -stepS : 0);
-            hear({std::move(*message), clock, MeshFrames::GetSnrDb(report, frames->control)});
-        });
+    phy.SearchOfdm({frames->control, CONTROL_SEQUENCE},
+                   [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
+                       const auto alive = weak.lock();
+                       if (!alive || report.blocks.empty() || !report.blocks[0])
+                       {
+                           return;
+                       }
+                       std::optional<MeshMessage> message = MeshMessage::Read(*report.blocks[0]);
+                       if (!message)
+                       {
+                           drop(report.blocks[0], DropReason::MALFORMED);
+                           return;
+                       }
+                       ClockTracker clock{report.arrival, report.offsetHz / phy.GetCarrierHz(0)};
+                       clock.Advance(message->isEcho ? -stepS : 0);
+                       const double riseDb = GetRiseDb(report);
+                       hear({std::move(*message),
+                             clock,
+                             MeshFrames::GetSnrDb(report, frames->control) + riseDb,
+                             riseDb});
+                   });
+}
+
+double
+MeshRadio::GetRiseDb(const OfdmReport& report)
+{
+    m_noise = std::min(NOISE_DRIFT * m_noise, report.floor);
+    return ToDb(report.floor / m_noise);
 }
 
 void

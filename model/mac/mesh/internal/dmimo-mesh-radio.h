@@ -30,7 +30,8 @@ struct MeshHeard
 {
     MeshMessage message;
     ClockTracker clock; ///< The leader's clock. It counts from the start of the first copy.
-    double snrDb;
+    double snrDb;       ///< As it would be without interference.
+    double riseDb;      ///< By how much interference lowered it.
 };
 
 /**
@@ -80,6 +81,12 @@ class MeshRadio
     /// @return the tick at which an offer is answered
     uint32_t GetGrantTick(MeshMode mode) const;
 
+    /// @return the ticks that an exchange takes apart from its blocks, with a usual backoff
+    uint32_t GetOverheadTicks(MeshMode mode) const;
+
+    /// @return the length of a full data frame. It grows with the overhead that it has to pay for.
+    double GetBurstTicks(MeshMode mode) const;
+
     /// @return the ticks from the start of a data frame to that of the next frame
     uint32_t GetDataStep(uint32_t mcs, uint32_t blocks) const;
 
@@ -91,6 +98,9 @@ class MeshRadio
 
     /// Pass every control frame that decodes to a function.
     void Listen(std::function<void(const MeshHeard&)> hear);
+
+    /// @return by how much the interference on a frame raised the noise
+    double GetRiseDb(const OfdmReport& report);
 
     /// Send a control frame as its leader, and its echo if it has one.
     void Lead(MeshMessage message, const ClockTracker& clock, uint32_t tick);
@@ -169,6 +179,7 @@ class MeshRadio
     void Send(OfdmTxRequest request, const ClockTracker& clock, uint32_t tick, Copy copy);
 
     const double m_turnaroundS;
+    double m_noise{INFINITY}; ///< The lowest floor that reports have shown lately.
     double m_engagedS{0};
     std::vector<Reservation> m_reservations;
 };

@@ -2,6 +2,7 @@
 
 #include "dmimo-mesh-receiver.h"
 
+#include "ns3/dmimo-mesh-beam.h"
 #include "ns3/dmimo-units.h"
 
 namespace ns3::dmimo::detail
@@ -11,16 +12,23 @@ namespace
 {
 
 /// A grant needs no echo if the offer's first copy came this far over a control frame's threshold.
-constexpr double ALONE_MARGIN_DB = 5;
+constexpr double ALONE_MARGIN_DB = 9;
 
 /// An exchange ends after this many data frames, or once it has lasted this many bursts.
 constexpr uint32_t MAX_ROUNDS = 4;
-constexpr double MAX_BURSTS = 2.5;
+constexpr double MAX_BURSTS = 3;
 
 // The rate's margin settles where this share of the blocks fails at first.
-constexpr double TARGET_FAILURES = 0.1;
+constexpr double TARGET_FAILURES = 0.07;
 constexpr double MARGIN_STEP_DB = 1;
 constexpr double MOST_MARGIN_DB = 15;
+
+/// A radio competes with the named one if their own link is this much stronger than the offer's.
+constexpr double MATE_DB = 18;
+
+// The SNRs, over that which the sender expects, that answer first and last in a contest.
+constexpr double CONTEST_TOP_DB = 5;
+constexpr double CONTEST_SPAN_DB = 10;
 
 /// Repeats keep their MCS, and so are combined, down to this far under its threshold.
 constexpr double COMBINING_DB = 3;
@@ -42,6 +50,13 @@ MeshReceiver::MeshReceiver(MeshRadio& radio,
 {
 }
 
+double
+MeshReceiver::ExpectSinrDb(const MeshHeard& heard) const
+{
+    // What interfered with the offer may end soon, and others may begin.
+    return heard.snrDb - (heard.riseDb + m_riseDb) / 2;
+}
+
 bool
 MeshReceiver::HearOffer(const MeshHeard& heard)
 {
@@ -49,7 +64,7 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     const bool sameSender = m_exchange && m_exchange->offer.from == offer.from;
     if (sameSender && MeshRadio::ToTick(m_exchange->clock, heard) == 0)
     {
-        m_exchange->snrDb = heard.snrDb;
+        m_exchange->snrDb = ExpectSinrDb(heard);
         m_exchange->heardTeam = true;
         return true;
     }
@@ -60,7 +75,7 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
         return false;
     }
     const bool relays = m_radio.settings.relay || offer.destination == m_radio.id;
-    if (!named && (!relays || !(offer.open || m_links.IsClose(offer.to)) ||
+    if (!named && (!relays || !(offer.open || m_links.GetSnrDb(offer.to) >= MeshLinks::CLOSE_DB) ||
                    std::count(offer.members.begin(), offer.members.end(), m_radio.id) > 0 ||
                    m_radio.GetSilencedS(offer.from) > m_radio.NowS()))
     {
@@ -69,53 +84,73 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     const double cost = relays ? m_routes.Choose(offer.destination).cost : INFINITY;
     // A deputy has to be nearer the destination by a good part of the hop that it saves.
     if (!named &&
-        !(cost + std::min(m_links.Plan(offer.from).cost / 2, offer.cost / 16) < offer.cost))
+        !(cost + std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16) < offer.cost))
     {
         return false;
     }
 
-    const bool weak = heard.snrDb < m_radio.frames->controlDb + ALONE_MARGIN_DB;
+    const bool weak = ExpectSinrDb(heard) < m_radio.frames->controlDb + ALONE_MARGIN_DB;
     m_exchange = {offer,
                   heard.clock,
-                  heard.snrDb,
+                  ExpectSinrDb(heard),
                   offer.isEcho || !offer.echoed,
                   offer.echoed && (offer.isEcho || weak),
                   cost,
                   std::min(offer.mode, MeshMode::POOL)};
     const uint64_t serial = ++m_serial;
-    uint32_t tick = m_radio.GetGrantTick(offer.mode);
+    const uint32_t tick = m_radio.GetGrantTick(offer.mode);
     if (named)
     {
         m_radio.Engage(heard.clock, tick + m_radio.step);
     }
-    else
-    {
-        tick += m_radio.step * (1 + (DEPUTY_STEPS - 1) * m_radio.random.Uniform());
-    }
-    if (named && offer.mode == MeshMode::BEAM)
+    if (offer.mode == MeshMode::BEAM)
     {
         m_radio.Receive(heard.clock,
                         m_radio.GetSteps(true),
-                        MeshRadio::GetSequence(offer.from, m_radio.id, offer.batch),
+                        MeshRadio::GetSequence(offer.from, offer.to, offer.batch),
                         0,
                         0,
                         [this, serial](const OfdmRxRequest&, const OfdmReport& report) {
                             if (serial == m_serial)
                             {
-                                const size_t senders = m_exchange->offer.members.size() + 1;
-                                m_exchange->feedback = MakeBeamFeedback(report.training, senders);
-                                m_exchange->mode = MeshMode::BEAM;
+                                m_exchange->training = report.training;
                             }
                         });
     }
-    m_radio.Before(heard.clock, tick, [this, serial, named, tick] {
-        if (serial == m_serial &&
-            (named || (!m_radio.IsEngaged() && m_radio.phy.GetIdleTime(0).IsStrictlyPositive())))
+    // A named radio that has to refuse does so at once, and thereby for its whole team.
+    const double mateDb = named ? m_links.GetStrongestDb() : m_links.GetSnrDb(offer.to);
+    const bool contends =
+        offer.contest && mateDb >= heard.snrDb + MATE_DB && !(named && MustRefuse(tick));
+    const double rank = (offer.snrDb + CONTEST_TOP_DB - heard.snrDb) / CONTEST_SPAN_DB;
+    const double steps = contends
+                             ? 0.5 + 2 * std::clamp(rank, 0.0, 0.8 + 0.2 * m_radio.random.Uniform())
+                         : named ? 0
+                                 : (offer.contest ? 2.5 : 1) + 1.5 * m_radio.random.Uniform();
+    AnswerAt(tick + std::lround(steps * m_radio.step), steps > 0);
+    return true;
+}
+
+void
+MeshReceiver::AnswerAt(uint32_t tick, bool senses)
+{
+    m_radio.Before(m_exchange->clock, tick, [this, tick, senses, serial = m_serial] {
+        if (serial != m_serial ||
+            (senses && m_radio.IsEngaged() && m_exchange->offer.to != m_radio.id))
+        {
+            return;
+        }
+        // What this radio senses may be a grant that makes its own needless. It waits to see.
+        const uint32_t lastTick =
+            m_radio.GetGrantTick(m_exchange->offer.mode) + DEPUTY_STEPS * m_radio.step;
+        if (!senses || m_radio.phy.GetIdleTime(0).IsStrictlyPositive())
         {
             Answer(tick);
         }
+        else if (tick + m_radio.step <= lastTick)
+        {
+            AnswerAt(tick + m_radio.step, m_exchange->offer.to != m_radio.id);
+        }
     });
-    return true;
 }
 
 void
@@ -156,29 +191,44 @@ MeshReceiver::GetBacklogTicks()
     return bursts < 0.6 ? 0 : std::min(bursts, 2.0) * plan.ticks;
 }
 
-void
-MeshReceiver::Answer(uint32_t tick)
+std::optional<uint32_t>
+MeshReceiver::MustRefuse(uint32_t tick)
 {
-    const Exchange& exchange = *m_exchange;
-    const MeshMessage& offer = exchange.offer;
-    const MeshBatch& batch = GetBatch();
+    const MeshMessage& offer = m_exchange->offer;
     const double silencedS = m_radio.GetSilencedS(offer.from) -
-                             MeshRadio::ToSeconds(exchange.clock, tick + m_radio.step);
-    const bool begun = batch.next > offer.first || offer.first > 0 || batch.softMcs;
+                             MeshRadio::ToSeconds(m_exchange->clock, tick + m_radio.step);
+    const MeshBatch& batch = GetBatch();
+    const bool begun = batch.next > 0 || batch.softMcs;
     const uint32_t waitTicks = std::max<double>(begun ? 0 : GetBacklogTicks(),
                                                 std::min(silencedS / OfdmFormat::SYMBOL_S, 1e6));
     // A sender that takes this radio for nearer than it is would make a loop. It learns the cost.
-    if (waitTicks > 0 || exchange.cost >= offer.cost)
+    return waitTicks > 0 || m_exchange->cost >= offer.cost ? std::optional(waitTicks)
+                                                           : std::nullopt;
+}
+
+void
+MeshReceiver::Answer(uint32_t tick)
+{
+    Exchange& exchange = *m_exchange;
+    const MeshMessage& offer = exchange.offer;
+    if (const std::optional<uint32_t> waitTicks = MustRefuse(tick))
     {
         if (offer.to == m_radio.id)
         {
-            Grant(tick, NAN, waitTicks);
+            Grant(tick, NAN, *waitTicks);
         }
         return;
     }
-    double snrDb = exchange.snrDb - m_links.GetMarginDb(offer.from, exchange.mode);
-    snrDb += exchange.heardTeam ? 0 : ToDb(offer.members.size() + 1) / 2;
-    Grant(tick, snrDb + (exchange.feedback ? exchange.feedback->gainDb : 0), 0);
+    const uint32_t senders = offer.members.size() + 1;
+    double snrDb = exchange.snrDb + (exchange.heardTeam ? 0 : ToDb(senders) / 2);
+    if (!exchange.training.empty())
+    {
+        BeamFeedback feedback = MakeBeamFeedback(exchange.training, senders);
+        exchange.feedback = std::move(feedback.bytes);
+        exchange.mode = MeshMode::BEAM;
+        snrDb += feedback.gainDb;
+    }
+    Grant(tick, snrDb - m_links.GetMarginDb(offer.from, exchange.mode), 0);
 }
 
 void
@@ -208,11 +258,8 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
     }
 
     // Feedback leaves no room to say which later blocks are held.
-    if (exchange.feedback && exchange.rounds == 0)
-    {
-        grant.feedback = exchange.feedback->bytes;
-    }
-    for (uint32_t i = batch.next; i < offer.count; ++i)
+    grant.feedback = std::exchange(exchange.feedback, {});
+    for (uint32_t i = batch.next; i < (exchange.rounds == 0 ? offer.count : exchange.end); ++i)
     {
         grant.held[i] = batch.slots[i].block && grant.feedback.empty();
         grant.count += !grant.held[i];
@@ -223,9 +270,13 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
                           !batch.slots[batch.next].soft.empty() &&
                           frames.GetThresholdDb(*batch.softMcs) <= snrDb + COMBINING_DB;
     grant.mcs = combines ? *batch.softMcs : grant.mcs;
-    const double slowest =
-        frames.GetBlockTicks(offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs);
-    grant.count = std::clamp<double>(1.6 * m_radio.burstTicks / slowest, 1, grant.count);
+    // The first data frame keeps within the time that the offer has reserved.
+    const double blockTicks =
+        frames.GetBlockTicks(grant.mcs) + (offer.echoed ? frames.GetBlockTicks(offer.mcs) : 0);
+    const double roomTicks = std::min(1.0 * offer.ticks - m_radio.GetOverheadTicks(offer.mode),
+                                      2.5 * m_radio.GetBurstTicks(offer.mode));
+    grant.count = std::clamp<double>(roomTicks / blockTicks, 1, grant.count);
+    exchange.end = exchange.rounds == 0 ? grant.GetGranted().back() + 1 : exchange.end;
 
     const uint32_t dataTick =
         nextTick + (offer.echoed ? m_radio.GetDataStep(offer.mcs, grant.count) : 0);
@@ -260,6 +311,7 @@ MeshReceiver::Take(const MeshMessage& grant,
     const double failed =
         1.0 * m_inbox.Take(batch, grant.GetGranted(), request, report) / grant.count;
     const double snrDb = MeshFrames::GetSnrDb(report, request.format);
+    m_riseDb += (m_radio.GetRiseDb(report) - m_riseDb) / 4;
     if (fresh && (grant.mcs > 0 || failed == 0) &&
         (grant.mcs + 1 < OfdmFormat::MCS_COUNT || failed > 0))
     {
@@ -287,9 +339,9 @@ MeshReceiver::Take(const MeshMessage& grant,
             ? queue->AddBlock(onward)
             : m_radio.drop(block, queue ? DropReason::HOP_LIMIT : DropReason::QUEUE_FULL);
     }
-    const bool done = batch.next == offer.count;
-    const bool ends =
-        done || m_exchange->rounds >= MAX_ROUNDS || nextTick > MAX_BURSTS * m_radio.burstTicks;
+    const bool done = batch.next >= m_exchange->end;
+    const bool ends = done || m_exchange->rounds >= MAX_ROUNDS ||
+                      nextTick > MAX_BURSTS * m_radio.GetBurstTicks(offer.mode);
     Grant(nextTick, ends ? NAN : snrDb - 1, done ? GetBacklogTicks() : 0);
     for (const Ptr<const Packet>& block : arrived)
     {

@@ -3,7 +3,6 @@
 #ifndef DMIMO_MESH_RECEIVER_H
 #define DMIMO_MESH_RECEIVER_H
 
-#include "ns3/dmimo-mesh-beam.h"
 #include "ns3/dmimo-mesh-delivery.h"
 #include "ns3/dmimo-mesh-inbox.h"
 #include "ns3/dmimo-mesh-queues.h"
@@ -21,7 +20,7 @@ class MeshReceiver
 {
   public:
     /// A deputy's grant starts within this many steps after the named radio's would have.
-    static constexpr uint32_t DEPUTY_STEPS = 3;
+    static constexpr uint32_t DEPUTY_STEPS = 4;
 
     MeshReceiver(MeshRadio& radio,
                  MeshLinks& links,
@@ -47,11 +46,20 @@ class MeshReceiver
         double cost;    ///< Of this radio's route.
         MeshMode mode;
         uint32_t rounds{0};
-        std::optional<BeamFeedback> feedback{};
+        uint32_t end{0}; ///< The blocks from this number on wait for another exchange.
+        std::vector<Sample> training{};
+        std::vector<uint8_t> feedback{};
     };
 
+    double ExpectSinrDb(const MeshHeard& heard) const;
     MeshBatch& GetBatch();
+
+    /// Answer at a tick, or if this radio `senses` the carrier and it is busy then, a step later.
+    void AnswerAt(uint32_t tick, bool senses);
     void Answer(uint32_t tick);
+
+    /// @return for how many ticks the sender is to wait, if this radio cannot take its blocks now
+    std::optional<uint32_t> MustRefuse(uint32_t tick);
 
     /// @return for how many ticks the sender should keep further blocks to itself
     uint32_t GetBacklogTicks();
@@ -71,6 +79,7 @@ class MeshReceiver
     MeshQueues& m_queues;
     MeshDelivery& m_delivery;
     std::optional<Exchange> m_exchange;
+    double m_riseDb{0};   ///< By how much interference has lately raised the noise on data frames.
     uint64_t m_serial{0}; ///< Tells a late event that its exchange has been replaced.
 };
 

@@ -14,11 +14,15 @@ constexpr double ACTIVE_INTERVALS = 20;
 /// A route that costs at most this share of what was last advertised is advertised at once.
 constexpr double NEWS_SHARE = 0.6;
 
-/// Another neighbour must be this much cheaper to replace the present one.
-constexpr double HYSTERESIS = 1.1;
+/// The link that is in use counts with this share of its cost.
+constexpr double HYSTERESIS = 0.6;
 
-/// A neighbour's word counts for less with every second, in case it has moved.
-constexpr double DOUBT_PER_S = 0.02;
+/// Any other counts with this much more for each second since its cost was heard.
+constexpr double DOUBT_PER_S = 0.1;
+
+/// A neighbour at this SNR is chosen only if it saves this share of the cost of the next long link.
+constexpr double TEAMMATE_DB = 22;
+constexpr double MATE_SHARE = 0.5;
 
 /// With more neighbours than this, only a share of the adverts is echoed to look for distant teams.
 constexpr double ECHO_NEIGHBOURS = 10;
@@ -32,7 +36,8 @@ MeshRoutes::MeshRoutes(MeshRadio& radio, MeshLinks& links)
       m_links(links),
       m_lifeS(2 * MeshLinks::HELLO_INTERVALS * radio.GetAdvertS()),
       m_sequence(radio.random()),
-      m_dueS(radio.NowS() + 2 * radio.GetAdvertS() * radio.random.Uniform())
+      m_knownS(radio.NowS() + 2 * radio.GetAdvertS()),
+      m_dueS(m_knownS - 2 * radio.GetAdvertS() * radio.random.Uniform())
 {
 }
 
@@ -88,7 +93,7 @@ MeshRoutes::Hear(const MeshHeard& advert)
         }
         else if (m_radio.settings.relay && cost < NEWS_SHARE * route.toldCost)
         {
-            linkCost = linkCost ? *linkCost : m_links.Plan(message.from).cost;
+            linkCost = linkCost ? *linkCost : m_links.Plan(message.from).routeCost;
             if (cost + *linkCost < NEWS_SHARE * route.toldCost)
             {
                 route.toldS = -INFINITY;
@@ -107,6 +112,15 @@ MeshRoutes::Learn(MeshId destination, MeshId neighbour, double cost)
     }
 }
 
+void
+MeshRoutes::Prefer(MeshId destination, MeshId neighbour)
+{
+    if (const auto route = m_routes.find(destination); route != m_routes.end())
+    {
+        route->second.next = neighbour;
+    }
+}
+
 MeshRoutes::Choice
 MeshRoutes::Choose(MeshId destination)
 {
@@ -115,32 +129,43 @@ MeshRoutes::Choose(MeshId destination)
         return {destination, 0};
     }
     const double nowS = m_radio.NowS();
-    Choice best{destination, m_links.Plan(destination).cost};
     const auto found = m_routes.find(destination);
     if (found == m_routes.end() || nowS - found->second.aliveS > m_lifeS)
     {
-        return best;
+        return {destination, m_links.Plan(destination).routeCost};
     }
     Route& route = found->second;
-    double bestRank = best.cost / (route.next == destination ? HYSTERESIS : 1);
+    route.candidates[destination] = {0, nowS};
+
+    struct Option
+    {
+        Choice choice{};
+        double rank{INFINITY};
+        double linkCost{0};
+    };
+
+    std::array<Option, 2> best{}; // among distant neighbours, and among teammates
     for (auto each = route.candidates.begin(); each != route.candidates.end();)
     {
         const auto [neighbour, candidate] = *each;
         const double ageS = nowS - candidate.heardS;
         each = ageS > m_lifeS ? route.candidates.erase(each) : std::next(each);
-        const double weight = (1 + DOUBT_PER_S * ageS) / (route.next == neighbour ? HYSTERESIS : 1);
-        if (ageS <= m_lifeS && candidate.cost * weight < bestRank)
+        Option& option = best[candidate.cost > 0 && m_links.GetSnrDb(neighbour) >= TEAMMATE_DB];
+        if (ageS > m_lifeS || candidate.cost >= option.rank)
         {
-            const double cost = candidate.cost + m_links.Plan(neighbour).cost;
-            if (cost * weight < bestRank)
-            {
-                best = {neighbour, cost};
-                bestRank = cost * weight;
-            }
+            continue;
         }
+        const double linkCost = m_links.Plan(neighbour).routeCost;
+        const double rank =
+            candidate.cost +
+            linkCost * (route.next == neighbour ? HYSTERESIS : 1 + DOUBT_PER_S * ageS);
+        option = rank < option.rank ? Option{{neighbour, candidate.cost + linkCost}, rank, linkCost}
+                                    : option;
     }
-    route.next = best.next;
-    return best;
+    // Teammates' costs differ mostly by chance, and passing blocks round a team gains nothing.
+    const Choice choice = best[best[1].rank + MATE_SHARE * best[0].linkCost < best[0].rank].choice;
+    route.next = choice.next;
+    return choice;
 }
 
 double
@@ -198,7 +223,8 @@ MeshRoutes::Advertise()
         advert.routes.push_back({destination, route.sequence, cost});
     }
     advert.teamSize = m_links.GetTeamSize();
-    advert.echoed = advert.teamSize > 1 &&
+    // A radio that has just started knows only a part of its team, which would mislead others.
+    advert.echoed = advert.teamSize > 1 && nowS > m_knownS &&
                     m_radio.random.Uniform() * m_links.CountNeighbours() < ECHO_NEIGHBOURS;
     advert.teamDb = m_links.GetTeamDb();
     const ClockTracker clock = m_radio.StartClock();

@@ -33,6 +33,9 @@ class MeshRoutes
     /// Take a neighbour's cost from an offer or a grant.
     void Learn(MeshId destination, MeshId neighbour, double cost);
 
+    /// Keep to a neighbour that has taken blocks in place of the chosen one.
+    void Prefer(MeshId destination, MeshId neighbour);
+
     /// @return the best neighbour toward a destination. Its cost is infinite if there is none.
     Choice Choose(MeshId destination);
 
@@ -70,6 +73,7 @@ class MeshRoutes
     double m_activeUntilS{0};
     double m_sentS{-INFINITY};
     double m_toldOwnS{-INFINITY};
+    const double m_knownS; ///< By when all neighbours have sent their first adverts.
     double m_dueS;
 };
 

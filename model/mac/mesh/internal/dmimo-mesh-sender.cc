@@ -11,11 +11,15 @@ namespace ns3::dmimo::detail
 namespace
 {
 
-/// After this many unanswered offers, any radio nearer the destination may answer.
-constexpr uint32_t OPEN_SILENCES = 2;
+/// A neighbour that has not answered for this many bursts is not just busy. Offers are then open to
+/// any radio nearer the destination, and every second one has the power of the whole team.
+constexpr double BUSY_BURSTS = 2.5;
 
-/// After this many, every second offer has the power of the whole team.
-constexpr uint32_t POOL_SILENCES = 3;
+/// An offer reserves this much more time than its plan expects, for a lower rate or a repeat.
+constexpr double RESERVED_SHARE = 1.2;
+
+/// The rest of a batch waits for this many exchanges at most.
+constexpr double REST_EXCHANGES = 2;
 
 /// Blocks are given up after this many times the radio's patience without any progress.
 constexpr double GIVE_UP_PATIENCES = 6;
@@ -42,6 +46,17 @@ MeshSender::IsActive() const
     return m_exchange.has_value();
 }
 
+bool
+MeshSender::IsUnheard(const MeshQueue& queue) const
+{
+    // A neighbour that has been overheard since is only busy.
+    const double sinceS = std::max(queue.silentS, m_links.GetHeardS(queue.asked));
+    return queue.silences > 1 &&
+           m_radio.NowS() - sinceS > BUSY_BURSTS *
+                                         m_radio.GetBurstTicks(m_radio.settings.mostMode) *
+                                         OfdmFormat::SYMBOL_S;
+}
+
 void
 MeshSender::Flood(MeshQueue& queue)
 {
@@ -63,9 +78,11 @@ MeshSender::Rescue(MeshQueue& queue)
     {
         return false;
     }
-    queue.Cut(queue.blocks.size() > queue.flooded ? 0 : MeshFlooder::USUAL_BLOCKS, false);
+    // For a long queue, the flood only makes the destination advertise itself.
+    const uint32_t most = queue.IsLight() ? MeshFlooder::USUAL_BLOCKS : 1;
+    queue.Cut(queue.blocks.size() > queue.flooded ? 0 : most, false);
     std::vector<Ptr<const Packet>> blocks;
-    while (queue.flooded < queue.blocks.size() && blocks.size() < MeshFlooder::USUAL_BLOCKS)
+    while (queue.flooded < queue.blocks.size() && blocks.size() < most)
     {
         blocks.push_back(queue.blocks[queue.flooded++].bytes);
     }
@@ -98,7 +115,9 @@ MeshSender::Serve(MeshQueue& queue)
         queue.Expire(nowS - GIVE_UP_PATIENCES * patienceS,
                      lost ? DropReason::NO_ROUTE : DropReason::RETRY_LIMIT);
     }
-    const bool stuck = nowS - queue.movedS > patienceS / 2 && queue.silences > 2 * POOL_SILENCES;
+    // A flood takes so much air time that it would hold up other queues, unless it is the last
+    // resort.
+    const bool stuck = IsUnheard(queue) && nowS - queue.silentS > patienceS && queue.IsLight();
     if ((lost || stuck) && Rescue(queue))
     {
         return true;
@@ -109,21 +128,21 @@ MeshSender::Serve(MeshQueue& queue)
         return false;
     }
 
-    const bool pool = queue.silences >= POOL_SILENCES && queue.silences % 2 == POOL_SILENCES % 2;
-    const MeshPlan plan = m_links.Plan(route.next, pool);
-    if (queue.count == 0)
+    const bool loud = IsUnheard(queue) && queue.silences % 2 == 0;
+    const uint32_t queued = queue.count > 0 && queue.first < queue.granted
+                                ? queue.count - queue.first
+                                : queue.CountBlocks();
+    const MeshPlan plan = m_links.Plan(route.next, std::min(queued, MESH_BATCH_BLOCKS), loud);
+    if (queue.first == queue.granted || queue.count == 0)
     {
-        // This radio's own frames get at least half of a batch.
-        const auto relayed = std::min<uint32_t>(queue.blocks.size(), plan.blocks);
-        queue.Cut(queue.blocks.size() < 2 * plan.blocks
-                      ? std::max(plan.blocks - relayed, plan.blocks / 2)
-                      : 0,
-                  false);
+        // The rate may be higher than planned. This radio's own frames get at least half of a
+        // batch.
+        const uint32_t most = std::min(plan.blocks * 2, MESH_BATCH_BLOCKS);
+        const uint32_t held = queue.blocks.size();
+        queue.Cut(held < most ? std::max(most - held, most / 2) : 0, false);
         queue.batch = m_batch++;
-        queue.first = 0;
-        // A small rest is not worth an exchange of its own.
-        const bool all = queue.blocks.size() <= std::min(plan.blocks * 3 / 2, MESH_BATCH_BLOCKS);
-        queue.count = all ? queue.blocks.size() : plan.blocks;
+        queue.first = queue.granted = 0;
+        queue.count = std::min<uint32_t>(queue.blocks.size(), most);
     }
 
     MeshMessage offer{MeshMessage::OFFER, m_radio.id, plan.senders > 1};
@@ -133,13 +152,16 @@ MeshSender::Serve(MeshQueue& queue)
     offer.first = queue.first;
     offer.count = queue.count;
     offer.mcs = plan.shareMcs;
-    offer.ticks = plan.ticks * std::min(1.0 * (queue.count - queue.first) / plan.blocks, 1.5);
+    offer.ticks = RESERVED_SHARE * plan.ticks;
     offer.cost = route.cost;
-    offer.open = queue.silences >= OPEN_SILENCES;
+    offer.open = IsUnheard(queue);
     offer.destination = queue.destination;
+    offer.snrDb = plan.snrDb;
+    offer.contest = plan.senders == 1 && queue.granted == 0 && 2 * plan.ticks > m_radio.burstTicks;
     offer.urgent = queue.urgent;
     offer.members = m_links.GetMembers(plan.senders);
-    offer.teamDb = pool ? m_links.GetTeamDb() : MeshMessage::NAMED_ONLY;
+    offer.teamDb =
+        loud && plan.mode == MeshMode::POOL ? m_links.GetTeamDb() : MeshMessage::NAMED_ONLY;
 
     const ClockTracker clock = m_radio.StartClock();
     m_radio.Lead(offer, clock, 0);
@@ -148,6 +170,8 @@ MeshSender::Serve(MeshQueue& queue)
         m_radio.SendTraining(clock, MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch), 0);
     }
     queue.servedS = nowS;
+    queue.asked = route.next;
+    queue.silentS = queue.silences == 0 ? nowS : queue.silentS;
     const uint32_t grantTick = m_radio.GetGrantTick(plan.mode);
     const MeshHop hop{offer.to, offer.destination, plan.mode, offer.members};
     m_exchange = {&queue, std::move(offer), plan, clock, grantTick, hop};
@@ -165,11 +189,14 @@ MeshSender::Await(uint32_t lastTick)
         {
             return;
         }
-        m_links.NoteSilence(m_exchange->hop.receiver);
+        if (IsUnheard(*m_exchange->queue))
+        {
+            m_links.NoteSilence(m_exchange->hop.receiver);
+        }
         const uint32_t silences = ++m_exchange->queue->silences;
         // The receiver may be in an exchange that this radio did not hear.
-        const double mostS = std::min(std::exp2(std::min(silences, 16U) + 1) * m_radio.stepS,
-                                      2 * m_radio.burstTicks * OfdmFormat::SYMBOL_S);
+        const double mostS =
+            std::min(4 * silences * m_radio.stepS, m_radio.burstTicks * OfdmFormat::SYMBOL_S);
         Finish(endTick, mostS * m_radio.random.Uniform());
     });
 }
@@ -196,7 +223,7 @@ MeshSender::Hear(const MeshHeard& heard)
     {
         if (grant.from != offer.to)
         {
-            m_links.NoteSilence(offer.to);
+            m_routes.Prefer(offer.destination, grant.from);
         }
         const bool asPlanned = grant.from == offer.to && grant.count > 0;
         m_links.NoteGrant(grant.from, plan, asPlanned ? grant.snrDb : NAN);
@@ -208,6 +235,7 @@ MeshSender::Hear(const MeshHeard& heard)
     if (const uint32_t taken = grant.first - queue->first; taken > 0)
     {
         hop.takenBlocks += taken;
+        queue->granted = std::max(queue->granted, grant.first + !numbers.empty());
         queue->Pop(taken);
         queue->movedS = m_radio.NowS();
         queue->floodWaitS = 0;
@@ -215,6 +243,11 @@ MeshSender::Hear(const MeshHeard& heard)
     uint32_t dataTick = tick + m_radio.GetSteps(grant.echoed);
     if (numbers.empty())
     {
+        // A small rest is not worth an exchange of its own, if more blocks are about to come.
+        const uint32_t left = queue->CountBlocks();
+        const bool rest = hop.takenBlocks > 0 && left > 0 && 2 * left < plan.blocks;
+        queue->restS =
+            rest ? MeshRadio::ToSeconds(clock, dataTick + REST_EXCHANGES * plan.ticks) : 0;
         Finish(dataTick, grant.ticks * OfdmFormat::SYMBOL_S);
         return;
     }
@@ -225,6 +258,7 @@ MeshSender::Hear(const MeshHeard& heard)
     {
         blocks.push_back(queue->blocks[number - queue->first].bytes);
     }
+    queue->granted = std::max(queue->granted, numbers.back() + 1);
     const uint32_t sequence = MeshRadio::GetSequence(m_radio.id, grant.from, offer.batch);
     const auto getTime = [&](uint32_t mcs) {
         return Seconds(m_radio.frames->GetData(mcs, blocks.size()).GetDurationS());

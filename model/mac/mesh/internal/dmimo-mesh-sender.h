@@ -40,6 +40,9 @@ class MeshSender
         std::vector<Sample> weights{};
     };
 
+    /// @return whether a queue's offers have gone unanswered for longer than an exchange lasts
+    bool IsUnheard(const MeshQueue& queue) const;
+
     /// Flood the first frames of the queue for everyone.
     void Flood(MeshQueue& queue);
 

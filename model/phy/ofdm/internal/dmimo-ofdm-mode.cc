@@ -41,7 +41,7 @@ OfdmMode::GetTypeId()
                           "MHz, 300 in 5 MHz and 1,200 in 20 MHz",
                           UintegerValue(1200),
                           MakeUintegerAccessor(&OfdmMode::m_subcarriers),
-                          MakeUintegerChecker<uint32_t>(36, 2400))
+                          MakeUintegerChecker<uint32_t>(36, OfdmSettings::MAX_SUBCARRIERS))
             .AddAttribute("Pilots",
                           "Where the training lies",
                           EnumValue(OfdmSettings::COMB),

@@ -184,6 +184,17 @@ OfdmSnapshots::GetMeanSinr() const
 }
 
 double
+OfdmSnapshots::GetMeanFloor() const
+{
+    double inverses = 0;
+    for (const OfdmAir::Response& response : m_responses)
+    {
+        inverses += 1 / response.weightedFloor;
+    }
+    return m_responses.size() / inverses;
+}
+
+double
 OfdmSnapshots::GetLastFloor() const
 {
     return m_responses.back().pooledFloor;

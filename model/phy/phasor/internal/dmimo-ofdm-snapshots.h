@@ -47,6 +47,9 @@ class OfdmSnapshots
     /// @return the mean SINR of the data's subcarriers
     double GetMeanSinr() const;
 
+    /// @return the noise and interference that would give the data their mean SINR throughout
+    double GetMeanFloor() const;
+
     /// @return the noise and interference on unweighted symbols at the frame's end
     double GetLastFloor() const;
 

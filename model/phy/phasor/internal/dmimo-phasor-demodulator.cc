@@ -233,6 +233,7 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
         frequencyVar,
         GetCapacitySinr(Sinrs(sync.response.pooled, sync.response.pooledFloor, grid).Get()),
         GetCapacitySinr(JoinSinrs(measured.data(), measured.size()))};
+    report.floor = snapshots.GetMeanFloor();
     if (!grid.training.empty())
     {
         report.training =
