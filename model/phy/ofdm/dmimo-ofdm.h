@@ -163,6 +163,9 @@ struct OfdmRxRequest
     /// The frame's header, if the MAC knows it. Blocks then give soft values even at an SINR at
     /// which the header would not decode.
     std::optional<OfdmHeader> header{};
+    /// A frame that a search finds holds carrier sense busy if its sync symbols have this linear
+    /// SINR per subcarrier. A search finds frames far under the noise, which few MACs defer to.
+    double senseSinr{0};
 };
 
 /// An OFDM frame that was found, whether or not any of it decoded. All estimates are noisy.
@@ -173,7 +176,7 @@ struct OfdmReport
     double frequencyVar{0}; ///< The variance of that estimate, in Hz^2.
     double syncSinr{0};     ///< The linear SINR that data would have without precoding.
     double dataSinr{0};     ///< The linear SINR of the stream's data.
-    /// The received pilots of each training symbol in order, on an arbitrary scale.
+    /// The received pilots of each training symbol in order, on the scale of `floor`.
     std::vector<std::complex<float>> training{};
     /// The header, if the format has one and it decoded. If it failed, there are no blocks.
     std::optional<OfdmHeader> header{};

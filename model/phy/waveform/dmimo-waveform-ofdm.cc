@@ -131,7 +131,7 @@ WaveformPhy::ScanOfdm(const SampleBlock& block)
                             .PlusSeconds(OFDM_TRACKING_S - request.searchS / 2);
         const int64_t end =
             head.index + std::llround((OFDM_TRACKING_S + request.format.GetDurationS()) * rateHz);
-        chain.busyUntil = std::max(chain.busyUntil, end);
+        chain.busyUntil = std::max(chain.busyUntil, head.sinr >= request.senseSinr ? end : 0);
         CaptureOfdm(request, chain.search->found, head.index, head.samples);
     }
 }

@@ -278,6 +278,12 @@ OfdmDemodulator::FindSync(double start, size_t search, double offsetHz)
                                                                     : std::nullopt;
 }
 
+double
+OfdmDemodulator::GetSyncSinr() const
+{
+    return m_symbolSnr / m_grid.settings.subcarriers;
+}
+
 std::optional<double>
 OfdmDemodulator::Find(double start, size_t search, double offsetHz)
 {

@@ -44,6 +44,9 @@ class OfdmDemodulator
     /// As Find(), but only the sync symbols need be among the samples, and nothing is estimated.
     std::optional<double> FindSync(double start, size_t search, double offsetHz);
 
+    /// @return about the SINR per subcarrier of the sync symbols that were found last
+    double GetSyncSinr() const;
+
     /**
      * Find the frame, and estimate its channel.
      * @param start where it is expected; in a search, the earliest place

@@ -43,7 +43,9 @@ OfdmScanner::Push(int64_t index, const Sample* samples, size_t count)
             m_first + start > m_lastFound + m_size + m_margin)
         {
             m_lastFound = m_first + start;
-            heads.push_back({m_lastFound - m_margin, {from + start - m_margin, m_buffer.end()}});
+            heads.push_back({m_lastFound - m_margin,
+                             {from + start - m_margin, m_buffer.end()},
+                             m_demodulator.GetSyncSinr()});
         }
     }
     m_buffer.erase(m_buffer.begin(), from);

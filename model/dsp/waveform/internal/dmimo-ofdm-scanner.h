@@ -17,6 +17,7 @@ class OfdmScanner
     {
         int64_t index;               ///< Of the first sample, OFDM_TRACKING_S before the frame.
         std::vector<Sample> samples; ///< From there up to the last that has been pushed.
+        double sinr;                 ///< Of its sync symbols, per subcarrier.
     };
 
     /// Search for one sequence, around a frequency offset. The grid must outlive this object.

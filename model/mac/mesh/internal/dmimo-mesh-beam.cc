@@ -37,7 +37,6 @@ MakeBeamFeedback(const std::vector<Sample>& training, uint32_t senders)
     const double scale = 1 / std::sqrt(MeanPower(training) + 1e-30);
     ByteWriter writer;
     double amplitudes = 0;
-    double powers = 1e-30;
     for (uint32_t index = 0; index < senders; ++index)
     {
         const std::vector<Sample> sequence = MakeDostSequence(index, MESH_TEAM_SIZE);
@@ -53,8 +52,8 @@ MakeBeamFeedback(const std::vector<Sample>& training, uint32_t senders)
             pilots[k / BEAM_SPACING] += channel[k];
         }
         std::vector<PilotPath> paths = FindPilotPaths(pilots, GetPathsEach(senders));
+        amplitudes += std::sqrt(MeanPower(SumPilotPaths(paths, count, 1)));
         paths.resize(GetPathsEach(senders));
-        double power = 0;
         for (const auto& [place, gain] : paths)
         {
             const int delay = (static_cast<int>(place) + delays / 2) % delays - delays / 2;
@@ -64,13 +63,10 @@ MakeBeamFeedback(const std::vector<Sample>& training, uint32_t senders)
             const int phase =
                 std::lround(std::arg(gain) / TWO_PI * PATH_PHASES) & (PATH_PHASES - 1);
             writer.Put(((delay & (PATH_DELAYS - 1)) * PATH_PHASES + phase) * PATH_SIZES + size, 2);
-            power += size > 0 ? std::norm(gain) : 0;
         }
-        amplitudes += std::sqrt(power);
-        powers += power;
     }
     return {ToBytes(*writer.PadTo(MeshMessage::FEEDBACK_BYTES).ToPacket()),
-            ToDb(std::max(amplitudes * amplitudes / powers, 1.0))};
+            std::pow(amplitudes / (scale * MESH_TEAM_SIZE * BEAM_SPACING), 2)};
 }
 
 std::vector<Sample>

@@ -16,7 +16,7 @@ namespace ns3::dmimo::detail
 struct BeamFeedback
 {
     std::vector<uint8_t> bytes;
-    double gainDb; ///< Of perfect phases over pooled power, for the senders' strengths as measured.
+    double power; ///< That the beam will have, on the scale of the pilots.
 };
 
 /// @param training the pilots of MESH_TEAM_SIZE symbols, on every subcarrier

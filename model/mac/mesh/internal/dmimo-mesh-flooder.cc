@@ -15,7 +15,7 @@ constexpr size_t KNOWN_FLOODS = 1024;
 constexpr size_t KEPT_FLOODS = 32;
 
 /// With fewer neighbours than this, a radio sends enough copies for the weakest link that it has.
-constexpr uint32_t SPARSE_NEIGHBOURS = 12;
+constexpr uint32_t SPARSE_NEIGHBOURS = 10;
 constexpr uint32_t SPARSE_SLOTS = 4;
 
 /// A single relay stays silent after this many runs from radios that it hears at this SNR.

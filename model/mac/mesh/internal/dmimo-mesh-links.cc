@@ -24,8 +24,10 @@ constexpr double BEAM_MEMBER_DB = 10;
 constexpr double POOL_LOSS_DB = 1;
 constexpr double BEAM_LOSS_DB = 2;
 
-/// More senders silence a larger area. Their air time is weighted by their number to this power.
-constexpr double FOOTPRINT_EXPONENT = 0.15;
+// More senders silence a larger area, so their air time is weighted by a power of their number. At
+// a path loss exponent of 3 the area grows with the power 2/3. It counts in full if others need it.
+constexpr double FOOTPRINT_ALONE = 0.15;
+constexpr double FOOTPRINT_SHARED = 2.0 / 3;
 
 /// How far one link usually fades from its team's mean.
 constexpr double FADE_DB = 2;
@@ -36,6 +38,8 @@ constexpr double USUAL_LOSS_DB = 4;
 /// Under this margin, fading and interference lose many control frames.
 constexpr double CONTROL_MARGIN_DB = 5;
 
+constexpr uint32_t MOST_SPACING = 4;
+constexpr double OUTLIER_DB = 6;
 constexpr size_t TIGHT_MEMBERS = 2;
 constexpr double LESSON_S = 3;
 constexpr double TEAM_REFRESH_S = 0.1;
@@ -58,6 +62,10 @@ MeshLinks::Hear(const MeshHeard& heard)
         return;
     }
     const double nowS = MeshRadio::ToSeconds(heard.clock, 0);
+    if (message.kind == MeshMessage::OFFER)
+    {
+        NoteOffer(message, nowS);
+    }
     Link& link = m_links[message.from];
     const bool missed = message.isEcho && nowS - link.aloneDb.timeS > m_radio.stepS / 2;
     if (!message.isEcho)
@@ -74,6 +82,18 @@ MeshLinks::Hear(const MeshHeard& heard)
     if (!missed || eachDb < mostDb + FADE_DB)
     {
         Follow(link.teamDb, std::min(eachDb, mostDb), nowS);
+    }
+}
+
+void
+MeshLinks::NoteOffer(const MeshMessage& offer, double nowS)
+{
+    if (m_radio.IsBulk(offer))
+    {
+        const bool other = offer.destination != m_bulkTo && nowS - m_bulkS < LESSON_S;
+        m_sharedS = other ? nowS : m_sharedS;
+        m_bulkTo = offer.destination;
+        m_bulkS = nowS;
     }
 }
 
@@ -107,7 +127,8 @@ MeshLinks::UpdateTeam(double nowS)
         if (nowS - link.aloneDb.timeS < m_lifeS)
         {
             m_team.emplace_back(link.aloneDb.value, each->first);
-            m_neighbours += link.aloneDb.value > m_radio.frames->GetThresholdDb(0);
+            m_neighbours += link.aloneDb.value > m_radio.frames->GetThresholdDb(0) &&
+                            link.aloneDb.value < CLOSE_DB;
         }
         each = nowS - std::max(link.aloneDb.timeS, link.teamDb.timeS) > m_lifeS
                    ? m_links.erase(each)
@@ -157,7 +178,9 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
     plan.ticks = m_radio.GetOverheadTicks(mode) + plan.blocks * (dataTicks + shareTicks);
     // Control frames have no beam, and are not combined.
     const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
-    const double weight = FromDb(FOOTPRINT_EXPONENT * sendersDb) * (1 + lackDb * lackDb / 8);
+    const double weight =
+        FromDb((nowS - m_sharedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) * sendersDb) *
+        (1 + lackDb * lackDb / 8);
     plan.cost = weight * plan.ticks / plan.blocks;
     const double idleTicks =
         frames.ExpectBlockTicks(plan.snrDb + std::min(bonusDb + USUAL_LOSS_DB, 0.0));
@@ -197,6 +220,25 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
     }
     best.routeCost = routeCost * std::exp2(Recall(link.silences, nowS) / 2);
     return best;
+}
+
+uint32_t
+MeshLinks::GetSpacing(const MeshPlan& plan, double routeCost) const
+{
+    const double pooled = FromDb(plan.snrDb) /
+                          (plan.mode == MeshMode::BEAM ? plan.senders / FromDb(BEAM_LOSS_DB) : 1);
+    const double idleTicks = m_radio.frames->ExpectBlockTicks(plan.snrDb);
+    const double otherTicks = std::max(plan.ticks / plan.blocks - idleTicks, 0.0);
+    std::pair<double, uint32_t> best(INFINITY, 1);
+    for (uint32_t hops = 1; hops <= MOST_SPACING && hops < routeCost / plan.routeCost + 0.5; ++hops)
+    {
+        // From the batch ahead, and from the one behind.
+        const double riseDb = ToDb(1 + pooled * (std::pow(hops, -3.0) + std::pow(hops + 2, -3.0)));
+        const double ticks =
+            m_radio.frames->ExpectBlockTicks(plan.snrDb - Knob("Q", 2) * riseDb) + otherTicks;
+        best = std::min(best, {(hops + 1) * ticks, hops});
+    }
+    return best.second;
 }
 
 std::vector<MeshId>
@@ -275,15 +317,18 @@ MeshLinks::NoteGrant(MeshId neighbour, const MeshPlan& plan, double snrDb)
         Lesson& bonusDb = found->second.bonusDb[static_cast<size_t>(plan.mode)];
         if (std::isfinite(snrDb))
         {
-            bonusDb = {0.7 * Recall(bonusDb, nowS) + 0.3 * (snrDb - plan.snrDb), nowS};
+            const double oldDb = Recall(bonusDb, nowS);
+            bonusDb = {oldDb +
+                           0.3 * std::clamp(snrDb - plan.snrDb - oldDb, -OUTLIER_DB, OUTLIER_DB),
+                       nowS};
         }
     }
 }
 
 double&
-MeshLinks::GetMarginDb(MeshId neighbour, MeshMode mode)
+MeshLinks::GetBiasDb(MeshId neighbour, MeshMode mode)
 {
-    return m_links[neighbour].marginDb[static_cast<size_t>(mode)];
+    return m_links[neighbour].biasDb[static_cast<size_t>(mode)];
 }
 
 } // namespace ns3::dmimo::detail

@@ -32,6 +32,9 @@ class MeshLinks
     /// A neighbour at this SNR shares this radio's view of the network, and can stand in for it.
     static constexpr double CLOSE_DB = 12;
 
+    /// One at this SNR stands so near that the two have the same long links.
+    static constexpr double TEAMMATE_DB = 22;
+
     /// Every radio advertises at least once in this many advert intervals.
     static constexpr double HELLO_INTERVALS = 6;
 
@@ -39,12 +42,21 @@ class MeshLinks
 
     void Hear(const MeshHeard& heard);
 
+    /// Take any radio's offer, which tells whether several flows need the air here.
+    void NoteOffer(const MeshMessage& offer, double nowS);
+
     /**
      * @return the mode and the number of senders with the least cost
      * @param queued the blocks to send, since few are not worth a team or its training
      * @param loud whether the whole team is to send, because the neighbour does not answer
      */
     MeshPlan Plan(MeshId neighbour, uint32_t queued = MESH_BATCH_BLOCKS, bool loud = false);
+
+    /**
+     * @return how many hops like a planned one a batch should go before this radio receives the
+     * next. That weighs the wait against the interference, for a path loss with the exponent 3.
+     */
+    uint32_t GetSpacing(const MeshPlan& plan, double routeCost) const;
 
     /// @return the strongest neighbours, which send together with this radio
     std::vector<MeshId> GetMembers(uint32_t senders);
@@ -55,7 +67,7 @@ class MeshLinks
     /// @return the SNR from which a listener is likely to be in that team
     int GetTeamDb();
 
-    /// @return how many neighbours this radio hears at a useful data rate, without their teams
+    /// @return how many neighbours this radio hears alone at a useful rate, but not close by
     uint32_t CountNeighbours();
 
     /// @return when a neighbour was last heard, alone or with its team
@@ -73,8 +85,8 @@ class MeshLinks
     /// Learn from the SNR for which a neighbour chose its rate.
     void NoteGrant(MeshId neighbour, const MeshPlan& plan, double snrDb);
 
-    /// @return by how much this radio lowers the SNR that it predicts for a neighbour's data
-    double& GetMarginDb(MeshId neighbour, MeshMode mode);
+    /// @return by how much a neighbour's data have fallen short of the SNR that this radio predicted
+    double& GetBiasDb(MeshId neighbour, MeshMode mode);
 
   private:
     /// A value with its time. Corrections fade, so that a mode which failed is tried again.
@@ -91,7 +103,7 @@ class MeshLinks
         Lesson teamDb{0, -INFINITY};
         std::array<Lesson, 3> bonusDb{}; ///< By mode.
         Lesson silences{};
-        std::array<double, 3> marginDb{1, 1, 1}; ///< By mode.
+        std::array<double, 3> biasDb{}; ///< By mode.
     };
 
     static void Follow(Lesson& estimateDb, double snrDb, double nowS);
@@ -109,6 +121,9 @@ class MeshLinks
     std::vector<std::pair<double, MeshId>> m_team; ///< By falling SNR.
     uint32_t m_neighbours{0};
     double m_strongestDb{-INFINITY};
+    MeshId m_bulkTo{0};          ///< The destination of the last long offer.
+    double m_bulkS{-INFINITY};   ///< When that was made.
+    double m_sharedS{-INFINITY}; ///< When it last differed from the one before.
     double m_teamS{-INFINITY};
 };
 

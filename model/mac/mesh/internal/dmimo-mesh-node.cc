@@ -12,11 +12,10 @@ namespace
 /// radios have an advert due when a burst ends.
 constexpr std::array<std::pair<double, double>, 3> BACKOFF_STEPS{{{0, 1}, {0.8, 2.5}, {0.5, 12}}};
 
-/// A beam stands this much further over the interference, so others may send nearer to it.
-constexpr double BEAM_TOLERANCE_DB = 4;
-
-/// An offer that is heard this far over the threshold of deferral silences for its whole exchange.
-constexpr double NEAR_SENDER_DB = 6;
+/// A link that stands well over the noise loses less to interference than waiting would cost. The
+/// threshold of deferral rises by this share of the link's SNR over 0 dB, up to a limit.
+constexpr double TOLERANCE_SHARE = 0.6;
+constexpr double MOST_TOLERANCE_DB = 8;
 
 } // namespace
 
@@ -73,8 +72,9 @@ void
 MeshNode::NoteReservation(const MeshHeard& heard)
 {
     const MeshMessage& message = heard.message;
-    const double overDb = heard.snrDb - m_radio.settings.deferDb -
-                          (message.mode == MeshMode::BEAM ? BEAM_TOLERANCE_DB : 0);
+    const double overDb =
+        heard.snrDb - m_radio.settings.deferDb -
+        std::clamp(Knob("T", TOLERANCE_SHARE) * message.snrDb, 0.0, MOST_TOLERANCE_DB);
     uint32_t ticks = m_radio.GetSteps(message.echoed);
     if (message.kind == MeshMessage::OFFER)
     {
@@ -82,7 +82,7 @@ MeshNode::NoteReservation(const MeshHeard& heard)
         m_radio.Reserve(message.from,
                         MeshRadio::ToSeconds(heard.clock, std::max(ticks, message.ticks)),
                         MeshRadio::ToSeconds(heard.clock,
-                                             overDb >= NEAR_SENDER_DB
+                                             heard.snrDb >= MeshLinks::CLOSE_DB
                                                  ? std::max(ticks, message.ticks)
                                              : overDb >= 0 ? ticks
                                                            : 0));
@@ -123,6 +123,10 @@ MeshNode::Hear(const MeshHeard& heard)
     else if (message.kind == MeshMessage::OFFER)
     {
         m_routes.Learn(message.destination, message.from, message.cost);
+        if (MeshQueue* queue = m_queues.FindBusy(message.destination))
+        {
+            m_sender.Yield(*queue, heard);
+        }
         if (m_receiver.HearOffer(heard))
         {
             return;

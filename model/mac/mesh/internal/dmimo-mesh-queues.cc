@@ -43,7 +43,6 @@ MeshQueue::AddFrame(Ptr<const Packet> frame)
         return;
     }
     movedS = IsEmpty() ? nowS : movedS;
-    restS = 0;
     m_frames.push_back({frame, nowS});
     m_frameBytes += frame->GetSize();
 }
@@ -75,7 +74,6 @@ MeshQueue::AddBlock(Ptr<const Packet> block)
 {
     const double nowS = m_radio.NowS();
     movedS = IsEmpty() ? nowS : movedS;
-    restS = 0;
     blocks.push_back({block, nowS});
 }
 
@@ -186,9 +184,7 @@ MeshQueues::GetDueS(bool light) const
     double dueS = INFINITY;
     for (const auto& [key, queue] : m_queues)
     {
-        dueS = queue.IsEmpty() || (light && !queue.IsLight())
-                   ? dueS
-                   : std::min(dueS, std::max(queue.dueS, queue.restS));
+        dueS = queue.IsEmpty() || (light && !queue.IsLight()) ? dueS : std::min(dueS, queue.dueS);
     }
     return dueS;
 }
@@ -200,7 +196,7 @@ MeshQueues::FindDue()
     MeshQueue* best = nullptr;
     for (auto& [key, queue] : m_queues)
     {
-        if (!queue.IsEmpty() && std::max(queue.dueS, queue.restS) <= nowS &&
+        if (!queue.IsEmpty() && queue.dueS <= nowS &&
             (!best ||
              std::pair(!queue.urgent, queue.servedS) < std::pair(!best->urgent, best->servedS)))
         {
@@ -208,6 +204,13 @@ MeshQueues::FindDue()
         }
     }
     return best;
+}
+
+MeshQueue*
+MeshQueues::FindBusy(MeshId destination)
+{
+    const auto found = m_queues.find({destination, false});
+    return found == m_queues.end() || found->second.IsEmpty() ? nullptr : &found->second;
 }
 
 void

@@ -62,7 +62,6 @@ class MeshQueue
     double silentS{0};    ///< When the first of those was made.
     uint32_t flooded{0};  ///< How many of the first blocks were flooded for want of a route.
     double dueS{0};       ///< No offer is made before this.
-    double restS{0};      ///< Nor before this, unless more is queued meanwhile.
     double servedS{0};
     double movedS{0}; ///< When a block last left, or the queue ceased to be empty.
     double floodS{0};
@@ -88,6 +87,9 @@ class MeshQueues
 
     /// @return a queue; null if it does not exist and there are too many
     MeshQueue* Get(MeshId destination, bool urgent);
+
+    /// @return the queue of ordinary frames for a destination, if it holds any
+    MeshQueue* FindBusy(MeshId destination);
 
     /// Queue an Ethernet frame of this radio. @return its destination
     MeshId AddFrame(Ptr<const Packet> frame);

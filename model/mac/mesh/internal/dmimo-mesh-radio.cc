@@ -6,6 +6,8 @@
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-wideband-training.h"
 
+#include "ns3/simulator.h" // DBG
+
 namespace ns3::dmimo::detail
 {
 
@@ -118,6 +120,12 @@ MeshRadio::GetBurstTicks(MeshMode mode) const
     return 1.0 * burstTicks * GetOverheadTicks(mode) / GetOverheadTicks(MeshMode::SINGLE);
 }
 
+bool
+MeshRadio::IsBulk(const MeshMessage& offer) const
+{
+    return offer.ticks > 1.5 * GetOverheadTicks(offer.mode) + burstTicks / 4.0;
+}
+
 uint32_t
 MeshRadio::GetDataStep(uint32_t mcs, uint32_t blocks) const
 {
@@ -145,27 +153,28 @@ MeshRadio::Before(const ClockTracker& clock, uint32_t tick, std::function<void()
 void
 MeshRadio::Listen(std::function<void(const MeshHeard&)> hear)
 {
-    phy.SearchOfdm({frames->control, CONTROL_SEQUENCE},
-                   [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
-                       const auto alive = weak.lock();
-                       if (!alive || report.blocks.empty() || !report.blocks[0])
-                       {
-                           return;
-                       }
-                       std::optional<MeshMessage> message = MeshMessage::Read(*report.blocks[0]);
-                       if (!message)
-                       {
-                           drop(report.blocks[0], DropReason::MALFORMED);
-                           return;
-                       }
-                       ClockTracker clock{report.arrival, report.offsetHz / phy.GetCarrierHz(0)};
-                       clock.Advance(message->isEcho ? -stepS : 0);
-                       const double riseDb = GetRiseDb(report);
-                       hear({std::move(*message),
-                             clock,
-                             MeshFrames::GetSnrDb(report, frames->control) + riseDb,
-                             riseDb});
-                   });
+    OfdmRxRequest request{frames->control, CONTROL_SEQUENCE};
+    request.senseSinr = FromDb(settings.deferDb + Knob("S", 6));
+    phy.SearchOfdm(request, [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
+        const auto alive = weak.lock();
+        if (!alive || report.blocks.empty() || !report.blocks[0])
+        {
+            return;
+        }
+        std::optional<MeshMessage> message = MeshMessage::Read(*report.blocks[0]);
+        if (!message)
+        {
+            drop(report.blocks[0], DropReason::MALFORMED);
+            return;
+        }
+        ClockTracker clock{report.arrival, report.offsetHz / phy.GetCarrierHz(0)};
+        clock.Advance(message->isEcho ? -stepS : 0);
+        const double riseDb = GetRiseDb(report);
+        hear({std::move(*message),
+              clock,
+              MeshFrames::GetSnrDb(report, frames->control) + riseDb,
+              riseDb});
+    });
 }
 
 double
@@ -224,6 +233,12 @@ MeshRadio::SendControl(const MeshMessage& message,
                        uint32_t tick,
                        bool joint)
 {
+    if (getenv("DBC"))
+        printf("%.3f C %u k%d %s\n",
+               Simulator::Now().GetSeconds(),
+               id,
+               message.kind,
+               joint ? (message.from == id ? "lead" : "joint") : "solo"); // DBG
     Send({frames->control, {{message.ToPacket()}}, {}, CONTROL_SEQUENCE}, clock, tick, {joint});
 }
 

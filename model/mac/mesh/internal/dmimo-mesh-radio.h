@@ -25,6 +25,13 @@ struct MeshSettings
     Time maxDelay;
 };
 
+inline double
+Knob(const char* n, double d)
+{
+    const char* v = getenv(n);
+    return v ? atof(v) : d;
+}
+
 /// A control frame as a radio heard it.
 struct MeshHeard
 {
@@ -86,6 +93,9 @@ class MeshRadio
 
     /// @return the length of a full data frame. It grows with the overhead that it has to pay for.
     double GetBurstTicks(MeshMode mode) const;
+
+    /// @return whether an offer is for a good part of a burst
+    bool IsBulk(const MeshMessage& offer) const;
 
     /// @return the ticks from the start of a data frame to that of the next frame
     uint32_t GetDataStep(uint32_t mcs, uint32_t blocks) const;

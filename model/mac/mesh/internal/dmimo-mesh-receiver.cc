@@ -16,12 +16,19 @@ constexpr double ALONE_MARGIN_DB = 9;
 
 /// An exchange ends after this many data frames, or once it has lasted this many bursts.
 constexpr uint32_t MAX_ROUNDS = 4;
-constexpr double MAX_BURSTS = 3;
+constexpr double LAST_ROUND_BURSTS = 4;
 
-// The rate's margin settles where this share of the blocks fails at first.
+// The rate's reserve settles where this share of the blocks fails at first.
 constexpr double TARGET_FAILURES = 0.07;
-constexpr double MARGIN_STEP_DB = 1;
-constexpr double MOST_MARGIN_DB = 15;
+constexpr double RESERVE_STEP_DB = 0.5;
+constexpr double MOST_RESERVE_DB = 4;
+
+// A data frame moves an estimate by this share of its error, and an outlier counts as this much.
+constexpr double FOLLOW_SHARE = 0.25;
+constexpr double MOST_STEP_DB = 8;
+
+/// A beam is taken to be at most this much stronger than the echo of its offer suggests.
+constexpr double BEAM_SURPRISE_DB = 3;
 
 /// A radio competes with the named one if their own link is this much stronger than the offer's.
 constexpr double MATE_DB = 18;
@@ -29,6 +36,9 @@ constexpr double MATE_DB = 18;
 // The SNRs, over that which the sender expects, that answer first and last in a contest.
 constexpr double CONTEST_TOP_DB = 5;
 constexpr double CONTEST_SPAN_DB = 10;
+
+/// A relay takes no more for a destination while it holds this share of a burst for it.
+constexpr double FULL_BURSTS = 0.6;
 
 /// Repeats keep their MCS, and so are combined, down to this far under its threshold.
 constexpr double COMBINING_DB = 3;
@@ -61,6 +71,10 @@ bool
 MeshReceiver::HearOffer(const MeshHeard& heard)
 {
     const MeshMessage& offer = heard.message;
+    if (m_radio.IsBulk(offer) && !offer.isEcho && heard.snrDb >= MeshLinks::TEAMMATE_DB)
+    {
+        m_backlogs[offer.from] = {offer.destination, MeshRadio::ToSeconds(heard.clock, offer.ticks)};
+    }
     const bool sameSender = m_exchange && m_exchange->offer.from == offer.from;
     if (sameSender && MeshRadio::ToTick(m_exchange->clock, heard) == 0)
     {
@@ -75,9 +89,10 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
         return false;
     }
     const bool relays = m_radio.settings.relay || offer.destination == m_radio.id;
-    if (!named && (!relays || !(offer.open || m_links.GetSnrDb(offer.to) >= MeshLinks::CLOSE_DB) ||
-                   std::count(offer.members.begin(), offer.members.end(), m_radio.id) > 0 ||
-                   m_radio.GetSilencedS(offer.from) > m_radio.NowS()))
+    if (!named &&
+        (!relays || !(offer.open || m_links.GetSnrDb(offer.to) >= heard.snrDb + MATE_DB) ||
+         std::count(offer.members.begin(), offer.members.end(), m_radio.id) > 0 ||
+         m_radio.GetSilencedS(offer.from) > m_radio.NowS()))
     {
         return false;
     }
@@ -99,10 +114,6 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
                   std::min(offer.mode, MeshMode::POOL)};
     const uint64_t serial = ++m_serial;
     const uint32_t tick = m_radio.GetGrantTick(offer.mode);
-    if (named)
-    {
-        m_radio.Engage(heard.clock, tick + m_radio.step);
-    }
     if (offer.mode == MeshMode::BEAM)
     {
         m_radio.Receive(heard.clock,
@@ -114,6 +125,9 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
                             if (serial == m_serial)
                             {
                                 m_exchange->training = report.training;
+                                m_exchange->floor =
+                                    report.floor *
+                                    FromDb((m_riseDb - m_radio.GetRiseDb(report)) / 2);
                             }
                         });
     }
@@ -133,6 +147,10 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
 void
 MeshReceiver::AnswerAt(uint32_t tick, bool senses)
 {
+    if (m_exchange->offer.to == m_radio.id)
+    {
+        m_radio.Engage(m_exchange->clock, tick + m_radio.step);
+    }
     m_radio.Before(m_exchange->clock, tick, [this, tick, senses, serial = m_serial] {
         if (serial != m_serial ||
             (senses && m_radio.IsEngaged() && m_exchange->offer.to != m_radio.id))
@@ -174,7 +192,7 @@ MeshReceiver::GetBatch()
 }
 
 uint32_t
-MeshReceiver::GetBacklogTicks()
+MeshReceiver::GetBacklogTicks(bool spaced)
 {
     const MeshMessage& offer = m_exchange->offer;
     if (offer.destination == m_radio.id)
@@ -182,13 +200,30 @@ MeshReceiver::GetBacklogTicks()
         return 0;
     }
     const MeshQueue* queue = m_queues.Get(offer.destination, offer.urgent);
-    const MeshPlan plan = m_links.Plan(m_routes.Choose(offer.destination).next);
+    const MeshRoutes::Choice route = m_routes.Choose(offer.destination);
+    const MeshPlan plan = m_links.Plan(route.next);
     if (!queue || std::isinf(plan.cost))
     {
         return m_radio.burstTicks;
     }
+    // A team passes on one batch at a time, or its members would take the air from each other.
+    const double nowS = m_radio.NowS();
+    for (auto each = m_backlogs.begin(); each != m_backlogs.end() && m_radio.IsBulk(offer);)
+    {
+        const auto [destination, untilS] = each->second;
+        if (untilS > nowS && destination == offer.destination && each->first != offer.from)
+        {
+            return (untilS - nowS) / OfdmFormat::SYMBOL_S + 1;
+        }
+        each = untilS > nowS ? std::next(each) : m_backlogs.erase(each);
+    }
     const double bursts = 1.0 * queue->blocks.size() / plan.blocks;
-    return bursts < 0.6 ? 0 : std::min(bursts, 2.0) * plan.ticks;
+    const double spacing = spaced ? m_links.GetSpacing(plan, route.cost) - 1 : 0;
+    const size_t after = queue->blocks.size() + (spaced ? 0 : offer.count);
+    return queue->blocks.empty() || (bursts < FULL_BURSTS && after <= MESH_BATCH_BLOCKS)
+               ? 0
+               : plan.ticks *
+                     (std::min(bursts, 2.0) + Knob("P", 1.1) * std::min(bursts, 1.0) * spacing);
 }
 
 std::optional<uint32_t>
@@ -199,7 +234,7 @@ MeshReceiver::MustRefuse(uint32_t tick)
                              MeshRadio::ToSeconds(m_exchange->clock, tick + m_radio.step);
     const MeshBatch& batch = GetBatch();
     const bool begun = batch.next > 0 || batch.softMcs;
-    const uint32_t waitTicks = std::max<double>(begun ? 0 : GetBacklogTicks(),
+    const uint32_t waitTicks = std::max<double>(begun ? 0 : GetBacklogTicks(false),
                                                 std::min(silencedS / OfdmFormat::SYMBOL_S, 1e6));
     // A sender that takes this radio for nearer than it is would make a loop. It learns the cost.
     return waitTicks > 0 || m_exchange->cost >= offer.cost ? std::optional(waitTicks)
@@ -226,9 +261,11 @@ MeshReceiver::Answer(uint32_t tick)
         BeamFeedback feedback = MakeBeamFeedback(exchange.training, senders);
         exchange.feedback = std::move(feedback.bytes);
         exchange.mode = MeshMode::BEAM;
-        snrDb += feedback.gainDb;
+        // Interference on the training alone would pass for a strong beam.
+        snrDb = std::min(ToDb(feedback.power / exchange.floor + 1e-6),
+                         snrDb + ToDb(senders) + BEAM_SURPRISE_DB);
     }
-    Grant(tick, snrDb - m_links.GetMarginDb(offer.from, exchange.mode), 0);
+    Grant(tick, snrDb - m_links.GetBiasDb(offer.from, exchange.mode) - m_reservesDb[static_cast<size_t>(exchange.mode)], 0);
 }
 
 void
@@ -270,12 +307,17 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
                           !batch.slots[batch.next].soft.empty() &&
                           frames.GetThresholdDb(*batch.softMcs) <= snrDb + COMBINING_DB;
     grant.mcs = combines ? *batch.softMcs : grant.mcs;
-    // The first data frame keeps within the time that the offer has reserved.
     const double blockTicks =
-        frames.GetBlockTicks(grant.mcs) + (offer.echoed ? frames.GetBlockTicks(offer.mcs) : 0);
-    const double roomTicks = std::min(1.0 * offer.ticks - m_radio.GetOverheadTicks(offer.mode),
-                                      2.5 * m_radio.GetBurstTicks(offer.mode));
-    grant.count = std::clamp<double>(roomTicks / blockTicks, 1, grant.count);
+        frames.GetBlockTicks(offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs);
+    grant.count = std::clamp<double>(MOST_BURSTS * m_radio.GetBurstTicks(offer.mode) / blockTicks,
+                                     1,
+                                     grant.count);
+    if (exchange.rounds == 0 && offer.destination != m_radio.id)
+    {
+        // A fast link must not flood a slow one.
+        grant.count =
+            std::min(grant.count, 3 * m_links.Plan(m_routes.Choose(offer.destination).next).blocks);
+    }
     exchange.end = exchange.rounds == 0 ? grant.GetGranted().back() + 1 : exchange.end;
 
     const uint32_t dataTick =
@@ -311,17 +353,20 @@ MeshReceiver::Take(const MeshMessage& grant,
     const double failed =
         1.0 * m_inbox.Take(batch, grant.GetGranted(), request, report) / grant.count;
     const double snrDb = MeshFrames::GetSnrDb(report, request.format);
-    m_riseDb += (m_radio.GetRiseDb(report) - m_riseDb) / 4;
-    if (fresh && (grant.mcs > 0 || failed == 0) &&
-        (grant.mcs + 1 < OfdmFormat::MCS_COUNT || failed > 0))
+    m_riseDb += FOLLOW_SHARE * (std::min(m_radio.GetRiseDb(report), MOST_STEP_DB) - m_riseDb);
+    double& reserveDb = m_reservesDb[static_cast<size_t>(grant.mode)];
+    if (m_exchange->rounds == 1 && grant.mcs + 1 < OfdmFormat::MCS_COUNT)
     {
-        // A beam that motion has spoiled misses by many decibels, and shows by how many.
-        double& marginDb = m_links.GetMarginDb(offer.from, grant.mode);
-        const double missDb = failed > 0.5 ? (grant.snrDb - snrDb) / 3 : 0;
-        marginDb = std::clamp(marginDb + std::max(MARGIN_STEP_DB * (failed - TARGET_FAILURES),
-                                                  missDb > 0 ? missDb : -INFINITY),
-                              0.0,
-                              MOST_MARGIN_DB);
+        // A beam that motion has spoiled falls short by many decibels.
+        const double shortDb = grant.snrDb + reserveDb - snrDb;
+        m_links.GetBiasDb(offer.from, grant.mode) += FOLLOW_SHARE * std::clamp(shortDb, -MOST_STEP_DB, MOST_STEP_DB);
+    }
+    if (fresh && grant.mcs > 0)
+    {
+        reserveDb =
+            std::clamp(reserveDb + RESERVE_STEP_DB * (failed - TARGET_FAILURES),
+                       0.0,
+                       MOST_RESERVE_DB);
     }
 
     std::vector<Ptr<const Packet>> arrived;
@@ -341,8 +386,8 @@ MeshReceiver::Take(const MeshMessage& grant,
     }
     const bool done = batch.next >= m_exchange->end;
     const bool ends = done || m_exchange->rounds >= MAX_ROUNDS ||
-                      nextTick > MAX_BURSTS * m_radio.GetBurstTicks(offer.mode);
-    Grant(nextTick, ends ? NAN : snrDb - 1, done ? GetBacklogTicks() : 0);
+                      nextTick > LAST_ROUND_BURSTS * m_radio.GetBurstTicks(offer.mode);
+    Grant(nextTick, ends ? NAN : snrDb - 1, done ? GetBacklogTicks(true) : 0);
     for (const Ptr<const Packet>& block : arrived)
     {
         m_delivery.Take(block, 1);

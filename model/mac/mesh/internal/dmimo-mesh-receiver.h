@@ -22,6 +22,9 @@ class MeshReceiver
     /// A deputy's grant starts within this many steps after the named radio's would have.
     static constexpr uint32_t DEPUTY_STEPS = 4;
 
+    /// The longest data frame, for a batch that has come to a slower link.
+    static constexpr double MOST_BURSTS = 2.5;
+
     MeshReceiver(MeshRadio& radio,
                  MeshLinks& links,
                  MeshRoutes& routes,
@@ -32,7 +35,7 @@ class MeshReceiver
     /// Take a copy of an offer. @return whether this radio means to answer it
     bool HearOffer(const MeshHeard& heard);
 
-    /// Take another radio's grant, after which a deputy is not needed.
+    /// Take a grant for another radio, after which a deputy is not needed.
     void HearGrant(const MeshMessage& grant);
 
   private:
@@ -48,6 +51,7 @@ class MeshReceiver
         uint32_t rounds{0};
         uint32_t end{0}; ///< The blocks from this number on wait for another exchange.
         std::vector<Sample> training{};
+        double floor{1}; ///< That the data are expected to have, on the scale of the training.
         std::vector<uint8_t> feedback{};
     };
 
@@ -61,8 +65,9 @@ class MeshReceiver
     /// @return for how many ticks the sender is to wait, if this radio cannot take its blocks now
     std::optional<uint32_t> MustRefuse(uint32_t tick);
 
-    /// @return for how many ticks the sender should keep further blocks to itself
-    uint32_t GetBacklogTicks();
+    /// @return for how many ticks the sender should keep further blocks to itself: until
+    /// this radio has passed its own on, or if `spaced`, until they are too far away to interfere
+    uint32_t GetBacklogTicks(bool spaced);
 
     /// Ask for missing blocks at a rate that suits an SNR, or with NaN, end the exchange.
     void Grant(uint32_t tick, double snrDb, uint32_t waitTicks);
@@ -79,6 +84,10 @@ class MeshReceiver
     MeshQueues& m_queues;
     MeshDelivery& m_delivery;
     std::optional<Exchange> m_exchange;
+    /// By mode, how far a rate stays under the predicted SNR. One radio's channel varies the most.
+    std::array<double, 3> m_reservesDb{1.6, 0.8, 0.9};
+    /// The destination of each teammate's last long offer, and when that exchange should end.
+    std::map<MeshId, std::pair<MeshId, double>> m_backlogs;
     double m_riseDb{0};   ///< By how much interference has lately raised the noise on data frames.
     uint64_t m_serial{0}; ///< Tells a late event that its exchange has been replaced.
 };

@@ -12,7 +12,7 @@ namespace
 constexpr double ACTIVE_INTERVALS = 20;
 
 /// A route that costs at most this share of what was last advertised is advertised at once.
-constexpr double NEWS_SHARE = 0.6;
+constexpr double NEWS_SHARE = 0.7;
 
 /// The link that is in use counts with this share of its cost.
 constexpr double HYSTERESIS = 0.6;
@@ -20,12 +20,19 @@ constexpr double HYSTERESIS = 0.6;
 /// Any other counts with this much more for each second since its cost was heard.
 constexpr double DOUBT_PER_S = 0.1;
 
-/// A neighbour at this SNR is chosen only if it saves this share of the cost of the next long link.
-constexpr double TEAMMATE_DB = 22;
+/// A hop to a teammate costs this share of the next long link on top, or of the route if that is
+/// more.
 constexpr double MATE_SHARE = 0.5;
+constexpr double LEAST_MATE_SHARE = 0.05;
 
-/// With more neighbours than this, only a share of the adverts is echoed to look for distant teams.
-constexpr double ECHO_NEIGHBOURS = 10;
+// An echo disturbs a wide area. With more distant neighbours than this, single radios already
+// connect the network, and only a few adverts are echoed, to look for teams beyond a gap.
+constexpr double ECHO_NEIGHBOURS = 4;
+constexpr double LEAST_ECHO_SHARE = 0.02;
+
+// With more neighbours than this, a relay advertises less often, by up to a factor.
+constexpr double CROWD_NEIGHBOURS = 10;
+constexpr double MOST_SLOWING = 3;
 
 constexpr size_t MAX_DESTINATIONS = 1024;
 
@@ -150,7 +157,8 @@ MeshRoutes::Choose(MeshId destination)
         const auto [neighbour, candidate] = *each;
         const double ageS = nowS - candidate.heardS;
         each = ageS > m_lifeS ? route.candidates.erase(each) : std::next(each);
-        Option& option = best[candidate.cost > 0 && m_links.GetSnrDb(neighbour) >= TEAMMATE_DB];
+        Option& option =
+            best[candidate.cost > 0 && m_links.GetSnrDb(neighbour) >= MeshLinks::TEAMMATE_DB];
         if (ageS > m_lifeS || candidate.cost >= option.rank)
         {
             continue;
@@ -162,8 +170,12 @@ MeshRoutes::Choose(MeshId destination)
         option = rank < option.rank ? Option{{neighbour, candidate.cost + linkCost}, rank, linkCost}
                                     : option;
     }
-    // Teammates' costs differ mostly by chance, and passing blocks round a team gains nothing.
-    const Choice choice = best[best[1].rank + MATE_SHARE * best[0].linkCost < best[0].rank].choice;
+    // Teammates' costs differ mostly by chance, and passing blocks round a team gains nothing. The
+    // surcharge also lets a team that has lost its way on find that out in a few steps.
+    const double surcharge =
+        std::max(MATE_SHARE * best[0].linkCost, LEAST_MATE_SHARE * best[1].choice.cost);
+    best[1].choice.cost += surcharge;
+    const Choice choice = best[best[1].rank + surcharge < best[0].rank].choice;
     route.next = choice.next;
     return choice;
 }
@@ -192,9 +204,12 @@ MeshRoutes::Advertise()
         each = silentS > 4 * m_lifeS ? m_routes.erase(each) : std::next(each);
     }
     std::sort(byAge.begin(), byAge.end());
-    const auto isStale = [&](double toldS) { return nowS - toldS >= 0.7 * intervalS; };
+    const double slowing =
+        std::clamp(m_links.CountNeighbours() / CROWD_NEIGHBOURS, 1.0, MOST_SLOWING);
+    const auto isStale = [&](double toldS) { return nowS - toldS >= (slowing - 0.3) * intervalS; };
     const bool active = nowS < m_activeUntilS;
-    if (!(active && isStale(m_toldOwnS)) && (byAge.empty() || !isStale(byAge[0].first)) &&
+    if (!(active && nowS - m_toldOwnS >= 0.7 * intervalS) &&
+        (byAge.empty() || !isStale(byAge[0].first)) &&
         nowS - m_sentS < (MeshLinks::HELLO_INTERVALS - 0.5) * intervalS)
     {
         return false;
@@ -224,8 +239,9 @@ MeshRoutes::Advertise()
     }
     advert.teamSize = m_links.GetTeamSize();
     // A radio that has just started knows only a part of its team, which would mislead others.
+    const double echoShare = std::pow(ECHO_NEIGHBOURS / std::max(m_links.CountNeighbours(), 1U), 2);
     advert.echoed = advert.teamSize > 1 && nowS > m_knownS &&
-                    m_radio.random.Uniform() * m_links.CountNeighbours() < ECHO_NEIGHBOURS;
+                    m_radio.random.Uniform() < std::max(echoShare, LEAST_ECHO_SHARE);
     advert.teamDb = m_links.GetTeamDb();
     const ClockTracker clock = m_radio.StartClock();
     m_radio.Engage(clock, m_radio.GetSteps(advert.echoed));

@@ -5,6 +5,8 @@
 #include "ns3/dmimo-mesh-beam.h"
 #include "ns3/dmimo-mesh-receiver.h"
 
+#include "ns3/simulator.h" // DBG
+
 namespace ns3::dmimo::detail
 {
 
@@ -13,13 +15,7 @@ namespace
 
 /// A neighbour that has not answered for this many bursts is not just busy. Offers are then open to
 /// any radio nearer the destination, and every second one has the power of the whole team.
-constexpr double BUSY_BURSTS = 2.5;
-
-/// An offer reserves this much more time than its plan expects, for a lower rate or a repeat.
-constexpr double RESERVED_SHARE = 1.2;
-
-/// The rest of a batch waits for this many exchanges at most.
-constexpr double REST_EXCHANGES = 2;
+constexpr double BUSY_BURSTS = 5;
 
 /// Blocks are given up after this many times the radio's patience without any progress.
 constexpr double GIVE_UP_PATIENCES = 6;
@@ -129,21 +125,19 @@ MeshSender::Serve(MeshQueue& queue)
     }
 
     const bool loud = IsUnheard(queue) && queue.silences % 2 == 0;
-    const uint32_t queued = queue.count > 0 && queue.first < queue.granted
-                                ? queue.count - queue.first
-                                : queue.CountBlocks();
-    const MeshPlan plan = m_links.Plan(route.next, std::min(queued, MESH_BATCH_BLOCKS), loud);
+    MeshPlan plan = m_links.Plan(route.next);
     if (queue.first == queue.granted || queue.count == 0)
     {
-        // The rate may be higher than planned. This radio's own frames get at least half of a
-        // batch.
-        const uint32_t most = std::min(plan.blocks * 2, MESH_BATCH_BLOCKS);
+        // Relayed blocks stay together, since every rest would need exchanges of its own on all
+        // further hops. This radio's own frames get at least half of a burst.
         const uint32_t held = queue.blocks.size();
-        queue.Cut(held < most ? std::max(most - held, most / 2) : 0, false);
+        queue.Cut(held < plan.blocks ? std::max(plan.blocks - held, plan.blocks / 2) : 0, false);
         queue.batch = m_batch++;
         queue.first = queue.granted = 0;
-        queue.count = std::min<uint32_t>(queue.blocks.size(), most);
+        queue.count = std::min<uint32_t>(queue.blocks.size(), MESH_BATCH_BLOCKS);
     }
+    const uint32_t count = queue.count - queue.first;
+    plan = m_links.Plan(route.next, count, loud);
 
     MeshMessage offer{MeshMessage::OFFER, m_radio.id, plan.senders > 1};
     offer.to = route.next;
@@ -152,12 +146,12 @@ MeshSender::Serve(MeshQueue& queue)
     offer.first = queue.first;
     offer.count = queue.count;
     offer.mcs = plan.shareMcs;
-    offer.ticks = RESERVED_SHARE * plan.ticks;
+    offer.ticks = plan.ticks * std::min(1.0 * count / plan.blocks, MeshReceiver::MOST_BURSTS);
     offer.cost = route.cost;
     offer.open = IsUnheard(queue);
     offer.destination = queue.destination;
     offer.snrDb = plan.snrDb;
-    offer.contest = plan.senders == 1 && queue.granted == 0 && 2 * plan.ticks > m_radio.burstTicks;
+    offer.contest = plan.senders == 1 && queue.granted == 0 && m_radio.IsBulk(offer);
     offer.urgent = queue.urgent;
     offer.members = m_links.GetMembers(plan.senders);
     offer.teamDb =
@@ -165,6 +159,18 @@ MeshSender::Serve(MeshQueue& queue)
 
     const ClockTracker clock = m_radio.StartClock();
     m_radio.Lead(offer, clock, 0);
+    m_links.NoteOffer(offer, nowS);
+    if (getenv("DBS"))
+        printf("%.3f %u>%u d%u c%.1f l%.1f s%.1f n%u%s\n",
+               Simulator::Now().GetSeconds(),
+               m_radio.id,
+               route.next,
+               queue.destination,
+               route.cost,
+               plan.routeCost,
+               plan.snrDb,
+               queue.count,
+               offer.open ? " open" : ""); // DBG
     if (plan.mode == MeshMode::BEAM)
     {
         m_radio.SendTraining(clock, MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch), 0);
@@ -177,6 +183,19 @@ MeshSender::Serve(MeshQueue& queue)
     m_exchange = {&queue, std::move(offer), plan, clock, grantTick, hop};
     Await(grantTick + MeshReceiver::DEPUTY_STEPS * m_radio.step);
     return true;
+}
+
+void
+MeshSender::Yield(MeshQueue& queue, const MeshHeard& offer)
+{
+    // Without this, the relays near a source fill up, and take the air from those that could drain
+    // them.
+    if (m_radio.IsBulk(offer.message) && offer.snrDb >= m_radio.settings.deferDb + Knob("Y", -5) &&
+        m_radio.NowS() - queue.movedS < m_radio.GetPatienceS() &&
+        offer.message.cost < m_routes.Choose(queue.destination).cost)
+    {
+        queue.dueS = std::max(queue.dueS, MeshRadio::ToSeconds(offer.clock, offer.message.ticks));
+    }
 }
 
 void
@@ -243,11 +262,6 @@ MeshSender::Hear(const MeshHeard& heard)
     uint32_t dataTick = tick + m_radio.GetSteps(grant.echoed);
     if (numbers.empty())
     {
-        // A small rest is not worth an exchange of its own, if more blocks are about to come.
-        const uint32_t left = queue->CountBlocks();
-        const bool rest = hop.takenBlocks > 0 && left > 0 && 2 * left < plan.blocks;
-        queue->restS =
-            rest ? MeshRadio::ToSeconds(clock, dataTick + REST_EXCHANGES * plan.ticks) : 0;
         Finish(dataTick, grant.ticks * OfdmFormat::SYMBOL_S);
         return;
     }

@@ -23,6 +23,9 @@ class MeshSender
     /// Offer a queue's blocks, or else set the time at which it is due. @return whether it sends
     bool Serve(MeshQueue& queue);
 
+    /// Hold a queue back while a radio that is nearer its destination has blocks to pass on.
+    void Yield(MeshQueue& queue, const MeshHeard& offer);
+
     /// Take a grant that is addressed to this radio.
     void Hear(const MeshHeard& heard);
 

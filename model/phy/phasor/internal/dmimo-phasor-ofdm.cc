@@ -147,7 +147,10 @@ PhasorOfdm::Follow(const RunningSearch& search, Instant start)
             }
             const double lengthS =
                 head.GetStart().SecondsSince(start) + request.format.GetDurationS();
-            receiver.NoteBusy(start.PlusSeconds(lengthS));
+            if (MeanPower(sync->response.pooled) >= request.senseSinr * sync->response.pooledFloor)
+            {
+                receiver.NoteBusy(start.PlusSeconds(lengthS));
+            }
             receiver.Watch(
                 start,
                 lengthS,
