@@ -166,6 +166,9 @@ struct OfdmRxRequest
     /// A frame that a search finds holds carrier sense busy if its sync symbols have this linear
     /// SINR per subcarrier. A search finds frames far under the noise, which few MACs defer to.
     double senseSinr{0};
+    /// A search need not report a frame whose linear SNR is under this. That spares a simulation
+    /// the frames that cannot decode.
+    double leastSnr{0};
 };
 
 /// An OFDM frame that was found, whether or not any of it decoded. All estimates are noisy.

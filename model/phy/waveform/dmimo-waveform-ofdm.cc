@@ -109,8 +109,7 @@ WaveformPhy::DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& foun
                                                                    request.sequence,
                                                                    chain.stream.carrierHz,
                                                                    request.offsetHz}});
-        gain = OfdmGrid::SYNC_SYMBOLS * request.format.GetSubcarriers() /
-               (OFDM_HOPELESS_SHARE * OFDM_SEARCH_SNR);
+        gain = 1 / GetLeastSnr(request);
     }
     GetRadio().SetProcessingGain(request.band, gain);
 }

@@ -14,9 +14,10 @@ namespace
 constexpr size_t KNOWN_FLOODS = 1024;
 constexpr size_t KEPT_FLOODS = 32;
 
-/// With fewer neighbours than this, a radio sends enough copies for the weakest link that it has.
-constexpr uint32_t SPARSE_NEIGHBOURS = 10;
-constexpr uint32_t SPARSE_SLOTS = 4;
+/// A run has this many slots divided by the radio's neighbours, since a radio with few of them may
+/// be the only way to a distant one.
+constexpr uint32_t RUN_NEIGHBOURS = 16;
+constexpr uint32_t MOST_SLOTS = 4;
 
 /// A single relay stays silent after this many runs from radios that it hears at this SNR.
 constexpr uint32_t ENOUGH_RUNS = 2;
@@ -48,7 +49,7 @@ MeshFlooder::GetSlotTicks(const MeshMessage& message) const
 uint32_t
 MeshFlooder::GetRunSlots()
 {
-    return m_links.CountNeighbours() < SPARSE_NEIGHBOURS ? SPARSE_SLOTS : 1;
+    return std::clamp(RUN_NEIGHBOURS / (m_links.CountNeighbours() + 1), 1U, MOST_SLOTS);
 }
 
 MeshFlooder::Flood&
@@ -68,7 +69,7 @@ MeshFlooder::Keep(const MeshMessage& message, std::vector<Ptr<const Packet>> blo
     const double slotS = GetSlotTicks(message) * OfdmFormat::SYMBOL_S;
     const double burstS = m_radio.burstTicks * OfdmFormat::SYMBOL_S;
     const double uniform = m_radio.random.Uniform();
-    const double waitS = m_joint ? (SPARSE_SLOTS + 1) * slotS + (2 + 6 * uniform) * burstS
+    const double waitS = m_joint ? (MOST_SLOTS + 1) * slotS + (2 + 6 * uniform) * burstS
                                  : slotS * (GetRunSlots() + 6 * uniform);
     const bool sends = m_radio.settings.relay || message.from == m_radio.id;
     return m_floods.emplace_back(

@@ -29,6 +29,9 @@ constexpr double BEAM_LOSS_DB = 2;
 constexpr double FOOTPRINT_ALONE = 0.15;
 constexpr double FOOTPRINT_SHARED = 2.0 / 3;
 
+/// Distant members may have worse links than their leader, or be busy, which it cannot know.
+constexpr double SCATTERED_WEIGHT = 1.5;
+
 /// How far one link usually fades from its team's mean.
 constexpr double FADE_DB = 2;
 
@@ -36,9 +39,12 @@ constexpr double FADE_DB = 2;
 constexpr double USUAL_LOSS_DB = 4;
 
 /// Under this margin, fading and interference lose many control frames.
-constexpr double CONTROL_MARGIN_DB = 5;
+constexpr double CONTROL_MARGIN_DB = 8;
 
+/// Interference that comes and goes costs more than its mean, since rates cannot follow it.
+constexpr double RISE_WEIGHT = 2;
 constexpr uint32_t MOST_SPACING = 4;
+
 constexpr double OUTLIER_DB = 6;
 constexpr size_t TIGHT_MEMBERS = 2;
 constexpr double LESSON_S = 3;
@@ -76,6 +82,8 @@ MeshLinks::Hear(const MeshHeard& heard)
     const size_t senders = message.kind == MeshMessage::ADVERT ? message.teamSize
                            : message.members.empty()           ? m_radio.settings.teamSize
                                                                : message.members.size() + 1;
+    m_askedS =
+        missed && message.kind == MeshMessage::OFFER && message.to == m_radio.id ? nowS : m_askedS;
     // A member may be much nearer than its leader, which the first copy shows.
     const double mostDb = FADE_DB + (missed ? m_radio.frames->controlDb : link.aloneDb.value);
     const double eachDb = heard.snrDb - ToDb(senders) + POOL_LOSS_DB;
@@ -152,10 +160,14 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
     const
 {
     const MeshFrames& frames = *m_radio.frames;
-    // Each estimate stands in for the other if that is out of date.
+    // Teammates have like links, whose mean the echoes show. Each estimate stands in for the other
+    // if that is out of date.
+    const bool scattered = senders > 1 && m_team[senders - 2].first < TEAMMATE_DB;
     const double newerS = link.teamDb.timeS - link.aloneDb.timeS;
-    const bool byTeam = newerS > (senders > 1 ? -LESSON_S : LESSON_S) &&
-                        (newerS > 0 || link.aloneDb.value < link.teamDb.value + 3 * FADE_DB);
+    const bool byTeam = senders > 1 && !scattered
+                            ? newerS > 0 || (newerS > -LESSON_S &&
+                                             link.aloneDb.value < link.teamDb.value + 3 * FADE_DB)
+                            : newerS > m_lifeS / 2;
     const double sendersDb = ToDb(senders);
     const double pooledDb = (byTeam ? link.teamDb : link.aloneDb).value + sendersDb;
     MeshPlan plan{mode, senders};
@@ -180,7 +192,7 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
     const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
     const double weight =
         FromDb((nowS - m_sharedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) * sendersDb) *
-        (1 + lackDb * lackDb / 8);
+        (1 + lackDb * lackDb / 24) * (scattered ? SCATTERED_WEIGHT : 1);
     plan.cost = weight * plan.ticks / plan.blocks;
     const double idleTicks =
         frames.ExpectBlockTicks(plan.snrDb + std::min(bonusDb + USUAL_LOSS_DB, 0.0));
@@ -235,7 +247,7 @@ MeshLinks::GetSpacing(const MeshPlan& plan, double routeCost) const
         // From the batch ahead, and from the one behind.
         const double riseDb = ToDb(1 + pooled * (std::pow(hops, -3.0) + std::pow(hops + 2, -3.0)));
         const double ticks =
-            m_radio.frames->ExpectBlockTicks(plan.snrDb - Knob("Q", 2) * riseDb) + otherTicks;
+            m_radio.frames->ExpectBlockTicks(plan.snrDb - RISE_WEIGHT * riseDb) + otherTicks;
         best = std::min(best, {(hops + 1) * ticks, hops});
     }
     return best.second;
@@ -257,6 +269,18 @@ MeshLinks::GetTeamSize()
 {
     UpdateTeam(m_radio.NowS());
     return m_team.size() + 1;
+}
+
+bool
+MeshLinks::IsTight()
+{
+    return GetTeamSize() > TIGHT_MEMBERS && m_team.back().first >= CLOSE_DB;
+}
+
+bool
+MeshLinks::NeedsEchoes() const
+{
+    return m_radio.NowS() - m_askedS < m_lifeS;
 }
 
 int

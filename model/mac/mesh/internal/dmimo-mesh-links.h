@@ -64,6 +64,12 @@ class MeshLinks
     /// @return the size of the largest team, with this radio
     uint32_t GetTeamSize();
 
+    /// @return whether the team has several members, all of which are close
+    bool IsTight();
+
+    /// @return whether a team that this radio does not hear alone has lately made it an offer
+    bool NeedsEchoes() const;
+
     /// @return the SNR from which a listener is likely to be in that team
     int GetTeamDb();
 
@@ -85,7 +91,8 @@ class MeshLinks
     /// Learn from the SNR for which a neighbour chose its rate.
     void NoteGrant(MeshId neighbour, const MeshPlan& plan, double snrDb);
 
-    /// @return by how much a neighbour's data have fallen short of the SNR that this radio predicted
+    /// @return by how much a neighbour's data have fallen short of the SNR that this radio
+    /// predicted
     double& GetBiasDb(MeshId neighbour, MeshMode mode);
 
   private:
@@ -124,6 +131,7 @@ class MeshLinks
     MeshId m_bulkTo{0};          ///< The destination of the last long offer.
     double m_bulkS{-INFINITY};   ///< When that was made.
     double m_sharedS{-INFINITY}; ///< When it last differed from the one before.
+    double m_askedS{-INFINITY}; ///< When a team last made an offer that only its echo brought here.
     double m_teamS{-INFINITY};
 };
 

@@ -72,9 +72,8 @@ void
 MeshNode::NoteReservation(const MeshHeard& heard)
 {
     const MeshMessage& message = heard.message;
-    const double overDb =
-        heard.snrDb - m_radio.settings.deferDb -
-        std::clamp(Knob("T", TOLERANCE_SHARE) * message.snrDb, 0.0, MOST_TOLERANCE_DB);
+    const double overDb = heard.snrDb - m_radio.settings.deferDb -
+                          std::clamp(TOLERANCE_SHARE * message.snrDb, 0.0, MOST_TOLERANCE_DB);
     uint32_t ticks = m_radio.GetSteps(message.echoed);
     if (message.kind == MeshMessage::OFFER)
     {
@@ -101,6 +100,7 @@ void
 MeshNode::Hear(const MeshHeard& heard)
 {
     const MeshMessage& message = heard.message;
+    m_heardS = m_radio.NowS();
     if (message.kind == MeshMessage::FLOOD)
     {
         m_flooder.Hear(heard);
@@ -176,7 +176,15 @@ void
 MeshNode::Attempt()
 {
     const double nowS = m_radio.NowS();
-    if (nowS < m_radio.GetFreeS() || m_sender.IsActive() || m_radio.phy.GetIdleTime(0).IsZero())
+    if (nowS < m_radio.GetFreeS() || m_sender.IsActive())
+    {
+        return;
+    }
+    // What this radio sensed and could not read may be data, whose grant it must not drown.
+    const double idleS = m_radio.phy.GetIdleTime(0).GetSeconds();
+    const double gapS = m_radio.gap * OfdmFormat::SYMBOL_S;
+    const bool known = nowS - idleS < std::max(m_heardS, m_radio.GetEngagedS()) + gapS;
+    if (idleS == 0 || (!known && idleS < m_radio.stepS + 2 * gapS))
     {
         return;
     }

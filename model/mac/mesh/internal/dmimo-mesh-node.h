@@ -48,6 +48,7 @@ class MeshNode : public std::enable_shared_from_this<MeshNode>
     MeshMember m_member;
     double m_readyS{INFINITY}; ///< When the backoff of the next attempt starts.
     size_t m_rank{0};          ///< Which backoff that is. A lower one is shorter.
+    double m_heardS{0};        ///< When the last control frame decoded.
     uint64_t m_attempts{0};
     bool m_stopped{false};
 };

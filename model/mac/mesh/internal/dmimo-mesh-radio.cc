@@ -6,8 +6,6 @@
 #include "ns3/dmimo-units.h"
 #include "ns3/dmimo-wideband-training.h"
 
-#include "ns3/simulator.h" // DBG
-
 namespace ns3::dmimo::detail
 {
 
@@ -31,6 +29,12 @@ constexpr double LEAST_WAIT_STEPS = 100;
 
 /// The estimate of the noise rises by this factor with each frame, in case the noise has risen.
 constexpr double NOISE_DRIFT = 1.0005;
+
+/// No control frame decodes this far under its threshold.
+constexpr double HOPELESS_DB = 1.5;
+
+/// A control frame this far over the threshold of deferral holds carrier sense before it is read.
+constexpr double SENSE_DB = 6;
 
 /// This keeps the longest frame within OfdmFormat::MAX_SYMBOLS.
 constexpr uint32_t MOST_BURST_TICKS = 4000;
@@ -154,7 +158,8 @@ void
 MeshRadio::Listen(std::function<void(const MeshHeard&)> hear)
 {
     OfdmRxRequest request{frames->control, CONTROL_SEQUENCE};
-    request.senseSinr = FromDb(settings.deferDb + Knob("S", 6));
+    request.senseSinr = FromDb(settings.deferDb + SENSE_DB);
+    request.leastSnr = FromDb(frames->controlDb - HOPELESS_DB);
     phy.SearchOfdm(request, [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
         const auto alive = weak.lock();
         if (!alive || report.blocks.empty() || !report.blocks[0])
@@ -233,12 +238,6 @@ MeshRadio::SendControl(const MeshMessage& message,
                        uint32_t tick,
                        bool joint)
 {
-    if (getenv("DBC"))
-        printf("%.3f C %u k%d %s\n",
-               Simulator::Now().GetSeconds(),
-               id,
-               message.kind,
-               joint ? (message.from == id ? "lead" : "joint") : "solo"); // DBG
     Send({frames->control, {{message.ToPacket()}}, {}, CONTROL_SEQUENCE}, clock, tick, {joint});
 }
 
@@ -303,6 +302,12 @@ void
 MeshRadio::Engage(const ClockTracker& clock, uint32_t tick)
 {
     m_engagedS = ToSeconds(clock, 1.0 * tick - gap);
+}
+
+double
+MeshRadio::GetEngagedS() const
+{
+    return m_engagedS;
 }
 
 bool

@@ -25,13 +25,6 @@ struct MeshSettings
     Time maxDelay;
 };
 
-inline double
-Knob(const char* n, double d)
-{
-    const char* v = getenv(n);
-    return v ? atof(v) : d;
-}
-
 /// A control frame as a radio heard it.
 struct MeshHeard
 {
@@ -147,6 +140,9 @@ class MeshRadio
     /// Take part in an exchange until the frame before a tick has ended.
     void Engage(const ClockTracker& clock, uint32_t tick);
     bool IsEngaged() const;
+
+    /// @return when this radio's last exchange ends
+    double GetEngagedS() const;
 
     /// Note that another radio takes part in an exchange, and until when this one has to keep
     /// silent.

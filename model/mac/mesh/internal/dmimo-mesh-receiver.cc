@@ -73,7 +73,8 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     const MeshMessage& offer = heard.message;
     if (m_radio.IsBulk(offer) && !offer.isEcho && heard.snrDb >= MeshLinks::TEAMMATE_DB)
     {
-        m_backlogs[offer.from] = {offer.destination, MeshRadio::ToSeconds(heard.clock, offer.ticks)};
+        m_backlogs[offer.from] = {offer.destination,
+                                  MeshRadio::ToSeconds(heard.clock, offer.ticks)};
     }
     const bool sameSender = m_exchange && m_exchange->offer.from == offer.from;
     if (sameSender && MeshRadio::ToTick(m_exchange->clock, heard) == 0)
@@ -218,12 +219,16 @@ MeshReceiver::GetBacklogTicks(bool spaced)
         each = untilS > nowS ? std::next(each) : m_backlogs.erase(each);
     }
     const double bursts = 1.0 * queue->blocks.size() / plan.blocks;
-    const double spacing = spaced ? m_links.GetSpacing(plan, route.cost) - 1 : 0;
     const size_t after = queue->blocks.size() + (spaced ? 0 : offer.count);
-    return queue->blocks.empty() || (bursts < FULL_BURSTS && after <= MESH_BATCH_BLOCKS)
-               ? 0
-               : plan.ticks *
-                     (std::min(bursts, 2.0) + Knob("P", 1.1) * std::min(bursts, 1.0) * spacing);
+    if (queue->blocks.empty() || (bursts < FULL_BURSTS && after <= MESH_BATCH_BLOCKS))
+    {
+        return 0;
+    }
+    // The next exchange can begin early by the time that it takes to get to its data.
+    const uint32_t hops = spaced ? m_links.GetSpacing(plan, route.cost) : 1;
+    const double dataTicks = plan.blocks * m_radio.frames->ExpectBlockTicks(plan.snrDb);
+    return std::min(bursts, 2.0) * plan.ticks +
+           (hops > 1 ? std::min(bursts, 1.0) * ((hops - 2) * plan.ticks + dataTicks) : 0);
 }
 
 std::optional<uint32_t>
@@ -254,6 +259,13 @@ MeshReceiver::Answer(uint32_t tick)
         }
         return;
     }
+    // A second try at the training costs less than a batch at the rate of pooled power.
+    m_retrained = offer.mode == MeshMode::BEAM && exchange.training.empty() && !m_retrained;
+    if (m_retrained)
+    {
+        Grant(tick, NAN, 0);
+        return;
+    }
     const uint32_t senders = offer.members.size() + 1;
     double snrDb = exchange.snrDb + (exchange.heardTeam ? 0 : ToDb(senders) / 2);
     if (!exchange.training.empty())
@@ -265,7 +277,10 @@ MeshReceiver::Answer(uint32_t tick)
         snrDb = std::min(ToDb(feedback.power / exchange.floor + 1e-6),
                          snrDb + ToDb(senders) + BEAM_SURPRISE_DB);
     }
-    Grant(tick, snrDb - m_links.GetBiasDb(offer.from, exchange.mode) - m_reservesDb[static_cast<size_t>(exchange.mode)], 0);
+    Grant(tick,
+          snrDb - m_links.GetBiasDb(offer.from, exchange.mode) -
+              m_reservesDb[static_cast<size_t>(exchange.mode)],
+          0);
 }
 
 void
@@ -359,14 +374,14 @@ MeshReceiver::Take(const MeshMessage& grant,
     {
         // A beam that motion has spoiled falls short by many decibels.
         const double shortDb = grant.snrDb + reserveDb - snrDb;
-        m_links.GetBiasDb(offer.from, grant.mode) += FOLLOW_SHARE * std::clamp(shortDb, -MOST_STEP_DB, MOST_STEP_DB);
+        m_links.GetBiasDb(offer.from, grant.mode) +=
+            FOLLOW_SHARE * std::clamp(shortDb, -MOST_STEP_DB, MOST_STEP_DB);
     }
     if (fresh && grant.mcs > 0)
     {
-        reserveDb =
-            std::clamp(reserveDb + RESERVE_STEP_DB * (failed - TARGET_FAILURES),
-                       0.0,
-                       MOST_RESERVE_DB);
+        reserveDb = std::clamp(reserveDb + RESERVE_STEP_DB * (failed - TARGET_FAILURES),
+                               0.0,
+                               MOST_RESERVE_DB);
     }
 
     std::vector<Ptr<const Packet>> arrived;
@@ -385,7 +400,9 @@ MeshReceiver::Take(const MeshMessage& grant,
             : m_radio.drop(block, queue ? DropReason::HOP_LIMIT : DropReason::QUEUE_FULL);
     }
     const bool done = batch.next >= m_exchange->end;
-    const bool ends = done || m_exchange->rounds >= MAX_ROUNDS ||
+    // A team that falls far short has lost members or its beam, which only a new offer mends.
+    const bool broken = offer.echoed && snrDb < grant.snrDb - COMBINING_DB;
+    const bool ends = done || broken || m_exchange->rounds >= MAX_ROUNDS ||
                       nextTick > LAST_ROUND_BURSTS * m_radio.GetBurstTicks(offer.mode);
     Grant(nextTick, ends ? NAN : snrDb - 1, done ? GetBacklogTicks(true) : 0);
     for (const Ptr<const Packet>& block : arrived)

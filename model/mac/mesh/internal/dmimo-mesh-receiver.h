@@ -88,8 +88,9 @@ class MeshReceiver
     std::array<double, 3> m_reservesDb{1.6, 0.8, 0.9};
     /// The destination of each teammate's last long offer, and when that exchange should end.
     std::map<MeshId, std::pair<MeshId, double>> m_backlogs;
-    double m_riseDb{0};   ///< By how much interference has lately raised the noise on data frames.
-    uint64_t m_serial{0}; ///< Tells a late event that its exchange has been replaced.
+    double m_riseDb{0}; ///< By how much interference has lately raised the noise on data frames.
+    bool m_retrained{false}; ///< Whether the last offer was refused because its training was lost.
+    uint64_t m_serial{0};    ///< Tells a late event that its exchange has been replaced.
 };
 
 } // namespace ns3::dmimo::detail

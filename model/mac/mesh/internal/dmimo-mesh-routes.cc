@@ -30,6 +30,10 @@ constexpr double LEAST_MATE_SHARE = 0.05;
 constexpr double ECHO_NEIGHBOURS = 4;
 constexpr double LEAST_ECHO_SHARE = 0.02;
 
+/// A scattered team echoes only this share of its adverts, unless they bring news or a team sends
+/// to it.
+constexpr double IDLE_ECHO_SHARE = 0.15;
+
 // With more neighbours than this, a relay advertises less often, by up to a factor.
 constexpr double CROWD_NEIGHBOURS = 10;
 constexpr double MOST_SLOWING = 3;
@@ -216,6 +220,7 @@ MeshRoutes::Advertise()
     }
 
     MeshMessage advert;
+    bool news = active && std::isinf(m_toldOwnS);
     if (active)
     {
         advert.routes.push_back({m_radio.id, ++m_sequence, 0});
@@ -233,13 +238,16 @@ MeshRoutes::Advertise()
         }
         const double cost = Choose(destination).cost;
         Route& route = m_routes[destination];
+        news = news || (std::isinf(route.toldCost) && std::isfinite(cost));
         route.toldS = nowS;
         route.toldCost = cost;
         advert.routes.push_back({destination, route.sequence, cost});
     }
     advert.teamSize = m_links.GetTeamSize();
     // A radio that has just started knows only a part of its team, which would mislead others.
-    const double echoShare = std::pow(ECHO_NEIGHBOURS / std::max(m_links.CountNeighbours(), 1U), 2);
+    const double echoShare =
+        std::min(std::pow(ECHO_NEIGHBOURS / std::max(m_links.CountNeighbours(), 1U), 2), 1.0) *
+        (news || m_links.IsTight() || m_links.NeedsEchoes() ? 1 : IDLE_ECHO_SHARE);
     advert.echoed = advert.teamSize > 1 && nowS > m_knownS &&
                     m_radio.random.Uniform() < std::max(echoShare, LEAST_ECHO_SHARE);
     advert.teamDb = m_links.GetTeamDb();

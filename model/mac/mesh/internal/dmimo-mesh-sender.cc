@@ -5,8 +5,6 @@
 #include "ns3/dmimo-mesh-beam.h"
 #include "ns3/dmimo-mesh-receiver.h"
 
-#include "ns3/simulator.h" // DBG
-
 namespace ns3::dmimo::detail
 {
 
@@ -16,6 +14,9 @@ namespace
 /// A neighbour that has not answered for this many bursts is not just busy. Offers are then open to
 /// any radio nearer the destination, and every second one has the power of the whole team.
 constexpr double BUSY_BURSTS = 5;
+
+/// A queue yields to a radio ahead of it that is heard this far under the threshold of deferral.
+constexpr double YIELD_DB = 5;
 
 /// Blocks are given up after this many times the radio's patience without any progress.
 constexpr double GIVE_UP_PATIENCES = 6;
@@ -160,17 +161,6 @@ MeshSender::Serve(MeshQueue& queue)
     const ClockTracker clock = m_radio.StartClock();
     m_radio.Lead(offer, clock, 0);
     m_links.NoteOffer(offer, nowS);
-    if (getenv("DBS"))
-        printf("%.3f %u>%u d%u c%.1f l%.1f s%.1f n%u%s\n",
-               Simulator::Now().GetSeconds(),
-               m_radio.id,
-               route.next,
-               queue.destination,
-               route.cost,
-               plan.routeCost,
-               plan.snrDb,
-               queue.count,
-               offer.open ? " open" : ""); // DBG
     if (plan.mode == MeshMode::BEAM)
     {
         m_radio.SendTraining(clock, MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch), 0);
@@ -190,7 +180,7 @@ MeshSender::Yield(MeshQueue& queue, const MeshHeard& offer)
 {
     // Without this, the relays near a source fill up, and take the air from those that could drain
     // them.
-    if (m_radio.IsBulk(offer.message) && offer.snrDb >= m_radio.settings.deferDb + Knob("Y", -5) &&
+    if (m_radio.IsBulk(offer.message) && offer.snrDb >= m_radio.settings.deferDb - YIELD_DB &&
         m_radio.NowS() - queue.movedS < m_radio.GetPatienceS() &&
         offer.message.cost < m_routes.Choose(queue.destination).cost)
     {

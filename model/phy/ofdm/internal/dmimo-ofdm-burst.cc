@@ -8,6 +8,14 @@ namespace ns3::dmimo::detail
 {
 
 double
+GetLeastSnr(const OfdmRxRequest& request)
+{
+    return std::max(request.leastSnr,
+                    OFDM_HOPELESS_SHARE * OFDM_SEARCH_SNR / OfdmGrid::SYNC_SYMBOLS /
+                        request.format.GetSubcarriers());
+}
+
+double
 GetStreamPower(const OfdmStream& stream)
 {
     return !stream.frame ? 0 : stream.weights.empty() ? 1 : MeanPower(stream.weights);

@@ -18,6 +18,9 @@ struct OfdmBurst
     std::shared_ptr<OfdmSignal> signal;
 };
 
+/// @return the SNR per subcarrier that a frame must be able to reach, for a search to look at it
+double GetLeastSnr(const OfdmRxRequest& request);
+
 /// @return the mean square of a stream's weights, or 0 if the stream is not sent
 double GetStreamPower(const OfdmStream& stream);
 

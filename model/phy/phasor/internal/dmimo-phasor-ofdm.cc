@@ -115,8 +115,9 @@ PhasorOfdm::Expect(uint32_t band, const Arrival& arrival)
     {
         candidate = candidates.insert(candidate, {arrival.start, 0});
     }
-    const double least = std::sqrt(OFDM_HOPELESS_SHARE * OFDM_SEARCH_SNR / OfdmGrid::SYNC_SYMBOLS *
-                                   m_phy.GetNoiseW(OfdmSettings::SPACING_HZ));
+    const double least = std::sqrt(GetLeastSnr(running->second.request) *
+                                   m_phy.GetNoiseW(running->second.request.format.GetSubcarriers() *
+                                                   OfdmSettings::SPACING_HZ));
     const bool followed = candidate->amplitude >= least;
     candidate->amplitude += std::sqrt(arrival.startPowerW);
     if (!followed && candidate->amplitude >= least)
