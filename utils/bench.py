@@ -19,7 +19,7 @@ import numpy
 from gnuradio import blocks, channels, digital, gr
 
 from bench_clusters import time_base_station, time_clusters
-from bench_field import time_field
+from bench_field import time_field, time_mesh
 from gnu_radio import SAMPLES_PER_SYMBOL, run_dmimo_bench
 
 
@@ -68,6 +68,7 @@ def main(build: Path) -> None:
     time_clusters(build)
     time_base_station(build)
     time_field(build)
+    time_mesh(build)
     os.sched_setaffinity(0, cores)
     subprocess.run([sys.executable, "-B", Path(__file__).with_name("bench_bridge.py"), build],
                    check=True)

@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The cost of a flood through a large field beside ns-3's Wi-Fi, for bench.py."""
+"""The cost of large fields and of the mesh beside ns-3's Wi-Fi, for bench.py."""
 
 import json
 import subprocess
 import tempfile
 from pathlib import Path
 
-from validation import Summary
+from validation import run_case, Summary
 
 WIFI_AIMS = {100: "", 1000: "30", 4000: "100"}
 SIZES = (100, 1000, 4000, 10000, 100000)
 REPEATS = 3
+UDP_BYTES = 1472
 
 
 def run_ours(build: Path, nodes: int) -> Summary:
@@ -53,3 +54,17 @@ def time_field(build: Path) -> None:
     print(f"Wall time per transmission, the best of {REPEATS} runs; memory is the whole process's"
           f" peak.\n{SIZES[-1]} nodes cost {growth:.2f} times what {SIZES[-2]} do (aim: 2),"
           " and the aim for memory is 10 kB.")
+
+
+def time_mesh(build: Path) -> None:
+    print(f"\n{'200 radios, 4 flows':20} {'mesh':>9} {'Mb/s':>6} {'Wi-Fi':>9} {'Mb/s':>6}"
+          f" {'ratio':>6}  aim")
+    for side_m in (500, 1000):
+        row = f"{f'side {side_m} m':20}"
+        costs_us = []
+        for mac in ("mesh", "wifi"):
+            (run,) = run_case(build, "mesh", f"--side={side_m}", f"--mac={mac}", runs=1)
+            costs_us.append(1e6 * run["runS"] / (UDP_BYTES * max(run["delivered"], 1)))
+            row += f" {costs_us[-1]:6.2f} us {run['goodputBps'] / 1e6:6.1f}"
+        print(f"{row} {costs_us[1] / costs_us[0]:6.1f}  1", flush=True)
+    print("Wall time per delivered byte after the warm-up; Wi-Fi is 802.11a with OLSR.")

@@ -142,9 +142,9 @@ def show_status(text: str) -> None:
         print(f"\r\033[K{text[:width - 1]}\r", end="", file=sys.stderr, flush=True)
 
 
-def run_case(build: Path, name: str, *flags: str) -> list[Summary]:
+def run_case(build: Path, name: str, *flags: str, runs: int = RUNS) -> list[Summary]:
     def run(number: int) -> Summary:
-        show_status(f"run {number} of {RUNS}: {name} {' '.join(flags)}")
+        show_status(f"run {number} of {runs}: {name} {' '.join(flags)}")
         with tempfile.TemporaryDirectory() as out:
             subprocess.run([build / f"examples/dmimo-{name}", f"--RngRun={number}",
                             f"--out={out}", *flags], check=True, capture_output=True, text=True)
@@ -152,7 +152,7 @@ def run_case(build: Path, name: str, *flags: str) -> list[Summary]:
             return summary
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        return list(pool.map(run, range(1, RUNS + 1)))
+        return list(pool.map(run, range(1, runs + 1)))
 
 
 def take(runs: list[Summary], key: str, scale: float = 1) -> list[float]:

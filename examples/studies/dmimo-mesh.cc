@@ -119,13 +119,14 @@ CheckFlags(const Settings& settings, dmimo::Flags& flags, const StudyFlags& comm
     {
         dmimo::Flags::Refuse("subcarriers", "a multiple of 6");
     }
-    if (common.record)
+    if (common.record || common.airPcap)
     {
-        dmimo::Flags::Refuse("record", "only false here: OFDM is not recorded");
+        dmimo::Flags::Refuse(common.record ? "record" : "airPcap",
+                             "only false here: the mesh's frames are not recorded");
     }
     if (settings.IsWifi() &&
         (settings.HasFloods() || settings.fading || !common.IsOwn() || common.phy != "phasor" ||
-         common.pcap || common.airPcap || settings.subcarriers != 1200))
+         common.pcap || settings.subcarriers != 1200))
     {
         dmimo::Flags::Refuse("mac",
                              "wifi only with flows in 20 MHz, and without fading, another channel, "

@@ -6,6 +6,7 @@
 #include "ns3/dmimo-cascade-helper.h"
 #include "ns3/dmimo-dbs-helper.h"
 #include "ns3/dmimo-local-link.h"
+#include "ns3/dmimo-mesh-helper.h"
 #include "ns3/dmimo-relay-helper.h"
 #include "ns3/dmimo-zero-feedback-helper.h"
 
@@ -24,6 +25,7 @@ namespace
 /// By MAC. The first is the default.
 const std::map<std::string, std::vector<std::string>> ROLES{
     {"cascade", {"node"}},
+    {"mesh", {"node"}},
     {"beamform", {"member", "receiver"}},
     {"relay", {"relay", "source", "receiver"}},
     {"dbs", {"node", "gateway", "user"}},
@@ -39,7 +41,7 @@ NodeRole::NodeRole(RadioFlags& radio)
     flags.AddChoice("mac",
                     "The same on all nodes, as are the flags below but --role and --index",
                     m_mac,
-                    {"cascade", "beamform", "relay", "dbs", "zero-feedback"});
+                    {"cascade", "beamform", "relay", "dbs", "zero-feedback", "mesh"});
     flags.AddPath("role",
                   "beamform: member or receiver; relay: relay, source or receiver; dbs: node, "
                   "gateway or user; zero-feedback: member or sink",
@@ -95,15 +97,16 @@ NodeRole::Prepare()
         Flags::Refuse("role", accepts);
     }
     const bool dbs = m_mac == "dbs";
-    if (m_secondHz == 0 ? dbs
-                        : m_mac == "cascade" || std::abs(m_secondHz - m_radio.carrierHz) < 5e6 ||
-                              m_secondHz < 1e6)
+    const bool peer = m_mac == "cascade" || m_mac == "mesh"; // one carrier, and no roles
+    if (m_secondHz == 0
+            ? dbs
+            : peer || std::abs(m_secondHz - m_radio.carrierHz) < 5e6 || m_secondHz < 1e6)
     {
-        Flags::Refuse(
-            "secondCarrierHz",
-            "a carrier at least 5 MHz from the first, which dbs needs and cascade has no use for");
+        Flags::Refuse("secondCarrierHz",
+                      "a carrier at least 5 MHz from the first, which dbs needs and cascade and "
+                      "mesh have no use for");
     }
-    if (m_mac != "cascade" && m_index >= m_members)
+    if (!peer && m_index >= m_members)
     {
         Flags::Refuse("index", "a number under --members");
     }
@@ -157,7 +160,7 @@ NodeRole::Prepare()
     SetDefault("DbsMac::LocalLatency", TimeValue(turnaround / 2));
     SetDefault("DbsMac::Q2Squared", DoubleValue(2 * 5.51e-18));
     SetDefault("DbsMac::DopplerHz", DoubleValue(0.5));
-    SetDefault("UsrpRadio::BackoffDb", DoubleValue(dbs ? 12 : 6));
+    SetDefault("UsrpRadio::BackoffDb", DoubleValue(dbs || m_mac == "mesh" ? 12 : 6));
 
     // Each direction takes only the channels that this role uses.
     const bool sendsSecond = m_role == "user" || (m_role == "receiver" && m_mac == "beamform");
@@ -182,6 +185,7 @@ NodeRole::Install(Ptr<Node> node, TapHelper& taps) const
     BeamformHelper beamform;
     RelayHelper relay;
     DbsHelper dbs;
+    MeshHelper mesh;
     ZeroFeedbackHelper zero;
     cascade.SetMode(m_branches > 1 ? "ns3::dmimo::BfskMode" : "ns3::dmimo::GmskMode");
     for (SteeredHelper* steered : std::array<SteeredHelper*, 2>{&beamform, &relay})
@@ -196,9 +200,10 @@ NodeRole::Install(Ptr<Node> node, TapHelper& taps) const
                                                        {"beamform", &beamform},
                                                        {"relay", &relay},
                                                        {"dbs", &dbs},
+                                                       {"mesh", &mesh},
                                                        {"zero-feedback", &zero}};
     DeviceHelper& helper = *helpers.at(m_mac);
-    if (m_mac != "cascade")
+    if (ROLES.at(m_mac).size() > 1)
     {
         helper.SetMacAttribute("Role", StringValue(m_role));
     }

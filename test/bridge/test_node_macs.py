@@ -7,6 +7,7 @@ import sys
 from lab_test import LabTest, main, wait_for
 
 QUICK = ("--symbolRateHz=125e3", "--turnaround=10ms")
+MESH_HOP_M = 250
 
 RECEIVE_UDP = """
 import socket
@@ -76,6 +77,16 @@ class Macs(LabTest):
         self.assertEqual(len(nodes[0].ping(user, 3, 1000)), 3)
         wait_for(lambda: len(user.beams(2)) > 200, "the second node joins")
         self.assertGreater(statistics.median(user.beams(2)[-100:]), 0.9)
+
+    def test_a_mesh_relays_at_its_narrow_bandwidth(self):
+        flags = ("--mac=mesh", "--turnaround=5ms", "--txGainDb=25")
+        radio = "master_clock_rate=30720000,slowdown=3,"
+        first, relay, last = (self.lab.add(*flags, usrp=radio + f"x_m={x}")
+                              for x in (0, MESH_HOP_M, 2 * MESH_HOP_M))
+        first.reach(last)
+        sent = relay.count("bursts")
+        self.assertEqual(len(first.ping(last, 3, 1000)), 3)
+        self.assertGreater(relay.count("bursts") - sent, 20)
 
     def test_feedback_on_a_second_channel(self):
         flags = ("--mac=beamform", "--secondCarrierHz=960e6", *QUICK)

@@ -9,7 +9,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-SCHEMES = ("cascade", "corridor", "beamform", "relay", "dbs", "zero-feedback")
+SCHEMES = ("cascade", "corridor", "beamform", "relay", "dbs", "zero-feedback", "mesh")
 
 
 class SimpleScripts(unittest.TestCase):

@@ -19,6 +19,9 @@ constexpr size_t KEPT_FLOODS = 32;
 constexpr uint32_t RUN_NEIGHBOURS = 16;
 constexpr uint32_t MOST_SLOTS = 4;
 
+/// In a crowd, about this many of a radio's neighbours join a run. More would only interfere.
+constexpr double ENOUGH_JOINERS = 16;
+
 /// A single relay stays silent after this many runs from radios that it hears at this SNR.
 constexpr uint32_t ENOUGH_RUNS = 2;
 constexpr double NEAR_RUN_DB = 0;
@@ -94,7 +97,8 @@ MeshFlooder::Send(const Flood& flood,
 {
     const uint32_t sequence = MeshRadio::GetSequence(message.from, MESH_EVERYONE, message.batch);
     const uint32_t slotTicks = GetSlotTicks(message);
-    const uint32_t end = GetRunSlots() + m_joint;
+    const bool spare = first > 0 && m_radio.random.Uniform() * m_links.CountNeighbours() > ENOUGH_JOINERS;
+    const uint32_t end = spare ? first : GetRunSlots() + m_joint;
     const uint32_t hops = message.ticks + (first == 0);
     for (uint32_t slot = first; slot < end; ++slot)
     {

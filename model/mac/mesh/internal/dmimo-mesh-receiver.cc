@@ -21,7 +21,11 @@ constexpr double LAST_ROUND_BURSTS = 4;
 // The rate's reserve settles where this share of the blocks fails at first.
 constexpr double TARGET_FAILURES = 0.07;
 constexpr double RESERVE_STEP_DB = 0.5;
+constexpr double LEAST_RESERVE_DB = 0.3;
 constexpr double MOST_RESERVE_DB = 4;
+
+/// A prediction that is right within this lowers the reserve by as much.
+constexpr double STEADY_DB = 0.1;
 
 // A data frame moves an estimate by this share of its error, and an outlier counts as this much.
 constexpr double FOLLOW_SHARE = 0.25;
@@ -85,7 +89,9 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     }
     // A sender that has missed a grant offers again while this radio still waits for its data.
     const bool named = offer.to == m_radio.id;
-    if (m_radio.IsEngaged() && !(named && sameSender && m_exchange->rounds > 0))
+    if (m_radio.IsEngaged() &&
+        !(named && sameSender &&
+          MeshRadio::ToTick(m_exchange->clock, heard) < m_exchange->nextTick))
     {
         return false;
     }
@@ -340,6 +346,7 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
     nextTick = dataTick + m_radio.GetDataStep(grant.mcs, grant.count);
     grant.ticks = nextTick + m_radio.GetSteps(grant.echoed) - tick;
     ++exchange.rounds;
+    exchange.nextTick = nextTick;
     m_radio.Lead(grant, exchange.clock, tick);
     m_radio.Engage(exchange.clock, nextTick + m_radio.gap);
     m_radio.Receive(exchange.clock,
@@ -370,18 +377,18 @@ MeshReceiver::Take(const MeshMessage& grant,
     const double snrDb = MeshFrames::GetSnrDb(report, request.format);
     m_riseDb += FOLLOW_SHARE * (std::min(m_radio.GetRiseDb(report), MOST_STEP_DB) - m_riseDb);
     double& reserveDb = m_reservesDb[static_cast<size_t>(grant.mode)];
+    // A beam that motion has spoiled falls short by many decibels.
+    const double shortDb = grant.snrDb + reserveDb - snrDb;
     if (m_exchange->rounds == 1 && grant.mcs + 1 < OfdmFormat::MCS_COUNT)
     {
-        // A beam that motion has spoiled falls short by many decibels.
-        const double shortDb = grant.snrDb + reserveDb - snrDb;
         m_links.GetBiasDb(offer.from, grant.mode) +=
             FOLLOW_SHARE * std::clamp(shortDb, -MOST_STEP_DB, MOST_STEP_DB);
     }
     if (fresh && grant.mcs > 0)
     {
-        reserveDb = std::clamp(reserveDb + RESERVE_STEP_DB * (failed - TARGET_FAILURES),
-                               0.0,
-                               MOST_RESERVE_DB);
+        const bool steady = failed == 0 && std::abs(shortDb) < STEADY_DB;
+        const double stepDb = steady ? -STEADY_DB : RESERVE_STEP_DB * (failed - TARGET_FAILURES);
+        reserveDb = std::clamp(reserveDb + stepDb, LEAST_RESERVE_DB, MOST_RESERVE_DB);
     }
 
     std::vector<Ptr<const Packet>> arrived;

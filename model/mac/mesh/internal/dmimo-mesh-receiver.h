@@ -49,7 +49,8 @@ class MeshReceiver
         double cost;    ///< Of this radio's route.
         MeshMode mode;
         uint32_t rounds{0};
-        uint32_t end{0}; ///< The blocks from this number on wait for another exchange.
+        uint32_t nextTick{0}; ///< Of the grant after the data frame that is expected.
+        uint32_t end{0};      ///< The blocks from this number on wait for another exchange.
         std::vector<Sample> training{};
         double floor{1}; ///< That the data are expected to have, on the scale of the training.
         std::vector<uint8_t> feedback{};
