@@ -12,8 +12,9 @@ constexpr size_t MAX_WAITING_BLOCKS = 4096;
 
 } // namespace
 
-MeshDelivery::MeshDelivery(MeshRadio& radio, Deliver deliver)
+MeshDelivery::MeshDelivery(MeshRadio& radio, MeshRoutes& routes, Deliver deliver)
     : m_radio(radio),
+      m_routes(routes),
       m_deliver(std::move(deliver))
 {
 }
@@ -30,6 +31,10 @@ MeshDelivery::Take(Ptr<const Packet> bytes, uint32_t hops)
     if (block->destination != m_radio.id && block->destination != MESH_EVERYONE)
     {
         return;
+    }
+    if (block->destination == m_radio.id)
+    {
+        m_routes.Activate();
     }
     block->hops += hops;
     const Key key(block->origin, block->stream);

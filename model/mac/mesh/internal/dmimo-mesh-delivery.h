@@ -4,7 +4,7 @@
 #define DMIMO_MESH_DELIVERY_H
 
 #include "ns3/dmimo-chunk-receiver.h"
-#include "ns3/dmimo-mesh-radio.h"
+#include "ns3/dmimo-mesh-routes.h"
 
 namespace ns3::dmimo::detail
 {
@@ -20,7 +20,7 @@ class MeshDelivery
     /// Gets a frame, and the header of its last block.
     using Deliver = std::function<void(Ptr<Packet>, const MeshBlock&)>;
 
-    MeshDelivery(MeshRadio& radio, Deliver deliver);
+    MeshDelivery(MeshRadio& radio, MeshRoutes& routes, Deliver deliver);
 
     /// Take a block, unless it is for another radio, after its last hops.
     void Take(Ptr<const Packet> bytes, uint32_t hops);
@@ -41,6 +41,7 @@ class MeshDelivery
     void Flush(Key key);
 
     MeshRadio& m_radio;
+    MeshRoutes& m_routes;
     Deliver m_deliver;
     RecentMap<Key, Stream> m_streams;
 };

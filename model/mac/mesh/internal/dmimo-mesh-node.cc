@@ -26,12 +26,9 @@ MeshNode::MeshNode(MeshRadio radio, Deliver deliver, std::function<void(const Me
       m_inbox(m_radio),
       m_queues(m_radio),
       m_delivery(m_radio,
+                 m_routes,
                  [this, deliver = std::move(deliver)](Ptr<Packet> frame, const MeshBlock& block) {
                      m_queues.Locate(PeekEthernet(*frame).GetSource(), block.origin);
-                     if (block.destination == m_radio.id)
-                     {
-                         m_routes.Activate();
-                     }
                      m_stopped ? m_radio.drop(frame, DropReason::RADIO_OFF)
                                : deliver(frame, block.hops);
                  }),

@@ -17,9 +17,12 @@ constexpr uint32_t CONTROL_SEQUENCE = 0;
 /// A receiver's window ends up to this long after its frame.
 constexpr double WINDOW_SLACK_S = 25e-6;
 
-/// A joint copy is shifted cyclically by up to this, either way. The receiver's channel estimate
-/// follows that, and it is many times the delay that 20 MHz resolve.
-constexpr double CYCLIC_DELAY_S = 0.6e-6;
+/**
+ * A joint copy is sent early or late by up to this. Within the cyclic prefix that acts as a cyclic
+ * delay, so that copies cancel on some subcarriers only. Unlike weights, it serves the sync symbols
+ * too.
+ */
+constexpr double DIVERSITY_S = 0.5e-6;
 
 /// Where control frames and turnarounds are long, a burst lasts at least this many of them.
 constexpr uint32_t LEAST_BURST_STEPS = 8;
@@ -192,24 +195,12 @@ MeshRadio::GetRiseDb(const OfdmReport& report)
 void
 MeshRadio::Send(OfdmTxRequest request, const ClockTracker& clock, uint32_t tick, Copy copy)
 {
-    request.start = clock.At(tick * OfdmFormat::SYMBOL_S);
+    request.start = clock.At(tick * OfdmFormat::SYMBOL_S + (copy.joint ? m_delayS : 0));
     request.correctionHz = clock.GetOffsetHz(phy.GetCarrierHz(0));
-    if (copy.joint && copy.weights.empty())
-    {
-        // The phase also changes the sync symbols, so that no two radios cancel each other twice.
-        const std::vector<Sample> ones(request.format.GetSubcarriers(), 1);
-        const double delayS = CYCLIC_DELAY_S * (2 * random.Uniform() - 1);
-        copy.weights.resize(ones.size());
-        MixAdd(ones.data(), ones.size(), 1, TWO_PI * 15e3 * delayS, copy.weights.data());
-        request.phaseRad = TWO_PI * random.Uniform();
-    }
-    else
-    {
-        // The phase goes on with the leader's from the training, as a beam needs.
-        const double trainedS = GetSteps(true) * OfdmFormat::SYMBOL_S;
-        request.phaseRad =
-            CyclesToRad(request.correctionHz * request.start.SecondsSince(clock.At(trainedS)));
-    }
+    // The phase goes on with the leader's from the training, as a beam needs.
+    const double trainedS = GetSteps(true) * OfdmFormat::SYMBOL_S;
+    request.phaseRad = m_phaseRad + CyclesToRad(request.correctionHz *
+                                                request.start.SecondsSince(clock.At(trainedS)));
     request.streams[0].weights = std::move(copy.weights);
     phy.TransmitOfdm(request);
 }
@@ -238,6 +229,11 @@ MeshRadio::SendControl(const MeshMessage& message,
                        uint32_t tick,
                        bool joint)
 {
+    if (joint)
+    {
+        m_delayS = DIVERSITY_S * (2 * random.Uniform() - 1);
+        m_phaseRad = TWO_PI * random.Uniform();
+    }
     Send({frames->control, {{message.ToPacket()}}, {}, CONTROL_SEQUENCE}, clock, tick, {joint});
 }
 
@@ -246,7 +242,7 @@ MeshRadio::SendTraining(const ClockTracker& clock, uint32_t sequence, uint32_t i
 {
     OfdmTxRequest request{frames->training, {{OfdmHeader().ToPacket()}}, {}, sequence};
     request.training = MakeDostSequence(index, MESH_TEAM_SIZE);
-    Send(std::move(request), clock, GetSteps(true), {});
+    Send(std::move(request), clock, GetSteps(true), {true});
 }
 
 void

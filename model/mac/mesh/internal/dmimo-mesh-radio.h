@@ -45,9 +45,8 @@ class MeshRadio
     /// How one radio sends its copy of a frame.
     struct Copy
     {
-        bool joint{false}; ///< Whether other radios send it too.
-        std::vector<Sample>
-            weights{}; ///< For a beam. A joint copy without them gets a cyclic delay.
+        bool joint{false};             ///< Whether other radios send it too.
+        std::vector<Sample> weights{}; ///< For a beam.
     };
 
     MeshRadio(Phy& radio,
@@ -186,6 +185,10 @@ class MeshRadio
 
     const double m_turnaroundS;
     double m_noise{INFINITY}; ///< The lowest floor that reports have shown lately.
+    // Of this radio's joint copies. They hold from one control frame to the next.
+    double m_delayS{0};
+    double m_phaseRad{0};
+
     double m_engagedS{0};
     std::vector<Reservation> m_reservations;
 };

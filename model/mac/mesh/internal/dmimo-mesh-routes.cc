@@ -212,7 +212,8 @@ MeshRoutes::Advertise()
         std::clamp(m_links.CountNeighbours() / CROWD_NEIGHBOURS, 1.0, MOST_SLOWING);
     const auto isStale = [&](double toldS) { return nowS - toldS >= (slowing - 0.3) * intervalS; };
     const bool active = nowS < m_activeUntilS;
-    if (!(active && nowS - m_toldOwnS >= 0.7 * intervalS) &&
+    const bool repeats = std::exchange(m_repeats, false);
+    if (!repeats && !(active && nowS - m_toldOwnS >= 0.7 * intervalS) &&
         (byAge.empty() || !isStale(byAge[0].first)) &&
         nowS - m_sentS < (MeshLinks::HELLO_INTERVALS - 0.5) * intervalS)
     {
@@ -250,6 +251,10 @@ MeshRoutes::Advertise()
         (news || m_links.IsTight() || m_links.NeedsEchoes() ? 1 : IDLE_ECHO_SHARE);
     advert.echoed = advert.teamSize > 1 && nowS > m_knownS &&
                     m_radio.random.Uniform() < std::max(echoShare, LEAST_ECHO_SHARE);
+    // News that has to cross a gap has no second way, so it is sent twice.
+    m_repeats = news && advert.echoed && m_links.IsTight();
+    m_dueS = m_repeats ? std::min(m_dueS, nowS + intervalS * (0.1 + 0.2 * m_radio.random.Uniform()))
+                       : m_dueS;
     advert.teamDb = m_links.GetTeamDb();
     const ClockTracker clock = m_radio.StartClock();
     m_radio.Engage(clock, m_radio.GetSteps(advert.echoed));

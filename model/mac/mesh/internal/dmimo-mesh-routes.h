@@ -75,6 +75,7 @@ class MeshRoutes
     double m_toldOwnS{-INFINITY};
     const double m_knownS; ///< By when all neighbours have sent their first adverts.
     double m_dueS;
+    bool m_repeats{false}; ///< Whether the next advert is sent even if it says nothing new.
 };
 
 } // namespace ns3::dmimo::detail

@@ -20,21 +20,34 @@ namespace
 constexpr double TRACKING_HZ = 1400;
 constexpr double SEARCH_HZ = 6000;
 
+/// The sync symbols' peak is looked for at the delays of at most this many senders.
+constexpr size_t PEAK_SENDERS = 16;
+
 /// @return the two sync symbols' power at their strongest delay, over the noise there
 double
 FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
 {
     const size_t count = sync.pooled.size();
+    const double gain =
+        OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers / sync.pooledFloor;
+    const std::vector<OfdmAir::Sender>& senders = air.GetSenders();
+    std::vector<Sample> rotated;
     double peak = 0;
-    for (const Arrival* path : air.GetSenders().front().paths)
+    // Where the strongest sender's paths show a weak peak, another's delays may show a higher one.
+    for (size_t i = 0;
+         i < std::min(senders.size(), PEAK_SENDERS) && gain * peak < 2 * OFDM_SEARCH_SNR;
+         ++i)
     {
-        std::vector<Sample> rotated(count);
-        const double cycles =
-            OfdmSettings::SPACING_HZ * stride * path->start.SecondsSince(air.GetStart());
-        MixAdd(sync.pooled.data(), count, 1.0 / count, CyclesToRad(cycles), rotated.data());
-        peak =
-            std::max<double>(peak,
-                             std::norm(std::accumulate(rotated.begin(), rotated.end(), Sample())));
+        for (const Arrival* path : senders[i].paths)
+        {
+            rotated.assign(count, 0);
+            const double cycles =
+                OfdmSettings::SPACING_HZ * stride * path->start.SecondsSince(air.GetStart());
+            MixAdd(sync.pooled.data(), count, 1.0 / count, CyclesToRad(cycles), rotated.data());
+            peak = std::max<double>(
+                peak,
+                std::norm(std::accumulate(rotated.begin(), rotated.end(), Sample())));
+        }
     }
     return OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers * peak / sync.pooledFloor;
 }
