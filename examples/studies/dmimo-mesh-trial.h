@@ -24,6 +24,7 @@ struct Totals
     uint64_t sent{0};
     uint64_t delivered{0};
     uint64_t lightSent{0};
+    uint32_t lateFlows{0}; ///< Those whose first packet arrived after the warm-up.
     uint64_t transmissions{0};
     double runS{0};
     double longestGapS{NAN};
@@ -65,7 +66,7 @@ class Trial
           m_number(number),
           m_network(settings, common, number),
           m_flows(m_network.ends.size()),
-          m_start(Seconds(settings.IsWifi() ? OLSR_S : 1.2)),
+          m_start(Seconds(settings.IsWifi() ? OLSR_S : MESH_S)),
           m_from(m_start + (settings.HasFloods() ? Time() : settings.warmUp)),
           m_end(m_from +
                 (settings.HasFloods() ? Seconds(FLOOD_S * settings.packets) : settings.duration))
@@ -80,13 +81,13 @@ class Trial
         Simulator::Schedule(GetFailTime(), &Trial::Fail, this);
         Simulator::Stop(m_from);
         Simulator::Run();
-        CountDelays(-1);
+        CountPackets(-1);
         const auto start = std::chrono::steady_clock::now();
         Simulator::Stop(m_end - m_from);
         Simulator::Run();
         m_totals.runS +=
             std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-        CountDelays(1);
+        CountPackets(1);
         if (m_settings.lightFlows > 0)
         {
             Simulator::Stop(Seconds(DRAIN_S));
@@ -97,7 +98,10 @@ class Trial
     }
 
   private:
-    static constexpr double OLSR_S = 20; ///< For its routes to settle, before the flows start.
+    // For neighbours and OLSR's routes to settle, before the traffic starts.
+    static constexpr double MESH_S = 1.2;
+    static constexpr double OLSR_S = 20;
+
     static constexpr double FLOOD_S = 2;
     static constexpr double LIGHT_S = 0.1;
     static constexpr double RECENT_S = 1;
@@ -273,12 +277,7 @@ class Trial
             {
                 BulkSendHelper bulk(factory, address);
                 bulk.SetAttribute("SendSize", UintegerValue(TCP_BYTES));
-                ApplicationContainer source = bulk.Install(m_network.nodes.Get(from));
-                source.Start(start);
-                source.Get(0)->TraceConnectWithoutContext(
-                    "Tx",
-                    Callback<void, Ptr<const Packet>>(
-                        [this](Ptr<const Packet>) { m_totals.sent += IsMeasuring(); }));
+                bulk.Install(m_network.nodes.Get(from)).Start(start);
                 continue;
             }
             const auto socket =
@@ -304,11 +303,11 @@ class Trial
         }
     }
 
+    /// Send a UDP packet, and schedule the next.
     void Send(uint32_t flow, Ptr<Socket> socket)
     {
         const bool light = flow >= m_settings.flows;
         socket->Send(MakeStamped(light ? LIGHT_BYTES : UDP_BYTES, 0));
-        m_totals.sent += IsMeasuring();
         m_totals.lightSent += light && IsMeasuring();
         // A saturating source offers twice what has arrived lately, and at first a bit per hertz.
         const double lateS = (Simulator::Now() - m_start).GetSeconds();
@@ -323,12 +322,13 @@ class Trial
     {
         Flow& flow = m_flows[number];
         const Time now = Simulator::Now();
+        m_totals.lateFlows += flow.lastArrival.IsZero() && IsMeasuring();
         flow.recentBps += 8 * packet.GetSize() / RECENT_S;
         if (now > GetFailTime() && now < m_end && flow.lastArrival > m_from)
         {
             flow.longestGap = std::max(flow.longestGap, now - flow.lastArrival);
         }
-        flow.lastArrival = now;
+        flow.lastArrival = now < m_end ? now : flow.lastArrival;
         if (number >= m_settings.flows)
         {
             SeqTsHeader stamp;
@@ -341,17 +341,17 @@ class Trial
             return;
         }
         flow.bytes += IsMeasuring() ? packet.GetSize() : 0;
-        if (m_number == 0 && now < m_end)
+        const auto steps = static_cast<size_t>((m_end - m_start).GetSeconds() / STEP_S + 1e-9);
+        const auto step = static_cast<size_t>((now - m_start).GetSeconds() / STEP_S);
+        if (m_number == 0 && step < steps)
         {
-            m_totals.bytes.resize(m_settings.flows);
-            std::vector<double>& bytes = m_totals.bytes[number];
-            bytes.resize(std::ceil((m_end - m_start).GetSeconds() / STEP_S));
-            bytes.at((now - m_start).GetSeconds() / STEP_S) += packet.GetSize();
+            m_totals.bytes.resize(m_settings.flows, std::vector<double>(steps));
+            m_totals.bytes[number][step] += packet.GetSize();
         }
     }
 
     /// Add or subtract what FlowMonitor has seen of the flows' packets so far.
-    void CountDelays(int sign)
+    void CountPackets(int sign)
     {
         const auto classifier = DynamicCast<Ipv4FlowClassifier>(m_monitor.GetClassifier());
         for (const auto& [id, stats] : m_monitor.GetMonitor()->GetFlowStats())
@@ -359,6 +359,7 @@ class Trial
             if (classifier->FindFlow(id).destinationPort - FIRST_PORT <
                 static_cast<int>(m_flows.size()))
             {
+                m_totals.sent += sign * int64_t{stats.txPackets};
                 m_totals.delaySumS += sign * stats.delaySum.GetSeconds();
                 m_totals.delays += sign * int64_t{stats.rxPackets};
             }
@@ -380,6 +381,7 @@ class Trial
         {
             std::swap(relays[i], relays[m_network.random->GetInteger(i, relays.size() - 1)]);
             m_network.SwitchOff(relays[i]);
+            ++m_dead;
             if (m_number == 0)
             {
                 m_totals.dead.insert(relays[i]);
@@ -391,7 +393,8 @@ class Trial
     {
         if (m_settings.HasFloods())
         {
-            m_totals.reached.Add(m_floodArrivals / (m_settings.nodes - 1.0) / m_settings.packets);
+            m_totals.reached.Add(m_floodArrivals / (m_settings.nodes - m_dead - 1.0) /
+                                 m_settings.packets);
         }
         m_totals.flowBps.resize(m_settings.flows + m_settings.lightFlows);
         for (size_t i = 0; i < m_totals.flowBps.size(); ++i)
@@ -426,6 +429,7 @@ class Trial
     const Time m_end;
     FlowMonitorHelper m_monitor;
     std::map<uint32_t, uint32_t> m_byId;
+    uint32_t m_dead{0};
     uint64_t m_floodArrivals{0};
 };
 

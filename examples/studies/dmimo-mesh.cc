@@ -16,7 +16,6 @@ namespace
 
 constexpr uint32_t MAX_NODES = 2000;
 constexpr uint32_t MAX_WAVEFORM_NODES = 100;
-constexpr std::array<const char*, 3> MODE_NAMES{"one sender", "pooled power", "beam"};
 
 /// The map leaves out a hop that moved less than this share of what the busiest one of its flow
 /// did.
@@ -126,11 +125,11 @@ CheckFlags(const Settings& settings, dmimo::Flags& flags, const StudyFlags& comm
     }
     if (settings.IsWifi() &&
         (settings.HasFloods() || settings.fading || !common.IsOwn() || common.phy != "phasor" ||
-         common.pcap || settings.subcarriers != 1200))
+         common.pcap || common.movement || settings.subcarriers != 1200))
     {
         dmimo::Flags::Refuse("mac",
                              "wifi only with flows in 20 MHz, and without fading, another channel, "
-                             "another back end or captures");
+                             "another back end, a movement trace or captures");
     }
     if (settings.IsWifi())
     {
@@ -175,8 +174,9 @@ DrawMap(const Settings& settings, const Totals& totals)
     const auto toPoint = [&totals](uint32_t node) {
         return dmimo::Series::Point{totals.positions[node].x, totals.positions[node].y};
     };
-    dmimo::Panel map{settings.HasFloods() ? "The radios that the first flood reached"
-                                          : "Routes by mode, with thin spokes to the teams",
+    dmimo::Panel map{settings.HasFloods()
+                         ? "The radios that the first flood reached"
+                         : "Blue: one sender. Orange: pooled. Green: beam. Pink: team",
                      "x (m)",
                      "y (m)",
                      {{"", dots, -1}, {"", dots, 0}}};
@@ -192,7 +192,6 @@ DrawMap(const Settings& settings, const Totals& totals)
     {
         busiest[std::get<0>(key)] = std::max(busiest[std::get<0>(key)], hop.blocks);
     }
-    std::set<int> named;
     for (const auto& [key, hop] : totals.used)
     {
         const auto [destination, sender, receiver, mode] = key;
@@ -209,14 +208,12 @@ DrawMap(const Settings& settings, const Totals& totals)
             team.points.insert(team.points.end(),
                                {toPoint(sender), toPoint(member), toPoint(sender)});
         }
-        team.title = !team.points.empty() && named.insert(team.colour).second ? "team" : "";
+
         map.series.push_back(team);
-        map.series.push_back({named.insert(colour).second ? MODE_NAMES[colour] : "",
-                              dmimo::Series::LINE,
-                              colour,
-                              {toPoint(sender), toPoint(receiver)}});
+        map.series.push_back(
+            {"", dmimo::Series::LINE, colour, {toPoint(sender), toPoint(receiver)}});
     }
-    dmimo::Series ends{settings.HasFloods() ? "" : "ends of flows", dmimo::Series::MARKERS, 6};
+    dmimo::Series ends{"", dmimo::Series::MARKERS, 6};
     for (const auto& [source, destination] : totals.ends)
     {
         ends.points.insert(ends.points.end(),
@@ -315,6 +312,17 @@ Report(const Settings& settings, const Totals& totals, uint32_t trials, dmimo::R
         {
             PrintRow(title, value, decimals);
         }
+    }
+    if (totals.lateFlows > 0)
+    {
+        std::printf(
+            "Flows that began to deliver only after the warm-up: %u. Give a longer --warmUp.\n",
+            totals.lateFlows);
+    }
+    if (settings.IsWifi() && settings.speedMps > 0)
+    {
+        std::puts(
+            "The radios have moved for 20 s when Wi-Fi's flows start, and for 1.2 s in the mesh.");
     }
 }
 

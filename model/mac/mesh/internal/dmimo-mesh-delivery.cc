@@ -10,6 +10,10 @@ namespace
 
 constexpr size_t MAX_WAITING_BLOCKS = 4096;
 
+// On a route of more hops than this, the wait for a missing block grows with them, up to a factor.
+constexpr double PATIENT_HOPS = 5;
+constexpr double MOST_PATIENCES = 3;
+
 } // namespace
 
 MeshDelivery::MeshDelivery(MeshRadio& radio, MeshRoutes& routes, Deliver deliver)
@@ -45,7 +49,8 @@ MeshDelivery::Take(Ptr<const Packet> bytes, uint32_t hops)
     if (number < stream.next ||
         !stream.waiting.try_emplace(number, std::move(*block), m_radio.NowS()).second)
     {
-        m_radio.drop(bytes, DropReason::DUPLICATE);
+        const bool skipped = number >= stream.skipped.first && number < stream.skipped.second;
+        m_radio.drop(bytes, skipped ? DropReason::CUT_OFF : DropReason::DUPLICATE);
         return;
     }
     Flush(key);
@@ -58,7 +63,9 @@ MeshDelivery::Flush(Key key)
     while (!stream.waiting.empty())
     {
         const auto& [number, entry] = *stream.waiting.begin();
-        const double dueS = entry.second + m_radio.GetPatienceS();
+        const double dueS =
+            entry.second + m_radio.GetPatienceS() *
+                               std::clamp(entry.first.hops / PATIENT_HOPS, 1.0, MOST_PATIENCES);
         if (number != stream.next && m_radio.NowS() < dueS &&
             stream.waiting.size() < MAX_WAITING_BLOCKS)
         {
@@ -72,6 +79,8 @@ MeshDelivery::Flush(Key key)
             return;
         }
         const MeshBlock block = stream.waiting.extract(stream.waiting.begin()).mapped().first;
+        stream.skipped =
+            block.number > stream.next ? std::pair(stream.next, block.number) : stream.skipped;
         stream.next = block.number + 1;
         for (const auto& [packet, failure] : stream.chunks.Take({}, block.chunk, block.pieces))
         {

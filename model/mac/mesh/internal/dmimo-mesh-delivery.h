@@ -32,6 +32,7 @@ class MeshDelivery
         std::map<uint32_t, std::pair<MeshBlock, double>>
             waiting{}; ///< With their times of arrival.
         ChunkReceiver chunks{};
+        std::pair<uint32_t, uint32_t> skipped{}; ///< The last numbers that were given up.
         bool timing{false};
     };
 

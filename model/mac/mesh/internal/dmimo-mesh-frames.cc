@@ -114,6 +114,12 @@ MeshFrames::GetSnrDb(const OfdmReport& report, const OfdmFormat& format)
     return FromEffectiveDb(report.dataSinr, format);
 }
 
+uint32_t
+MeshFrames::GetMostBlocks(uint32_t mcs) const
+{
+    return std::min<double>(0.95 * OfdmFormat::MAX_SYMBOLS / m_blockTicks[mcs], MESH_BATCH_BLOCKS);
+}
+
 const OfdmFormat&
 MeshFrames::GetData(uint32_t mcs, uint32_t blocks)
 {

@@ -29,6 +29,9 @@ class MeshFrames
     /// @return the SNR that a report of a frame in a format shows
     static double GetSnrDb(const OfdmReport& report, const OfdmFormat& format);
 
+    /// @return the most blocks that a data frame may hold
+    uint32_t GetMostBlocks(uint32_t mcs) const;
+
     const OfdmFormat& GetData(uint32_t mcs, uint32_t blocks);
 
     /// @return the highest MCS that works at an SNR, or else 0

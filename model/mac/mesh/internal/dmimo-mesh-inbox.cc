@@ -96,12 +96,6 @@ MeshInbox::Take(MeshBatch& batch,
     return missing;
 }
 
-size_t
-MeshInbox::GetSoftBytes() const
-{
-    return m_softBytes;
-}
-
 void
 MeshInbox::Forget(MeshBatch::Slot& slot)
 {

@@ -44,9 +44,6 @@ class MeshInbox
                   const OfdmRxRequest& request,
                   const OfdmReport& report);
 
-    /// @return the size of all soft values that are kept
-    size_t GetSoftBytes() const;
-
   private:
     void Forget(MeshBatch::Slot& slot);
     void Forget(MeshBatch& batch);

@@ -23,6 +23,7 @@ constexpr double BEAM_MEMBER_DB = 10;
 // What a team's copies lose against the sum of their powers, or the square of that of their sizes.
 constexpr double POOL_LOSS_DB = 1;
 constexpr double BEAM_LOSS_DB = 2;
+constexpr double LEAST_BEAM_GAIN_DB = 2;
 
 // More senders silence a larger area, so their air time is weighted by a power of their number. At
 // a path loss exponent of 3 the area grows with the power 2/3. It counts in full if others need it.
@@ -96,13 +97,19 @@ MeshLinks::Hear(const MeshHeard& heard)
 void
 MeshLinks::NoteOffer(const MeshMessage& offer, double nowS)
 {
-    if (m_radio.IsBulk(offer))
+    for (size_t i = 0; i <= m_radio.IsBulk(offer); ++i)
     {
-        const bool other = offer.destination != m_bulkTo && nowS - m_bulkS < LESSON_S;
-        m_sharedS = other ? nowS : m_sharedS;
-        m_bulkTo = offer.destination;
-        m_bulkS = nowS;
+        Traffic& traffic = m_traffic[i];
+        const bool other =
+            offer.destination != traffic.destination && nowS - traffic.lastS < LESSON_S;
+        traffic = {offer.destination, nowS, other ? nowS : traffic.mixedS};
     }
+}
+
+bool
+MeshLinks::HasOneFlow() const
+{
+    return m_radio.NowS() - m_traffic[0].mixedS > m_radio.GetPatienceS();
 }
 
 void
@@ -191,7 +198,8 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
     // Control frames have no beam, and are not combined.
     const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
     const double weight =
-        FromDb((nowS - m_sharedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) * sendersDb) *
+        FromDb((nowS - m_traffic[1].mixedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) *
+               sendersDb) *
         (1 + lackDb * lackDb / 24) * (scattered ? SCATTERED_WEIGHT : 1);
     plan.cost = weight * plan.ticks / plan.blocks;
     const double idleTicks =
@@ -208,12 +216,11 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
 {
     const double nowS = m_radio.NowS();
     UpdateTeam(nowS);
-    const auto found = m_links.find(neighbour);
-    if (found == m_links.end())
+    if (std::isinf(GetHeardS(neighbour)))
     {
         return {};
     }
-    const Link& link = found->second;
+    const Link& link = m_links.at(neighbour);
     const uint32_t most = m_team.size() + 1;
     MeshPlan best = loud && most > 1 ? MeshPlan() : Rate(link, MeshMode::SINGLE, 1, queued, nowS);
     double routeCost = best.routeCost;
@@ -226,7 +233,13 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
             const MeshPlan plan = mode == MeshMode::POOL || beam
                                       ? Rate(link, mode, senders, queued, nowS)
                                       : MeshPlan();
-            best = plan.cost < best.cost ? plan : best;
+            // A beam that gains little over pooled power is not worth the risk of its longer
+            // frames.
+            const bool stale = mode == MeshMode::BEAM &&
+                               Recall(link.bonusDb[2], nowS) <
+                                   BEAM_LOSS_DB + LEAST_BEAM_GAIN_DB - ToDb(senders) +
+                                       std::min(Recall(link.bonusDb[1], nowS), 0.0) - POOL_LOSS_DB;
+            best = plan.cost < best.cost && !stale ? plan : best;
             routeCost = std::min(routeCost, plan.routeCost);
         }
     }

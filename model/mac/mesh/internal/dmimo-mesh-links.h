@@ -45,6 +45,9 @@ class MeshLinks
     /// Take any radio's offer, which tells whether several flows need the air here.
     void NoteOffer(const MeshMessage& offer, double nowS);
 
+    /// @return whether all offers that were heard lately are for one destination
+    bool HasOneFlow() const;
+
     /**
      * @return the mode and the number of senders with the least cost
      * @param queued the blocks to send, since few are not worth a team or its training
@@ -103,6 +106,13 @@ class MeshLinks
         double timeS{0};
     };
 
+    struct Traffic
+    {
+        MeshId destination{0};    ///< Of the last offer.
+        double lastS{-INFINITY};  ///< When that was made.
+        double mixedS{-INFINITY}; ///< When it last differed from the one before.
+    };
+
     struct Link
     {
         Lesson aloneDb{0, -INFINITY}; ///< The SNR between the two radios alone.
@@ -128,9 +138,7 @@ class MeshLinks
     std::vector<std::pair<double, MeshId>> m_team; ///< By falling SNR.
     uint32_t m_neighbours{0};
     double m_strongestDb{-INFINITY};
-    MeshId m_bulkTo{0};          ///< The destination of the last long offer.
-    double m_bulkS{-INFINITY};   ///< When that was made.
-    double m_sharedS{-INFINITY}; ///< When it last differed from the one before.
+    std::array<Traffic, 2> m_traffic{}; ///< Of all offers, and of the long ones.
     double m_askedS{-INFINITY}; ///< When a team last made an offer that only its echo brought here.
     double m_teamS{-INFINITY};
 };

@@ -127,7 +127,8 @@ MeshMac::GetTypeId()
             .AddAttribute(
                 "MaxDelay",
                 "A queue of 32 frames takes no more while its oldest has waited this long, "
-                "and a destination waits this long for a missing block. It is at least 100 "
+                "and a destination waits this long for a missing block, or longer after many hops. "
+                "It is at least 100 "
                 "control frames with their turnarounds",
                 TimeValue(MilliSeconds(500)),
                 MakeTimeAccessor(&MeshMac::m_maxDelay),

@@ -3,7 +3,6 @@
 #include "dmimo-mesh-member.h"
 
 #include "ns3/dmimo-mesh-beam.h"
-#include "ns3/dmimo-mesh-receiver.h"
 
 namespace ns3::dmimo::detail
 {
@@ -45,8 +44,7 @@ MeshMember::Join(const MeshHeard& heard)
                              index);
     }
     m_exchange = {message, heard.clock, index, 0, 0};
-    const uint32_t grantTick = m_radio.GetGrantTick(message.mode);
-    Await(grantTick, grantTick + MeshReceiver::DEPUTY_STEPS * m_radio.step);
+    Await(m_radio.GetGrantTick(message.mode), m_radio.GetLastGrantTick(message));
 }
 
 void
@@ -68,7 +66,8 @@ MeshMember::HearGrant(const MeshHeard& heard)
     Exchange& exchange = *m_exchange;
     const MeshMessage& offer = exchange.offer;
     const int64_t tick = MeshRadio::ToTick(exchange.clock, heard);
-    if (tick < exchange.grantTick || tick > exchange.lastTick)
+    if (tick < exchange.grantTick || tick > exchange.lastTick ||
+        grant.count > m_radio.frames->GetMostBlocks(offer.mcs))
     {
         return;
     }

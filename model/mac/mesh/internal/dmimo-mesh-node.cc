@@ -12,8 +12,9 @@ namespace
 /// radios have an advert due when a burst ends.
 constexpr std::array<std::pair<double, double>, 3> BACKOFF_STEPS{{{0, 1}, {0.8, 2.5}, {0.5, 12}}};
 
-/// A link that stands well over the noise loses less to interference than waiting would cost. The
-/// threshold of deferral rises by this share of the link's SNR over 0 dB, up to a limit.
+/// The batches of one flow keep their own distance, and on a strong link they lose less to each
+/// other's interference than waiting would cost. While only one flow is heard, the threshold of
+/// deferral rises by this share of the link's SNR over 0 dB, up to a limit.
 constexpr double TOLERANCE_SHARE = 0.6;
 constexpr double MOST_TOLERANCE_DB = 8;
 
@@ -69,8 +70,10 @@ void
 MeshNode::NoteReservation(const MeshHeard& heard)
 {
     const MeshMessage& message = heard.message;
-    const double overDb = heard.snrDb - m_radio.settings.deferDb -
-                          std::clamp(TOLERANCE_SHARE * message.snrDb, 0.0, MOST_TOLERANCE_DB);
+    const double overDb =
+        heard.snrDb - m_radio.settings.deferDb -
+        (m_links.HasOneFlow() ? std::clamp(TOLERANCE_SHARE * message.snrDb, 0.0, MOST_TOLERANCE_DB)
+                              : 0);
     uint32_t ticks = m_radio.GetSteps(message.echoed);
     if (message.kind == MeshMessage::OFFER)
     {
@@ -78,7 +81,7 @@ MeshNode::NoteReservation(const MeshHeard& heard)
         m_radio.Reserve(message.from,
                         MeshRadio::ToSeconds(heard.clock, std::max(ticks, message.ticks)),
                         MeshRadio::ToSeconds(heard.clock,
-                                             heard.snrDb >= MeshLinks::CLOSE_DB
+                                             heard.snrDb >= MeshLinks::CLOSE_DB && !message.open
                                                  ? std::max(ticks, message.ticks)
                                              : overDb >= 0 ? ticks
                                                            : 0));

@@ -37,7 +37,7 @@ MeshQueue::AddFrame(Ptr<const Packet> frame)
     const double nowS = m_radio.NowS();
     if (m_frames.size() >= m_radio.settings.queueFrames ||
         (m_frames.size() >= LEAST_FRAMES &&
-         nowS - m_frames.front().sinceS > m_radio.settings.maxDelay.GetSeconds()))
+         nowS - m_frames.front().sinceS > m_radio.GetPatienceS()))
     {
         m_radio.drop(frame, DropReason::QUEUE_FULL);
         return;
@@ -125,6 +125,11 @@ MeshQueue::Expire(double beforeS, DropReason reason)
     {
         lost.push_back(PopFrame());
     }
+    if (const Ptr<const Packet> rest = std::isinf(beforeS) ? m_cutter.Abandon() : nullptr)
+    {
+        lost.push_back(rest);
+    }
+    movedS = IsEmpty() ? m_radio.NowS() : movedS;
     for (const Ptr<const Packet>& packet : lost)
     {
         m_radio.drop(packet, reason);

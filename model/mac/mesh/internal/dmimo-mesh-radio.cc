@@ -36,12 +36,6 @@ constexpr double NOISE_DRIFT = 1.0005;
 /// No control frame decodes this far under its threshold.
 constexpr double HOPELESS_DB = 1.5;
 
-/// A control frame this far over the threshold of deferral holds carrier sense before it is read.
-constexpr double SENSE_DB = 6;
-
-/// This keeps the longest frame within OfdmFormat::MAX_SYMBOLS.
-constexpr uint32_t MOST_BURST_TICKS = 4000;
-
 } // namespace
 
 MeshRadio::MeshRadio(Phy& radio,
@@ -57,9 +51,8 @@ MeshRadio::MeshRadio(Phy& radio,
       gap(std::ceil((turnaround.GetSeconds() + WINDOW_SLACK_S) / OfdmFormat::SYMBOL_S)),
       step(MeshFrames::GetTicks(frames->control) + gap),
       stepS(step * OfdmFormat::SYMBOL_S),
-      burstTicks(std::min(std::max<uint32_t>(settings.burst.GetSeconds() / OfdmFormat::SYMBOL_S,
-                                             LEAST_BURST_STEPS * step),
-                          MOST_BURST_TICKS)),
+      burstTicks(std::max<uint32_t>(settings.burst.GetSeconds() / OfdmFormat::SYMBOL_S,
+                                    LEAST_BURST_STEPS * step)),
       random(generator),
       drop(std::move(dropFunction)),
       m_turnaroundS(turnaround.GetSeconds())
@@ -116,6 +109,14 @@ MeshRadio::GetGrantTick(MeshMode mode) const
 }
 
 uint32_t
+MeshRadio::GetLastGrantTick(const MeshMessage& offer) const
+{
+    // Waiting for a deputy holds up a whole team, so a team does that only once it has reason to.
+    const uint32_t steps = offer.contest ? 4 : offer.open || !offer.echoed ? 3 : 0;
+    return GetGrantTick(offer.mode) + steps * step;
+}
+
+uint32_t
 MeshRadio::GetOverheadTicks(MeshMode mode) const
 {
     return GetGrantTick(mode) + 2 * GetSteps(mode != MeshMode::SINGLE) + 2 * step;
@@ -161,7 +162,7 @@ void
 MeshRadio::Listen(std::function<void(const MeshHeard&)> hear)
 {
     OfdmRxRequest request{frames->control, CONTROL_SEQUENCE};
-    request.senseSinr = FromDb(settings.deferDb + SENSE_DB);
+    request.senseSinr = FromDb(settings.deferDb);
     request.leastSnr = FromDb(frames->controlDb - HOPELESS_DB);
     phy.SearchOfdm(request, [this, weak = owner, hear = std::move(hear)](const OfdmReport& report) {
         const auto alive = weak.lock();
@@ -170,7 +171,10 @@ MeshRadio::Listen(std::function<void(const MeshHeard&)> hear)
             return;
         }
         std::optional<MeshMessage> message = MeshMessage::Read(*report.blocks[0]);
-        if (!message)
+        if (!message ||
+            (message->kind != MeshMessage::OFFER &&
+             message->count >
+                 frames->GetMostBlocks(message->kind == MeshMessage::GRANT ? message->mcs : 0)))
         {
             drop(report.blocks[0], DropReason::MALFORMED);
             return;

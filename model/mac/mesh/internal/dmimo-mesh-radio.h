@@ -80,6 +80,9 @@ class MeshRadio
     /// @return the tick at which an offer is answered
     uint32_t GetGrantTick(MeshMode mode) const;
 
+    /// @return the last tick at which another radio may answer in place of the named one
+    uint32_t GetLastGrantTick(const MeshMessage& offer) const;
+
     /// @return the ticks that an exchange takes apart from its blocks, with a usual backoff
     uint32_t GetOverheadTicks(MeshMode mode) const;
 

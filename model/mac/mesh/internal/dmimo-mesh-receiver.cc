@@ -31,6 +31,9 @@ constexpr double STEADY_DB = 0.1;
 constexpr double FOLLOW_SHARE = 0.25;
 constexpr double MOST_STEP_DB = 8;
 
+/// A beam that does not age falls short of its training by at most this.
+constexpr double FRESH_BEAM_DB = 1;
+
 /// A beam is taken to be at most this much stronger than the echo of its offer suggests.
 constexpr double BEAM_SURPRISE_DB = 3;
 
@@ -97,7 +100,8 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     }
     const bool relays = m_radio.settings.relay || offer.destination == m_radio.id;
     if (!named &&
-        (!relays || !(offer.open || m_links.GetSnrDb(offer.to) >= heard.snrDb + MATE_DB) ||
+        (!relays ||
+         !(offer.open || (!offer.echoed && m_links.GetSnrDb(offer.to) >= heard.snrDb + MATE_DB)) ||
          std::count(offer.members.begin(), offer.members.end(), m_radio.id) > 0 ||
          m_radio.GetSilencedS(offer.from) > m_radio.NowS()))
     {
@@ -165,8 +169,7 @@ MeshReceiver::AnswerAt(uint32_t tick, bool senses)
             return;
         }
         // What this radio senses may be a grant that makes its own needless. It waits to see.
-        const uint32_t lastTick =
-            m_radio.GetGrantTick(m_exchange->offer.mode) + DEPUTY_STEPS * m_radio.step;
+        const uint32_t lastTick = m_radio.GetLastGrantTick(m_exchange->offer);
         if (!senses || m_radio.phy.GetIdleTime(0).IsStrictlyPositive())
         {
             Answer(tick);
@@ -244,7 +247,9 @@ MeshReceiver::MustRefuse(uint32_t tick)
     const double silencedS = m_radio.GetSilencedS(offer.from) -
                              MeshRadio::ToSeconds(m_exchange->clock, tick + m_radio.step);
     const MeshBatch& batch = GetBatch();
-    const bool begun = batch.next > 0 || batch.softMcs;
+    const MeshQueue* queue = m_queues.FindBusy(offer.destination);
+    const bool begun = (batch.next > 0 || batch.softMcs) &&
+                       (!queue || queue->blocks.size() < size_t{2} * MESH_BATCH_BLOCKS);
     const uint32_t waitTicks = std::max<double>(begun ? 0 : GetBacklogTicks(false),
                                                 std::min(silencedS / OfdmFormat::SYMBOL_S, 1e6));
     // A sender that takes this radio for nearer than it is would make a loop. It learns the cost.
@@ -319,7 +324,7 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
     grant.feedback = std::exchange(exchange.feedback, {});
     for (uint32_t i = batch.next; i < (exchange.rounds == 0 ? offer.count : exchange.end); ++i)
     {
-        grant.held[i] = batch.slots[i].block && grant.feedback.empty();
+        grant.held[i] = i > batch.next && batch.slots[i].block && grant.feedback.empty();
         grant.count += !grant.held[i];
     }
     grant.snrDb = snrDb;
@@ -328,11 +333,19 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
                           !batch.slots[batch.next].soft.empty() &&
                           frames.GetThresholdDb(*batch.softMcs) <= snrDb + COMBINING_DB;
     grant.mcs = combines ? *batch.softMcs : grant.mcs;
-    const double blockTicks =
-        frames.GetBlockTicks(offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs);
-    grant.count = std::clamp<double>(MOST_BURSTS * m_radio.GetBurstTicks(offer.mode) / blockTicks,
+    const uint32_t slowest = offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs;
+    grant.count = std::clamp<double>(MOST_BURSTS * m_radio.GetBurstTicks(offer.mode) /
+                                         frames.GetBlockTicks(slowest),
                                      1,
-                                     grant.count);
+                                     std::min(grant.count, frames.GetMostBlocks(slowest)));
+    if (exchange.rounds == 0 && exchange.mode == MeshMode::BEAM)
+    {
+        // A beam that falls short is ageing, and a shorter frame ends before it has aged as much.
+        const double overDb =
+            std::max(m_links.GetBiasDb(offer.from, MeshMode::BEAM) - FRESH_BEAM_DB, 0.0);
+        grant.count =
+            std::min<double>(grant.count, MESH_BATCH_BLOCKS * std::max(FromDb(-2 * overDb), 0.25));
+    }
     if (exchange.rounds == 0 && offer.destination != m_radio.id)
     {
         // A fast link must not flood a slow one.

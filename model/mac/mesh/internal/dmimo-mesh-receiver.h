@@ -19,9 +19,6 @@ namespace ns3::dmimo::detail
 class MeshReceiver
 {
   public:
-    /// A deputy's grant starts within this many steps after the named radio's would have.
-    static constexpr uint32_t DEPUTY_STEPS = 4;
-
     /// The longest data frame, for a batch that has come to a slower link.
     static constexpr double MOST_BURSTS = 2.5;
 

@@ -171,7 +171,7 @@ MeshSender::Serve(MeshQueue& queue)
     const uint32_t grantTick = m_radio.GetGrantTick(plan.mode);
     const MeshHop hop{offer.to, offer.destination, plan.mode, offer.members};
     m_exchange = {&queue, std::move(offer), plan, clock, grantTick, hop};
-    Await(grantTick + MeshReceiver::DEPUTY_STEPS * m_radio.step);
+    Await(m_radio.GetLastGrantTick(m_exchange->offer));
     return true;
 }
 
@@ -204,9 +204,8 @@ MeshSender::Await(uint32_t lastTick)
         }
         const uint32_t silences = ++m_exchange->queue->silences;
         // The receiver may be in an exchange that this radio did not hear.
-        const double mostS =
-            std::min(4 * silences * m_radio.stepS, m_radio.burstTicks * OfdmFormat::SYMBOL_S);
-        Finish(endTick, mostS * m_radio.random.Uniform());
+        const double waitTicks = std::min(silences * 1.0 * endTick, 2.0 * m_radio.burstTicks);
+        Finish(endTick, waitTicks * OfdmFormat::SYMBOL_S * (0.3 + m_radio.random.Uniform()));
     });
 }
 
@@ -222,8 +221,9 @@ MeshSender::Hear(const MeshHeard& heard)
     const int64_t tick = MeshRadio::ToTick(clock, heard);
     const std::vector<uint32_t> numbers = grant.GetGranted();
     if (tick < grantTick || (hop.answered && grant.from != hop.receiver) ||
-        grant.first < queue->first || grant.first > offer.count ||
-        (!numbers.empty() && numbers.back() >= offer.count))
+        grant.first < queue->first || grant.first > queue->granted ||
+        (!numbers.empty() && numbers.back() >= offer.count) ||
+        grant.count > m_radio.frames->GetMostBlocks(offer.echoed ? offer.mcs : grant.mcs))
     {
         return;
     }
@@ -244,7 +244,6 @@ MeshSender::Hear(const MeshHeard& heard)
     if (const uint32_t taken = grant.first - queue->first; taken > 0)
     {
         hop.takenBlocks += taken;
-        queue->granted = std::max(queue->granted, grant.first + !numbers.empty());
         queue->Pop(taken);
         queue->movedS = m_radio.NowS();
         queue->floodWaitS = 0;
