@@ -88,17 +88,19 @@ def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
             ("beam", "--cooperate=beam"), ("none", "--cooperate=none"), ("Wi-Fi", "--mac=wifi"))}
         mbps = {name: get_mbps(each) for name, each in runs.items()}
         for name in runs:
-            yield GOODPUT.within(f"side {side_m} m, {name}", mbps[name], -math.inf, None)
+            yield GOODPUT.within(f"side {side_m} m, {name}", mbps[name], 0, None)
         for name in ("none", "Wi-Fi"):
             if any(mbps[name]):
                 yield RATIO.within(f"side {side_m} m, beam over {name}",
                                    divide(mbps["beam"], mbps[name]), 0.9, None)
         if side_m == 1000:
             yield from check_motion(build, "side 1000 m", mbps["beam"], *flags)
-        if side_m == SIDES_M[-1]:
-            for name, low, high in (("none", 0.3, 0.7), ("beam", 0.8, None)):
-                yield Result("Share of the flows that deliver").within(
-                    f"side {side_m} m, {name}", take(runs[name], "connected"), low, high)
+    # Saturated routes of 25 hops would hold their first packets for longer than a run lasts.
+    for mode, low, high in (("none", 0.3, 0.7), ("beam", 0.8, None)):
+        sparse = run(build, f"--side={SIDES_M[-1]}", f"--cooperate={mode}", "--flows=0",
+                     "--lightFlows=4", "--warmUp=6s", "--duration=2s")
+        yield Result("Share of light flows that deliver").within(
+            f"side {SIDES_M[-1]} m, {mode}", take(sparse, "connected"), low, high)
 
 
 def check_floods(build: Path) -> Iterator[Row]:

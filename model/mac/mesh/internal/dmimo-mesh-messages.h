@@ -82,7 +82,7 @@ struct MeshMessage
     uint32_t ticks{0};
     double cost{INFINITY}; ///< Of the route from `from` to the destination.
     double snrDb{0};       ///< That the sender expects, or for which the receiver chose the MCS.
-    /// In an offer, any radio that is nearer the destination may answer. In a flood, the frame is
+    /// In an offer, any radio whose cost is under `cost` may answer. In a flood, the frame is
     /// the first of a run.
     bool open{false};
 

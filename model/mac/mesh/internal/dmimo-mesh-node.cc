@@ -122,7 +122,10 @@ MeshNode::Hear(const MeshHeard& heard)
     }
     else if (message.kind == MeshMessage::OFFER)
     {
-        m_routes.Learn(message.destination, message.from, message.cost);
+        if (!message.open)
+        {
+            m_routes.Learn(message.destination, message.from, message.cost);
+        }
         if (MeshQueue* queue = m_queues.FindBusy(message.destination))
         {
             m_sender.Yield(*queue, heard);

@@ -110,7 +110,9 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     const double cost = relays ? m_routes.Choose(offer.destination).cost : INFINITY;
     // A deputy has to be nearer the destination by a good part of the hop that it saves.
     if (!named &&
-        !(cost + std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16) < offer.cost))
+        !(cost +
+              (offer.open ? 0 : std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16)) <
+          offer.cost))
     {
         return false;
     }

@@ -125,7 +125,9 @@ MeshSender::Serve(MeshQueue& queue)
         return false;
     }
 
-    const bool loud = IsUnheard(queue) && queue.silences % 2 == 0;
+    // The echo of a scattered team tells neither which member was heard, nor which will hear.
+    const bool blind = std::isinf(m_links.GetSnrDb(route.next)) && !m_links.IsTight();
+    const bool loud = blind || (IsUnheard(queue) && queue.silences % 2 == 0);
     MeshPlan plan = m_links.Plan(route.next);
     if (queue.first == queue.granted || queue.count == 0)
     {
@@ -148,8 +150,9 @@ MeshSender::Serve(MeshQueue& queue)
     offer.count = queue.count;
     offer.mcs = plan.shareMcs;
     offer.ticks = plan.ticks * std::min(1.0 * count / plan.blocks, MeshReceiver::MOST_BURSTS);
-    offer.cost = route.cost;
-    offer.open = IsUnheard(queue);
+    offer.open = blind || IsUnheard(queue);
+    // Only a radio on the far side of the link is to answer an open offer.
+    offer.cost = route.cost - (offer.open ? m_links.Plan(route.next).routeCost / 2 : 0);
     offer.destination = queue.destination;
     offer.snrDb = plan.snrDb;
     offer.contest = plan.senders == 1 && queue.granted == 0 && m_radio.IsBulk(offer);
