@@ -13,12 +13,11 @@ from pathlib import Path
 from validation import Result, Row, run_case, Summary, take
 
 SEEDS = 5
-GOODPUT = Result("Goodput in Mb/s")
-RATIO = Result("Goodput over that of another run")
 
-# Shannon's rate less 2 dB, with the best radios, no overheads and a perfect schedule.
-CEILINGS_MBPS = {(-10, "none"): 1.8, (-10, "pool"): 3.4, (-10, "beam"): 11, (-15, "beam"): 7.6,
-                 (10, "none"): 12, (10, "beam"): 18}
+# Shannon's rate less 2 dB, with the best radios, no overheads and a perfect schedule. Single
+# radios have none at -15 dB, where the figure stands for next to nothing.
+CEILINGS_MBPS = {(-10, "none"): 1.8, (-10, "pool"): 3.4, (-10, "beam"): 11, (-15, "none"): 0.05,
+                 (-15, "beam"): 7.6, (10, "none"): 12, (10, "beam"): 18}
 
 SIDES_M = (500, 1000, 2000, 2900)
 FLOOD_NODES = (50, 100, 150, 200, 300, 500, 1000, 2000)  # as in the study of density
@@ -32,41 +31,40 @@ def get_mbps(runs: list[Summary]) -> list[float]:
     return take(runs, "goodputBps", 1e-6)
 
 
-def divide(values: list[float], references: list[float]) -> list[float]:
-    """Figures whose mean is the ratio of the two means, and whose scatter gives its interval."""
-    reference = statistics.fmean(references)
-    if reference == 0:
-        return [math.nan]
-    ratio = statistics.fmean(values) / reference
-    return [ratio + (a - ratio * b) / reference for a, b in zip(values, references)]
+def compare(case: str, mbps: list[float], references: list[float], low: float,
+            high: float | None = None) -> Row:
+    """The ratio of two mean goodputs. Its interval comes from the scatter of the pairs of runs."""
+    mean, reference = statistics.fmean(mbps), statistics.fmean(references)
+    ratios = [mean / reference + (a - mean / reference * b) / reference if reference else math.nan
+              for a, b in zip(mbps, references)]
+    return Result("One goodput over another").within(
+        f"{case}: `{mean:.3g} and {reference:.3g} Mb/s`", ratios, low, high)
 
 
 def check_chain(build: Path) -> Iterator[Row]:
     udp = {}
-    for snr_db, mode, low, high in (
-            (-10, "none", 0, None), (-10, "pool", 0, None), (-10, "beam", 5, None),
-            (-15, "none", None, 0.05), (-15, "beam", 2, None), (10, "none", 4.8, None),
-            (10, "beam", 0, None)):
+    for snr_db, mode, least in ((-10, "none", None), (-10, "pool", None), (-10, "beam", 5),
+                                (-15, "none", None), (-15, "beam", 2), (10, "none", 4.8),
+                                (10, "beam", None)):
         # The slower a chain is, the longer its first packets take.
         times = ("8s", "12s") if mode == "none" and snr_db < 0 else ("3s", "3s")
         udp[snr_db, mode] = get_mbps(run(build, f"--snrDb={snr_db}", f"--cooperate={mode}",
                                          f"--warmUp={times[0]}", f"--duration={times[1]}"))
-        yield GOODPUT.within(f"8 hops, {snr_db} dB, {mode}", udp[snr_db, mode], low, high,
-                             theory=CEILINGS_MBPS.get((snr_db, mode)))
+        yield Result("Goodput of 8 hops in Mb/s, which cannot pass its ceiling").within(
+            f"{snr_db} dB, {mode}", udp[snr_db, mode], least, CEILINGS_MBPS[snr_db, mode])
     for snr_db, mode, least in ((-10, "pool", 1.5), (-10, "beam", 4), (10, "beam", 0.9)):
-        yield RATIO.within(f"{snr_db} dB, {mode} over none",
-                           divide(udp[snr_db, mode], udp[snr_db, "none"]), least, None)
+        yield compare(f"{snr_db} dB, {mode} over none",
+                      udp[snr_db, mode], udp[snr_db, "none"], least)
     for snr_db in (-10, -15):
         tcp = run(build, f"--snrDb={snr_db}", "--transport=tcp", "--warmUp=7s", "--duration=4s")
-        yield RATIO.within(f"{snr_db} dB, TCP over UDP",
-                           divide(get_mbps(tcp), udp[snr_db, "beam"]), 0.7, None)
+        yield compare(f"{snr_db} dB, TCP over UDP", get_mbps(tcp), udp[snr_db, "beam"], 0.7)
 
 
 def check_motion(build: Path, name: str, still: list[float], *flags: str) -> Iterator[Row]:
     slow, fast, pooled = (get_mbps(run(build, *flags, f"--speed={speed}", f"--cooperate={mode}"))
                           for speed, mode in ((1.5, "beam"), (15, "beam"), (15, "pool")))
-    yield RATIO.within(f"{name}, 1.5 m/s over static", divide(slow, still), 0.7, None)
-    yield RATIO.within(f"{name}, 15 m/s, beam over pool", divide(fast, pooled), 0.9, None)
+    yield compare(f"{name}, 1.5 m/s over static", slow, still, 0.7)
+    yield compare(f"{name}, 15 m/s, beam over pool", fast, pooled, 0.9)
 
 
 def check_mesh(build: Path) -> Iterator[Row]:
@@ -77,8 +75,7 @@ def check_mesh(build: Path) -> Iterator[Row]:
               "--duration=5s")
     waveform, phasor = (get_mbps(run(build, *narrow, f"--phy={phy}"))
                         for phy in ("waveform", "phasor"))
-    yield RATIO.within("3 hops, 72 subcarriers, waveform over phasor", divide(waveform, phasor),
-                       0.85, 1.15)
+    yield compare("3 hops, 72 subcarriers, waveform over phasor", waveform, phasor, 0.85, 1.15)
 
 
 def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
@@ -87,12 +84,9 @@ def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
         runs = {name: run(build, *flags, choice) for name, choice in (
             ("beam", "--cooperate=beam"), ("none", "--cooperate=none"), ("Wi-Fi", "--mac=wifi"))}
         mbps = {name: get_mbps(each) for name, each in runs.items()}
-        for name in runs:
-            yield GOODPUT.within(f"side {side_m} m, {name}", mbps[name], 0, None)
         for name in ("none", "Wi-Fi"):
             if any(mbps[name]):
-                yield RATIO.within(f"side {side_m} m, beam over {name}",
-                                   divide(mbps["beam"], mbps[name]), 0.9, None)
+                yield compare(f"side {side_m} m, beam over {name}", mbps["beam"], mbps[name], 0.9)
         if side_m == 1000:
             yield from check_motion(build, "side 1000 m", mbps["beam"], *flags)
     # Saturated routes of 25 hops would hold their first packets for longer than a run lasts.

@@ -23,6 +23,7 @@ SMALL = {
     "dbs": {"subcarriers": 72, "duration": "20ms"},
     "dbs-doppler": {"nodes": 1, "snrDb": 10, "duration": "1ms"},
     "field": {"nodes": 16, "flows": 1},
+    "mesh": {"hops": 1, "members": 2, "snrDb": 0, "warmUp": "100ms", "duration": "200ms"},
     "ping-pong": {"packets": 3},
     "relay": {"cycles": 20},
     "simple-beamform": {},

@@ -46,9 +46,15 @@ constexpr double CONTROL_MARGIN_DB = 8;
 constexpr double RISE_WEIGHT = 2;
 constexpr uint32_t MOST_SPACING = 4;
 
+/// A grant's SNR counts as at most this far from the one that was expected.
 constexpr double OUTLIER_DB = 6;
+
+/// A team with this many close members leaves out distant ones.
 constexpr size_t TIGHT_MEMBERS = 2;
+
+/// The time constant with which measurements and corrections lose their weight.
 constexpr double LESSON_S = 3;
+
 constexpr double TEAM_REFRESH_S = 0.1;
 constexpr size_t MAX_LINKS = 4096;
 
@@ -97,19 +103,22 @@ MeshLinks::Hear(const MeshHeard& heard)
 void
 MeshLinks::NoteOffer(const MeshMessage& offer, double nowS)
 {
-    for (size_t i = 0; i <= m_radio.IsBulk(offer); ++i)
-    {
-        Traffic& traffic = m_traffic[i];
+    const auto note = [&](Traffic& traffic) {
         const bool other =
             offer.destination != traffic.destination && nowS - traffic.lastS < LESSON_S;
         traffic = {offer.destination, nowS, other ? nowS : traffic.mixedS};
+    };
+    note(m_offers);
+    if (m_radio.IsBulk(offer))
+    {
+        note(m_bulkOffers);
     }
 }
 
 bool
 MeshLinks::HasOneFlow() const
 {
-    return m_radio.NowS() - m_traffic[0].mixedS > m_radio.GetPatienceS();
+    return m_radio.NowS() - m_offers.mixedS > m_radio.GetPatienceS();
 }
 
 void
@@ -198,7 +207,7 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
     // Control frames have no beam, and are not combined.
     const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
     const double weight =
-        FromDb((nowS - m_traffic[1].mixedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) *
+        FromDb((nowS - m_bulkOffers.mixedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) *
                sendersDb) *
         (1 + lackDb * lackDb / 24) * (scattered ? SCATTERED_WEIGHT : 1);
     plan.cost = weight * plan.ticks / plan.blocks;
@@ -221,6 +230,9 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
         return {};
     }
     const Link& link = m_links.at(neighbour);
+    const auto getBonusDb = [&](MeshMode mode) {
+        return Recall(link.bonusDb[static_cast<size_t>(mode)], nowS);
+    };
     const uint32_t most = m_team.size() + 1;
     MeshPlan best = loud && most > 1 ? MeshPlan() : Rate(link, MeshMode::SINGLE, 1, queued, nowS);
     double routeCost = best.routeCost;
@@ -228,20 +240,16 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
     {
         const bool beam = m_radio.settings.mostMode == MeshMode::BEAM &&
                           m_team[senders - 2].first >= BEAM_MEMBER_DB;
-        for (const MeshMode mode : {MeshMode::POOL, MeshMode::BEAM})
-        {
-            const MeshPlan plan = mode == MeshMode::POOL || beam
-                                      ? Rate(link, mode, senders, queued, nowS)
-                                      : MeshPlan();
-            // A beam that gains little over pooled power is not worth the risk of its longer
-            // frames.
-            const bool stale = mode == MeshMode::BEAM &&
-                               Recall(link.bonusDb[2], nowS) <
-                                   BEAM_LOSS_DB + LEAST_BEAM_GAIN_DB - ToDb(senders) +
-                                       std::min(Recall(link.bonusDb[1], nowS), 0.0) - POOL_LOSS_DB;
-            best = plan.cost < best.cost && !stale ? plan : best;
-            routeCost = std::min(routeCost, plan.routeCost);
-        }
+        const MeshPlan pooled = Rate(link, MeshMode::POOL, senders, queued, nowS);
+        const MeshPlan beamed =
+            beam ? Rate(link, MeshMode::BEAM, senders, queued, nowS) : MeshPlan();
+        // A beam that gains little over pooled power is not worth the risk of its longer frames.
+        const bool gains =
+            beamed.snrDb + getBonusDb(MeshMode::BEAM) >=
+            pooled.snrDb + std::min(getBonusDb(MeshMode::POOL), 0.0) + LEAST_BEAM_GAIN_DB;
+        best = pooled.cost < best.cost ? pooled : best;
+        best = beamed.cost < best.cost && gains ? beamed : best;
+        routeCost = std::min({routeCost, pooled.routeCost, beamed.routeCost});
     }
     best.routeCost = routeCost * std::exp2(Recall(link.silences, nowS) / 2);
     return best;

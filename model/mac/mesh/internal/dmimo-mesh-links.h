@@ -138,7 +138,8 @@ class MeshLinks
     std::vector<std::pair<double, MeshId>> m_team; ///< By falling SNR.
     uint32_t m_neighbours{0};
     double m_strongestDb{-INFINITY};
-    std::array<Traffic, 2> m_traffic{}; ///< Of all offers, and of the long ones.
+    Traffic m_offers;
+    Traffic m_bulkOffers;
     double m_askedS{-INFINITY}; ///< When a team last made an offer that only its echo brought here.
     double m_teamS{-INFINITY};
 };

@@ -77,13 +77,15 @@ MeshNode::NoteReservation(const MeshHeard& heard)
     uint32_t ticks = m_radio.GetSteps(message.echoed);
     if (message.kind == MeshMessage::OFFER)
     {
-        ticks = m_radio.GetGrantTick(message.mode) + ticks + m_radio.step;
+        // The grant tells for how long the exchange goes on. A close radio may well not hear that.
+        const uint32_t grantedTick = m_radio.GetGrantTick(message.mode) + ticks + m_radio.step;
+        const uint32_t endTick = std::max(grantedTick, message.ticks);
+        const bool close = heard.snrDb >= MeshLinks::CLOSE_DB && !message.open;
         m_radio.Reserve(message.from,
-                        MeshRadio::ToSeconds(heard.clock, std::max(ticks, message.ticks)),
+                        MeshRadio::ToSeconds(heard.clock, endTick),
                         MeshRadio::ToSeconds(heard.clock,
-                                             heard.snrDb >= MeshLinks::CLOSE_DB && !message.open
-                                                 ? std::max(ticks, message.ticks)
-                                             : overDb >= 0 ? ticks
+                                             close         ? endTick
+                                             : overDb >= 0 ? grantedTick
                                                            : 0));
         return;
     }

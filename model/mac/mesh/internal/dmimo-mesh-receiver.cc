@@ -75,6 +75,16 @@ MeshReceiver::ExpectSinrDb(const MeshHeard& heard) const
 }
 
 bool
+MeshReceiver::MayDeputize(const MeshHeard& heard) const
+{
+    const MeshMessage& offer = heard.message;
+    const bool teammate = !offer.echoed && m_links.GetSnrDb(offer.to) >= heard.snrDb + MATE_DB;
+    return (offer.open || teammate) &&
+           std::count(offer.members.begin(), offer.members.end(), m_radio.id) == 0 &&
+           m_radio.GetSilencedS(offer.from) <= m_radio.NowS();
+}
+
+bool
 MeshReceiver::HearOffer(const MeshHeard& heard)
 {
     const MeshMessage& offer = heard.message;
@@ -99,22 +109,21 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
         return false;
     }
     const bool relays = m_radio.settings.relay || offer.destination == m_radio.id;
-    if (!named &&
-        (!relays ||
-         !(offer.open || (!offer.echoed && m_links.GetSnrDb(offer.to) >= heard.snrDb + MATE_DB)) ||
-         std::count(offer.members.begin(), offer.members.end(), m_radio.id) > 0 ||
-         m_radio.GetSilencedS(offer.from) > m_radio.NowS()))
+    if (!named && !(relays && MayDeputize(heard)))
     {
         return false;
     }
     const double cost = relays ? m_routes.Choose(offer.destination).cost : INFINITY;
-    // A deputy has to be nearer the destination by a good part of the hop that it saves.
-    if (!named &&
-        !(cost +
-              (offer.open ? 0 : std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16)) <
-          offer.cost))
+    if (!named)
     {
-        return false;
+        // A deputy has to be nearer the destination by a good part of the hop. An open offer's cost
+        // allows for that already.
+        const double leadCost =
+            offer.open ? 0 : std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16);
+        if (cost + leadCost >= offer.cost)
+        {
+            return false;
+        }
     }
 
     const bool weak = ExpectSinrDb(heard) < m_radio.frames->controlDb + ALONE_MARGIN_DB;
@@ -144,7 +153,8 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
                             }
                         });
     }
-    // A named radio that has to refuse does so at once, and thereby for its whole team.
+    // The radios of a contest answer within 2.5 steps, the sooner the better they hear, and other
+    // deputies after them. A named radio that has to refuse does so at once, for its whole team.
     const double mateDb = named ? m_links.GetStrongestDb() : m_links.GetSnrDb(offer.to);
     const bool contends =
         offer.contest && mateDb >= heard.snrDb + MATE_DB && !(named && MustRefuse(tick));
@@ -417,9 +427,14 @@ MeshReceiver::Take(const MeshMessage& grant,
         }
         MeshQueue* queue = m_queues.Get(offer.destination, offer.urgent);
         const Ptr<const Packet> onward = MeshBlock::AddHops(*block, 1);
-        queue&& onward
-            ? queue->AddBlock(onward)
-            : m_radio.drop(block, queue ? DropReason::HOP_LIMIT : DropReason::QUEUE_FULL);
+        if (queue && onward)
+        {
+            queue->AddBlock(onward);
+        }
+        else
+        {
+            m_radio.drop(block, queue ? DropReason::HOP_LIMIT : DropReason::QUEUE_FULL);
+        }
     }
     const bool done = batch.next >= m_exchange->end;
     // A team that falls far short has lost members or its beam, which only a new offer mends.

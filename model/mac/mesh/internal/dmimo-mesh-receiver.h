@@ -13,8 +13,8 @@ namespace ns3::dmimo::detail
 
 /**
  * The receiver's side of an exchange. It measures the offer, chooses the rate, and asks for blocks
- * until it has them all. If the radio that an offer names stays silent, any member of its team that
- * decoded the offer answers as its deputy, and takes the blocks on.
+ * until it has them all. The blocks go to whichever radio answers: the named one, the member
+ * of its team that wins a contest, or a deputy for a radio that stays silent.
  */
 class MeshReceiver
 {
@@ -52,6 +52,9 @@ class MeshReceiver
         double floor{1}; ///< That the data are expected to have, on the scale of the training.
         std::vector<uint8_t> feedback{};
     };
+
+    /// @return whether this radio is free, and placed so that it may answer for the named one
+    bool MayDeputize(const MeshHeard& heard) const;
 
     double ExpectSinrDb(const MeshHeard& heard) const;
     MeshBatch& GetBatch();

@@ -245,10 +245,10 @@ MeshRoutes::Advertise()
         advert.routes.push_back({destination, route.sequence, cost});
     }
     advert.teamSize = m_links.GetTeamSize();
-    // A radio that has just started knows only a part of its team, which would mislead others.
     const double echoShare =
         std::min(std::pow(ECHO_NEIGHBOURS / std::max(m_links.CountNeighbours(), 1U), 2), 1.0) *
         (news || m_links.IsTight() || m_links.NeedsEchoes() ? 1 : IDLE_ECHO_SHARE);
+    // A radio that has just started knows only a part of its team, which would mislead others.
     advert.echoed = advert.teamSize > 1 && nowS > m_knownS &&
                     m_radio.random.Uniform() < std::max(echoShare, LEAST_ECHO_SHARE);
     // News that has to cross a gap has no second way, so it is sent twice.

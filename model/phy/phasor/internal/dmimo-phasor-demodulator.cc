@@ -49,7 +49,7 @@ FindPeakSnr(const OfdmAir& air, const OfdmAir::Response& sync, uint32_t stride)
                 std::norm(std::accumulate(rotated.begin(), rotated.end(), Sample())));
         }
     }
-    return OfdmGrid::SYNC_SYMBOLS * air.GetGrid().settings.subcarriers * peak / sync.pooledFloor;
+    return gain * peak;
 }
 
 /**
