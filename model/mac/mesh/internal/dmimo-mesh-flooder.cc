@@ -97,7 +97,8 @@ MeshFlooder::Send(const Flood& flood,
 {
     const uint32_t sequence = MeshRadio::GetSequence(message.from, MESH_EVERYONE, message.batch);
     const uint32_t slotTicks = GetSlotTicks(message);
-    const bool spare = first > 0 && m_radio.random.Uniform() * m_links.CountNeighbours() > ENOUGH_JOINERS;
+    const bool spare =
+        first > 0 && m_radio.random.Uniform() * m_links.CountNeighbours() > ENOUGH_JOINERS;
     const uint32_t end = spare ? first : GetRunSlots() + m_joint;
     const uint32_t hops = message.ticks + (first == 0);
     for (uint32_t slot = first; slot < end; ++slot)
