@@ -52,7 +52,7 @@ DrawMessage(FastRandom& random)
     }
     if (m.kind == MeshMessage::GRANT)
     {
-        m.feedback.resize(draw(2) * MeshMessage::FEEDBACK_BYTES, draw(256));
+        m.feedback.resize(static_cast<size_t>(draw(2)) * MeshMessage::FEEDBACK_BYTES, draw(256));
         for (size_t bit = 0; bit < m.held.size() && m.feedback.empty(); ++bit)
         {
             m.held[bit] = draw(2) == 0;

@@ -77,7 +77,8 @@ GetBeamWeights(const std::vector<uint8_t>& feedback,
 {
     const size_t count = subcarriers / BEAM_SPACING;
     std::vector<PilotPath> paths;
-    for (size_t i = index * GetPathsEach(senders); paths.size() < GetPathsEach(senders); ++i)
+    for (size_t i = size_t{index} * GetPathsEach(senders); paths.size() < GetPathsEach(senders);
+         ++i)
     {
         const int code = feedback.at(2 * i) << 8 | feedback.at(2 * i + 1);
         const int delay =
