@@ -33,6 +33,8 @@ class Channels(StudyTest):
                 if name in ("beam-map", "dbs-doppler"):
                     self.assert_refused([f"--channelFile={mesh}"], "--channelFile", name)
                 else:
+                    if name == "mesh":  # A file's nodes are no chain.
+                        small = ["--nodes=8", "--warmUp=100ms", "--duration=200ms"]
                     summary, _, warnings = self.run_study(name, f"--channelFile={mesh}", *small)
                     self.assertEqual((summary["parameters"]["channel"], warnings), ("file", []))
 
