@@ -51,6 +51,13 @@ class BlockSender : private ChunkSender
  */
 Ptr<Packet> JoinBlocks(std::vector<Ptr<Packet>> blocks);
 
+/**
+ * With Packet::EnablePrinting(), a frame that was cut and joined many times can lose ns-3's
+ * description of its headers, and removing one would then read out of bounds.
+ * @return such a frame as plain bytes, and any other as it is
+ */
+Ptr<Packet> MendDescription(Ptr<Packet> frame);
+
 class BlockReceiver
 {
   public:

@@ -11,28 +11,22 @@
 namespace ns3::dmimo::detail
 {
 
-Ptr<Packet>
-JoinBlocks(std::vector<Ptr<Packet>> blocks)
+namespace
 {
-    constexpr uint32_t MOST_ITEMS = 2000;
-    uint32_t items = 0;
-    auto block = blocks.begin();
-    for (; block != blocks.end() && items < MOST_ITEMS; ++block)
-    {
-        for (PacketMetadata::ItemIterator item = (*block)->BeginItem(); item.HasNext(); item.Next())
-        {
-            ++items;
-        }
-    }
+
+/// @return the parts' bytes and byte tags as one packet, in which ns-3 knows of no header
+Ptr<Packet>
+Flatten(const std::vector<Ptr<Packet>>& parts)
+{
     std::vector<uint8_t> bytes;
-    for (auto rest = block; rest != blocks.end(); ++rest)
+    for (auto rest = parts.begin(); rest != parts.end(); ++rest)
     {
         bytes.resize(bytes.size() + (*rest)->GetSize());
         (*rest)->CopyData(&bytes[bytes.size() - (*rest)->GetSize()], (*rest)->GetSize());
     }
-    const Ptr<Packet> plain = ByteWriter().PutBytes(bytes).ToPacket();
+    Ptr<Packet> plain = ByteWriter().PutBytes(bytes).ToPacket();
     uint32_t offset = 0;
-    for (auto rest = block; rest != blocks.end(); offset += (*rest++)->GetSize())
+    for (auto rest = parts.begin(); rest != parts.end(); offset += (*rest++)->GetSize())
     {
         for (ByteTagIterator tags = (*rest)->GetByteTagIterator(); tags.HasNext();)
         {
@@ -47,6 +41,37 @@ JoinBlocks(std::vector<Ptr<Packet>> blocks)
             }
         }
     }
+    return plain;
+}
+
+} // namespace
+
+Ptr<Packet>
+MendDescription(Ptr<Packet> frame)
+{
+    uint32_t described = 0;
+    for (PacketMetadata::ItemIterator item = frame->BeginItem(); item.HasNext();)
+    {
+        described += item.Next().currentSize;
+    }
+    const bool printing = Create<Packet>(1)->BeginItem().HasNext();
+    return printing && described != frame->GetSize() ? Flatten({frame}) : frame;
+}
+
+Ptr<Packet>
+JoinBlocks(std::vector<Ptr<Packet>> blocks)
+{
+    constexpr uint32_t MOST_ITEMS = 2000;
+    uint32_t items = 0;
+    auto block = blocks.begin();
+    for (; block != blocks.end() && items < MOST_ITEMS; ++block)
+    {
+        for (PacketMetadata::ItemIterator item = (*block)->BeginItem(); item.HasNext(); item.Next())
+        {
+            ++items;
+        }
+    }
+    const Ptr<Packet> plain = Flatten(std::vector<Ptr<Packet>>(block, blocks.end()));
     blocks.erase(block, blocks.end());
     blocks.push_back(plain);
     return Concatenate(std::move(blocks));
