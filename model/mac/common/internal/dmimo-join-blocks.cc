@@ -19,10 +19,10 @@ Ptr<Packet>
 Flatten(const std::vector<Ptr<Packet>>& parts)
 {
     std::vector<uint8_t> bytes;
-    for (auto rest = parts.begin(); rest != parts.end(); ++rest)
+    for (const Ptr<Packet>& part : parts)
     {
-        bytes.resize(bytes.size() + (*rest)->GetSize());
-        (*rest)->CopyData(&bytes[bytes.size() - (*rest)->GetSize()], (*rest)->GetSize());
+        bytes.resize(bytes.size() + part->GetSize());
+        part->CopyData(&bytes[bytes.size() - part->GetSize()], part->GetSize());
     }
     Ptr<Packet> plain = ByteWriter().PutBytes(bytes).ToPacket();
     uint32_t offset = 0;
