@@ -52,11 +52,11 @@ class BlockSender : private ChunkSender
 Ptr<Packet> JoinBlocks(std::vector<Ptr<Packet>> blocks);
 
 /**
- * With Packet::EnablePrinting(), a frame that was cut and joined many times can lose ns-3's
- * description of its headers, and removing one would then read out of bounds.
- * @return such a frame as plain bytes, and any other as it is
+ * With Packet::EnablePrinting(), ns-3's description of a packet's headers can become corrupt when
+ * the packet is cut and joined at every hop.
+ * @return the block's bytes and byte tags, without that description
  */
-Ptr<Packet> MendDescription(Ptr<Packet> frame);
+Ptr<Packet> ForgetHeaders(Ptr<Packet> block);
 
 class BlockReceiver
 {

@@ -47,15 +47,10 @@ Flatten(const std::vector<Ptr<Packet>>& parts)
 } // namespace
 
 Ptr<Packet>
-MendDescription(Ptr<Packet> frame)
+ForgetHeaders(Ptr<Packet> block)
 {
-    uint32_t described = 0;
-    for (PacketMetadata::ItemIterator item = frame->BeginItem(); item.HasNext();)
-    {
-        described += item.Next().currentSize;
-    }
     const bool printing = Create<Packet>(1)->BeginItem().HasNext();
-    return printing && described != frame->GetSize() ? Flatten({frame}) : frame;
+    return printing ? Flatten({block}) : block;
 }
 
 Ptr<Packet>

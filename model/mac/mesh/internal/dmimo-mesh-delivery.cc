@@ -2,8 +2,6 @@
 
 #include "dmimo-mesh-delivery.h"
 
-#include "ns3/dmimo-block-link.h"
-
 namespace ns3::dmimo::detail
 {
 
@@ -86,7 +84,7 @@ MeshDelivery::Flush(Key key)
         stream.next = block.number + 1;
         for (const auto& [packet, failure] : stream.chunks.Take({}, block.chunk, block.pieces))
         {
-            failure ? m_radio.drop(packet, *failure) : m_deliver(MendDescription(packet), block);
+            failure ? m_radio.drop(packet, *failure) : m_deliver(packet, block);
         }
     }
 }

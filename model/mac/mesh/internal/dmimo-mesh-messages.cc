@@ -2,6 +2,7 @@
 
 #include "dmimo-mesh-messages.h"
 
+#include "ns3/dmimo-block-link.h"
 #include "ns3/dmimo-ofdm.h"
 
 namespace ns3::dmimo::detail
@@ -183,7 +184,7 @@ MeshBlock::ToPacket(uint32_t bytes) const
     const Ptr<Packet> block = header.ToPacket();
     block->AddAtEnd(pieces);
     block->AddAtEnd(Create<Packet>(bytes - block->GetSize()));
-    return block;
+    return ForgetHeaders(block);
 }
 
 std::optional<MeshBlock>
@@ -216,7 +217,7 @@ MeshBlock::AddHops(const Packet& packet, uint32_t hops)
     }
     const Ptr<Packet> block = ByteWriter().Put(hops, 1).ToPacket();
     block->AddAtEnd(packet.CreateFragment(1, packet.GetSize() - 1));
-    return block;
+    return ForgetHeaders(block);
 }
 
 } // namespace ns3::dmimo::detail
