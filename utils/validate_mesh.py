@@ -19,7 +19,7 @@ SEEDS = 5
 CEILINGS_MBPS = {(-10, "none"): 1.8, (-10, "pool"): 3.4, (-10, "beam"): 11, (-15, "none"): 0.05,
                  (-15, "beam"): 7.6, (10, "none"): 12, (10, "beam"): 18}
 
-SIDES_M = (500, 1000, 2000, 2900)
+SIDES_M = (500, 1000, 2000, 3400)
 FLOOD_NODES = (50, 100, 150, 200, 300, 500, 1000, 2000)  # as in the study of density
 
 
@@ -56,7 +56,8 @@ def check_chain(build: Path) -> Iterator[Row]:
         yield compare(f"{snr_db} dB, {mode} over none",
                       udp[snr_db, mode], udp[snr_db, "none"], least)
     for snr_db in (-10, -15):
-        tcp = run(build, f"--snrDb={snr_db}", "--transport=tcp", "--warmUp=7s", "--duration=4s")
+        # CUBIC leaves slow start early, and then takes this long to fill the chain.
+        tcp = run(build, f"--snrDb={snr_db}", "--transport=tcp", "--warmUp=14s", "--duration=10s")
         yield compare(f"{snr_db} dB, TCP over UDP", get_mbps(tcp), udp[snr_db, "beam"], 0.7)
 
 
@@ -72,7 +73,7 @@ def check_mesh(build: Path) -> Iterator[Row]:
     short = ("--hops=3", "--warmUp=3s")
     yield from check_motion(build, "3 hops", get_mbps(run(build, *short)), *short)
     narrow = ("--hops=3", "--members=3", "--subcarriers=72", "--snrDb=-2", "--warmUp=3s",
-              "--duration=5s")
+              "--duration=15s")
     waveform, phasor = (get_mbps(run(build, *narrow, f"--phy={phy}"))
                         for phy in ("waveform", "phasor"))
     yield compare("3 hops, 72 subcarriers, waveform over phasor", waveform, phasor, 0.85, 1.15)
@@ -80,7 +81,9 @@ def check_mesh(build: Path) -> Iterator[Row]:
 
 def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
     for side_m in SIDES_M:
-        flags = (f"--side={side_m}", *times)
+        # Routes of 25 hops hold their first packets for seconds.
+        sparse = side_m == SIDES_M[-1]
+        flags = (f"--side={side_m}", *(("--warmUp=8s", "--duration=6s") if sparse else times))
         runs = {name: run(build, *flags, choice) for name, choice in (
             ("beam", "--cooperate=beam"), ("none", "--cooperate=none"), ("Wi-Fi", "--mac=wifi"))}
         mbps = {name: get_mbps(each) for name, each in runs.items()}
@@ -89,12 +92,9 @@ def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
                 yield compare(f"side {side_m} m, beam over {name}", mbps["beam"], mbps[name], 0.9)
         if side_m == 1000:
             yield from check_motion(build, "side 1000 m", mbps["beam"], *flags)
-    # Saturated routes of 25 hops would hold their first packets for longer than a run lasts.
     for mode, low, high in (("none", 0.3, 0.7), ("beam", 0.8, None)):
-        sparse = run(build, f"--side={SIDES_M[-1]}", f"--cooperate={mode}", "--flows=0",
-                     "--lightFlows=4", "--warmUp=6s", "--duration=2s")
-        yield Result("Share of light flows that deliver").within(
-            f"side {SIDES_M[-1]} m, {mode}", take(sparse, "connected"), low, high)
+        yield Result("Share of the flows that deliver").within(
+            f"side {side_m} m, {mode}", take(runs[mode], "connected"), low, high)
 
 
 def check_floods(build: Path) -> Iterator[Row]:

@@ -158,8 +158,8 @@ SetDefaults(const dmimo::Flags& flags)
 {
     // ns-3's own values would limit TCP by its window, and end a flow with its first failed ARP.
     flags.SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(1448));
-    flags.SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(1 << 20));
-    flags.SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(1 << 20));
+    flags.SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(1 << 22));
+    flags.SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(1 << 22));
     flags.SetDefault("ns3::TcpSocket::ConnTimeout", TimeValue(Seconds(1)));
     flags.SetDefault("ns3::ArpCache::DeadTimeout", TimeValue(Seconds(1)));
     // They would also make Wi-Fi deaf 12 dB over its noise.

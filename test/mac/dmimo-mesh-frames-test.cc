@@ -42,7 +42,9 @@ DrawMessage(FastRandom& random)
     m.ticks = draw(1 << 16);
     m.cost = drawCost();
     m.snrDb = draw(200) / 2.0 - 40;
-    m.open = draw(2) == 0;
+    m.sequence = draw(256);
+    (m.kind == MeshMessage::GRANT ? m.retrain : m.open) = draw(2) == 0;
+    m.shared = m.kind == MeshMessage::GRANT && draw(2) == 0;
     if (m.kind == MeshMessage::OFFER)
     {
         m.destination = draw(MESH_EVERYONE);
@@ -88,6 +90,9 @@ DMIMO_TEST(MessagesComeBackAsTheyWereWritten)
                             m.mcs,
                             m.ticks,
                             m.snrDb,
+                            m.sequence,
+                            m.retrain,
+                            m.shared,
                             m.open,
                             m.destination,
                             m.urgent,
@@ -117,11 +122,12 @@ DMIMO_TEST(AnOfferHasTheBytesThatTheManualGives)
     offer.mcs = 21;
     offer.ticks = 0x0a0b;
     offer.cost = 3;
+    offer.sequence = 77;
     offer.snrDb = 5.5;
     offer.destination = 0x0c0d0e;
     offer.members = {0x0f1011};
-    std::vector<uint8_t> bytes{0x11, 0x81, 1,  2,    3, 255, 4,  5,  6,  7, 8,  1,  9,
-                               21,   10,   11, 0x10, 0, 139, 12, 13, 14, 1, 15, 16, 17};
+    std::vector<uint8_t> bytes{0x11, 0x81, 1,    2, 3,  255, 4,  5,  6,  7, 8,  1,  9, 21,
+                               10,   11,   0x10, 0, 77, 139, 12, 13, 14, 1, 15, 16, 17};
     bytes.resize(68);
     EXPECT_TRUE(ToBytes(*offer.ToPacket()) == bytes);
 }
@@ -159,6 +165,14 @@ DMIMO_TEST(ABlockKeepsItsPiecesAndCountsItsHops)
                 got->stream == sent.stream && got->number == sent.number && got->chunk.continues &&
                 got->chunk.pieces == sent.chunk.pieces && ToBytes(*got->pieces) == bytes);
     EXPECT_TRUE(!MeshBlock::AddHops(*onward, 1));
+}
+
+DMIMO_TEST(JoiningFragmentsLeavesTheirFrameDescribedAsItWas)
+{
+    const Ptr<Packet> frame = Concatenate({Create<Packet>(10), Create<Packet>(20)});
+    const Ptr<Packet> joined = Concatenate({frame->CreateFragment(0, 10), Create<Packet>(7)});
+    EXPECT_TRUE(frame->ToString() == "Payload (size=10) Payload (size=20)");
+    EXPECT_TRUE(joined->ToString() == "Payload (size=10) Payload (size=7)");
 }
 
 DMIMO_TEST(DataFramesAreNoLongerThanTheirBlocksNeed)

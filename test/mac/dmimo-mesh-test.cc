@@ -133,6 +133,53 @@ DMIMO_TEST(BeamsCarryPacketsInOrderOnBothBackEnds)
     }
 }
 
+/// @return how many blocks crossed a gap between two teams in EPA fading: all, and those of
+/// exchanges that trained again
+std::pair<double, double>
+CrossFadingGap(Mesh& mesh, uint32_t members, double hopM, double dopplerHz, uint32_t load)
+{
+    ChannelHelper channel = ChannelHelper::Default();
+    channel.SetMultipath(DelayProfile::Epa(), dopplerHz);
+    mesh.helper.SetChannel(channel.Create());
+    mesh.InstallChain(1, members, hopM);
+    mesh.Saturate(1.5, load);
+    Mesh::Run(3);
+    std::pair<double, double> blocks;
+    for (const MeshHop& hop : mesh.hops)
+    {
+        const uint32_t crossed = hop.members.empty() ? 0 : hop.takenBlocks;
+        blocks.first += crossed;
+        blocks.second += hop.retrainings > 0 ? crossed : 0;
+    }
+    return blocks;
+}
+
+/// At 8 Hz a channel's correlation falls to a half in 30 ms, and a batch lasts longer than that.
+/// A fresh beam of eight has 9 dB over pooled power, which more than doubles the rate at -1 dB.
+DMIMO_TEST(AnAgeingBeamIsTrainedAgainAndKeepsMostOfItsGain)
+{
+    std::map<std::string, std::pair<double, double>> blocks;
+    for (const std::string cooperate : {"pool", "beam"})
+    {
+        Mesh mesh;
+        mesh.helper.SetMacAttribute("Cooperate", StringValue(cooperate));
+        blocks[cooperate] = CrossFadingGap(mesh, 8, GetDistanceM(-10), 8, 20);
+    }
+    EXPECT_BETWEEN(blocks["beam"].second / blocks["beam"].first, 0.8, 1);
+    EXPECT_BETWEEN(blocks["beam"].first / blocks["pool"].first, 1.5, 4);
+}
+
+DMIMO_TEST(BothBackEndsTrainAgain)
+{
+    for (const bool waveform : GetBackEnds())
+    {
+        Mesh mesh(waveform);
+        mesh.helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(72));
+        const auto [all, retrained] = CrossFadingGap(mesh, 4, GetDistanceM(-4, 72), 4, 1);
+        EXPECT_BETWEEN(retrained / all, 0.5, 1);
+    }
+}
+
 DMIMO_TEST(StrongLinksNeedNoTeam)
 {
     Mesh mesh;
@@ -203,6 +250,41 @@ DMIMO_TEST(RoutesGoRoundADeadRelayAndRadiosComeBack)
     }
 }
 
+/// Each of three relays has heard the others' routes, all of which lead over a fourth that dies.
+DMIMO_TEST(BlocksDoNotCircleWhenTheOnlyWayOnBreaks)
+{
+    Mesh mesh;
+    const double hopM = GetDistanceM(-3);
+    mesh.helper.SetMacAttribute("Cooperate", StringValue("none"));
+    mesh.Install({{0, 0, 0},
+                  {3.5 * hopM, 0, 0},
+                  {2.5 * hopM, 0, 0},
+                  {1.5 * hopM, 0, 0},
+                  {hopM, 0.25 * hopM, 0},
+                  {hopM, -0.25 * hopM, 0}});
+    mesh.ends[0].Send(1.5, mesh.GetAddress(1), 0, 10, 1000);
+    Mesh::Run(3);
+    EXPECT_TRUE(mesh.ends[1].Got(0, 10, 1000));
+    mesh.ends[2].Switch(0, false);
+    mesh.ends[0].Send(0.01, mesh.GetAddress(1), 10, 20, 1000);
+    mesh.hops.clear();
+    Mesh::Run(4);
+    // 30 blocks, each of which can pass every relay once.
+    EXPECT_BETWEEN(mesh.Count(MeshMode::SINGLE), 30, 3 * 31);
+}
+
+/// The link needs about a second for the burst, which is twice MaxDelay.
+DMIMO_TEST(ASlowQueueDropsOneFrameAndNotABurst)
+{
+    Mesh mesh;
+    mesh.Install({{0, 0, 0}, {GetDistanceM(-3), 0, 0}});
+    mesh.ends[0].Send(1.5, mesh.GetAddress(1), 0, 300, 1500);
+    mesh.Saturate(1, 1);
+    Mesh::Run(5);
+    EXPECT_EQUAL(mesh.ends[0].drops[DropReason::QUEUE_FULL], 1);
+    EXPECT_EQUAL(mesh.ends[1].received.size(), 399);
+}
+
 DMIMO_TEST(FloodsReachEveryoneOnceAndCrossGapsOnlyTogether)
 {
     for (const std::string cooperate : {"none", "pool"})
@@ -251,7 +333,14 @@ DMIMO_TEST(TcpRunsBothWaysAndFlowMonitorSeesIt)
     FlowMonitorHelper flows;
     const auto monitor = flows.Install(
         NodeContainer(mesh.devices.Get(0)->GetNode(), mesh.devices.Get(1)->GetNode()));
+    uint32_t undescribed = 0;
+    mesh.ends[1].device->GetMac()->TraceConnectWithoutContext(
+        "Arrival",
+        Callback<void, Ptr<const Packet>, uint32_t>([&](Ptr<const Packet> frame, uint32_t) {
+            undescribed += frame->ToString().find("ns3::EthernetHeader (") != 0;
+        }));
     Mesh::Run(8);
+    EXPECT_EQUAL(undescribed, 0);
     EXPECT_EQUAL(sinks[0]->GetTotalRx(), 100000);
     EXPECT_EQUAL(sinks[1]->GetTotalRx(), 100000);
     EXPECT_EQUAL(monitor->GetFlowStats().size(), 4);
@@ -320,6 +409,7 @@ DMIMO_TEST(NonsenseOnTheAirIsSurvived)
         message.members = {drawId(), drawId()};
         message.count = 1 + random() % 3;
         message.cost = random() % 100;
+        message.sequence = random();
         std::vector<uint8_t> bytes = detail::ToBytes(*message.ToPacket());
         bytes[random() % 24] = random();
         Simulator::Schedule(Seconds(1.5 + 0.004 * i), [=] {

@@ -32,9 +32,10 @@ struct MeshHop
     uint32_t mcs{0};                 ///< The modulation and coding scheme of the first data frame.
     uint32_t sentBlocks{0};          ///< The code blocks that were sent, with their repeats.
     uint32_t takenBlocks{0};         ///< The code blocks that the receiver acknowledged.
-    Time control{};                  ///< The time for control frames, training and turnarounds.
-    Time sharing{};                  ///< The air time that gave the blocks to the team.
-    Time data{};                     ///< The air time that gave them to the receiver.
+    uint32_t retrainings{0}; ///< How often the team trained its beam again between data frames.
+    Time control{};          ///< The time for control frames, training and turnarounds.
+    Time sharing{};          ///< The air time that gave the blocks to the team.
+    Time data{};             ///< The air time that gave them to the receiver.
 };
 
 } // namespace ns3::dmimo

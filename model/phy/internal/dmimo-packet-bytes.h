@@ -28,6 +28,24 @@ ToPacket(const std::vector<uint8_t>& bytes)
     return bytes.empty() ? Create<Packet>() : Create<Packet>(bytes.data(), bytes.size());
 }
 
+/**
+ * Add one packet to the end of another, which may be a fragment. With Packet::EnablePrinting(),
+ * ns-3's own AddAtEnd() would corrupt the description of the packet that the fragment was cut from,
+ * if the cut is between two of its parts.
+ */
+inline void
+Append(Ptr<Packet>& head, Ptr<const Packet> tail)
+{
+    if (head->BeginItem().HasNext())
+    {
+        const auto own = Create<Packet>(1);
+        own->AddAtEnd(head);
+        own->RemoveAtStart(1);
+        head = own;
+    }
+    head->AddAtEnd(tail);
+}
+
 /// @return a hash of a packet's bytes, by which copies of a frame are recognised
 inline uint64_t
 HashBytes(const Packet& frame)

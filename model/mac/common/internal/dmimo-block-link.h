@@ -51,13 +51,6 @@ class BlockSender : private ChunkSender
  */
 Ptr<Packet> JoinBlocks(std::vector<Ptr<Packet>> blocks);
 
-/**
- * With Packet::EnablePrinting(), ns-3's description of a packet's headers can become corrupt when
- * the packet is cut and joined at every hop.
- * @return the block's bytes and byte tags, without that description
- */
-Ptr<Packet> ForgetHeaders(Ptr<Packet> block);
-
 class BlockReceiver
 {
   public:

@@ -127,7 +127,7 @@ Concatenate(std::vector<Ptr<Packet>> packets)
     {
         for (size_t i = 0; i + step < packets.size(); i += 2 * step)
         {
-            packets[i]->AddAtEnd(packets[i + step]);
+            Append(packets[i], packets[i + step]);
         }
     }
     return packets.empty() ? Create<Packet>() : packets.front();

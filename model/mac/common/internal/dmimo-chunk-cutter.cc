@@ -40,7 +40,7 @@ ChunkCutter::Next(uint32_t room, uint16_t sequence)
         }
         const uint32_t left = m_unfinished->GetSize() - m_cutBytes;
         const uint32_t size = std::min(left, room - ChunkInfo::PIECE_BYTES);
-        cut.pieces->AddAtEnd(m_unfinished->CreateFragment(m_cutBytes, size));
+        Append(cut.pieces, m_unfinished->CreateFragment(m_cutBytes, size));
         cut.frames.push_back(m_unfinished);
         info.pieces.push_back(size);
         room -= ChunkInfo::PIECE_BYTES + size;

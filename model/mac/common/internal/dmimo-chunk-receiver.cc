@@ -40,7 +40,7 @@ ChunkReceiver::Take(Mac48Address origin, const ChunkInfo& chunk, Ptr<Packet> pie
                 outputs.push_back({frame, DropReason::CUT_OFF});
                 continue;
             }
-            begun->AddAtEnd(frame);
+            Append(begun, frame);
             frame = begun;
         }
         const bool unfinished = chunk.unfinished && i + 1 == chunk.pieces.size();

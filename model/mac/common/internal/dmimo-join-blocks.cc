@@ -4,7 +4,7 @@
 // one.
 
 #include "ns3/dmimo-block-link.h"
-#include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-packet-bytes.h"
 
 #include <memory>
 
@@ -24,7 +24,7 @@ Flatten(const std::vector<Ptr<Packet>>& parts)
         bytes.resize(bytes.size() + part->GetSize());
         part->CopyData(&bytes[bytes.size() - part->GetSize()], part->GetSize());
     }
-    Ptr<Packet> plain = ByteWriter().PutBytes(bytes).ToPacket();
+    Ptr<Packet> plain = ToPacket(bytes);
     uint32_t offset = 0;
     for (auto rest = parts.begin(); rest != parts.end(); offset += (*rest++)->GetSize())
     {
@@ -45,13 +45,6 @@ Flatten(const std::vector<Ptr<Packet>>& parts)
 }
 
 } // namespace
-
-Ptr<Packet>
-ForgetHeaders(Ptr<Packet> block)
-{
-    const bool printing = Create<Packet>(1)->BeginItem().HasNext();
-    return printing ? Flatten({block}) : block;
-}
 
 Ptr<Packet>
 JoinBlocks(std::vector<Ptr<Packet>> blocks)

@@ -39,6 +39,15 @@ class RecentMap
         return found == m_entries.end() ? nullptr : &found->second.first;
     }
 
+    template <typename Function>
+    void ForEach(Function function)
+    {
+        for (auto& [key, entry] : m_entries)
+        {
+            function(entry.first);
+        }
+    }
+
   private:
     std::map<Key, std::pair<Value, uint64_t>> m_entries;
     uint64_t m_touches{0};

@@ -57,6 +57,22 @@ MeshDelivery::Take(Ptr<const Packet> bytes, uint32_t hops)
 }
 
 void
+MeshDelivery::Clear(DropReason reason)
+{
+    std::vector<Ptr<const Packet>> lost;
+    m_streams.ForEach([&lost](Stream& stream) {
+        for (const auto& [number, entry] : std::exchange(stream.waiting, {}))
+        {
+            lost.emplace_back(entry.first.pieces);
+        }
+    });
+    for (const Ptr<const Packet>& pieces : lost)
+    {
+        m_radio.drop(pieces, reason);
+    }
+}
+
+void
 MeshDelivery::Flush(Key key)
 {
     Stream& stream = m_streams.Touch(key);

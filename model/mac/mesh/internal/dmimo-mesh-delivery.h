@@ -25,6 +25,9 @@ class MeshDelivery
     /// Take a block, unless it is for another radio, after its last hops.
     void Take(Ptr<const Packet> bytes, uint32_t hops);
 
+    /// Drop the blocks that wait for earlier ones.
+    void Clear(DropReason reason);
+
   private:
     struct Stream
     {

@@ -68,6 +68,7 @@ MeshFlooder::Keep(const MeshMessage& message, std::vector<Ptr<const Packet>> blo
     {
         m_floods.pop_front();
     }
+    m_lastS = m_radio.NowS();
     // After a joint run, the late one waits until the exchanges that hid the first have ended.
     const double slotS = GetSlotTicks(message) * OfdmFormat::SYMBOL_S;
     const double burstS = m_radio.burstTicks * OfdmFormat::SYMBOL_S;
@@ -180,6 +181,12 @@ MeshFlooder::GetDueS() const
                     std::min(m_floods.size(), KEPT_FLOODS),
                     [&dueS](const Flood& flood) { dueS = std::min(dueS, flood.dueS); });
     return dueS;
+}
+
+double
+MeshFlooder::GetLastS() const
+{
+    return m_lastS;
 }
 
 void

@@ -39,6 +39,9 @@ class MeshFlooder
     /// Send that run now.
     void Repeat();
 
+    /// @return when this radio last started or decoded a flood
+    double GetLastS() const;
+
   private:
     struct Flood
     {
@@ -61,6 +64,7 @@ class MeshFlooder
     MeshDelivery& m_delivery;
     const bool m_joint;
     uint16_t m_number;
+    double m_lastS{-INFINITY};
     std::deque<Flood> m_floods;
 };
 

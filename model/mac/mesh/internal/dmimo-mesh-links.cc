@@ -23,7 +23,10 @@ constexpr double BEAM_MEMBER_DB = 10;
 // What a team's copies lose against the sum of their powers, or the square of that of their sizes.
 constexpr double POOL_LOSS_DB = 1;
 constexpr double BEAM_LOSS_DB = 2;
+
+// A beam has to gain this over pooled power, and this share of the decibels that it gains at rest.
 constexpr double LEAST_BEAM_GAIN_DB = 2;
+constexpr double LEAST_BEAM_SHARE = 0.6;
 
 // More senders silence a larger area, so their air time is weighted by a power of their number. At
 // a path loss exponent of 3 the area grows with the power 2/3. It counts in full if others need it.
@@ -43,7 +46,7 @@ constexpr double USUAL_LOSS_DB = 4;
 constexpr double CONTROL_MARGIN_DB = 8;
 
 /// Interference that comes and goes costs more than its mean, since rates cannot follow it.
-constexpr double RISE_WEIGHT = 2;
+constexpr double RISE_WEIGHT = 3;
 constexpr uint32_t MOST_SPACING = 4;
 
 /// A grant's SNR counts as at most this far from the one that was expected.
@@ -246,7 +249,8 @@ MeshLinks::Plan(MeshId neighbour, uint32_t queued, bool loud)
         // A beam that gains little over pooled power is not worth the risk of its longer frames.
         const bool gains =
             beamed.snrDb + getBonusDb(MeshMode::BEAM) >=
-            pooled.snrDb + std::min(getBonusDb(MeshMode::POOL), 0.0) + LEAST_BEAM_GAIN_DB;
+            pooled.snrDb + std::min(getBonusDb(MeshMode::POOL), 0.0) +
+                std::max(LEAST_BEAM_GAIN_DB, LEAST_BEAM_SHARE * (beamed.snrDb - pooled.snrDb));
         best = pooled.cost < best.cost ? pooled : best;
         best = beamed.cost < best.cost && gains ? beamed : best;
         routeCost = std::min({routeCost, pooled.routeCost, beamed.routeCost});

@@ -40,6 +40,7 @@ MeshMember::Join(const MeshHeard& heard)
     if (message.mode == MeshMode::BEAM && index > 0)
     {
         m_radio.SendTraining(heard.clock,
+                             m_radio.GetSteps(true),
                              MeshRadio::GetSequence(message.from, message.to, message.batch),
                              index);
     }
@@ -71,10 +72,9 @@ MeshMember::HearGrant(const MeshHeard& heard)
     {
         return;
     }
-    const uint32_t shareTick = tick + m_radio.GetSteps(grant.echoed);
     if (grant.count == 0)
     {
-        m_radio.Engage(exchange.clock, shareTick);
+        m_radio.Engage(exchange.clock, tick + m_radio.GetSteps(grant.echoed));
         m_exchange.reset();
         return;
     }
@@ -85,40 +85,50 @@ MeshMember::HearGrant(const MeshHeard& heard)
                                           offer.members.size() + 1,
                                           m_radio.frames->control.GetSubcarriers());
     }
-    const uint32_t dataTick = shareTick + m_radio.GetDataStep(offer.mcs, grant.count);
-    const uint32_t nextTick = dataTick + m_radio.GetDataStep(grant.mcs, grant.count);
-    Await(nextTick, nextTick);
-    const auto send = [this, grant, dataTick, nextTick](const OfdmRxRequest& request,
-                                                        const OfdmReport& report) {
-        if (!m_exchange || m_exchange->grantTick != nextTick)
+    const MeshRadio::Round round = m_radio.GetRound(offer, grant, tick);
+    const uint32_t sequence = MeshRadio::GetSequence(offer.from, grant.from, offer.batch);
+    Await(round.next, round.next);
+    if (!round.share)
+    {
+        Send(grant, round, sequence);
+        return;
+    }
+    const auto take = [this, grant, round](const OfdmRxRequest& request, const OfdmReport& report) {
+        if (!m_exchange || m_exchange->grantTick != round.next)
         {
             return;
         }
-        const std::vector<uint32_t> numbers = grant.GetGranted();
         MeshBatch& batch = m_inbox.Get(request.sequence, m_exchange->offer.count);
-        m_inbox.Take(batch, numbers, request, report);
+        m_inbox.Take(batch, grant.GetGranted(), request, report);
         // The longest shared frame gives the leader's frequency best.
         if (report.frequencyVar < m_exchange->frequencyVar)
         {
             m_exchange->frequencyVar = report.frequencyVar;
             m_exchange->clock.error = report.offsetHz / m_radio.phy.GetCarrierHz(0);
         }
-        if (const auto blocks = batch.GetBlocks(numbers); !blocks.empty())
-        {
-            m_radio.SendData(m_exchange->clock,
-                             dataTick,
-                             request.sequence,
-                             grant.mcs,
-                             blocks,
-                             {true, m_exchange->weights});
-        }
+        Send(grant, round, request.sequence);
     };
-    m_radio.Receive(exchange.clock,
-                    shareTick,
-                    MeshRadio::GetSequence(offer.from, grant.from, offer.batch),
-                    offer.mcs,
-                    grant.count,
-                    send);
+    m_radio.Receive(exchange.clock, *round.share, sequence, offer.mcs, grant.count, take);
+}
+
+void
+MeshMember::Send(const MeshMessage& grant, const MeshRadio::Round& round, uint32_t sequence)
+{
+    const Exchange& exchange = *m_exchange;
+    const auto blocks = m_inbox.Get(sequence, exchange.offer.count).GetBlocks(grant.GetGranted());
+    if (!blocks.empty())
+    {
+        m_radio.SendData(exchange.clock,
+                         round.data,
+                         sequence,
+                         grant.mcs,
+                         blocks,
+                         {true, exchange.weights});
+    }
+    if (round.training && exchange.index > 0)
+    {
+        m_radio.SendTraining(exchange.clock, *round.training, sequence, exchange.index);
+    }
 }
 
 } // namespace ns3::dmimo::detail

@@ -37,6 +37,9 @@ class MeshMember
 
     void Await(uint32_t firstTick, uint32_t lastTick);
 
+    /// Send the blocks of a grant if this radio has them all, and any training that follows.
+    void Send(const MeshMessage& grant, const MeshRadio::Round& round, uint32_t sequence);
+
     MeshRadio& m_radio;
     MeshInbox& m_inbox;
     std::optional<Exchange> m_exchange;

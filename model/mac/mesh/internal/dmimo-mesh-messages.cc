@@ -16,7 +16,9 @@ enum MeshFlag : uint8_t
     MESH_ECHOED = 1,
     MESH_IS_ECHO = 2,
     MESH_OPEN = 4,
+    MESH_RETRAIN = 4, // in a grant
     MESH_URGENT = 8,
+    MESH_SHARED = 8, // in a grant
     MESH_HAS_FEEDBACK = 16,
     MESH_CONTEST = 32,
     MESH_MODE_UNIT = 64,
@@ -59,8 +61,9 @@ MeshMessage::ToPacket() const
     ByteWriter writer;
     writer.Put(VERSION << 4 | kind, 1)
         .Put(echoed * MESH_ECHOED | isEcho * MESH_IS_ECHO | open * MESH_OPEN |
-                 urgent * MESH_URGENT | contest * MESH_CONTEST |
-                 !feedback.empty() * MESH_HAS_FEEDBACK | static_cast<int>(mode) * MESH_MODE_UNIT,
+                 retrain * MESH_RETRAIN | shared * MESH_SHARED | urgent * MESH_URGENT |
+                 contest * MESH_CONTEST | !feedback.empty() * MESH_HAS_FEEDBACK |
+                 static_cast<int>(mode) * MESH_MODE_UNIT,
              1)
         .Put(from, 3)
         .Put(EncodeSigned(teamDb), 1);
@@ -75,7 +78,7 @@ MeshMessage::ToPacket() const
     }
     writer.Put(to, 3).Put(batch, 2).Put(first, 1).Put(count, 1).Put(mcs, 1);
     writer.Put(std::min<uint32_t>(ticks, UINT16_MAX), 2).Put(EncodeCost(cost), 2);
-    writer.Put(EncodeSigned(2 * snrDb), 1);
+    writer.Put(sequence, 1).Put(EncodeSigned(2 * snrDb), 1);
     if (kind == OFFER)
     {
         writer.Put(destination, 3).Put(members.size(), 1);
@@ -109,8 +112,8 @@ MeshMessage::Read(const Packet& packet)
     MeshMessage m{static_cast<Kind>(type & 15), static_cast<MeshId>(reader.Get(3))};
     m.echoed = (flags & MESH_ECHOED) != 0;
     m.isEcho = (flags & MESH_IS_ECHO) != 0;
-    m.open = (flags & MESH_OPEN) != 0;
-    m.urgent = (flags & MESH_URGENT) != 0;
+    (m.kind == GRANT ? m.retrain : m.open) = (flags & MESH_OPEN) != 0;
+    (m.kind == GRANT ? m.shared : m.urgent) = (flags & MESH_URGENT) != 0;
     m.contest = (flags & MESH_CONTEST) != 0;
     m.mode = static_cast<MeshMode>(flags / MESH_MODE_UNIT);
     m.teamDb = static_cast<int>(reader.Get(1)) - 128;
@@ -134,6 +137,7 @@ MeshMessage::Read(const Packet& packet)
     m.mcs = reader.Get(1);
     m.ticks = reader.Get(2);
     m.cost = DecodeCost(reader.Get(2));
+    m.sequence = reader.Get(1);
     m.snrDb = (static_cast<int>(reader.Get(1)) - 128) / 2.0;
     valid = valid && m.mcs < OfdmFormat::MCS_COUNT && m.count <= MESH_BATCH_BLOCKS;
     if (m.kind == OFFER)
@@ -181,10 +185,10 @@ MeshBlock::ToPacket(uint32_t bytes) const
     ByteWriter header;
     header.Put(hops, 1).Put(origin, 3).Put(destination, 3).Put(stream, 2).Put(number, 4);
     WritePieces(chunk, header);
-    const Ptr<Packet> block = header.ToPacket();
+    Ptr<Packet> block = header.ToPacket();
     block->AddAtEnd(pieces);
     block->AddAtEnd(Create<Packet>(bytes - block->GetSize()));
-    return ForgetHeaders(block);
+    return block;
 }
 
 std::optional<MeshBlock>
@@ -215,9 +219,9 @@ MeshBlock::AddHops(const Packet& packet, uint32_t hops)
     {
         return nullptr;
     }
-    const Ptr<Packet> block = ByteWriter().Put(hops, 1).ToPacket();
+    Ptr<Packet> block = ByteWriter().Put(hops, 1).ToPacket();
     block->AddAtEnd(packet.CreateFragment(1, packet.GetSize() - 1));
-    return ForgetHeaders(block);
+    return block;
 }
 
 } // namespace ns3::dmimo::detail

@@ -18,7 +18,7 @@ using MeshId = uint32_t;
 constexpr MeshId MESH_EVERYONE = 0xffffff;
 
 /// The most code blocks that a hop moves under one offer.
-constexpr uint32_t MESH_BATCH_BLOCKS = 128;
+constexpr uint32_t MESH_BATCH_BLOCKS = 192;
 
 /// The most radios that send a data frame by name, with their leader.
 constexpr uint32_t MESH_TEAM_SIZE = 8;
@@ -81,6 +81,7 @@ struct MeshMessage
     /// before the next offer, and a flood gives its hop count.
     uint32_t ticks{0};
     double cost{INFINITY}; ///< Of the route from `from` to the destination.
+    uint8_t sequence{0};   ///< Of that route, or 0 for a link to a neighbour that advertises none.
     double snrDb{0};       ///< That the sender expects, or for which the receiver chose the MCS.
     /// In an offer, any radio whose cost is under `cost` may answer. In a flood, the frame is
     /// the first of a run.
@@ -96,6 +97,8 @@ struct MeshMessage
     // A grant.
     std::bitset<MESH_BATCH_BLOCKS> held{}; ///< Blocks that need no repeat. Not with feedback.
     std::vector<uint8_t> feedback{};       ///< The team's channels, for a beam.
+    bool retrain{false};                   ///< Whether the team is to train again after the data.
+    bool shared{false};                    ///< Whether the members have the blocks already.
 };
 
 /// A code block's header, and its pieces of Ethernet frames. Relays change only the hop count.

@@ -64,6 +64,7 @@ MeshNode::Stop()
 {
     m_stopped = true;
     m_queues.Clear(DropReason::RADIO_OFF);
+    m_delivery.Clear(DropReason::RADIO_OFF);
 }
 
 void
@@ -126,7 +127,7 @@ MeshNode::Hear(const MeshHeard& heard)
     {
         if (!message.open)
         {
-            m_routes.Learn(message.destination, message.from, message.cost);
+            m_routes.Learn(message.destination, message);
         }
         if (MeshQueue* queue = m_queues.FindBusy(message.destination))
         {

@@ -11,10 +11,17 @@ namespace
 {
 
 constexpr size_t MAX_QUEUES = 2048;
-constexpr uint32_t LIGHT_BLOCKS = 6;
 
-/// A queue takes this many frames however long they wait, so that a slow route is kept busy.
+/// The TCP acknowledgements for a few full batches take no more than this.
+constexpr uint32_t LIGHT_BLOCKS = 16;
+
+/// A queue keeps this many frames however long they wait, so that a slow route is kept busy.
 constexpr size_t LEAST_FRAMES = 32;
+
+// One lost frame slows TCP down, but a burst of them makes it time out. For some time after a drop,
+// frames may therefore wait longer. Both are multiples of the radio's patience.
+constexpr double CALM_PATIENCES = 6;
+constexpr double OLDEST_PATIENCES = 3;
 
 /// An empty queue may be removed this long after its last use.
 constexpr double IDLE_QUEUE_S = 60;
@@ -35,16 +42,29 @@ void
 MeshQueue::AddFrame(Ptr<const Packet> frame)
 {
     const double nowS = m_radio.NowS();
-    if (m_frames.size() >= m_radio.settings.queueFrames ||
-        (m_frames.size() >= LEAST_FRAMES &&
-         nowS - m_frames.front().sinceS > m_radio.GetPatienceS()))
+    const double patienceS = m_radio.GetPatienceS();
+    std::vector<Ptr<const Packet>> lost;
+    while (m_frames.size() >= LEAST_FRAMES &&
+           nowS - m_frames.front().sinceS >
+               (nowS - m_droppedS < CALM_PATIENCES * patienceS ? OLDEST_PATIENCES : 1) * patienceS)
     {
-        m_radio.drop(frame, DropReason::QUEUE_FULL);
-        return;
+        m_droppedS = nowS;
+        lost.push_back(PopFrame());
     }
-    movedS = IsEmpty() ? nowS : movedS;
-    m_frames.push_back({frame, nowS});
-    m_frameBytes += frame->GetSize();
+    if (m_frames.size() < m_radio.settings.queueFrames)
+    {
+        movedS = IsEmpty() ? nowS : movedS;
+        m_frames.push_back({frame, nowS});
+        m_frameBytes += frame->GetSize();
+    }
+    else
+    {
+        lost.push_back(frame);
+    }
+    for (const Ptr<const Packet>& packet : lost)
+    {
+        m_radio.drop(packet, DropReason::QUEUE_FULL);
+    }
 }
 
 Ptr<const Packet>

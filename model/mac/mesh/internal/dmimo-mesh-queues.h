@@ -20,7 +20,8 @@ class MeshQueue
     MeshQueue(const MeshQueue&) = delete;
     MeshQueue& operator=(const MeshQueue&) = delete;
 
-    /// Take an Ethernet frame of this radio, or drop it if the queue is too long or too slow.
+    /// Take an Ethernet frame of this radio, unless the queue is full. Drop frames that are too
+    /// old.
     void AddFrame(Ptr<const Packet> frame);
 
     void AddBlock(Ptr<const Packet> block);
@@ -73,6 +74,7 @@ class MeshQueue
     MeshRadio& m_radio;
     std::deque<Item> m_frames;
     size_t m_frameBytes{0};
+    double m_droppedS{-INFINITY}; ///< When a frame was last dropped for its age.
     ChunkCutter m_cutter;
     bool m_closed{false}; ///< Whether the cutter may not begin a frame.
     const uint16_t m_stream;

@@ -27,7 +27,11 @@ constexpr double DIVERSITY_S = 0.5e-6;
 /// Where control frames and turnarounds are long, a burst lasts at least this many of them.
 constexpr uint32_t LEAST_BURST_STEPS = 8;
 
-/// Likewise for the time between adverts, and that for which a packet may be held up.
+/// A beam's batch is longer than its control frames alone call for, since it is fast and its frames
+/// can be shortened without ending the exchange.
+constexpr double BEAM_BURST_FACTOR = 1.5;
+
+/// The least time between adverts, and for which a packet may be held up, in steps.
 constexpr double LEAST_WAIT_STEPS = 100;
 
 /// The estimate of the noise rises by this factor with each frame, in case the noise has risen.
@@ -125,7 +129,8 @@ MeshRadio::GetOverheadTicks(MeshMode mode) const
 double
 MeshRadio::GetBurstTicks(MeshMode mode) const
 {
-    return 1.0 * burstTicks * GetOverheadTicks(mode) / GetOverheadTicks(MeshMode::SINGLE);
+    return (mode == MeshMode::BEAM ? BEAM_BURST_FACTOR : 1) * burstTicks * GetOverheadTicks(mode) /
+           GetOverheadTicks(MeshMode::SINGLE);
 }
 
 bool
@@ -138,6 +143,25 @@ uint32_t
 MeshRadio::GetDataStep(uint32_t mcs, uint32_t blocks) const
 {
     return MeshFrames::GetTicks(frames->GetData(mcs, blocks)) + gap;
+}
+
+MeshRadio::Round
+MeshRadio::GetRound(const MeshMessage& offer, const MeshMessage& grant, uint32_t tick) const
+{
+    Round round{{}, tick + GetSteps(grant.echoed), {}, 0};
+    if (offer.echoed && !grant.shared)
+    {
+        round.share = round.data;
+        round.data += GetDataStep(offer.mcs, grant.count);
+    }
+    round.next = round.data + GetDataStep(grant.mcs, grant.count);
+    if (offer.mode == MeshMode::BEAM && grant.retrain)
+    {
+        // The same radios go on sending, so they need no turnaround.
+        round.training = round.next - gap + 1;
+        round.next = *round.training + MeshFrames::GetTicks(frames->training) + gap;
+    }
+    return round;
 }
 
 void
@@ -196,15 +220,20 @@ MeshRadio::GetRiseDb(const OfdmReport& report)
     return ToDb(report.floor / m_noise);
 }
 
+double
+MeshRadio::GetPhaseRad(const ClockTracker& clock, uint32_t tick) const
+{
+    // The phase goes on with the leader's from the last training, as a beam needs.
+    return m_phaseRad + CyclesToRad(clock.GetOffsetHz(phy.GetCarrierHz(0)) *
+                                    (ToSeconds(clock, tick) - ToSeconds(clock, m_phaseTick)));
+}
+
 void
 MeshRadio::Send(OfdmTxRequest request, const ClockTracker& clock, uint32_t tick, Copy copy)
 {
     request.start = clock.At(tick * OfdmFormat::SYMBOL_S + (copy.joint ? m_delayS : 0));
     request.correctionHz = clock.GetOffsetHz(phy.GetCarrierHz(0));
-    // The phase goes on with the leader's from the training, as a beam needs.
-    const double trainedS = GetSteps(true) * OfdmFormat::SYMBOL_S;
-    request.phaseRad = m_phaseRad + CyclesToRad(request.correctionHz *
-                                                request.start.SecondsSince(clock.At(trainedS)));
+    request.phaseRad = GetPhaseRad(clock, tick);
     request.streams[0].weights = std::move(copy.weights);
     phy.TransmitOfdm(request);
 }
@@ -242,11 +271,13 @@ MeshRadio::SendControl(const MeshMessage& message,
 }
 
 void
-MeshRadio::SendTraining(const ClockTracker& clock, uint32_t sequence, uint32_t index)
+MeshRadio::SendTraining(const ClockTracker& clock, uint32_t tick, uint32_t sequence, uint32_t index)
 {
+    m_phaseRad = GetPhaseRad(clock, tick);
+    m_phaseTick = tick;
     OfdmTxRequest request{frames->training, {{OfdmHeader().ToPacket()}}, {}, sequence};
     request.training = MakeDostSequence(index, MESH_TEAM_SIZE);
-    Send(std::move(request), clock, GetSteps(true), {true});
+    Send(std::move(request), clock, tick, {true});
 }
 
 void

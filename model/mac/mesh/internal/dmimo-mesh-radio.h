@@ -49,6 +49,15 @@ class MeshRadio
         std::vector<Sample> weights{}; ///< For a beam.
     };
 
+    /// The ticks at which the frames that follow a grant start. It may leave some out.
+    struct Round
+    {
+        std::optional<uint32_t> share;
+        uint32_t data;
+        std::optional<uint32_t> training;
+        uint32_t next; ///< Of the next grant.
+    };
+
     MeshRadio(Phy& radio,
               MeshId ownId,
               MeshSettings chosen,
@@ -95,6 +104,9 @@ class MeshRadio
     /// @return the ticks from the start of a data frame to that of the next frame
     uint32_t GetDataStep(uint32_t mcs, uint32_t blocks) const;
 
+    /// @return what follows a grant for blocks that started at a tick
+    Round GetRound(const MeshMessage& offer, const MeshMessage& grant, uint32_t tick) const;
+
     /// Call a function at a time on this radio's clock.
     void At(double timeS, std::function<void()> function);
 
@@ -118,8 +130,8 @@ class MeshRadio
                      uint32_t tick,
                      bool joint);
 
-    /// Send this radio's part of the training that follows an offer's echo.
-    void SendTraining(const ClockTracker& clock, uint32_t sequence, uint32_t index);
+    /// Send this radio's part of its team's training.
+    void SendTraining(const ClockTracker& clock, uint32_t tick, uint32_t sequence, uint32_t index);
 
     void SendData(const ClockTracker& clock,
                   uint32_t tick,
@@ -184,6 +196,7 @@ class MeshRadio
     };
 
     const Reservation* FindReservation(MeshId radio) const;
+    double GetPhaseRad(const ClockTracker& clock, uint32_t tick) const;
     void Send(OfdmTxRequest request, const ClockTracker& clock, uint32_t tick, Copy copy);
 
     const double m_turnaroundS;
@@ -191,6 +204,7 @@ class MeshRadio
     // Of this radio's joint copies. They hold from one control frame to the next.
     double m_delayS{0};
     double m_phaseRad{0};
+    uint32_t m_phaseTick{0}; ///< At which the carrier has that phase.
 
     double m_engagedS{0};
     std::vector<Reservation> m_reservations;

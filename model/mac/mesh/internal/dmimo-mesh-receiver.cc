@@ -14,25 +14,9 @@ namespace
 /// A grant needs no echo if the offer's first copy came this far over a control frame's threshold.
 constexpr double ALONE_MARGIN_DB = 9;
 
-/// An exchange ends after this many data frames, or once it has lasted this many bursts.
-constexpr uint32_t MAX_ROUNDS = 4;
+/// An exchange ends after this many frames of repeats, or once it has lasted this many bursts.
+constexpr uint32_t MAX_REPEATS = 3;
 constexpr double LAST_ROUND_BURSTS = 4;
-
-// The rate's reserve settles where this share of the blocks fails at first.
-constexpr double TARGET_FAILURES = 0.07;
-constexpr double RESERVE_STEP_DB = 0.5;
-constexpr double LEAST_RESERVE_DB = 0.3;
-constexpr double MOST_RESERVE_DB = 4;
-
-/// A prediction that is right within this lowers the reserve by as much.
-constexpr double STEADY_DB = 0.1;
-
-// A data frame moves an estimate by this share of its error, and an outlier counts as this much.
-constexpr double FOLLOW_SHARE = 0.25;
-constexpr double MOST_STEP_DB = 8;
-
-/// A beam that does not age falls short of its training by at most this.
-constexpr double FRESH_BEAM_DB = 1;
 
 /// A beam is taken to be at most this much stronger than the echo of its offer suggests.
 constexpr double BEAM_SURPRISE_DB = 3;
@@ -50,6 +34,17 @@ constexpr double FULL_BURSTS = 0.6;
 /// Repeats keep their MCS, and so are combined, down to this far under its threshold.
 constexpr double COMBINING_DB = 3;
 
+/// Without a new training, a rate stays this far under the SINR of the frame before.
+constexpr double FOLLOWING_MARGIN_DB = 1.5;
+
+/// Members that can be given blocks at this MCS seldom miss one, so repeats are not shared again.
+constexpr uint32_t SURE_SHARE_MCS = 11;
+
+/// Sending this many blocks again costs no more than a frame of its own for those before them.
+constexpr int MOST_NEEDLESS_BLOCKS = 12;
+
+constexpr size_t MAX_BACKLOGS = 256;
+
 } // namespace
 
 MeshReceiver::MeshReceiver(MeshRadio& radio,
@@ -63,15 +58,9 @@ MeshReceiver::MeshReceiver(MeshRadio& radio,
       m_routes(routes),
       m_inbox(inbox),
       m_queues(queues),
-      m_delivery(delivery)
+      m_delivery(delivery),
+      m_rates(radio, links)
 {
-}
-
-double
-MeshReceiver::ExpectSinrDb(const MeshHeard& heard) const
-{
-    // What interfered with the offer may end soon, and others may begin.
-    return heard.snrDb - (heard.riseDb + m_riseDb) / 2;
 }
 
 bool
@@ -90,13 +79,17 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     const MeshMessage& offer = heard.message;
     if (m_radio.IsBulk(offer) && !offer.isEcho && heard.snrDb >= MeshLinks::TEAMMATE_DB)
     {
+        if (m_backlogs.size() == MAX_BACKLOGS)
+        {
+            m_backlogs.clear();
+        }
         m_backlogs[offer.from] = {offer.destination,
                                   MeshRadio::ToSeconds(heard.clock, offer.ticks)};
     }
     const bool sameSender = m_exchange && m_exchange->offer.from == offer.from;
     if (sameSender && MeshRadio::ToTick(m_exchange->clock, heard) == 0)
     {
-        m_exchange->snrDb = ExpectSinrDb(heard);
+        m_exchange->snrDb = m_rates.ExpectSinrDb(heard);
         m_exchange->heardTeam = true;
         return true;
     }
@@ -113,45 +106,33 @@ MeshReceiver::HearOffer(const MeshHeard& heard)
     {
         return false;
     }
-    const double cost = relays ? m_routes.Choose(offer.destination).cost : INFINITY;
+    const auto route = relays ? m_routes.Choose(offer.destination) : MeshRoutes::Choice();
     if (!named)
     {
         // A deputy has to be nearer the destination by a good part of the hop. An open offer's cost
         // allows for that already.
         const double leadCost =
             offer.open ? 0 : std::min(m_links.Plan(offer.from).routeCost / 2, offer.cost / 16);
-        if (cost + leadCost >= offer.cost)
+        if (route.cost + leadCost >= offer.cost)
         {
             return false;
         }
     }
 
-    const bool weak = ExpectSinrDb(heard) < m_radio.frames->controlDb + ALONE_MARGIN_DB;
+    const bool weak = m_rates.ExpectSinrDb(heard) < m_radio.frames->controlDb + ALONE_MARGIN_DB;
     m_exchange = {offer,
                   heard.clock,
-                  ExpectSinrDb(heard),
+                  m_rates.ExpectSinrDb(heard),
                   offer.isEcho || !offer.echoed,
                   offer.echoed && (offer.isEcho || weak),
-                  cost,
+                  route,
                   std::min(offer.mode, MeshMode::POOL)};
-    const uint64_t serial = ++m_serial;
+    ++m_serial;
     const uint32_t tick = m_radio.GetGrantTick(offer.mode);
     if (offer.mode == MeshMode::BEAM)
     {
-        m_radio.Receive(heard.clock,
-                        m_radio.GetSteps(true),
-                        MeshRadio::GetSequence(offer.from, offer.to, offer.batch),
-                        0,
-                        0,
-                        [this, serial](const OfdmRxRequest&, const OfdmReport& report) {
-                            if (serial == m_serial)
-                            {
-                                m_exchange->training = report.training;
-                                m_exchange->floor =
-                                    report.floor *
-                                    FromDb((m_riseDb - m_radio.GetRiseDb(report)) / 2);
-                            }
-                        });
+        ReceiveTraining(m_radio.GetSteps(true),
+                        MeshRadio::GetSequence(offer.from, offer.to, offer.batch));
     }
     // The radios of a contest answer within 2.5 steps, the sooner the better they hear, and other
     // deputies after them. A named radio that has to refuse does so at once, for its whole team.
@@ -196,7 +177,7 @@ MeshReceiver::AnswerAt(uint32_t tick, bool senses)
 void
 MeshReceiver::HearGrant(const MeshMessage& grant)
 {
-    if (m_exchange && grant.to == m_exchange->offer.from && m_exchange->rounds == 0)
+    if (m_exchange && grant.to == m_exchange->offer.from && m_exchange->sent == 0)
     {
         m_exchange.reset();
         ++m_serial;
@@ -248,7 +229,9 @@ MeshReceiver::GetBacklogTicks(bool spaced)
     // The next exchange can begin early by the time that it takes to get to its data.
     const uint32_t hops = spaced ? m_links.GetSpacing(plan, route.cost) : 1;
     const double dataTicks = plan.blocks * m_radio.frames->ExpectBlockTicks(plan.snrDb);
-    return std::min(bursts, 2.0) * plan.ticks +
+    const double heldTicks =
+        std::clamp((queue->dueS - nowS) / OfdmFormat::SYMBOL_S, 0.0, plan.ticks);
+    return heldTicks + std::min(bursts, 2.0) * plan.ticks +
            (hops > 1 ? std::min(bursts, 1.0) * ((hops - 2) * plan.ticks + dataTicks) : 0);
 }
 
@@ -264,9 +247,11 @@ MeshReceiver::MustRefuse(uint32_t tick)
                        (!queue || queue->blocks.size() < size_t{2} * MESH_BATCH_BLOCKS);
     const uint32_t waitTicks = std::max<double>(begun ? 0 : GetBacklogTicks(false),
                                                 std::min(silencedS / OfdmFormat::SYMBOL_S, 1e6));
-    // A sender that takes this radio for nearer than it is would make a loop. It learns the cost.
-    return waitTicks > 0 || m_exchange->cost >= offer.cost ? std::optional(waitTicks)
-                                                           : std::nullopt;
+    // A sender that takes this radio for nearer than it is may have a better one. It learns the
+    // cost. An open offer understates its own, for the deputies.
+    const double senderCost = offer.open ? INFINITY : offer.cost;
+    return waitTicks > 0 || m_exchange->route.cost >= senderCost ? std::optional(waitTicks)
+                                                                 : std::nullopt;
 }
 
 void
@@ -289,7 +274,31 @@ MeshReceiver::Answer(uint32_t tick)
         Grant(tick, NAN, 0);
         return;
     }
-    const uint32_t senders = offer.members.size() + 1;
+    Grant(tick, PredictSnrDb(), 0);
+}
+
+void
+MeshReceiver::ReceiveTraining(uint32_t tick, uint32_t sequence)
+{
+    m_radio.Receive(m_exchange->clock,
+                    tick,
+                    sequence,
+                    0,
+                    0,
+                    [this, serial = m_serial](const OfdmRxRequest&, const OfdmReport& report) {
+                        if (serial == m_serial)
+                        {
+                            m_exchange->training = report.training;
+                            m_exchange->floor = m_rates.ExpectFloor(report);
+                        }
+                    });
+}
+
+double
+MeshReceiver::PredictSnrDb()
+{
+    Exchange& exchange = *m_exchange;
+    const uint32_t senders = exchange.offer.members.size() + 1;
     double snrDb = exchange.snrDb + (exchange.heardTeam ? 0 : ToDb(senders) / 2);
     if (!exchange.training.empty())
     {
@@ -300,10 +309,54 @@ MeshReceiver::Answer(uint32_t tick)
         snrDb = std::min(ToDb(feedback.power / exchange.floor + 1e-6),
                          snrDb + ToDb(senders) + BEAM_SURPRISE_DB);
     }
-    Grant(tick,
-          snrDb - m_links.GetBiasDb(offer.from, exchange.mode) -
-              m_reservesDb[static_cast<size_t>(exchange.mode)],
-          0);
+    return snrDb - m_rates.GetMarginDb(exchange.offer.from, exchange.mode);
+}
+
+void
+MeshReceiver::ChooseBlocks(MeshMessage& grant)
+{
+    Exchange& exchange = *m_exchange;
+    const MeshMessage& offer = exchange.offer;
+    const MeshFrames& frames = *m_radio.frames;
+    const MeshBatch& batch = GetBatch();
+    const bool first = exchange.sent == 0;
+    // Feedback leaves no room to say which later blocks are held.
+    grant.feedback = std::exchange(exchange.feedback, {});
+    // An ageing beam that has no new feedback is good only for a few repeats.
+    const bool repairs = exchange.ages && grant.feedback.empty() && batch.next < exchange.sent;
+    const uint32_t end = first ? offer.count : repairs ? exchange.sent : exchange.end;
+    for (uint32_t i = batch.next; i < end; ++i)
+    {
+        grant.held[i] = i > batch.next && batch.slots[i].block && grant.feedback.empty();
+        grant.count += !grant.held[i];
+    }
+    grant.mcs = frames.ChooseMcs(grant.snrDb);
+    const bool combines = batch.softMcs && *batch.softMcs + 1 >= grant.mcs &&
+                          !batch.slots[batch.next].soft.empty() &&
+                          frames.GetThresholdDb(*batch.softMcs) <= grant.snrDb + COMBINING_DB;
+    grant.mcs = combines ? *batch.softMcs : grant.mcs;
+    const uint32_t slowest = offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs;
+    grant.count = std::clamp<double>(MOST_BURSTS * m_radio.GetBurstTicks(offer.mode) /
+                                         frames.GetBlockTicks(slowest),
+                                     1,
+                                     std::min(grant.count, frames.GetMostBlocks(slowest)));
+    if (first && offer.destination != m_radio.id)
+    {
+        // A fast link must not flood a slow one.
+        grant.count = std::min(grant.count, 3 * m_links.Plan(exchange.route.next).blocks);
+    }
+    exchange.end = first ? grant.GetGranted().back() + 1 : exchange.end;
+    // The blocks go in equal parts, each at a rate of its own.
+    const double parts = std::round(grant.count * frames.GetBlockTicks(grant.mcs) /
+                                    m_rates.GetPartTicks(offer.from, exchange.mode));
+    grant.count = std::ceil(grant.count / std::max(parts, 1.0));
+    exchange.ages = exchange.ages || (exchange.mode == MeshMode::BEAM && parts > 1);
+    grant.retrain = exchange.ages;
+    const uint32_t last = grant.GetGranted().back();
+    grant.shared = last < exchange.sent && offer.mcs >= SURE_SHARE_MCS;
+    exchange.predicted = first || !grant.feedback.empty();
+    exchange.repeats += last < exchange.sent;
+    exchange.sent = std::max(exchange.sent, last + 1);
 }
 
 void
@@ -311,7 +364,6 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
 {
     Exchange& exchange = *m_exchange;
     const MeshMessage& offer = exchange.offer;
-    const MeshFrames& frames = *m_radio.frames;
     const MeshBatch& batch = GetBatch();
     MeshMessage grant{MeshMessage::GRANT, m_radio.id, exchange.echoed};
     grant.teamDb = m_links.GetTeamDb();
@@ -319,101 +371,58 @@ MeshReceiver::Grant(uint32_t tick, double snrDb, uint32_t waitTicks)
     grant.mode = exchange.mode;
     grant.batch = offer.batch;
     grant.first = batch.next;
-    grant.cost = exchange.cost;
+    grant.cost = exchange.route.cost;
+    grant.sequence = exchange.route.sequence;
     grant.ticks = waitTicks;
-    uint32_t nextTick = tick + m_radio.GetSteps(grant.echoed);
     if (std::isnan(snrDb) || batch.next == offer.count)
     {
         m_radio.Lead(grant, exchange.clock, tick);
-        m_radio.Engage(exchange.clock, nextTick);
+        m_radio.Engage(exchange.clock, tick + m_radio.GetSteps(grant.echoed));
         m_exchange.reset();
         ++m_serial;
         m_radio.wake();
         return;
     }
 
-    // Feedback leaves no room to say which later blocks are held.
-    grant.feedback = std::exchange(exchange.feedback, {});
-    for (uint32_t i = batch.next; i < (exchange.rounds == 0 ? offer.count : exchange.end); ++i)
-    {
-        grant.held[i] = i > batch.next && batch.slots[i].block && grant.feedback.empty();
-        grant.count += !grant.held[i];
-    }
     grant.snrDb = snrDb;
-    grant.mcs = frames.ChooseMcs(snrDb);
-    const bool combines = batch.softMcs && *batch.softMcs + 1 >= grant.mcs &&
-                          !batch.slots[batch.next].soft.empty() &&
-                          frames.GetThresholdDb(*batch.softMcs) <= snrDb + COMBINING_DB;
-    grant.mcs = combines ? *batch.softMcs : grant.mcs;
-    const uint32_t slowest = offer.echoed ? std::min(grant.mcs, offer.mcs) : grant.mcs;
-    grant.count = std::clamp<double>(MOST_BURSTS * m_radio.GetBurstTicks(offer.mode) /
-                                         frames.GetBlockTicks(slowest),
-                                     1,
-                                     std::min(grant.count, frames.GetMostBlocks(slowest)));
-    if (exchange.rounds == 0 && exchange.mode == MeshMode::BEAM)
-    {
-        // A beam that falls short is ageing, and a shorter frame ends before it has aged as much.
-        const double overDb =
-            std::max(m_links.GetBiasDb(offer.from, MeshMode::BEAM) - FRESH_BEAM_DB, 0.0);
-        grant.count =
-            std::min<double>(grant.count, MESH_BATCH_BLOCKS * std::max(FromDb(-2 * overDb), 0.25));
-    }
-    if (exchange.rounds == 0 && offer.destination != m_radio.id)
-    {
-        // A fast link must not flood a slow one.
-        grant.count =
-            std::min(grant.count, 3 * m_links.Plan(m_routes.Choose(offer.destination).next).blocks);
-    }
-    exchange.end = exchange.rounds == 0 ? grant.GetGranted().back() + 1 : exchange.end;
-
-    const uint32_t dataTick =
-        nextTick + (offer.echoed ? m_radio.GetDataStep(offer.mcs, grant.count) : 0);
-    nextTick = dataTick + m_radio.GetDataStep(grant.mcs, grant.count);
-    grant.ticks = nextTick + m_radio.GetSteps(grant.echoed) - tick;
-    ++exchange.rounds;
-    exchange.nextTick = nextTick;
+    ChooseBlocks(grant);
+    const MeshRadio::Round round = m_radio.GetRound(offer, grant, tick);
+    grant.ticks = round.next + m_radio.GetSteps(grant.echoed) - tick;
+    exchange.nextTick = round.next;
+    exchange.training.clear();
     m_radio.Lead(grant, exchange.clock, tick);
-    m_radio.Engage(exchange.clock, nextTick + m_radio.gap);
-    m_radio.Receive(exchange.clock,
-                    dataTick,
-                    batch.sequence,
-                    grant.mcs,
-                    grant.count,
-                    [this, grant, nextTick, serial = m_serial](const OfdmRxRequest& request,
-                                                               const OfdmReport& report) {
-                        if (serial == m_serial)
-                        {
-                            Take(grant, nextTick, request, report);
-                        }
-                    });
+    m_radio.Engage(exchange.clock, round.next + m_radio.gap);
+    m_radio.Receive(
+        exchange.clock,
+        round.data,
+        batch.sequence,
+        grant.mcs,
+        grant.count,
+        [this, grant, serial = m_serial](const OfdmRxRequest& request, const OfdmReport& report) {
+            if (serial == m_serial)
+            {
+                Take(grant, request, report);
+            }
+        });
+    if (round.training)
+    {
+        ReceiveTraining(*round.training, batch.sequence);
+    }
 }
 
 void
-MeshReceiver::Take(const MeshMessage& grant,
-                   uint32_t nextTick,
-                   const OfdmRxRequest& request,
-                   const OfdmReport& report)
+MeshReceiver::Take(const MeshMessage& grant, const OfdmRxRequest& request, const OfdmReport& report)
 {
     const MeshMessage offer = m_exchange->offer;
     MeshBatch& batch = GetBatch();
-    const bool fresh = !batch.softMcs;
+    const bool fresh = batch.slots[batch.next].soft.empty();
     const double failed =
         1.0 * m_inbox.Take(batch, grant.GetGranted(), request, report) / grant.count;
     const double snrDb = MeshFrames::GetSnrDb(report, request.format);
-    m_riseDb += FOLLOW_SHARE * (std::min(m_radio.GetRiseDb(report), MOST_STEP_DB) - m_riseDb);
-    double& reserveDb = m_reservesDb[static_cast<size_t>(grant.mode)];
-    // A beam that motion has spoiled falls short by many decibels.
-    const double shortDb = grant.snrDb + reserveDb - snrDb;
-    if (m_exchange->rounds == 1 && grant.mcs + 1 < OfdmFormat::MCS_COUNT)
+    m_rates.NoteFloor(report);
+    if (m_exchange->predicted)
     {
-        m_links.GetBiasDb(offer.from, grant.mode) +=
-            FOLLOW_SHARE * std::clamp(shortDb, -MOST_STEP_DB, MOST_STEP_DB);
-    }
-    if (fresh && grant.mcs > 0)
-    {
-        const bool steady = failed == 0 && std::abs(shortDb) < STEADY_DB;
-        const double stepDb = steady ? -STEADY_DB : RESERVE_STEP_DB * (failed - TARGET_FAILURES);
-        reserveDb = std::clamp(reserveDb + stepDb, LEAST_RESERVE_DB, MOST_RESERVE_DB);
+        m_rates.NoteOutcome(grant, snrDb, fresh ? std::optional(failed) : std::nullopt);
     }
 
     std::vector<Ptr<const Packet>> arrived;
@@ -436,16 +445,44 @@ MeshReceiver::Take(const MeshMessage& grant,
             m_radio.drop(block, queue ? DropReason::HOP_LIMIT : DropReason::QUEUE_FULL);
         }
     }
-    const bool done = batch.next >= m_exchange->end;
-    // A team that falls far short has lost members or its beam, which only a new offer mends.
-    const bool broken = offer.echoed && snrDb < grant.snrDb - COMBINING_DB;
-    const bool ends = done || broken || m_exchange->rounds >= MAX_ROUNDS ||
-                      nextTick > LAST_ROUND_BURSTS * m_radio.GetBurstTicks(offer.mode);
-    Grant(nextTick, ends ? NAN : snrDb - 1, done ? GetBacklogTicks(true) : 0);
+    m_radio.Before(m_exchange->clock,
+                   m_exchange->nextTick,
+                   [this, grant, snrDb, serial = m_serial] {
+                       if (serial == m_serial)
+                       {
+                           GrantAgain(grant, snrDb);
+                       }
+                   });
     for (const Ptr<const Packet>& block : arrived)
     {
         m_delivery.Take(block, 1);
     }
+}
+
+void
+MeshReceiver::GrantAgain(const MeshMessage& last, double snrDb)
+{
+    const Exchange& exchange = *m_exchange;
+    const MeshBatch& batch = GetBatch();
+    const uint32_t tick = exchange.nextTick;
+    const bool done = batch.next >= exchange.end;
+    // A team that falls far short has lost members or its beam, which only a new offer mends.
+    const bool broken = exchange.offer.echoed && snrDb < last.snrDb - COMBINING_DB;
+    if (done || broken || exchange.repeats >= MAX_REPEATS ||
+        tick > LAST_ROUND_BURSTS * m_radio.GetBurstTicks(exchange.offer.mode))
+    {
+        Grant(tick, NAN, done ? GetBacklogTicks(true) : 0);
+        return;
+    }
+    // A grant with feedback asks for all blocks from the first that is missing. That suits a beam
+    // that has aged toward the end of its frame.
+    const auto held = std::count_if(batch.slots.begin() + batch.next,
+                                    batch.slots.begin() + std::max(exchange.sent, batch.next),
+                                    [](const MeshBatch::Slot& slot) { return slot.block; });
+    Grant(tick,
+          !exchange.training.empty() && held <= MOST_NEEDLESS_BLOCKS ? PredictSnrDb()
+                                                                     : snrDb - FOLLOWING_MARGIN_DB,
+          0);
 }
 
 } // namespace ns3::dmimo::detail

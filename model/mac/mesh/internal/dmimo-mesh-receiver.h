@@ -6,6 +6,7 @@
 #include "ns3/dmimo-mesh-delivery.h"
 #include "ns3/dmimo-mesh-inbox.h"
 #include "ns3/dmimo-mesh-queues.h"
+#include "ns3/dmimo-mesh-rates.h"
 #include "ns3/dmimo-mesh-routes.h"
 
 namespace ns3::dmimo::detail
@@ -19,7 +20,7 @@ namespace ns3::dmimo::detail
 class MeshReceiver
 {
   public:
-    /// The longest data frame, for a batch that has come to a slower link.
+    /// The longest batch, for a batch that has come to a slower link.
     static constexpr double MOST_BURSTS = 2.5;
 
     MeshReceiver(MeshRadio& radio,
@@ -40,14 +41,17 @@ class MeshReceiver
     {
         MeshMessage offer;
         ClockTracker clock;
-        double snrDb;   ///< Of the offer's last copy.
-        bool heardTeam; ///< Whether that copy had the senders that the data will have.
-        bool echoed;    ///< Whether the grants need this radio's team.
-        double cost;    ///< Of this radio's route.
+        double snrDb;             ///< Of the offer's last copy.
+        bool heardTeam;           ///< Whether that copy had the senders that the data will have.
+        bool echoed;              ///< Whether the grants need this radio's team.
+        MeshRoutes::Choice route; ///< This radio's.
         MeshMode mode;
-        uint32_t rounds{0};
-        uint32_t nextTick{0}; ///< Of the grant after the data frame that is expected.
-        uint32_t end{0};      ///< The blocks from this number on wait for another exchange.
+        uint32_t repeats{0};   ///< The data frames that brought no new block.
+        uint32_t nextTick{0};  ///< Of the grant after the data frame that is expected.
+        uint32_t end{0};       ///< The blocks from this number on wait for another exchange.
+        uint32_t sent{0};      ///< Those from this one on have not been granted yet.
+        bool predicted{false}; ///< Whether the last rate came from the offer or a training.
+        bool ages{false};      ///< Whether a beam needs training anew for each part of the blocks.
         std::vector<Sample> training{};
         double floor{1}; ///< That the data are expected to have, on the scale of the training.
         std::vector<uint8_t> feedback{};
@@ -56,7 +60,6 @@ class MeshReceiver
     /// @return whether this radio is free, and placed so that it may answer for the named one
     bool MayDeputize(const MeshHeard& heard) const;
 
-    double ExpectSinrDb(const MeshHeard& heard) const;
     MeshBatch& GetBatch();
 
     /// Answer at a tick, or if this radio `senses` the carrier and it is busy then, a step later.
@@ -70,13 +73,23 @@ class MeshReceiver
     /// this radio has passed its own on, or if `spaced`, until they are too far away to interfere
     uint32_t GetBacklogTicks(bool spaced);
 
+    /// Listen to the senders' training at a tick.
+    void ReceiveTraining(uint32_t tick, uint32_t sequence);
+
+    /// Make the feedback for any training. @return the SNR for which to choose the next rate
+    double PredictSnrDb();
+
+    /// Choose the blocks for the next data frame, and their MCS.
+    void ChooseBlocks(MeshMessage& grant);
+
     /// Ask for missing blocks at a rate that suits an SNR, or with NaN, end the exchange.
     void Grant(uint32_t tick, double snrDb, uint32_t waitTicks);
 
-    void Take(const MeshMessage& grant,
-              uint32_t nextTick,
-              const OfdmRxRequest& request,
-              const OfdmReport& report);
+    /// Take the data frame that a grant asked for.
+    void Take(const MeshMessage& grant, const OfdmRxRequest& request, const OfdmReport& report);
+
+    /// Answer that frame, which had an SNR.
+    void GrantAgain(const MeshMessage& last, double snrDb);
 
     MeshRadio& m_radio;
     MeshLinks& m_links;
@@ -84,12 +97,10 @@ class MeshReceiver
     MeshInbox& m_inbox;
     MeshQueues& m_queues;
     MeshDelivery& m_delivery;
+    MeshRates m_rates;
     std::optional<Exchange> m_exchange;
-    /// By mode, how far a rate stays under the predicted SNR. One radio's channel varies the most.
-    std::array<double, 3> m_reservesDb{1.6, 0.8, 0.9};
     /// The destination of each teammate's last long offer, and when that exchange should end.
     std::map<MeshId, std::pair<MeshId, double>> m_backlogs;
-    double m_riseDb{0}; ///< By how much interference has lately raised the noise on data frames.
     bool m_retrained{false}; ///< Whether the last offer was refused because its training was lost.
     uint64_t m_serial{0};    ///< Tells a late event that its exchange has been replaced.
 };

@@ -17,7 +17,7 @@ constexpr double NEWS_SHARE = 0.7;
 /// The link that is in use counts with this share of its cost.
 constexpr double HYSTERESIS = 0.6;
 
-/// Any other counts with this much more for each second since its cost was heard.
+/// Each counts with this much more for each second since its cost was heard.
 constexpr double DOUBT_PER_S = 0.1;
 
 /// A hop to a teammate costs this share of the next long link on top, or of the route if that is
@@ -38,15 +38,60 @@ constexpr double IDLE_ECHO_SHARE = 0.15;
 constexpr double CROWD_NEIGHBOURS = 10;
 constexpr double MOST_SLOWING = 3;
 
+/// While it waits for a cheaper neighbour to catch up, a route's sequence lags by at most this.
+constexpr int MOST_LAG = 4;
+
+/// A sequence that is further than this behind a dead route's is that of a destination's restart.
+constexpr int RESTART_LAG = 16;
+
 constexpr size_t MAX_DESTINATIONS = 1024;
+constexpr size_t MAX_CANDIDATES = 4096;
+
+/// @return by how much one sequence is newer than another
+int
+GetLead(uint8_t sequence, uint8_t other)
+{
+    return static_cast<int8_t>(sequence - other);
+}
 
 } // namespace
+
+bool
+MeshRoutes::Distance::operator<(const Distance& other) const
+{
+    return std::isinf(cost) || std::isinf(other.cost) || sequence == other.sequence
+               ? cost < other.cost
+               : GetLead(sequence, other.sequence) > 0;
+}
+
+void
+MeshRoutes::Route::Renew(uint8_t sequence, double nowS)
+{
+    newest = sequence;
+    aliveS = nowS;
+    // A distance that has not been used for long would pass for a new one once sequences wrap.
+    best = GetLead(newest, best.sequence) > INT8_MAX / 2 ? Distance() : best;
+}
+
+bool
+MeshRoutes::Route::Note(MeshId neighbour, Distance told, double nowS)
+{
+    if (candidates.size() >= MAX_CANDIDATES && candidates.count(neighbour) == 0)
+    {
+        return false;
+    }
+    Candidate& candidate = candidates[neighbour];
+    candidate = {told.cost,
+                 nowS,
+                 told.sequence == candidate.best.sequence ? std::min(told, candidate.best) : told};
+    return candidate.best < best;
+}
 
 MeshRoutes::MeshRoutes(MeshRadio& radio, MeshLinks& links)
     : m_radio(radio),
       m_links(links),
       m_lifeS(2 * MeshLinks::HELLO_INTERVALS * radio.GetAdvertS()),
-      m_sequence(radio.random()),
+      m_sequence(radio.random() % UINT8_MAX + 1),
       m_knownS(radio.NowS() + 2 * radio.GetAdvertS()),
       m_dueS(m_knownS - 2 * radio.GetAdvertS() * radio.random.Uniform())
 {
@@ -81,6 +126,11 @@ MeshRoutes::Hear(const MeshHeard& advert)
     std::optional<double> linkCost;
     for (const auto& [destination, sequence, cost] : message.routes)
     {
+        // After a restart, this radio has to outbid the routes that others still have to it.
+        if (destination == m_radio.id && sequence != 0 && GetLead(sequence, m_sequence) > 0)
+        {
+            m_sequence = sequence;
+        }
         if (destination == m_radio.id ||
             (m_routes.size() >= MAX_DESTINATIONS && m_routes.count(destination) == 0))
         {
@@ -88,21 +138,19 @@ MeshRoutes::Hear(const MeshHeard& advert)
         }
         Route& route = m_routes[destination];
         const bool dead = nowS - route.aliveS > m_lifeS;
-        // A destination that has restarted may have any number.
-        if (static_cast<int8_t>(sequence - route.sequence) > 0 ||
-            (dead && (sequence != route.sequence || std::isinf(route.aliveS))))
+        const int lead = GetLead(sequence, route.newest);
+        if (lead > 0 || (dead && (lead < -RESTART_LAG || std::isinf(route.aliveS))))
         {
-            route.sequence = sequence;
-            route.aliveS = nowS;
-            route.toldCost = dead ? INFINITY : route.toldCost;
+            route = dead ? Route() : std::move(route);
+            route.Renew(sequence, nowS);
         }
-        route.candidates[message.from] = {cost, nowS};
-        if (close && cost * NEWS_SHARE < route.toldCost && sequence == route.sequence)
+        const bool feasible = route.Note(message.from, {sequence, cost}, nowS);
+        if (close && cost * NEWS_SHARE < route.toldCost && sequence == route.newest)
         {
             route.toldS = nowS;
             route.toldCost = cost;
         }
-        else if (m_radio.settings.relay && cost < NEWS_SHARE * route.toldCost)
+        else if (m_radio.settings.relay && feasible && cost < NEWS_SHARE * route.toldCost)
         {
             linkCost = linkCost ? *linkCost : m_links.Plan(message.from).routeCost;
             if (cost + *linkCost < NEWS_SHARE * route.toldCost)
@@ -115,11 +163,17 @@ MeshRoutes::Hear(const MeshHeard& advert)
 }
 
 void
-MeshRoutes::Learn(MeshId destination, MeshId neighbour, double cost)
+MeshRoutes::Learn(MeshId destination, const MeshMessage& message)
 {
-    if (const auto route = m_routes.find(destination); route != m_routes.end())
+    if (const auto found = m_routes.find(destination); found != m_routes.end())
     {
-        route->second.candidates[neighbour] = {cost, m_radio.NowS()};
+        Route& route = found->second;
+        const uint8_t sequence = message.sequence != 0 ? message.sequence : route.newest;
+        if (GetLead(sequence, route.newest) > 0)
+        {
+            route.Renew(sequence, m_radio.NowS());
+        }
+        route.Note(message.from, {sequence, message.cost}, m_radio.NowS());
     }
 }
 
@@ -137,7 +191,7 @@ MeshRoutes::Choose(MeshId destination)
 {
     if (destination == m_radio.id)
     {
-        return {destination, 0};
+        return {destination, 0, m_sequence};
     }
     const double nowS = m_radio.NowS();
     const auto found = m_routes.find(destination);
@@ -146,7 +200,7 @@ MeshRoutes::Choose(MeshId destination)
         return {destination, m_links.Plan(destination).routeCost};
     }
     Route& route = found->second;
-    route.candidates[destination] = {0, nowS};
+    route.Note(destination, {route.newest, 0}, nowS);
 
     struct Option
     {
@@ -156,6 +210,7 @@ MeshRoutes::Choose(MeshId destination)
     };
 
     std::array<Option, 2> best{}; // among distant neighbours, and among teammates
+    double barredRank = INFINITY; // of the best distant neighbour that might make a loop
     for (auto each = route.candidates.begin(); each != route.candidates.end();)
     {
         const auto [neighbour, candidate] = *each;
@@ -170,18 +225,32 @@ MeshRoutes::Choose(MeshId destination)
         const double linkCost = m_links.Plan(neighbour).routeCost;
         const double rank =
             candidate.cost +
-            linkCost * (route.next == neighbour ? HYSTERESIS : 1 + DOUBT_PER_S * ageS);
-        option = rank < option.rank ? Option{{neighbour, candidate.cost + linkCost}, rank, linkCost}
-                                    : option;
+            linkCost * ((route.next == neighbour ? HYSTERESIS : 1) + DOUBT_PER_S * ageS);
+        if (!(candidate.best < route.best))
+        {
+            barredRank = &option == best.data() ? std::min(barredRank, rank) : barredRank;
+        }
+        else if (rank < option.rank)
+        {
+            option = {{neighbour, candidate.cost + linkCost, candidate.best.sequence},
+                      rank,
+                      linkCost};
+        }
     }
     // Teammates' costs differ mostly by chance, and passing blocks round a team gains nothing. The
     // surcharge also lets a team that has lost its way on find that out in a few steps.
     const double surcharge =
         std::max(MATE_SHARE * best[0].linkCost, LEAST_MATE_SHARE * best[1].choice.cost);
     best[1].choice.cost += surcharge;
-    const Choice choice = best[best[1].rank + surcharge < best[0].rank].choice;
+    best[1].rank += surcharge;
+    const auto [choice, rank, linkCost] = best[best[1].rank < best[0].rank];
+    // A newer sequence would bar a better neighbour that lags behind for ever.
+    const uint8_t sequence =
+        std::max<uint8_t>(choice.sequence - (barredRank < rank ? MOST_LAG : 0), 1);
+    const bool held = barredRank < rank && GetLead(sequence, route.best.sequence) < 0;
+    route.best = std::min(route.best, {held ? route.best.sequence : sequence, choice.cost});
     route.next = choice.next;
-    return choice;
+    return {choice.next, choice.cost, route.best.sequence, route.best.cost};
 }
 
 double
@@ -224,7 +293,8 @@ MeshRoutes::Advertise()
     bool news = active && std::isinf(m_toldOwnS);
     if (active)
     {
-        advert.routes.push_back({m_radio.id, ++m_sequence, 0});
+        m_sequence = m_sequence % UINT8_MAX + 1;
+        advert.routes.push_back({m_radio.id, m_sequence, 0});
         m_toldOwnS = nowS;
     }
     for (const auto& [toldS, destination] : byAge)
@@ -242,7 +312,8 @@ MeshRoutes::Advertise()
         news = news || (std::isinf(route.toldCost) && std::isfinite(cost));
         route.toldS = nowS;
         route.toldCost = cost;
-        advert.routes.push_back({destination, route.sequence, cost});
+        advert.routes.push_back(
+            {destination, std::isinf(route.best.cost) ? route.newest : route.best.sequence, cost});
     }
     advert.teamSize = m_links.GetTeamSize();
     const double echoShare =

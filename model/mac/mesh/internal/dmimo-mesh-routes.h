@@ -13,6 +13,10 @@ namespace ns3::dmimo::detail
  *
  * Such a radio puts itself into its adverts, and every relay passes its own cost on. A radio leaves
  * out an advert if a close neighbour has just said the same, so that a team speaks about once.
+ *
+ * Loops are avoided by the feasibility condition of Babel (RFC 8966): a radio sends only to a
+ * neighbour that has told of a route which is newer than its own, or as new and cheaper than its
+ * own has ever been.
  */
 class MeshRoutes
 {
@@ -21,6 +25,8 @@ class MeshRoutes
     {
         MeshId next{MESH_EVERYONE};
         double cost{INFINITY};
+        uint8_t sequence{0};
+        double leastCost{INFINITY}; ///< The lowest that the route has had with this sequence.
     };
 
     MeshRoutes(MeshRadio& radio, MeshLinks& links);
@@ -31,7 +37,7 @@ class MeshRoutes
     void Hear(const MeshHeard& advert);
 
     /// Take a neighbour's cost from an offer or a grant.
-    void Learn(MeshId destination, MeshId neighbour, double cost);
+    void Learn(MeshId destination, const MeshMessage& message);
 
     /// Keep to a neighbour that has taken blocks in place of the chosen one.
     void Prefer(MeshId destination, MeshId neighbour);
@@ -46,17 +52,34 @@ class MeshRoutes
     bool Advertise();
 
   private:
+    /// The best that a radio's route has been. It never gets worse.
+    struct Distance
+    {
+        bool operator<(const Distance& other) const;
+
+        uint8_t sequence{0};
+        double cost{INFINITY};
+    };
+
     struct Candidate
     {
-        double cost;
-        double heardS;
+        double cost{INFINITY};
+        double heardS{0};
+        Distance best{};
     };
 
     struct Route
     {
-        uint8_t sequence{0};
-        double aliveS{-INFINITY}; ///< When the sequence last rose.
-        double toldS{-INFINITY};  ///< When this radio or a close one last advertised it.
+        /// Take a sequence that is newer than any before.
+        void Renew(uint8_t sequence, double nowS);
+
+        /// Take a neighbour's route. @return whether sending to that neighbour can make no loop
+        bool Note(MeshId neighbour, Distance told, double nowS);
+
+        uint8_t newest{0};        ///< The newest sequence that any neighbour has told.
+        double aliveS{-INFINITY}; ///< When that last rose.
+        Distance best{};
+        double toldS{-INFINITY}; ///< When this radio or a close one last advertised it.
         double toldCost{INFINITY};
         MeshId next{MESH_EVERYONE};
         std::map<MeshId, Candidate> candidates{};

@@ -18,6 +18,10 @@ constexpr double BUSY_BURSTS = 5;
 /// A queue yields to a radio ahead of it that is heard this far under the threshold of deferral.
 constexpr double YIELD_DB = 5;
 
+/// Floods hold up unicast, which would bring more of them. A queue that has a route therefore
+/// floods only if nobody has for this many times the radio's patience.
+constexpr double QUIET_PATIENCES = 2;
+
 /// Blocks are given up after this many times the radio's patience without any progress.
 constexpr double GIVE_UP_PATIENCES = 6;
 
@@ -114,7 +118,8 @@ MeshSender::Serve(MeshQueue& queue)
     }
     // A flood takes so much air time that it would hold up other queues, unless it is the last
     // resort.
-    const bool stuck = IsUnheard(queue) && nowS - queue.silentS > patienceS && queue.IsLight();
+    const bool stuck = IsUnheard(queue) && nowS - queue.silentS > patienceS && queue.IsLight() &&
+                       nowS - m_flooder.GetLastS() > QUIET_PATIENCES * patienceS;
     if ((lost || stuck) && Rescue(queue))
     {
         return true;
@@ -152,7 +157,10 @@ MeshSender::Serve(MeshQueue& queue)
     offer.ticks = plan.ticks * std::min(1.0 * count / plan.blocks, MeshReceiver::MOST_BURSTS);
     offer.open = blind || IsUnheard(queue);
     // Only a radio on the far side of the link is to answer an open offer.
-    offer.cost = route.cost - (offer.open ? m_links.Plan(route.next).routeCost / 2 : 0);
+    offer.cost =
+        offer.open ? std::min(route.cost - m_links.Plan(route.next).routeCost / 2, route.leastCost)
+                   : route.cost;
+    offer.sequence = route.sequence;
     offer.destination = queue.destination;
     offer.snrDb = plan.snrDb;
     offer.contest = plan.senders == 1 && queue.granted == 0 && m_radio.IsBulk(offer);
@@ -166,7 +174,10 @@ MeshSender::Serve(MeshQueue& queue)
     m_links.NoteOffer(offer, nowS);
     if (plan.mode == MeshMode::BEAM)
     {
-        m_radio.SendTraining(clock, MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch), 0);
+        m_radio.SendTraining(clock,
+                             m_radio.GetSteps(true),
+                             MeshRadio::GetSequence(m_radio.id, offer.to, offer.batch),
+                             0);
     }
     queue.servedS = nowS;
     queue.asked = route.next;
@@ -230,7 +241,7 @@ MeshSender::Hear(const MeshHeard& heard)
     {
         return;
     }
-    m_routes.Learn(offer.destination, grant.from, grant.cost);
+    m_routes.Learn(offer.destination, grant);
     if (!std::exchange(hop.answered, true))
     {
         if (grant.from != offer.to)
@@ -251,10 +262,9 @@ MeshSender::Hear(const MeshHeard& heard)
         queue->movedS = m_radio.NowS();
         queue->floodWaitS = 0;
     }
-    uint32_t dataTick = tick + m_radio.GetSteps(grant.echoed);
     if (numbers.empty())
     {
-        Finish(dataTick, grant.ticks * OfdmFormat::SYMBOL_S);
+        Finish(tick + m_radio.GetSteps(grant.echoed), grant.ticks * OfdmFormat::SYMBOL_S);
         return;
     }
 
@@ -265,14 +275,15 @@ MeshSender::Hear(const MeshHeard& heard)
         blocks.push_back(queue->blocks[number - queue->first].bytes);
     }
     queue->granted = std::max(queue->granted, numbers.back() + 1);
+    queue->count = offer.count;
     const uint32_t sequence = MeshRadio::GetSequence(m_radio.id, grant.from, offer.batch);
     const auto getTime = [&](uint32_t mcs) {
         return Seconds(m_radio.frames->GetData(mcs, blocks.size()).GetDurationS());
     };
-    if (offer.echoed)
+    const MeshRadio::Round round = m_radio.GetRound(offer, grant, tick);
+    if (round.share)
     {
-        m_radio.SendData(clock, dataTick, sequence, offer.mcs, blocks, {});
-        dataTick += m_radio.GetDataStep(offer.mcs, blocks.size());
+        m_radio.SendData(clock, *round.share, sequence, offer.mcs, blocks, {});
         hop.sharing += getTime(offer.mcs);
     }
     if (!grant.feedback.empty())
@@ -282,10 +293,15 @@ MeshSender::Hear(const MeshHeard& heard)
                                  offer.members.size() + 1,
                                  m_radio.frames->control.GetSubcarriers());
     }
-    m_radio.SendData(clock, dataTick, sequence, grant.mcs, blocks, {offer.echoed, weights});
+    m_radio.SendData(clock, round.data, sequence, grant.mcs, blocks, {offer.echoed, weights});
+    if (round.training)
+    {
+        m_radio.SendTraining(clock, *round.training, sequence, 0);
+        ++hop.retrainings;
+    }
     hop.data += getTime(grant.mcs);
     hop.sentBlocks += blocks.size();
-    grantTick = dataTick + m_radio.GetDataStep(grant.mcs, blocks.size());
+    grantTick = round.next;
     Await(grantTick);
 }
 

@@ -39,8 +39,8 @@ OfdmBurst::OfdmBurst(const OfdmTxRequest& request)
                 GetStreamPower(stream)};
         if (bytes)
         {
-            const Ptr<Packet> joined = bytes->Copy();
-            joined->AddAtEnd(stream.frame);
+            Ptr<Packet> joined = bytes->Copy();
+            Append(joined, stream.frame);
             bytes = joined;
         }
         else

@@ -126,9 +126,10 @@ MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint3
             means[2 * i + 1] += snapshots[k].noise[i] / number;
         }
     }
-    const Ptr<Packet> soft = block.Copy();
-    soft->AddAtEnd(Create<Packet>(reinterpret_cast<const uint8_t*>(means.data()),
-                                  means.size() * sizeof(float)));
+    Ptr<Packet> soft = block.Copy();
+    Append(soft,
+           Create<Packet>(reinterpret_cast<const uint8_t*>(means.data()),
+                          means.size() * sizeof(float)));
     // Not AddPaddingAtEnd(), which ns-3's metadata do not record, and so cut in the wrong place.
     soft->AddAtEnd(Create<Packet>(std::max(bytes, soft->GetSize()) - soft->GetSize()));
     return soft;
