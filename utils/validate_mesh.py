@@ -97,7 +97,7 @@ def check_densities(build: Path, times: tuple[str, ...]) -> Iterator[Row]:
             f"side {side_m} m, {mode}", take(runs[mode], "connected"), low, high)
 
 
-def check_floods(build: Path) -> Iterator[Row]:
+def check_mesh_floods(build: Path) -> Iterator[Row]:
     def get_reach(*flags: str) -> dict[str, list[float]]:
         return {mode: take(run(build, "--flows=0", "--fading=true", "--packets=1", *flags,
                                f"--cooperate={mode}"), "reached") for mode in ("none", "beam")}
@@ -125,4 +125,3 @@ def check_mesh_field(build: Path) -> Iterator[Row]:
     runs = run(build, *field, "--flows=0", "--lightFlows=4", "--failing=0.2", "--duration=5s")
     yield Result("Longest pause of any flow in s").within(
         "after a fifth of the relays die", take(runs, "longestGapS"), None, 2)
-    yield from check_floods(build)

@@ -203,21 +203,20 @@ MeshLinks::Rate(const Link& link, MeshMode mode, uint32_t senders, uint32_t queu
         shareTicks =
             std::max(frames.GetBlockTicks(plan.shareMcs), frames.ExpectBlockTicks(weakestDb));
     }
-    plan.blocks = std::clamp<double>(m_radio.GetBurstTicks(mode) / std::max(dataTicks, shareTicks),
-                                     1,
-                                     queued);
+    // A team's longer bursts would take more than its share of the air from other flows.
+    const bool shared = nowS - m_bulkOffers.mixedS < LESSON_S;
+    const double burstTicks = m_radio.GetBurstTicks(shared ? MeshMode::SINGLE : mode);
+    plan.blocks = std::clamp<double>(burstTicks / std::max(dataTicks, shareTicks), 1, queued);
     plan.ticks = m_radio.GetOverheadTicks(mode) + plan.blocks * (dataTicks + shareTicks);
     // Control frames have no beam, and are not combined.
     const double lackDb = std::max(frames.controlDb + CONTROL_MARGIN_DB - pooledDb, 0.0);
-    const double weight =
-        FromDb((nowS - m_bulkOffers.mixedS < LESSON_S ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) *
-               sendersDb) *
-        (1 + lackDb * lackDb / 24) * (scattered ? SCATTERED_WEIGHT : 1);
+    const double weight = FromDb((shared ? FOOTPRINT_SHARED : FOOTPRINT_ALONE) * sendersDb) *
+                          (1 + lackDb * lackDb / 24) * (scattered ? SCATTERED_WEIGHT : 1);
     plan.cost = weight * plan.ticks / plan.blocks;
     const double idleTicks =
         frames.ExpectBlockTicks(plan.snrDb + std::min(bonusDb + USUAL_LOSS_DB, 0.0));
     const double idleBlocks =
-        std::min<double>(m_radio.GetBurstTicks(mode) / std::max(idleTicks, shareTicks), queued);
+        std::min<double>(burstTicks / std::max(idleTicks, shareTicks), queued);
     plan.routeCost = weight * (idleTicks + shareTicks +
                                m_radio.GetOverheadTicks(mode) / std::max(idleBlocks, 1.0));
     return plan;
