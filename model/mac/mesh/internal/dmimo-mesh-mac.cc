@@ -129,8 +129,7 @@ MeshMac::GetTypeId()
                 "A queue of 32 frames drops a few once they have waited this long, and all "
                 "that have waited thrice as long. "
                 "A destination waits this long for a missing block, or longer after many hops. "
-                "It is at least 100 "
-                "control frames with their turnarounds",
+                "It is at least 100 control frames with their turnarounds",
                 TimeValue(MilliSeconds(500)),
                 MakeTimeAccessor(&MeshMac::m_maxDelay),
                 MakeTimeChecker(MilliSeconds(10), Seconds(1000)))

@@ -141,7 +141,10 @@ MeshRoutes::Hear(const MeshHeard& advert)
         const int lead = GetLead(sequence, route.newest);
         if (lead > 0 || (dead && (lead < -RESTART_LAG || std::isinf(route.aliveS))))
         {
-            route = dead ? Route() : std::move(route);
+            if (dead)
+            {
+                route = {};
+            }
             route.Renew(sequence, nowS);
         }
         const bool feasible = route.Note(message.from, {sequence, cost}, nowS);
