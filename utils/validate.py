@@ -18,7 +18,7 @@ from validate_cascade import check_cascade, check_waveform
 from validate_channels import check_channels
 from validate_dbs import check_dbs
 from validate_field import check_field
-from validate_mesh import check_mesh, check_mesh_field, check_mesh_tcp
+from validate_mesh import check_mesh, check_mesh_field
 from validate_steering import check_beamform, check_relay
 from validate_sweep import check_sweep
 from validate_two_senders import check_two_senders
@@ -43,8 +43,8 @@ CHECKS: dict[str, Check] = {
     "cascade": check_cascade, "beamform": check_beamform, "relay": check_relay, "dbs": check_dbs,
     "zero-feedback": check_zero_feedback, "waveform": check_waveform,
     "two-senders": check_two_senders, "channels": check_channels, "sweep": check_sweep,
-    "field": check_field, "mesh": check_mesh, "mesh-tcp": check_mesh_tcp,
-    "mesh-field": check_mesh_field, "bridge": check_bridge}
+    "field": check_field, "mesh": check_mesh, "mesh-field": check_mesh_field,
+    "bridge": check_bridge}
 
 
 def run_part(build: Path, check: Check, expected: Part | None) -> Part:

@@ -55,14 +55,10 @@ def check_chain(build: Path) -> Iterator[Row]:
     for snr_db, mode, least in ((-10, "pool", 1.5), (-10, "beam", 4), (10, "beam", 0.9)):
         yield compare(f"{snr_db} dB, {mode} over none",
                       udp[snr_db, mode], udp[snr_db, "none"], least)
-
-
-def check_mesh_tcp(build: Path) -> Iterator[Row]:
     for snr_db in (-10, -15):
-        udp = run(build, f"--snrDb={snr_db}", "--warmUp=3s")
         # CUBIC leaves slow start early, and then takes this long to fill the chain.
-        tcp = run(build, f"--snrDb={snr_db}", "--transport=tcp", "--warmUp=14s", "--duration=8s")
-        yield compare(f"{snr_db} dB, TCP over UDP", get_mbps(tcp), get_mbps(udp), 0.7)
+        tcp = run(build, f"--snrDb={snr_db}", "--transport=tcp", "--warmUp=14s", "--duration=10s")
+        yield compare(f"{snr_db} dB, TCP over UDP", get_mbps(tcp), udp[snr_db, "beam"], 0.7)
 
 
 def check_motion(build: Path, name: str, still: list[float], *flags: str) -> Iterator[Row]:

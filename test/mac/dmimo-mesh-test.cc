@@ -273,25 +273,16 @@ DMIMO_TEST(BlocksDoNotCircleWhenTheOnlyWayOnBreaks)
     EXPECT_BETWEEN(mesh.Count(MeshMode::SINGLE), 30, 3 * 31);
 }
 
-/// A window of 180 frames waits for about twice MaxDelay on this link.
-DMIMO_TEST(AQueueDropsOneFrameIfItStaysLongAndNoneIfItDrains)
+/// The link needs about a second for the burst, which is twice MaxDelay.
+DMIMO_TEST(ASlowQueueDropsOneFrameAndNotABurst)
 {
-    for (const double busyS : {1.0, 4.0})
-    {
-        Mesh mesh;
-        mesh.Install({{0, 0, 0}, {GetDistanceM(-3), 0, 0}});
-        mesh.ends[0].Send(1.5, mesh.GetAddress(1), 0, 180, 1500);
-        mesh.ends[1].device->GetMac()->TraceConnectWithoutContext(
-            "Arrival",
-            Callback<void, Ptr<const Packet>, uint32_t>([&](Ptr<const Packet>, uint32_t) {
-                if (Simulator::Now() < Seconds(1.5 + busyS))
-                {
-                    mesh.ends[0].Send(0, mesh.GetAddress(1), 0, 1, 1500);
-                }
-            }));
-        Mesh::Run(8);
-        EXPECT_EQUAL(mesh.ends[0].drops[DropReason::QUEUE_FULL], busyS > 3 ? 1 : 0);
-    }
+    Mesh mesh;
+    mesh.Install({{0, 0, 0}, {GetDistanceM(-3), 0, 0}});
+    mesh.ends[0].Send(1.5, mesh.GetAddress(1), 0, 300, 1500);
+    mesh.Saturate(1, 1);
+    Mesh::Run(5);
+    EXPECT_EQUAL(mesh.ends[0].drops[DropReason::QUEUE_FULL], 1);
+    EXPECT_EQUAL(mesh.ends[1].received.size(), 399);
 }
 
 DMIMO_TEST(FloodsReachEveryoneOnceAndCrossGapsOnlyTogether)

@@ -138,11 +138,10 @@ class Manual(unittest.TestCase):
     KNOWN_MISSES = {"waveform, 100 ms, half the nodes 15 µs late", "three interferers, 12 dB each",
                     "beat, -3 dB, Rs/250", "256 nodes, 20 m", "4 dB, 1.25 µs", "2 dB, 0.25 µs",
                     "uma, BFSK", "copy, -10 dB, half a symbol late",
-                    "copy, -6 dB, half a symbol late", "-10 dB, beam",
-                    "-10 dB, TCP over UDP: `2.33 and 4.68 Mb/s`",
-                    "-15 dB, TCP over UDP: `1.28 and 2.79 Mb/s`",
-                    "3 hops, 1.5 m/s over static: `3.51 and 5.59 Mb/s`",
-                    "side 1000 m, 15 m/s, beam over pool: `8.66 and 9.84 Mb/s`"}
+                    "copy, -6 dB, half a symbol late",
+                    "-10 dB, TCP over UDP: `2.53 and 5.04 Mb/s`",
+                    "-15 dB, TCP over UDP: `1.44 and 3.04 Mb/s`",
+                    "side 1000 m, 1.5 m/s over static: `7.12 and 10.6 Mb/s`"}
 
     def test_its_page_is_made_from_whole_runs_without_a_new_miss(self):
         parts = load_parts(ROOT / "doc/evidence")

@@ -126,8 +126,7 @@ MeshMac::GetTypeId()
                           MakeUintegerChecker<uint32_t>(1, 100000))
             .AddAttribute(
                 "MaxDelay",
-                "A queue that stays at 32 frames or more drops a few that have waited this long, "
-                "and all "
+                "A queue of 32 frames drops a few once they have waited this long, and all "
                 "that have waited thrice as long. "
                 "A destination waits this long for a missing block, or longer after many hops. "
                 "It is at least 100 control frames with their turnarounds",

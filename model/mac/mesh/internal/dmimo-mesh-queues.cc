@@ -18,9 +18,8 @@ constexpr uint32_t LIGHT_BLOCKS = 16;
 /// A queue keeps this many frames however long they wait, so that a slow route is kept busy.
 constexpr size_t LEAST_FRAMES = 32;
 
-// One lost frame slows TCP down, but a burst of them makes it time out. TCP also sends in bursts
-// that drain by themselves. For some time after a drop, or after the queue was short, frames may
-// therefore wait longer. Both are multiples of the radio's patience.
+// One lost frame slows TCP down, but a burst of them makes it time out. For some time after a drop,
+// frames may therefore wait longer. Both are multiples of the radio's patience.
 constexpr double CALM_PATIENCES = 6;
 constexpr double OLDEST_PATIENCES = 3;
 
@@ -44,13 +43,12 @@ MeshQueue::AddFrame(Ptr<const Packet> frame)
 {
     const double nowS = m_radio.NowS();
     const double patienceS = m_radio.GetPatienceS();
-    m_calmS = m_frames.size() < LEAST_FRAMES ? nowS : m_calmS;
     std::vector<Ptr<const Packet>> lost;
     while (m_frames.size() >= LEAST_FRAMES &&
            nowS - m_frames.front().sinceS >
-               (nowS - m_calmS < CALM_PATIENCES * patienceS ? OLDEST_PATIENCES : 1) * patienceS)
+               (nowS - m_droppedS < CALM_PATIENCES * patienceS ? OLDEST_PATIENCES : 1) * patienceS)
     {
-        m_calmS = nowS;
+        m_droppedS = nowS;
         lost.push_back(PopFrame());
     }
     if (m_frames.size() < m_radio.settings.queueFrames)

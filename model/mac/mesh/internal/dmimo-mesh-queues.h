@@ -74,7 +74,7 @@ class MeshQueue
     MeshRadio& m_radio;
     std::deque<Item> m_frames;
     size_t m_frameBytes{0};
-    double m_calmS{0}; ///< When the queue was last short, or dropped a frame for its age.
+    double m_droppedS{-INFINITY}; ///< When a frame was last dropped for its age.
     ChunkCutter m_cutter;
     bool m_closed{false}; ///< Whether the cutter may not begin a frame.
     const uint16_t m_stream;
