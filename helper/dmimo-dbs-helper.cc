@@ -23,6 +23,27 @@ constexpr double DUPLEX_HZ = 45e6;
 /// Random sequences leak into each other by the nodes over the length.
 constexpr uint32_t RANDOM_LENGTH_PER_NODE = 4;
 
+Ptr<DbsMac>
+ConfigureRadio(const DbsHelper::Devices& devices,
+               Ptr<NetDevice> device,
+               const char* role,
+               uint32_t index)
+{
+    const Ptr<DbsMac> mac = GetMac<DbsMac>(device);
+    mac->SetAttribute("Role", StringValue(role));
+    mac->SetAttribute("Index", UintegerValue(index));
+    mac->SetAttribute("Nodes", UintegerValue(devices.nodes.GetN()));
+    if (mac->q2Squared == 0)
+    {
+        const auto getNoise = [](Ptr<NetDevice> each) {
+            return GetTrackedNoise(*each->GetNode()->GetObject<Oscillator>(), "Q2Squared");
+        };
+        mac->SetAttribute("Q2Squared",
+                          DoubleValue(getNoise(devices.nodes.Get(0)) + getNoise(device)));
+    }
+    return mac;
+}
+
 } // namespace
 
 DbsHelper::DbsHelper()
@@ -50,53 +71,52 @@ DbsHelper::AddBands(Phy& phy) const
 DbsHelper::Devices
 DbsHelper::Install(const NetDeviceContainer& localLink, const NodeContainer& users) const
 {
-    NS_ABORT_MSG_IF(localLink.GetN() == 0 || localLink.GetN() > 1024 || users.GetN() == 0 ||
-                        users.GetN() > 64,
-                    "A base station has 1 to 1,024 nodes and 1 to 64 users");
+    NS_ABORT_MSG_IF(localLink.GetN() == 0 || localLink.GetN() > 1024,
+                    "A base station has 1 to 1,024 nodes");
     NodeContainer nodes;
     for (auto device = localLink.Begin(); device != localLink.End(); ++device)
     {
         nodes.Add((*device)->GetNode());
     }
-    Devices devices{DeviceHelper::Install(nodes), DeviceHelper::Install(users)};
-    const NetDeviceContainer all(devices.nodes, devices.users);
+    Devices devices{DeviceHelper::Install(nodes), {}};
     LocalLink::Install(devices.nodes, localLink);
-    for (uint32_t i = 0; i < all.GetN(); ++i)
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
     {
-        const Ptr<DbsMac> mac = GetMac<DbsMac>(all.Get(i));
-        const bool user = i >= nodes.GetN();
-        mac->SetAttribute("Role", StringValue(user ? "user" : i == 0 ? "gateway" : "node"));
-        mac->SetAttribute("Index", UintegerValue(user ? i - nodes.GetN() : i));
-        mac->SetAttribute("Nodes", UintegerValue(nodes.GetN()));
-        mac->SetAttribute("Users", UintegerValue(users.GetN()));
-        UintegerValue length;
-        StringValue training;
-        mac->GetAttribute("TrainingLength", length);
-        mac->GetAttribute("Training", training);
-        if (length.Get() == 0)
+        const Ptr<DbsMac> mac =
+            ConfigureRadio(devices, devices.nodes.Get(i), i == 0 ? "gateway" : "node", i);
+        if (mac->trainingLength == 0)
         {
-            const uint32_t each = training.Get() == "random" ? RANDOM_LENGTH_PER_NODE : 1;
-            mac->SetAttribute("TrainingLength",
-                              UintegerValue(training.Get() == "none" ? 1 : each * nodes.GetN()));
-        }
-        if (user)
-        {
-            continue;
-        }
-        if (GetNumber(*mac, "Q2Squared") == 0)
-        {
+            const uint32_t each = mac->training == DbsMac::RANDOM ? RANDOM_LENGTH_PER_NODE : 1;
             mac->SetAttribute(
-                "Q2Squared",
-                DoubleValue(GetTrackedNoise(*nodes.Get(0)->GetObject<Oscillator>(), "Q2Squared") +
-                            GetTrackedNoise(*nodes.Get(i)->GetObject<Oscillator>(), "Q2Squared")));
+                "TrainingLength",
+                UintegerValue(mac->training == DbsMac::NONE ? 1 : each * nodes.GetN()));
         }
     }
+    AddUsers(devices, users);
     return devices;
+}
+
+NetDeviceContainer
+DbsHelper::AddUsers(Devices& devices, const NodeContainer& users) const
+{
+    NS_ABORT_MSG_IF(devices.nodes.GetN() == 0, "AddUsers() needs the result of Install()");
+    NS_ABORT_MSG_IF(devices.users.GetN() + users.GetN() > UINT16_MAX,
+                    "A base station can number 65,535 users");
+    NetDeviceContainer added = DeviceHelper::Install(users);
+    for (auto device = added.Begin(); device != added.End(); ++device)
+    {
+        // For GetFrameTime() only: a user takes the training's length from the maps.
+        ConfigureRadio(devices, *device, "user", devices.users.GetN())->trainingLength =
+            GetMac<DbsMac>(devices.nodes.Get(0))->trainingLength;
+        devices.users.Add(*device);
+    }
+    return added;
 }
 
 bool
 DbsHelper::SetSnr(const Devices& devices, double snrDb)
 {
+    NS_ABORT_MSG_IF(devices.users.GetN() == 0, "SetSnr() needs a user");
     bool possible = true;
     for (const bool up : {false, true})
     {
@@ -114,8 +134,8 @@ DbsHelper::SetSnr(const Devices& devices, double snrDb)
 std::optional<Time>
 DbsHelper::GetFrameTime(Ptr<NetDevice> device)
 {
-    const std::optional<DbsMac::Layout> layout = GetMac<DbsMac>(device)->MakeLayout();
-    return layout ? std::optional(Seconds(layout->frameS)) : std::nullopt;
+    const std::optional<double> frameS = GetMac<DbsMac>(device)->GetUsualFrameS();
+    return frameS ? std::optional(Seconds(*frameS)) : std::nullopt;
 }
 
 } // namespace ns3::dmimo

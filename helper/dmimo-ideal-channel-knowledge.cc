@@ -2,11 +2,11 @@
 
 #include "dmimo-ideal-channel-knowledge.h"
 
-#include "ns3/dmimo-dbs-mac.h"
-#include "ns3/dmimo-dbs-precoder.h"
+#include "ns3/dmimo-dbs-node.h"
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-ofdm-air.h"
-#include "ns3/dmimo-wideband-training.h"
+
+#include "ns3/node.h"
 
 namespace ns3::dmimo
 {
@@ -16,73 +16,57 @@ using namespace detail;
 namespace
 {
 
-/// Phase-only weights from the true channel, as a frame that is about to be sent will meet it.
-class IdealPrecoder : public DbsPrecoder
+/// A radio of the base station or a user. Plain pointers keep no node alive.
+struct KnownRadio
 {
-  public:
-    /// What all nodes of a base station share. Plain pointers keep no node alive.
-    struct Shared
-    {
-        std::vector<const SimulatedPort*> users;
-        std::optional<uint32_t> frame;
-        Instant aim; ///< All nodes aim at the moment at which the first one's frame arrives.
-    };
+    const DbsMac* mac;
+    SimulatedPort* port;
+};
 
-    IdealPrecoder(std::shared_ptr<Shared> shared, SimulatedPort& port, double carrierHz)
-        : m_shared(std::move(shared)),
-          m_port(port),
-          m_carrierHz(carrierHz)
+/// @return each node's true channel to a user, in the middle of the data burst of a plan
+NodeGains
+ProbeChannel(const std::vector<KnownRadio>& nodes, const SimulatedPort& user, const DbsPlan& plan)
+{
+    NodeGains gains;
+    std::optional<Instant>
+        aim; // all nodes aim at the moment at which the first one's frame arrives
+    for (const auto& [mac, port] : nodes)
     {
-    }
-
-    void Learn(const DbsPlan& /* plan */, const std::vector<Sample>& /* sequence */) override
-    {
-    }
-
-    void Reset() override
-    {
-    }
-
-    std::vector<Sample> GetWeights(const DbsPlan& plan, const OfdmTxRequest& request) override
-    {
+        std::vector<Sample>& link = gains.emplace_back(mac->layout->settings.subcarriers);
+        const std::optional<OfdmTxRequest> request = mac->node->Foresee(plan);
+        if (!request)
+        {
+            continue;
+        }
         const auto emission = Create<Emission>();
-        emission->ofdm = std::make_shared<OfdmSignal>(OfdmSignal{request.format.GetGrid()});
-        emission->carrierHz = m_carrierHz;
-        emission->slot = {m_carrierHz, request.format.GetGrid()->settings.GetWidthHz()};
-        emission->plannedS = request.format.GetDurationS();
+        emission->ofdm = std::make_shared<OfdmSignal>(OfdmSignal{request->format.GetGrid()});
+        emission->carrierHz = mac->GetPhy()->GetCarrierHz(0);
+        emission->slot = {emission->carrierHz, mac->layout->settings.GetWidthHz()};
+        emission->plannedS = request->format.GetDurationS();
         emission->knotS = emission->plannedS / 2;
-        emission->weight = std::polar(1.0, request.phaseRad);
-        emission->correctionHz = request.correctionHz;
-        const SimulatedPort& user = *m_shared->users[plan.frame % m_shared->users.size()];
-        const std::vector<Arrival> arrivals = m_port.Probe(emission, request.start, user);
+        emission->weight = std::polar(1.0, request->phaseRad);
+        emission->correctionHz = request->correctionHz;
+        const std::vector<Arrival> arrivals = port->Probe(emission, request->start, user);
         if (arrivals.empty())
         {
-            return {}; // no path leads to the user, so any weights do
+            continue;
         }
         const auto [first, last] =
             std::minmax_element(arrivals.begin(), arrivals.end(), [](const auto& a, const auto& b) {
                 return a.start < b.start;
             });
         OfdmAir air(arrivals,
-                    m_carrierHz,
+                    emission->carrierHz,
                     std::nullopt,
                     first->start,
                     last->start,
-                    m_port.GetNoiseW(1));
-        if (m_shared->frame != plan.frame)
-        {
-            m_shared->frame = plan.frame;
-            m_shared->aim = air.GetStart();
-        }
-        air.SetStart(m_shared->aim);
-        return ToPhaseWeights(air.GetLink(air.GetSenders().front(), emission->knotS, 1));
+                    user.GetNoiseW(1));
+        aim = aim.value_or(air.GetStart());
+        air.SetStart(*aim);
+        link = air.GetLink(air.GetSenders().front(), emission->knotS, 1);
     }
-
-  private:
-    std::shared_ptr<Shared> m_shared;
-    SimulatedPort& m_port;
-    double m_carrierHz;
-};
+    return gains;
+}
 
 } // namespace
 
@@ -90,18 +74,25 @@ void
 IdealChannelKnowledge::Install(const DbsHelper::Devices& devices)
 {
     NS_ABORT_MSG_IF(devices.users.GetN() == 0, "IdealChannelKnowledge needs the users' devices");
-    const auto shared = std::make_shared<IdealPrecoder::Shared>();
+    std::vector<KnownRadio> nodes;
+    std::map<Mac48Address, const SimulatedPort*> users;
     for (auto user = devices.users.Begin(); user != devices.users.End(); ++user)
     {
-        shared->users.push_back(&GetPort(*user, "IdealChannelKnowledge"));
+        users[Mac48Address::ConvertFrom((*user)->GetAddress())] =
+            &GetPort(*user, "IdealChannelKnowledge");
     }
     for (auto node = devices.nodes.Begin(); node != devices.nodes.End(); ++node)
     {
-        const Ptr<DbsMac> mac = GetMac<DbsMac>(*node);
-        mac->SetPrecoder(std::make_unique<IdealPrecoder>(shared,
-                                                         GetPort(*node, "IdealChannelKnowledge"),
-                                                         mac->GetPhy()->GetCarrierHz(0)));
+        nodes.push_back(
+            {PeekPointer(GetMac<DbsMac>(*node)), &GetPort(*node, "IdealChannelKnowledge")});
     }
+    GetMac<DbsMac>(devices.nodes.Get(0))->oracle = [nodes, users](Mac48Address user,
+                                                                  const DbsPlan& plan) {
+        const auto found = users.find(user);
+        NS_ABORT_MSG_IF(found == users.end(),
+                        "IdealChannelKnowledge was installed without the user " << user);
+        return ProbeChannel(nodes, *found->second, plan);
+    };
 }
 
 } // namespace ns3::dmimo

@@ -25,7 +25,7 @@ struct Point
 {
     dmimo::RunningMean goodputBps;
     dmimo::DbsStats stats;
-    double frameS{0};
+    dmimo::RunningMean frameS;
 };
 
 void
@@ -36,17 +36,15 @@ RunTrial(const DbsScenario& scenario,
          Point& point)
 {
     dmimo::DbsHelper helper;
-    UdpFlow flow;
-    const DbsScenario::Span span = scenario.Run(scenario.Install(helper, common, stream),
-                                                duration,
-                                                point.stats,
-                                                flow,
-                                                [](double) {});
+
+    const DbsScenario::Span span =
+        scenario.Run(scenario.Install(helper, common, stream), duration, point.stats, [](double) {
+        });
     if (span.GetSeconds() > 0)
     {
         point.goodputBps.Add(span.GetBits() / span.GetSeconds());
     }
-    point.frameS = span.frameS;
+    point.frameS.Add(span.frameS);
 }
 
 } // namespace
@@ -72,16 +70,12 @@ main(int argc, char* argv[])
     StudyFlags common(flags, "dbs-doppler");
     common.AddDiameter(2, 2);
     common.Parse(argc, argv);
-    if (common.pcap || common.airPcap)
-    {
-        dmimo::Flags::Refuse(common.pcap ? "pcap" : "airPcap",
-                             "only false here; the example dbs has captures");
-    }
+    DbsScenario::RefuseCaptures(common);
     if (common.file)
     {
         dmimo::Flags::Refuse("channelFile", "no file here, since a file fixes the Doppler");
     }
-    DbsScenario::Reserve(flags, common);
+    scenario.Reserve(flags, common);
 
     dmimo::Results results(common.out, flags);
     results.AddTable("doppler",
@@ -107,7 +101,7 @@ main(int argc, char* argv[])
         dmimo::Series losses = goodputs;
         dmimo::Series theory{"", dmimo::Series::DASHES, way};
         std::vector<double> summary;
-        double frameS = 0;
+        dmimo::RunningMean meanFrameS;
         for (const double dopplerHz : DOPPLERS_HZ)
         {
             scenario.dopplerHz = dopplerHz;
@@ -119,7 +113,8 @@ main(int argc, char* argv[])
                 progress.Update(++step / (UPLINKS.size() * DOPPLERS_HZ.size() * common.trials));
             }
             const double bps = point.goodputBps.GetMean();
-            frameS = point.frameS;
+            const double frameS = point.frameS.GetMean();
+            meanFrameS.Add(frameS);
             results.AddRow("doppler",
                            {1.0 * way,
                             dopplerHz,
@@ -133,16 +128,14 @@ main(int argc, char* argv[])
                  point.goodputBps.GetCount() > 1 ? 2e-6 * point.goodputBps.GetStandardError() : 0});
             losses.points.push_back({dopplerHz, point.stats.GetLossDb()});
             summary.push_back(bps);
-        }
-        // The training lies at a frame's end, so in the middle of the frame after the next it
-        // is 1.5 frames old.
-        for (double hz = DOPPLERS_HZ.front(); hz <= DOPPLERS_HZ.back(); hz *= 1.05)
-        {
+            // The training lies at a frame's end, so in the middle of the frame after the next it
+            // is 1.5 frames old.
             const double coherent = (n - 1) * M_PI / 4;
-            const double kept = j0(2 * M_PI * hz * 1.5 * frameS);
+            const double kept = j0(2 * M_PI * dopplerHz * 1.5 * frameS);
             theory.points.push_back(
-                {hz, 10 * std::log10((1 + coherent) / (1 + coherent * kept * kept))});
+                {dopplerHz, 10 * std::log10((1 + coherent) / (1 + coherent * kept * kept))});
         }
+        const double frameS = meanFrameS.GetMean();
         goodputs.title = ""; // the other panel has the legend
         goodput.series.push_back(goodputs);
         goodputs.style = dmimo::Series::LINE;

@@ -5,15 +5,17 @@
 
 // What the examples of the distributed base station have in common.
 
+#include "dmimo-dbs-traffic.h"
 #include "dmimo-study.h"
-#include "dmimo-udp-flow.h"
 
 #include "ns3/dmimo-module.h"
 
 #include "ns3/csma-module.h"
 #include "ns3/mobility-module.h"
 
-/// Nodes within a few metres, on a gigabit Ethernet, send saturating UDP to a user 1 km away.
+#include <set>
+
+/// Nodes within a few metres, on a gigabit Ethernet, carry saturating traffic for users 1 km away.
 struct DbsScenario
 {
     uint32_t nodes{10};
@@ -25,11 +27,39 @@ struct DbsScenario
     uint32_t subcarriers{1200};
     ns3::Time lateness; ///< of every other node
 
-    static constexpr uint32_t PACKET_BYTES = 1472;
+    uint32_t users{1};
+    uint32_t activeUsers{1};    ///< the first so many have traffic
+    uint32_t protectedUsers{0}; ///< so many more ask for a null
+    uint32_t streams{8};
+    double weakerDb{0}; ///< the last user's SNR is lower by this
+    std::string transport{"udp"};
+    std::string direction{"down"};
+    ns3::Time gatewayOff; ///< after the beginning; 0 is never
+    double distanceM{0};  ///< 0 is the channel's own
+    double drift{1};      ///< multiplies a TCXO's noise
+
+    void AddSubcarriers(ns3::dmimo::Flags& flags)
+    {
+        flags.AddCount("subcarriers", "At 15 kHz each; a multiple of 6", subcarriers, 36, 2400);
+    }
+
+    /// Refuse captures in an example that runs many simulations.
+    static void RefuseCaptures(const StudyFlags& common)
+    {
+        if (common.pcap || common.airPcap)
+        {
+            ns3::dmimo::Flags::Refuse(common.pcap ? "pcap" : "airPcap",
+                                      "only false here; the example dbs has captures");
+        }
+    }
 
     /// Refuse the attributes that these examples set themselves, or do not use.
-    static void Reserve(const ns3::dmimo::Flags& flags, const StudyFlags& common)
+    void Reserve(const ns3::dmimo::Flags& flags, const StudyFlags& common) const
     {
+        if (subcarriers % 6 != 0)
+        {
+            ns3::dmimo::Flags::Refuse("subcarriers", "a multiple of 6");
+        }
         ReserveAll(flags,
                    {"Phy::Mode",
                     "BfskMode::",
@@ -47,6 +77,8 @@ struct DbsScenario
                     "DbsMac::Index",
                     "DbsMac::Nodes",
                     "DbsMac::Users",
+                    "DbsMac::Streams",
+                    "DbsMac::Protected",
                     "DbsMac::Training",
                     "DbsMac::TimingOffset"});
         if (flags.IsGiven("ns3::dmimo::DbsMac::Uplink")) // which begins other names too
@@ -58,6 +90,13 @@ struct DbsScenario
             ns3::dmimo::Flags::Refuse("record", "only false here: OFDM is not recorded");
         }
         flags.SetDefault("ns3::dmimo::Phy::CarrierHz", ns3::DoubleValue(800e6));
+        if (transport == "tcp") // ns-3's own values would limit TCP by its window
+        {
+            flags.SetDefault("ns3::TcpSocket::SegmentSize",
+                             ns3::UintegerValue(DbsTraffic::TCP_BYTES));
+            flags.SetDefault("ns3::TcpSocket::SndBufSize", ns3::UintegerValue(1 << 22));
+            flags.SetDefault("ns3::TcpSocket::RcvBufSize", ns3::UintegerValue(1 << 22));
+        }
     }
 
     ns3::dmimo::DelayProfile GetProfile() const
@@ -79,34 +118,23 @@ struct DbsScenario
         return sites.count(channel) > 0 ? sites.at(channel) : ns3::Vector(1000, 0, 0);
     }
 
-    /// @return advice for a user whose feedback is lost. The MAC is never told this rate.
-    std::string AdviseUplink() const
+    static ns3::Ptr<ns3::dmimo::Mac> GetMac(ns3::Ptr<ns3::NetDevice> device)
     {
-        // The uplink has about 120 subcarriers across the band.
-        const uint32_t spacing = std::max(subcarriers / 120, 1U);
-        const auto rates = ns3::dmimo::theory::FeedbackOutageRates(nodes,
-                                                                   std::pow(10, snrDb / 10),
-                                                                   0.01,
-                                                                   GetProfile(),
-                                                                   subcarriers / spacing,
-                                                                   15e3 * spacing);
-        const double outage = uplink == "single" ? rates.single
-                              : uplink == "best" ? rates.best
-                                                 : rates.combined;
-        // The real code and channel estimates reach this share of the outage rate.
-        const double bits = 0.58 * outage;
-        std::ostringstream text;
-        text.precision(2);
-        text << "The uplink's rate does not adapt. Theory suggests --uplinkBitsPerElement="
-             << std::min(bits, 1.3) << " for this cluster.";
-        return text.str();
+        return ns3::DynamicCast<ns3::dmimo::DmimoNetDevice>(device)->GetMac();
+    }
+
+    static double GetTcxoNoise(const char* name)
+    {
+        ns3::TypeId::AttributeInformation noise;
+        ns3::TypeId::LookupByName("ns3::dmimo::Tcxo").LookupAttributeByName(name, &noise);
+        return ns3::DynamicCast<const ns3::DoubleValue>(noise.initialValue)->Get();
     }
 
     /// Add the flag for the uplink's rate.
     static void AddUplinkRate(ns3::dmimo::Flags& flags)
     {
         flags.AddAttribute("uplinkBitsPerElement",
-                           "The uplink's rate; 0 suits 10 nodes at -5 dB",
+                           "Fixes the uplink's rate; 0 adapts it",
                            "ns3::dmimo::DbsMac::UplinkBitsPerElement");
     }
 
@@ -116,14 +144,19 @@ struct DbsScenario
     {
         using namespace ns3;
         const NodeContainer cluster(nodes);
-        const NodeContainer user(1);
-        const Vector site = GetSite(common.channel);
-        common.CheckMovement(nodes + 1);
+        const NodeContainer far(users + protectedUsers);
+        const Vector site = distanceM > 0 ? Vector(distanceM, 0, 0) : GetSite(common.channel);
+        common.CheckMovement(nodes + far.GetN());
         for (uint32_t i = 0; i < nodes; ++i)
         {
             common.Place(cluster.Get(i), common.GetSeat(site, i));
         }
-        common.Place(user.Get(0), {});
+        for (uint32_t i = 0; i < far.GetN(); ++i)
+        {
+            // Evenly on a circle around the cluster, from the origin on.
+            const double angle = 2 * M_PI * i / far.GetN();
+            common.Place(far.Get(i), {site.x * (1 - std::cos(angle)), site.x * std::sin(angle), 0});
+        }
         CsmaHelper ethernet;
         TypeId::AttributeInformation rate;
         TypeId::LookupByName("ns3::dmimo::DbsMac").LookupAttributeByName("LocalRate", &rate);
@@ -133,7 +166,6 @@ struct DbsScenario
         }
         ethernet.SetChannelAttribute("DataRate", *rate.initialValue);
         ethernet.SetDeviceAttribute("Mtu", UintegerValue(9000));
-        ethernet.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1000p"));
         const NetDeviceContainer local = ethernet.Install(cluster);
         for (uint32_t i = 0; i < nodes; ++i)
         {
@@ -150,11 +182,37 @@ struct DbsScenario
         helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(subcarriers));
         helper.SetMacAttribute("Training", StringValue(training == "ideal" ? "none" : training));
         helper.SetMacAttribute("Uplink", StringValue(uplink));
-        dmimo::DbsHelper::Devices devices = helper.Install(local, user);
+        helper.SetMacAttribute("Streams", UintegerValue(streams));
+        if (distanceM > 0)
+        {
+            helper.SetMacAttribute("Guard",
+                                   TimeValue(Seconds(std::max(100e-6, 2.2 * distanceM / 3e8))));
+        }
+        if (drift != 1)
+        {
+            helper.SetOscillator("ns3::dmimo::Tcxo",
+                                 "Q1Squared",
+                                 DoubleValue(drift * GetTcxoNoise("Q1Squared")),
+                                 "Q2Squared",
+                                 DoubleValue(drift * GetTcxoNoise("Q2Squared")));
+        }
+        dmimo::DbsHelper::Devices devices = helper.Install(local, far);
+        for (uint32_t i = users; i < far.GetN(); ++i)
+        {
+            GetMac(devices.users.Get(i))->SetAttribute("Protected", BooleanValue(true));
+        }
         stream += helper.AssignStreams({devices.nodes, devices.users}, stream);
         if (!dmimo::DbsHelper::SetSnr(devices, snrDb))
         {
             dmimo::Flags::Refuse("snrDb", "an SNR that takes at most 100 dBm");
+        }
+        if (weakerDb > 0)
+        {
+            // It moves outward, on a channel whose loss has the exponent 3.
+            const auto place = far.Get(users - 1)->GetObject<MobilityModel>();
+            const Vector way = place->GetPosition() - site;
+            const double factor = std::pow(10, weakerDb / 30);
+            place->SetPosition(site + Vector(factor * way.x, factor * way.y, factor * way.z));
         }
         if (!dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)))
         {
@@ -166,9 +224,7 @@ struct DbsScenario
         }
         for (uint32_t i = 1; i < nodes; i += 2)
         {
-            DynamicCast<dmimo::DmimoNetDevice>(devices.nodes.Get(i))
-                ->GetMac()
-                ->SetAttribute("TimingOffset", TimeValue(lateness));
+            GetMac(devices.nodes.Get(i))->SetAttribute("TimingOffset", TimeValue(lateness));
         }
         if (training == "ideal")
         {
@@ -177,13 +233,16 @@ struct DbsScenario
         return devices;
     }
 
-    /// The times of one trial.
+    /// What one trial measured.
     struct Span
     {
-        double frameS;
-        double beginS; ///< of the first frame that counts; NaN if none came
-        double endS;
-        std::vector<double> arrivalsS;
+        double beginS{NAN}; ///< of the first frame that counts; NaN if none came
+        double endS{0};
+        double frameS{0};    ///< the mean; if no frame counts, what the attributes suggest
+        double streams{NAN}; ///< with data, in the mean frame
+        uint64_t sent{0};
+        std::vector<DbsTraffic::Arrival> arrivals;
+        std::set<ns3::Address> served; ///< at the end
 
         /// @return the time that counts
         double GetSeconds() const
@@ -191,62 +250,99 @@ struct DbsScenario
             return std::isfinite(beginS) ? endS - beginS : 0;
         }
 
-        /// @return the payload that arrived in it
-        double GetBits() const
+        /// @return the payload that arrived in it, for one user or for all
+        double GetBits(std::optional<uint32_t> user = {}) const
         {
-            return 8.0 * PACKET_BYTES *
-                   std::count_if(arrivalsS.begin(), arrivalsS.end(), [this](double timeS) {
-                       return timeS > beginS;
-                   });
+            double bits = 0;
+            for (const DbsTraffic::Arrival& each : arrivals)
+            {
+                bits += each.timeS > beginS && each.user == user.value_or(each.user)
+                            ? 8.0 * each.bytes
+                            : 0;
+            }
+            return bits;
         }
     };
 
     /**
-     * Send UDP until `duration` after beamforming has begun, and destroy the simulation.
-     * A duration of 0 is 2 s, or 60 frames if that is longer.
+     * Run the traffic, and destroy the simulation. It counts from when every user with traffic has
+     * a beam, or from a second after the first has.
+     * @param duration how long it counts, in whole frames; 0 is 2 s, or 60 frames if that is longer
      * @param update gets the share of the duration that has passed
      */
     Span Run(const ns3::dmimo::DbsHelper::Devices& devices,
              ns3::Time duration,
              ns3::dmimo::DbsStats& stats,
-             UdpFlow& flow,
              const std::function<void(double)>& update) const
     {
         using namespace ns3;
-        // More than the densest scheme carries.
-        const double packetsPerS = 5.2 * 14e3 * subcarriers / 8 / PACKET_BYTES;
-        flow.Install(devices.nodes.Get(0),
-                     devices.users.Get(0),
-                     UINT32_MAX,
-                     PACKET_BYTES,
-                     Seconds(1 / packetsPerS));
-        std::vector<double> arrivalsS;
-        flow.received = [&arrivalsS](const SeqTsHeader&) {
-            arrivalsS.push_back(Simulator::Now().GetSeconds());
+        DbsTraffic traffic(devices, activeUsers, transport == "tcp", direction == "up");
+        const auto gateway = DynamicCast<dmimo::DmimoNetDevice>(devices.nodes.Get(0));
+        const Time usual = dmimo::DbsHelper::GetFrameTime(gateway).value_or(Time());
+        duration = duration.IsZero() ? std::max(Seconds(2), 60 * usual) : duration;
+        Span span;
+        gateway->GetMac()->TraceConnectWithoutContext(
+            "Service",
+            Callback<void, Mac48Address, bool>([&span](Mac48Address user, bool served) {
+                served ? void(span.served.insert(user)) : void(span.served.erase(user));
+            }));
+
+        // A frame's packets arrive before the next but one is planned, so the plans mark the span.
+        Time first = Time::Max();
+        std::set<uint32_t> begun;
+        std::vector<Time> plans;
+        double loaded = 0;
+        stats.Watch(devices, [&first] { first = Simulator::Now(); });
+        const auto onPlan = [&](uint32_t user, uint32_t stage, double bits) {
+            const Time now = Simulator::Now();
+            if (user < activeUsers && now >= first && (stage == 2 || training == "none"))
+            {
+                begun.insert(user);
+            }
+            if ((begun.size() == activeUsers || now - Seconds(1) >= first) &&
+                (plans.empty() || plans.back() < now))
+            {
+                plans.push_back(now);
+                if (plans.size() > 2 && now - plans[1] >= duration)
+                {
+                    Simulator::Stop();
+                }
+                if (plans.size() == 2 && !gatewayOff.IsZero())
+                {
+                    Simulator::Schedule(gatewayOff,
+                                        [phy = gateway->GetPhy()] { phy->SetOn(false); });
+                }
+            }
+            loaded += !plans.empty() && bits > 0 ? 1 : 0;
         };
-        const Time frame = dmimo::DbsHelper::GetFrameTime(devices.users.Get(0)).value_or(Time());
-        duration = duration.IsZero() ? std::max(Seconds(2), 60 * frame) : duration;
-        Time begin = Time::Max();
-        Time end = std::max(40 * frame, Seconds(1)); // if it never does
-        stats.Watch(devices, [&] {
-            // That frame's packets arrive at its end. Whole frames count from there on.
-            begin = Simulator::Now() + frame / 2;
-            end = begin + frame * static_cast<int64_t>(
-                                      std::ceil(duration.GetSeconds() / frame.GetSeconds()));
-        });
-        while (Simulator::Now() < end)
+        gateway->GetMac()->TraceConnectWithoutContext(
+            "Frame",
+            Callback<void, uint32_t, uint32_t, double>(onPlan));
+        const Time patience = std::max(60 * usual, Seconds(3));
+        const auto getPassed = [&plans] {
+            return plans.size() > 1 ? Simulator::Now() - plans[1] : Time();
+        };
+        while (plans.size() > 1
+                   ? (plans.size() < 3 || plans.back() - plans[1] < duration) &&
+                         getPassed() < duration + patience
+                   : Simulator::Now() < (first == Time::Max() ? patience : first + patience))
         {
-            Simulator::Stop(std::min(frame / 2, end - Simulator::Now()));
+            Simulator::Stop(MilliSeconds(50));
             Simulator::Run();
-            update(begin < Simulator::Now()
-                       ? (Simulator::Now() - begin).GetSeconds() / (end - begin).GetSeconds()
-                       : 0);
+            update(std::min(getPassed().GetSeconds() / duration.GetSeconds(), 1.0));
+        }
+        span.endS = Simulator::Now().GetSeconds();
+        span.frameS = usual.GetSeconds();
+        if (plans.size() > 2)
+        {
+            span.beginS = plans[1].GetSeconds();
+            span.frameS = (plans.back() - plans[1]).GetSeconds() / (plans.size() - 2);
+            span.streams = loaded / plans.size();
         }
         Simulator::Destroy();
-        return {frame.GetSeconds(),
-                begin < end ? begin.GetSeconds() : NAN,
-                end.GetSeconds(),
-                arrivalsS};
+        span.sent = traffic.sent;
+        span.arrivals = std::move(traffic.arrivals);
+        return span;
     }
 };
 

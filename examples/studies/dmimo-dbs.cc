@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// A distributed base station sends saturating UDP to a user, after Gencel, Rasekh and Madhow,
-// "Distributed Base Station: A Concept System for Long-Range Broadband Wireless Access".
+// A distributed base station carries saturating traffic for its users, after Gencel, Rasekh and
+// Madhow, "Distributed Base Station: A Concept System for Long-Range Broadband Wireless Access".
 //
-//     Ethernet ─ nodes ═══ OFDM, 800 MHz ═══> user
-//                      <── feedback, 755 MHz ──
+//     Ethernet ─ nodes ═══ OFDM, 800 MHz ═══> users
+//                      <── uplink, 755 MHz ────
 
 #include "dmimo-dbs-study.h"
 
 #include <cstdio>
+#include <numeric>
 
 using namespace ns3;
 
@@ -25,13 +26,21 @@ struct Study
     bool feedbackRates{false};
 
     int64_t stream{0};
-    double frameS{0};
+    dmimo::RunningMean frameS;
+    double binS{0}; ///< of the time series: the first trial's mean frame
+    dmimo::RunningMean streams;
+    std::vector<double> userBits;
+    uint32_t unserved{0};
+    double longestPauseS{0};
+
+    uint64_t sent{0};
+    uint64_t deliveredBytes{0};
     uint32_t begun{0}; ///< trials in which beamforming did
     double countedBits{0};
     double countedS{0};
     std::vector<double> bitsByFrame; ///< summed over the trials
     std::vector<double> trialsByFrame;
-    UdpFlow flow;
+
     dmimo::DbsStats stats;
     dmimo::Progress progress;
 };
@@ -46,24 +55,47 @@ RunTrial(Study& study, const StudyFlags& common, uint32_t trial)
     {
         study.stats.WatchUplinks(devices);
     }
+    const DbsScenario& scenario = study.scenario;
+    std::vector<Address> addresses;
+    for (uint32_t user = 0; user < devices.users.GetN(); ++user)
+    {
+        addresses.push_back(devices.users.Get(user)->GetAddress());
+    }
     const DbsScenario::Span span =
-        study.scenario.Run(devices, study.duration, study.stats, study.flow, [&](double done) {
+        scenario.Run(devices, study.duration, study.stats, [&](double done) {
             study.progress.Update((trial + done) / common.trials);
         });
 
-    study.frameS = span.frameS;
-    const auto frames = static_cast<size_t>(span.endS / span.frameS);
-    study.bitsByFrame.resize(std::max(study.bitsByFrame.size(), frames + 2));
+    study.binS = trial == 0 ? span.frameS : study.binS;
+    const auto frames = static_cast<size_t>(span.endS / study.binS) + 1;
+    study.bitsByFrame.resize(std::max(study.bitsByFrame.size(), frames + 1));
     study.trialsByFrame.resize(study.bitsByFrame.size());
     for (size_t frame = 0; frame < frames; ++frame)
     {
         ++study.trialsByFrame[frame];
     }
-    for (const double timeS : span.arrivalsS)
+    double lastS = span.beginS;
+    for (const DbsTraffic::Arrival& arrival : span.arrivals)
     {
-        study.bitsByFrame[static_cast<size_t>(timeS / span.frameS)] +=
-            8 * DbsScenario::PACKET_BYTES;
+        study.bitsByFrame[static_cast<size_t>(arrival.timeS / study.binS)] += 8 * arrival.bytes;
+        study.deliveredBytes += arrival.bytes;
+        study.longestPauseS = std::fmax(study.longestPauseS, arrival.timeS - lastS);
+        lastS = arrival.timeS > lastS ? arrival.timeS : lastS;
     }
+    study.longestPauseS = std::fmax(study.longestPauseS, span.endS - lastS);
+    study.userBits.resize(scenario.users);
+    for (uint32_t user = 0; user < scenario.users; ++user)
+    {
+        study.userBits[user] += span.GetBits(user);
+        study.unserved +=
+            user < scenario.activeUsers && span.served.count(addresses[user]) == 0 ? 1 : 0;
+    }
+    study.frameS.Add(span.frameS);
+    if (std::isfinite(span.streams))
+    {
+        study.streams.Add(span.streams);
+    }
+    study.sent += span.sent;
     study.begun += std::isfinite(span.beginS) ? 1 : 0;
     study.countedS += span.GetSeconds();
     study.countedBits += span.GetBits();
@@ -79,7 +111,7 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
     for (const dmimo::DbsStats::Frame& frame : study.stats.GetFrames())
     {
         const size_t place =
-            std::min<size_t>(frame.timeS / study.frameS + 1, ratios.size() - 1); // where it ends
+            std::min<size_t>(frame.timeS / study.binS + 1, ratios.size() - 1); // where it ends
         ratios[place].Add(frame.amplitudeRatio);
         rates[place].Add(frame.rate);
     }
@@ -88,8 +120,8 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
     results.AddTable("frames", {"timeS", "goodputBps", "amplitudeRatio", "rate"});
     for (size_t i = 0; i < ratios.size() && study.trialsByFrame[i] > 0; ++i)
     {
-        const double timeS = (i + 0.5) * study.frameS;
-        const double bps = study.bitsByFrame[i] / study.trialsByFrame[i] / study.frameS;
+        const double timeS = (i + 0.5) * study.binS;
+        const double bps = study.bitsByFrame[i] / study.trialsByFrame[i] / study.binS;
         results.AddRow("frames", {timeS, bps, ratios[i].GetMean(), rates[i].GetMean()});
         goodput.points.push_back({timeS, bps / 1e6});
         rate.points.push_back({timeS, rates[i].GetMean()});
@@ -129,6 +161,88 @@ Draw(const Study& study, const std::string& title, dmimo::Results& results)
            level("theory: pooling, at the mean SNR", 2, std::log2(1 + snr * n))}}}};
 }
 
+/// Add the flags for several users and their traffic.
+void
+AddUserFlags(dmimo::Flags& flags, DbsScenario& scenario)
+{
+    flags.AddCount("users", "On a circle around the base station", scenario.users, 1, 196);
+    flags.AddCount("activeUsers", "How many have traffic; 0 is all", scenario.activeUsers, 0, 196);
+    flags.AddCount("streams", "The most users in one frame; 1 is turns", scenario.streams, 1, 12);
+    flags.AddChoice("transport", "Of the saturating flows", scenario.transport, {"udp", "tcp"});
+    flags.AddChoice("direction", "Of those flows", scenario.direction, {"down", "up"});
+    flags.AddNumber("weakerDb",
+                    "The last user is so much weaker, by its distance",
+                    scenario.weakerDb,
+                    0,
+                    30);
+    flags.AddCount("protected",
+                   "Further receivers, which ask for a null",
+                   scenario.protectedUsers,
+                   0,
+                   4);
+    flags.AddTime("gatewayOff",
+                  "When the gateway's radio fails, from the beginning; 0 is never",
+                  scenario.gatewayOff,
+                  Time(),
+                  Seconds(3600));
+}
+
+void
+CheckUserFlags(DbsScenario& scenario, const StudyFlags& common)
+{
+    scenario.activeUsers = scenario.activeUsers == 0 ? scenario.users : scenario.activeUsers;
+    if (scenario.activeUsers > scenario.users)
+    {
+        dmimo::Flags::Refuse("activeUsers", "at most --users");
+    }
+    if (scenario.weakerDb > 0 && (!common.IsOwn() || common.movement))
+    {
+        dmimo::Flags::Refuse("weakerDb", "only 0 with another channel or with --movement");
+    }
+    if (scenario.protectedUsers > 0 &&
+        (scenario.protectedUsers >= scenario.nodes || scenario.training == "none"))
+    {
+        dmimo::Flags::Refuse("protected", "fewer than --nodes, and only 0 without training");
+    }
+}
+
+/// @return how far the data lie under the nodes' pooled power at the protected receivers
+double
+GetNullDb(const Study& study)
+{
+    return study.scenario.snrDb +
+           10 * std::log10(study.scenario.nodes / study.stats.GetProtectedSnr());
+}
+
+/// @return Jain's index of the goodputs of the users with traffic
+double
+GetFairness(const Study& study)
+{
+    const double squares = std::inner_product(study.userBits.begin(),
+                                              study.userBits.end(),
+                                              study.userBits.begin(),
+                                              0.0);
+    return study.countedBits * study.countedBits / squares / study.scenario.activeUsers;
+}
+
+/// Put the results for several users into the summary.
+void
+ReportUsers(const Study& study, dmimo::Results& results)
+{
+    std::vector<double> goodputsBps;
+    goodputsBps.reserve(study.userBits.size());
+    for (const double bits : study.userBits)
+    {
+        goodputsBps.push_back(bits / study.countedS);
+    }
+    results.Set("userGoodputBps", goodputsBps);
+    results.Set("fairness", GetFairness(study));
+    results.Set("meanStreams", study.streams.GetMean());
+    results.Set("unservedUsers", study.unserved);
+    results.Set("longestPauseS", study.begun > 0 ? study.longestPauseS : NAN);
+    results.Set("nullDb", GetNullDb(study));
+}
+
 } // namespace
 
 int
@@ -138,12 +252,13 @@ main(int argc, char* argv[])
     DbsScenario& scenario = study.scenario;
     uint32_t trainingLength = 0;
     uint32_t feedbackBits = 2;
-    dmimo::Flags flags(__FILE__, "A distributed base station sends saturating UDP to a user.");
+    dmimo::Flags flags(__FILE__,
+                       "A distributed base station carries saturating traffic for its users.");
     flags.AddCount("nodes", "Radios of the base station", scenario.nodes, 1, 256);
     flags.AddNumber("snrDb",
                     "Mean SNR per subcarrier from one node, and on the uplink",
                     scenario.snrDb,
-                    -20,
+                    -40,
                     50);
     flags.AddChoice("training",
                     "random is DOST without coordination; none pools power",
@@ -171,11 +286,19 @@ main(int argc, char* argv[])
                   Seconds(3600));
     flags.AddChoice("profile", "Multipath", scenario.profile, {"epa", "eva", "etu", "flat"});
     flags.AddAttribute("pilots", "The training's pattern", "ns3::dmimo::OfdmMode::Pilots");
-    flags.AddCount("subcarriers",
-                   "At 15 kHz each; a multiple of 6",
-                   scenario.subcarriers,
-                   36,
-                   2400);
+    scenario.AddSubcarriers(flags);
+    scenario.activeUsers = 0;
+    AddUserFlags(flags, scenario);
+    std::string precoder = "zero-forcing";
+    std::string scheduler = "proportional-fair";
+    flags.AddChoice("precoder",
+                    "phase is the paper's",
+                    precoder,
+                    {"zero-forcing", "conjugate", "phase"});
+    flags.AddChoice("scheduler",
+                    "Who is served next",
+                    scheduler,
+                    {"proportional-fair", "round-robin"});
     flags.AddTime("timingError",
                   "Every other node sends this much late",
                   scenario.lateness,
@@ -194,9 +317,19 @@ main(int argc, char* argv[])
     {
         dmimo::Flags::Refuse("feedbackBits", "an even number, half for I and half for Q");
     }
-    if (scenario.subcarriers % 6 != 0)
+    CheckUserFlags(scenario, common);
+    if (precoder != "zero-forcing")
     {
-        dmimo::Flags::Refuse("subcarriers", "a multiple of 6");
+        flags.Reserve("ns3::dmimo::DbsMac::Precoder");
+        flags.SetDefault("ns3::dmimo::DbsMac::Precoder",
+                         StringValue(precoder == "phase" ? "ns3::dmimo::PhasePrecoder"
+                                                         : "ns3::dmimo::ConjugatePrecoder"));
+    }
+    if (scheduler == "round-robin")
+    {
+        flags.Reserve("ns3::dmimo::DbsMac::Scheduler");
+        flags.SetDefault("ns3::dmimo::DbsMac::Scheduler",
+                         StringValue("ns3::dmimo::RoundRobinScheduler"));
     }
     if (trainingLength > 0 && trainingLength < scenario.nodes &&
         (scenario.training == "dost" || scenario.training == "sddb"))
@@ -221,7 +354,7 @@ main(int argc, char* argv[])
         flags.Ignore("dopplerHz", "the channel comes from a file");
         scenario.dopplerHz = flags.IsGiven("dopplerHz") ? scenario.dopplerHz : 0;
     }
-    DbsScenario::Reserve(flags, common);
+    scenario.Reserve(flags, common);
     flags.Reserve("ns3::dmimo::DbsMac::FeedbackBits");
     Config::SetDefault("ns3::dmimo::DbsMac::TrainingLength", UintegerValue(trainingLength));
     Config::SetDefault("ns3::dmimo::DbsMac::FeedbackBits", UintegerValue(feedbackBits));
@@ -244,7 +377,8 @@ main(int argc, char* argv[])
     results.Set("lossDb", study.stats.GetLossDb());
     results.Set("outageRate", study.stats.GetOutageRate(OUTAGE));
     results.Set("goodputBps", goodputBps);
-    results.Set("frameS", study.frameS);
+    results.Set("frameS", study.frameS.GetMean());
+    ReportUsers(study, results);
     dmimo::RunningMean senders;
     for (const dmimo::DbsStats::Frame& frame : study.stats.GetFrames())
     {
@@ -258,12 +392,14 @@ main(int argc, char* argv[])
     results.Set("singleOutageRate", uplink.single);
     results.Set("bestOutageRate", uplink.best);
     results.Set("combinedOutageRate", uplink.combined);
-    results.Set("sent", study.flow.sent);
-    results.Set("delivered", study.flow.delivered);
+    results.Set("sent", study.sent);
+    results.Set("delivered",
+                study.deliveredBytes /
+                    (scenario.transport == "tcp" ? DbsTraffic::TCP_BYTES : DbsTraffic::UDP_BYTES));
     results.Commit();
 
     std::printf("%s\n", title.str().c_str());
-    PrintRow("Frame (ms)", 1e3 * study.frameS, 2);
+    PrintRow("Mean frame (ms)", 1e3 * study.frameS.GetMean(), 2);
     PrintRow("Trials in which the link came up",
              study.begun,
              0,
@@ -280,13 +416,31 @@ main(int argc, char* argv[])
              common.trials < 300 && study.countedS * scenario.dopplerHz < 100
                  ? "too few fades to mean much"
                  : "from the true SINRs");
-    PrintRow("UDP goodput (Mb/s)",
+    PrintRow(scenario.transport == "tcp" ? "TCP goodput (Mb/s)" : "UDP goodput (Mb/s)",
              goodputBps / 1e6,
              1,
-             study.countedS < 50 * study.frameS * study.begun
+             study.countedS < 50 * study.frameS.GetMean() * study.begun
                  ? "too few frames: the rate had not settled"
                  : "");
-    std::printf("%s\n", scenario.AdviseUplink().c_str());
+    if (scenario.activeUsers > 1)
+    {
+        PrintRow("Streams in a frame", study.streams.GetMean(), 2);
+        PrintRow("Jain's index of the users' goodputs", GetFairness(study), 3);
+    }
+    if (scenario.protectedUsers > 0)
+    {
+        PrintRow("Null under the pooled power (dB)", GetNullDb(study), 1);
+    }
+    if (!scenario.gatewayOff.IsZero())
+    {
+        PrintRow("Longest pause in the traffic (ms)", 1e3 * study.longestPauseS, 0);
+    }
+    if (study.unserved > 0)
+    {
+        std::printf("%u of %u users with traffic could not be served: their links are too weak.\n",
+                    study.unserved,
+                    scenario.activeUsers * common.trials);
+    }
     common.PrintFooter(results);
     return 0;
 }

@@ -11,6 +11,7 @@
 #include "ns3/string.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ns3::dmimo
 {
@@ -54,11 +55,15 @@ DbsStats::Watch(const DbsHelper::Devices& devices, const std::function<void()>& 
     const Ptr<DbsMac> gateway = GetMac<DbsMac>(devices.nodes.Get(0));
     const auto onPlan =
         [starts, begun, mac = PeekPointer(gateway)](uint32_t user, uint32_t stage, double) {
+            if (user >= starts->size())
+            {
+                return; // it was added later
+            }
             Start& start = starts->at(user);
-            start.pooled += stage == DbsPlan::POOLING ? 1 : 0;
+            start.pooled += stage == DbsMac::POOLING ? 1 : 0;
             const auto isCounted = [](const Start& each) { return each.planned != Time::Max(); };
             if (!isCounted(start) &&
-                (stage == DbsPlan::BEAM || (!mac->FormsBeams() && start.pooled > 2)))
+                (stage == DbsMac::BEAM || (!mac->FormsBeams() && start.pooled > 2)))
             {
                 const bool first = std::none_of(starts->begin(), starts->end(), isCounted);
                 start.planned = Simulator::Now();
@@ -73,8 +78,24 @@ DbsStats::Watch(const DbsHelper::Devices& devices, const std::function<void()>& 
 
     for (uint32_t user = 0; user < devices.users.GetN(); ++user)
     {
+        if (GetMac<DbsMac>(devices.users.Get(user))->avoided)
+        {
+            Connect(devices.users.Get(user), [this](const OfdmTruth& truth) {
+                if (truth.amplitude > 0)
+                {
+                    m_protectedSnr.Add(
+                        std::accumulate(truth.sinrs.begin(), truth.sinrs.end(), 0.0) /
+                        truth.sinrs.size());
+                }
+            });
+            continue;
+        }
         Connect(devices.users.Get(user),
                 [this, starts, user, nodes = devices.nodes.GetN()](const OfdmTruth& truth) {
+                    if (truth.amplitude == 0)
+                    {
+                        return; // its stream was left out
+                    }
                     const double sum =
                         truth.amplitudeSum * std::max(nodes, truth.senders) / truth.senders;
                     const bool counted = truth.start.Floor() > starts->at(user).planned;
@@ -138,6 +159,12 @@ double
 DbsStats::GetLossDb() const
 {
     return m_amplitudeSum > 0 ? 20 * std::log10(m_amplitudeSum / m_amplitude) : NAN;
+}
+
+double
+DbsStats::GetProtectedSnr() const
+{
+    return m_protectedSnr.GetMean();
 }
 
 double

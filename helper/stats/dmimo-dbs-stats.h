@@ -4,6 +4,7 @@
 #define DMIMO_DBS_STATS_H
 
 #include "ns3/dmimo-dbs-helper.h"
+#include "ns3/dmimo-running-mean.h"
 
 #include <functional>
 #include <vector>
@@ -22,7 +23,7 @@ namespace ns3::dmimo
 class DbsStats
 {
   public:
-    /// The measurement of one downlink frame.
+    /// The measurement of one user's stream in a downlink frame.
     struct Frame
     {
         double timeS; ///< The simulation time at which the frame starts at its user.
@@ -61,7 +62,7 @@ class DbsStats
      */
     void Watch(const DbsHelper::Devices& devices, const std::function<void()>& begun = {});
 
-    /// Measure the uplink too. Only frames that all nodes listen to are counted.
+    /// Measure the uplink too. Only bursts that all nodes listen to are counted.
     void WatchUplinks(const DbsHelper::Devices& devices);
 
     /// Return every downlink frame that was measured, including those that do not count.
@@ -73,6 +74,10 @@ class DbsStats
      */
     double GetLossDb() const;
 
+    /// Return the mean SNR per subcarrier that the first stream gives protected receivers, over the
+    /// frames in which it was sent. It is NaN if there were none.
+    double GetProtectedSnr() const;
+
     /// Return the downlink's outage rate in b/s/Hz: the `outage` quantile of the counted frames.
     double GetOutageRate(double outage) const;
 
@@ -82,6 +87,7 @@ class DbsStats
   private:
     std::vector<Frame> m_frames;
     std::vector<Uplink> m_uplinks;
+    RunningMean m_protectedSnr;
     double m_amplitude{0};
     double m_amplitudeSum{0};
 };

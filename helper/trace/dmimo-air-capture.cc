@@ -40,23 +40,28 @@ class AirRecorder
             return;
         }
         const auto dbs = DynamicCast<detail::DbsMac>(m_device.GetMac());
-        m_layout = m_layout || !dbs ? m_layout : dbs->MakeLayout();
-        if (!m_layout)
+        if (!dbs)
         {
             Write(*truth.frame, {false, FRAME, truth.band, truth.diversityChannel});
+            return;
         }
-        else if (truth.band == 1)
+        // A stream starts with its MCS, which is lower than the first byte of any other burst.
+        if (detail::ByteReader(*truth.frame, 1).Get(1) >= OfdmFormat::MCS_COUNT)
         {
-            Write(*truth.frame, {false, FEEDBACK, truth.band, 0, m_layout->feedback.dataBytes});
+            Write(*truth.frame,
+                  {false, BURST, truth.band, 0, truth.band == 1 ? dbs->uplinkBytes : 0});
+            return;
         }
-        else
+        const uint32_t blockBytes = dbs->layout->settings.blockBytes;
+        for (uint32_t at = 0, stream = 0; at < size; ++stream)
         {
-            constexpr uint32_t HEADER_BYTES = OfdmHeader::BYTES;
-            const uint32_t blockBytes = m_layout->down.GetBlockBytes();
-            Write(*truth.frame->CreateFragment(0, HEADER_BYTES), {false, CONTROL});
-            for (uint32_t at = HEADER_BYTES; at + blockBytes <= size; at += blockBytes)
+            const Ptr<const Packet> header = truth.frame->CreateFragment(at, OfdmHeader::BYTES);
+            Write(*header, {false, CONTROL, 0, stream});
+            at += OfdmHeader::BYTES;
+            for (uint64_t left = detail::ByteReader(*header, 3).Get(3) & 0xffff; left > 0;
+                 --left, at += blockBytes)
             {
-                Write(*truth.frame->CreateFragment(at, blockBytes), {false, BLOCK});
+                Write(*truth.frame->CreateFragment(at, blockBytes), {false, BLOCK, 0, stream});
             }
         }
     }
@@ -76,9 +81,9 @@ class AirRecorder
     enum Content : uint8_t
     {
         FRAME,
-        CONTROL, ///< this and the next two are the base station's
+        CONTROL, ///< this and the others are the base station's
         BLOCK,
-        FEEDBACK,
+        BURST = 4, ///< 3 is the feedback of the base station's first version
     };
 
     struct Record
@@ -109,7 +114,6 @@ class AirRecorder
 
     Ptr<PcapFileWrapper> m_file;
     const DmimoNetDevice& m_device; ///< whose radio's traces hold this object
-    std::optional<detail::DbsMac::Layout> m_layout;
 };
 
 } // namespace

@@ -10,6 +10,7 @@
 #include "ns3/dmimo-relay-helper.h"
 #include "ns3/dmimo-zero-feedback-helper.h"
 
+#include "ns3/boolean.h"
 #include "ns3/integer.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
@@ -156,6 +157,7 @@ NodeRole::Prepare()
     SetDefault("DbsMac::Index", UintegerValue(m_index));
     SetDefault("DbsMac::Nodes", UintegerValue(m_members));
     SetDefault("DbsMac::TrainingLength", UintegerValue(m_members));
+    SetDefault("DbsMac::Reference", BooleanValue(false)); // a node has one channel to send on
     SetDefault("DbsMac::FeedbackBits", UintegerValue(8));
     SetDefault("DbsMac::LocalLatency", TimeValue(turnaround / 2));
     SetDefault("DbsMac::Q2Squared", DoubleValue(2 * 5.51e-18));

@@ -85,9 +85,9 @@ Phy::TransmitOfdm(const OfdmTxRequest& request)
                                 << std::abs(factor));
     }
     NS_ABORT_MSG_UNLESS(
-        std::isfinite(request.phaseRad) &&
+        std::isfinite(request.phaseRad + request.trainingDelayS) &&
             std::abs(request.correctionHz) < 1e-3 * GetCarrierHz(request.band),
-        "An OFDM frame needs a finite phase, and a frequency correction under 1,000 ppm");
+        "An OFDM frame needs a finite phase and delay, and a frequency correction under 1,000 ppm");
     NS_LOG_DEBUG("Queues " << request.streams.size() << " streams of sequence " << request.sequence
                            << " for " << request.start.SecondsSince({}) << " s on its clock");
     DoTransmitOfdm(request);
@@ -100,6 +100,9 @@ Phy::ReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found)
     NS_ABORT_MSG_UNLESS(
         found && request.searchS >= 0 && request.searchS <= 60,
         "ReceiveOfdm needs a callback, and a search of 0 to 60 s. SearchOfdm has no limit");
+    NS_ABORT_MSG_UNLESS(request.assumedS.value_or(0) >= 0 &&
+                            request.assumedS.value_or(0) <= request.searchS,
+                        "An assumed start must lie within the search");
     if (Prepare(request.band, request.GetFrom(), request.GetLengthS()))
     {
         DoReceiveOfdm(request, found);
@@ -131,16 +134,12 @@ Phy::SearchOfdm(const OfdmRxRequest& request, OfdmCallback found)
 }
 
 Ptr<const Packet>
-Phy::CombineOfdm(const OfdmRxRequest& request,
-                 uint32_t mcs,
-                 const std::vector<Ptr<const Packet>>& soft)
+Phy::CombineOfdm(const OfdmRxRequest& request, const std::vector<Ptr<const Packet>>& soft)
 {
     CheckOfdm(request);
-    NS_ABORT_MSG_IF(
-        request.format.GetMostBlocks(mcs) == 0 ||
-            std::count(soft.begin(), soft.end(), Ptr<const Packet>()) > 0,
-        "CombineOfdm needs soft values that are not null, and an MCS that fits the format");
-    return DoCombineOfdm(request, mcs, soft);
+    NS_ABORT_MSG_IF(std::count(soft.begin(), soft.end(), Ptr<const Packet>()) > 0,
+                    "CombineOfdm needs soft values that are not null");
+    return DoCombineOfdm(request, soft);
 }
 
 void
@@ -163,7 +162,7 @@ Phy::DoSearchOfdm(const OfdmRxRequest& /* request */, const OfdmCallback& /* fou
 
 Ptr<const Packet>
 Phy::DoCombineOfdm(const OfdmRxRequest& /* request */,
-                   uint32_t /* mcs */,
+
                    const std::vector<Ptr<const Packet>>& /* soft */)
 {
     RefuseOfdm(*this);

@@ -162,7 +162,8 @@ class Phy : public Object
      * Receive one OFDM frame whose time is known, or known within OfdmRxRequest::searchS. The band
      * listens for it even if it listens only on request.
      * @param request the frame to expect; its GetFrom() must not have passed
-     * @param found is called within GetLatency() of the window's end, if the frame was found
+     * @param found is called within GetLatency() of the window's end, if the frame was found.
+     *     With OfdmRxRequest::assumedS it may be called even if nothing was sent.
      */
     void ReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found);
 
@@ -176,13 +177,12 @@ class Phy : public Object
 
     /**
      * Decode a block from the sum of its soft values, from several radios or several repeats.
-     * @param request gives the band, and the format and sequence that all copies were sent with
-     * @param mcs the MCS that all copies were sent with; a single-block format ignores it
-     * @param soft elements of OfdmReport::soft. Any of the wrong size is dropped as malformed.
+     * @param request gives the band, and a format with the block's size
+     * @param soft elements of OfdmReport::soft, which may differ in their MCS. Any of an impossible
+     * size is dropped as malformed.
      * @return the block, or null if it does not decode
      */
     Ptr<const Packet> CombineOfdm(const OfdmRxRequest& request,
-                                  uint32_t mcs,
                                   const std::vector<Ptr<const Packet>>& soft);
 
     /**
@@ -249,7 +249,6 @@ class Phy : public Object
     virtual void DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found);
     /// Carry out CombineOfdm().
     virtual Ptr<const Packet> DoCombineOfdm(const OfdmRxRequest& request,
-                                            uint32_t mcs,
                                             const std::vector<Ptr<const Packet>>& soft);
 
   private:

@@ -364,7 +364,7 @@ DMIMO_TEST(SoftValuesAddAcrossRadiosAndRepeats)
             }
         }
         const auto combine = [&](const std::vector<Ptr<const Packet>>& copies) {
-            return receivers[0]->phy->CombineOfdm({bench.format}, MCS, copies);
+            return receivers[0]->phy->CombineOfdm({bench.format}, copies);
         };
         for (int i = 0; i < FRAMES; ++i)
         {

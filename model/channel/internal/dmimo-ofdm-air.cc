@@ -356,14 +356,20 @@ OfdmAir::AddUp(const Frame& frame, Instant time, double nearS, uint32_t stride, 
             AddWeighted(link, streams[number].weights, stride, sum->second[0]);
             AddWeighted(leak, streams[number].weights, stride, sum->second[1]);
         }
+        // Weights that favour a sender's strong subcarriers can give more than equal ones.
+        const bool weighs = m_stream < streams.size() && !streams[m_stream].weights.empty();
         float sum = 0;
+        float weighted = 0;
         for (size_t i = 0; i < link.size() && summed; ++i)
         {
             const Sample leaked = leak.empty() ? Sample() : leak[i];
-            sum += std::sqrt(Times(link[i], std::conj(link[i])).real() +
-                             Times(leaked, std::conj(leaked)).real());
+            const Sample weight = weighs ? streams[m_stream].weights[i * stride + stride / 2] : 0;
+            const float power =
+                Times(link[i], std::conj(link[i])).real() + Times(leaked, std::conj(leaked)).real();
+            sum += std::sqrt(power);
+            weighted += std::sqrt(power * Times(weight, std::conj(weight)).real());
         }
-        sums.amplitudeSum += sum / link.size();
+        sums.amplitudeSum += std::max(sum, weighted) / link.size();
     }
     return sums;
 }

@@ -62,16 +62,40 @@ EncodeBits(const std::vector<uint8_t>& bytes, size_t count, uint32_t sequence)
     return sent;
 }
 
+size_t
+CountCodedBits(size_t bytes)
+{
+    return 3 * (8 * (bytes + OfdmGrid::CHECK_BYTES)) + 12; // each code's tail, with its parity
+}
+
+std::vector<float>
+FoldSoftBits(const std::vector<float>& soft, size_t bytes, uint32_t sequence)
+{
+    std::vector<float> folded(soft.size());
+    ForEachSentBit(soft.size(), sequence, [&](size_t i, size_t place, uint8_t flip) {
+        folded[place] = flip != 0 ? -soft[i] : soft[i];
+    });
+    const size_t count = std::min(CountCodedBits(bytes), soft.size());
+    for (size_t i = count; i < folded.size(); ++i)
+    {
+        folded[i % count] += folded[i];
+    }
+    folded.resize(count);
+    return folded;
+}
+
 std::optional<std::vector<uint8_t>>
 DecodeBlock(const std::vector<float>& soft, size_t bytes, uint32_t sequence)
 {
-    std::vector<float> ordered(soft.size());
-    ForEachSentBit(soft.size(), sequence, [&](size_t i, size_t place, uint8_t flip) {
-        ordered[place] = flip != 0 ? -soft[i] : soft[i];
-    });
+    return DecodeFolded(FoldSoftBits(soft, bytes, sequence), bytes);
+}
+
+std::optional<std::vector<uint8_t>>
+DecodeFolded(const std::vector<float>& folded, size_t bytes)
+{
     std::vector<uint8_t> checked(bytes + OfdmGrid::CHECK_BYTES);
     const bool intact =
-        TurboCode::Get(8 * checked.size()).Decode(ordered, [&](const TurboCode::Bits& bits) {
+        TurboCode::Get(8 * checked.size()).Decode(folded, [&](const TurboCode::Bits& bits) {
             for (size_t i = 0; i < bits.size(); ++i)
             {
                 checked[i / 8] = checked[i / 8] << 1 | bits[i];

@@ -20,6 +20,16 @@ std::optional<std::vector<uint8_t>> DecodeBlock(const std::vector<float>& soft,
                                                 size_t bytes,
                                                 uint32_t sequence);
 
+/// @return how many different coded bits a block has. Any more that are sent repeat them.
+size_t CountCodedBits(size_t bytes);
+
+/// @return the soft bits in the code's own order, with repeats added up. Those of copies at any
+/// rates and sequences can be added to each other.
+std::vector<float> FoldSoftBits(const std::vector<float>& soft, size_t bytes, uint32_t sequence);
+
+/// As DecodeBlock(), for folded soft bits.
+std::optional<std::vector<uint8_t>> DecodeFolded(const std::vector<float>& folded, size_t bytes);
+
 } // namespace ns3::dmimo::detail
 
 #endif // DMIMO_BLOCK_CODE_H

@@ -39,6 +39,7 @@ struct OfdmSignal
     uint32_t sequence{0}; ///< Chooses the known symbols and the scrambling.
     std::vector<Stream> streams{};
     std::vector<Sample> training{}; ///< The pilots' factor in each training symbol.
+    double trainingDelayS{0};
 };
 
 /// What a receiver measured of an OFDM frame.
@@ -49,6 +50,7 @@ struct OfdmQuality
     double syncSinr{0}; ///< what data would have without weights; see GetCapacitySinr()
     double dataSinr{0}; ///< what they have
     double floor{0};    ///< the power of noise and interference
+    bool found{true};   ///< false if its start was assumed
 };
 
 /// A frame is found if its strongest delay is this far over the noise.
@@ -62,6 +64,13 @@ constexpr double OFDM_SEARCH_SNR = 24;
 constexpr double OFDM_HOPELESS_SHARE = 0.25;
 /// A receiver that does not search looks for the frame within this of the expected time.
 constexpr double OFDM_TRACKING_S = 2 * OfdmSettings::PREFIX_S;
+
+/// @return whether a receiver that knows a frame's frequency follows its own measurement instead
+inline bool
+IsClearOffset(double differenceHz, double frequencyVar)
+{
+    return differenceHz * differenceHz > 16 * frequencyVar;
+}
 
 } // namespace ns3::dmimo::detail
 

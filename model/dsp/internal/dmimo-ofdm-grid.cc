@@ -70,12 +70,14 @@ OfdmGrid::Fill(uint32_t symbols, uint32_t trainingLength)
 {
     uses.assign(symbols, DATA);
     std::fill_n(uses.begin(), SYNC_SYMBOLS, SYNC);
-    references = {2, 7};
-    const uint32_t span = symbols - 1 - references.back();
-    const uint32_t gaps = (span + REFERENCE_SPACING - 1) / REFERENCE_SPACING;
+    references = m_referenceSpacing > 0 ? std::vector{2U} : std::vector{2U, 7U};
+    const uint32_t spacing = m_referenceSpacing > 0 ? m_referenceSpacing : REFERENCE_SPACING;
+    const uint32_t first = references.back();
+    const uint32_t span = symbols - 1 - first;
+    const uint32_t gaps = (span + spacing - 1) / spacing;
     for (uint32_t gap = 1; gap <= gaps; ++gap)
     {
-        references.push_back(7 + span * gap / gaps);
+        references.push_back(first + span * gap / gaps);
     }
     for (const uint32_t symbol : references)
     {
@@ -132,9 +134,13 @@ OfdmGrid::WithHeader(const OfdmSettings& settings, uint32_t leastSymbols, uint32
 }
 
 OfdmGrid
-OfdmGrid::SingleBlock(const OfdmSettings& settings, uint32_t bytes, double bitsPerElement)
+OfdmGrid::SingleBlock(const OfdmSettings& settings,
+                      uint32_t bytes,
+                      double bitsPerElement,
+                      uint32_t referenceSpacing)
 {
     OfdmGrid grid(settings, true, bytes);
+    grid.m_referenceSpacing = referenceSpacing;
     grid.Fit(8 * (bytes + CHECK_BYTES) / bitsPerElement, 0);
     return grid;
 }
@@ -153,7 +159,8 @@ OfdmGrid::ForBlocks(const OfdmSettings& settings,
 void
 OfdmGrid::Fit(double elements, uint32_t trainingLength)
 {
-    uint32_t symbols = std::max<uint32_t>(MIN_SYMBOLS, elements / m_all.size());
+    const uint32_t least = m_referenceSpacing > 0 ? SYNC_SYMBOLS + 3 : MIN_SYMBOLS;
+    uint32_t symbols = std::max<uint32_t>(least, elements / m_all.size());
     while (!Fill(symbols, trainingLength) || dataElements < elements)
     {
         symbols += std::max(std::ceil((elements - dataElements) / m_all.size()), 1.0);
@@ -201,7 +208,9 @@ OfdmGrid::GetShares(double symbol) const
     }
     std::vector<Share> shares;
     double total = 0;
-    for (uint32_t i = next - std::min(next, 8U); i < std::min<size_t>(next + 8, references.size());
+    const uint32_t reach = m_referenceSpacing > 0 ? SINGLE_REACH / m_referenceSpacing + 4 : 8;
+    for (uint32_t i = next - std::min(next, reach);
+         i < std::min<size_t>(next + reach, references.size());
          ++i)
     {
         const double weight = 1 - std::abs(references[i] - symbol) / SINGLE_REACH;
@@ -238,6 +247,19 @@ OfdmGrid::GetMostBlocks(uint32_t scheme) const
     return single ? 1
                   : (std::max(dataElements, HEADER_ELEMENTS) - HEADER_ELEMENTS) /
                         GetBlockElements(scheme);
+}
+
+double
+OfdmGrid::ToSinr(double snr) const
+{
+    return ToDataSinr(snr, estimateNoise);
+}
+
+double
+OfdmGrid::ToSnr(double sinr) const
+{
+    const double half = sinr * (1 + estimateNoise) / 2;
+    return half + std::sqrt(half * half + sinr * estimateNoise);
 }
 
 double

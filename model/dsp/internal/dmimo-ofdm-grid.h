@@ -98,10 +98,12 @@ class OfdmGrid
                               uint32_t blocks,
                               uint32_t trainingLength);
 
-    /// @return the shortest frame for a single block at this many bits per element
+    /// @return the shortest frame for a single block at this many bits per element. With a
+    /// `referenceSpacing`, its reference symbols lie evenly, at most that far apart.
     static OfdmGrid SingleBlock(const OfdmSettings& settings,
                                 uint32_t bytes,
-                                double bitsPerElement);
+                                double bitsPerElement,
+                                uint32_t referenceSpacing = 0);
 
     /// @return whether a receiver that expects this grid can demodulate the other
     bool Matches(const OfdmGrid& other) const;
@@ -121,6 +123,11 @@ class OfdmGrid
     /// @return the coded bits in each of those elements
     uint32_t GetBlockOrder(uint32_t scheme) const;
     uint32_t GetMostBlocks(uint32_t scheme) const;
+
+    /// @return the SINR that data have at an SNR, since their channel estimate is noisy too
+    double ToSinr(double snr) const;
+    /// @return the inverse of that
+    double ToSnr(double sinr) const;
 
     /// @return the variance in Hz^2 of a frequency that is read from the reference symbols
     double GetFrequencyVar(double snr) const;
@@ -146,10 +153,18 @@ class OfdmGrid
 
     void Finish();
 
+    uint32_t m_referenceSpacing{0}; ///< 0 for the usual places
     std::vector<uint16_t> m_all;
     std::vector<uint16_t> m_beside; ///< the pilots
     std::vector<uint16_t> m_none;
 };
+
+/// @return the SINR of data whose channel estimate has an error of some share of the noise
+inline double
+ToDataSinr(double snr, double estimateNoise)
+{
+    return snr * snr / (snr * (1 + estimateNoise) + estimateNoise);
+}
 
 /// @return a step that visits all of `count` places, and spreads any run of steps evenly over them
 uint64_t FindGoldenStep(uint64_t count);

@@ -2,9 +2,11 @@
 
 #include "dmimo-wideband-training.h"
 
+#include "ns3/dmimo-ofdm-grid.h"
 #include "ns3/dmimo-quantizer.h"
 #include "ns3/dmimo-units.h"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <cstring>
@@ -25,6 +27,12 @@ constexpr size_t OVERSAMPLING = 4;
 
 /// Noise alone passes for a path about once in e to this power.
 constexpr double PATH_MARGIN = 1.5;
+
+/// A path that is found stands for a cluster of about this half width.
+constexpr double CLUSTER_S = 50e-9;
+
+/// A delay is estimated if it is expected to show this share of the noise.
+constexpr double WORTH_OVER_NOISE = 0.3;
 
 /// @return the sums of values[p] exp(j 2 pi p d / size), for each delay d
 std::vector<Sample>
@@ -174,8 +182,19 @@ GetDelayCount(size_t pilots)
     return size;
 }
 
-std::vector<PilotPath>
-FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
+namespace
+{
+
+struct Pursuit
+{
+    std::vector<PilotPath> paths;
+    std::vector<Sample> delays;       ///< what the pilots show at each delay
+    const std::vector<Sample>& pulse; ///< likewise, for one path at delay 0
+    double noise;                     ///< the power in each pilot that the paths leave
+};
+
+Pursuit
+Pursue(const std::vector<Sample>& pilots, size_t most)
 {
     // Take the strongest delay out of the pilots again and again, until what is left is noise.
     // Cutting the span out of one transform instead would ring at the band's edges.
@@ -190,7 +209,8 @@ FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
     double energy = DotConj(pilots.data(), pilots.data(), count).real();
     const double threshold = std::log(count) + PATH_MARGIN;
 
-    std::vector<PilotPath> paths;
+    Pursuit pursuit{{}, delays, pulse, 0};
+    std::vector<PilotPath>& paths = pursuit.paths;
     while (paths.size() < most)
     {
         const size_t peak = FindStrongest(delays);
@@ -205,21 +225,83 @@ FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
         MixAdd(pulse.data(), size - peak, -gain, 0, &delays[peak]);
         MixAdd(pulse.data() + size - peak, peak, -gain, 0, delays.data());
         paths.push_back({peak, gain});
+        pursuit.noise = std::max(energy, 1e-3 * count) / count;
+    }
+    return pursuit;
+}
+
+/**
+ * Return the linear MMSE estimate for a delay profile that is spread around the paths that were
+ * found. Paths that the band does not resolve are mostly too weak to be found one by one.
+ */
+std::vector<PilotPath>
+Refine(const Pursuit& pursuit, size_t pilots, uint32_t spacing)
+{
+    const auto size = static_cast<int>(pursuit.delays.size());
+    const double width = CLUSTER_S * OfdmSettings::SPACING_HZ * spacing * size;
+    const int step = std::clamp<int>(width, 1, 3);
+    const int reach = std::min<int>(6 * width + 1, size / 2);
+    std::vector<float> priors(size);
+    for (const auto& [delay, gain] : pursuit.paths)
+    {
+        for (int away = -reach; away < reach; ++away)
+        {
+            const double share = 1 / (1 + away * away / (width * width));
+            priors[(delay + size + away) % size] +=
+                Power(gain) * share * share * step / std::max(TWO_PI / 4 * width, 1.0);
+        }
+    }
+    std::vector<PilotPath> paths;
+    for (int delay = 0; delay < size; delay += step)
+    {
+        if (priors[delay] * pilots > WORTH_OVER_NOISE * pursuit.noise)
+        {
+            paths.push_back({static_cast<size_t>(delay), {}});
+        }
+    }
+    if (paths.empty() || paths.size() > 2 * MAX_PATHS)
+    {
+        return pursuit.paths;
+    }
+    const auto count = static_cast<Eigen::Index>(paths.size());
+    Eigen::MatrixXcd gram(count, count);
+    Eigen::VectorXcd shown(count);
+    for (Eigen::Index a = 0; a < count; ++a)
+    {
+        for (Eigen::Index b = 0; b <= a; ++b)
+        {
+            gram(a, b) = pursuit.pulse[paths[a].delay - paths[b].delay];
+        }
+        gram(a, a) += pursuit.noise / priors[paths[a].delay] + 1e-5 * pilots;
+        shown(a) = pursuit.delays[paths[a].delay];
+    }
+    const Eigen::VectorXcd gains = gram.llt().solve(shown);
+    for (Eigen::Index a = 0; a < count; ++a)
+    {
+        paths[a].gain = Sample(gains(a));
     }
     return paths;
+}
+
+} // namespace
+
+std::vector<PilotPath>
+FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
+{
+    return Pursue(pilots, most).paths;
 }
 
 std::vector<Sample>
 SumPilotPaths(const std::vector<PilotPath>& paths, size_t pilots, uint32_t spacing)
 {
-    const std::vector<Sample> ones(pilots * spacing, 1);
-    std::vector<Sample> channel(ones.size());
+    static const std::vector<Sample> ones(OfdmSettings::MAX_SUBCARRIERS, 1);
+    std::vector<Sample> channel(pilots * spacing);
     for (const auto& [delay, gain] : paths)
     {
         const double radPerSubcarrier = -CyclesToRad(1.0 * delay / GetDelayCount(pilots)) / spacing;
         const uint32_t first = spacing / 2;
         MixAdd(ones.data(),
-               ones.size(),
+               channel.size(),
                std::complex<double>(gain) * std::polar(1.0, -radPerSubcarrier * first),
                radPerSubcarrier,
                channel.data());
@@ -230,7 +312,9 @@ SumPilotPaths(const std::vector<PilotPath>& paths, size_t pilots, uint32_t spaci
 std::vector<Sample>
 InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
 {
-    return SumPilotPaths(FindPilotPaths(pilots, MAX_PATHS), pilots.size(), spacing);
+    return SumPilotPaths(Refine(Pursue(pilots, MAX_PATHS), pilots.size(), spacing),
+                         pilots.size(),
+                         spacing);
 }
 
 std::vector<Sample>

@@ -32,7 +32,8 @@ std::vector<Sample> CorrelateFeedback(const std::vector<uint8_t>& feedback,
  */
 std::vector<Sample> InterpolateLowPass(const std::vector<Sample>& pilots, uint32_t spacing);
 
-/// @return likewise, from only those delays at which the pilots show a path over their noise
+/// @return likewise, from only the delays around those at which the pilots show a path over their
+/// noise
 std::vector<Sample> InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing);
 
 /// A path that a channel's pilots show.

@@ -44,7 +44,8 @@ LocalLink::Install(const NetDeviceContainer& members, const NetDeviceContainer& 
                                          const Address& from,
                                          const Address&,
                                          NetDevice::PacketType) {
-            if (mac->m_localLink == link && mac->IsInitialized() && mac->GetPhy()->IsOn())
+            if (mac->m_localLink == link && mac->IsInitialized() &&
+                (mac->GetPhy()->IsOn() || !mac->NeedsOwnRadio()))
             {
                 mac->OnLocalReceive(packet, from);
             }

@@ -34,6 +34,18 @@ Mac::GetPhy() const
 }
 
 bool
+Mac::NeedsOwnRadio() const
+{
+    return true;
+}
+
+uint32_t
+Mac::GetQueuedBytes() const
+{
+    return m_queue->GetNBytes();
+}
+
+bool
 Mac::IsTwoWay() const
 {
     return true;

@@ -48,6 +48,9 @@ class Mac : public Object
     /// @return the frame that Dequeue() would give
     Ptr<const Packet> Peek() const;
 
+    /// @return the size of all frames in the queue
+    uint32_t GetQueuedBytes() const;
+
     /// Hand a received Ethernet frame to the device. Upper layers may queue frames meanwhile.
     void Deliver(Ptr<Packet> frame);
 
@@ -64,12 +67,15 @@ class Mac : public Object
     /// @return false if nothing comes back, so that no address can be resolved
     virtual bool IsTwoWay() const;
 
+    /// @return false if the device carries traffic even while its own radio is off
+    virtual bool NeedsOwnRadio() const;
+
     /// The queue has a new frame.
     virtual void OnQueued() = 0;
 
     /// The radio received a frame without error.
     virtual void OnReceive(const RxReport& report) = 0;
-    /// A packet came over the local link while the radio was on. The default ignores it.
+    /// A packet came over the local link while the device was up. The default ignores it.
     virtual void OnLocalReceive(Ptr<const Packet> packet, const Address& sender);
 
     /// The radio was switched off: give up whatever is in progress.

@@ -229,10 +229,14 @@ DmimoNetDevice::OnSwitch(bool on)
     if (!on)
     {
         m_mac->OnSwitchOff();
-        while (const Ptr<Packet> frame = m_queue->Dequeue())
-        {
-            Drop(frame, DropReason::RADIO_OFF);
-        }
+    }
+    if (!m_mac->NeedsOwnRadio())
+    {
+        return;
+    }
+    while (const Ptr<Packet> frame = on ? nullptr : m_queue->Dequeue())
+    {
+        Drop(frame, DropReason::RADIO_OFF);
     }
     m_linkChanged();
 }
@@ -317,7 +321,7 @@ DmimoNetDevice::GetMtu() const
 bool
 DmimoNetDevice::IsLinkUp() const
 {
-    return m_phy && m_phy->IsOn();
+    return m_phy && (m_phy->IsOn() || (m_mac && !m_mac->NeedsOwnRadio()));
 }
 
 void

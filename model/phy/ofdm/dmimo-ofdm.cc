@@ -2,6 +2,7 @@
 
 #include "dmimo-ofdm.h"
 
+#include "ns3/dmimo-block-code.h"
 #include "ns3/dmimo-ofdm-frame.h"
 #include "ns3/dmimo-ofdm-mode.h"
 #include "ns3/dmimo-ofdm-schemes.h"
@@ -90,7 +91,10 @@ OfdmFormat::ForBlocks(const Mode& mode, uint32_t mcs, uint32_t blocks, uint32_t 
 }
 
 OfdmFormat
-OfdmFormat::SingleBlock(const Mode& mode, uint32_t bytes, double bitsPerElement)
+OfdmFormat::SingleBlock(const Mode& mode,
+                        uint32_t bytes,
+                        double bitsPerElement,
+                        uint32_t referenceSpacing)
 {
     const OfdmSettings settings = GetOfdmSettings(mode);
     NS_ABORT_MSG_IF(bytes == 0 || bytes > 1000000,
@@ -98,10 +102,12 @@ OfdmFormat::SingleBlock(const Mode& mode, uint32_t bytes, double bitsPerElement)
     NS_ABORT_MSG_UNLESS(bitsPerElement > 0 && bitsPerElement <= 1.3,
                         "A single block has over 0 and up to 1.3 bits per element, not "
                             << bitsPerElement);
+    NS_ABORT_MSG_IF(referenceSpacing == 1 || referenceSpacing > 28,
+                    "Reference symbols are 2 to 28 symbols apart, not " << referenceSpacing);
     CheckSymbols(8 * bytes / bitsPerElement * settings.singleSpacing / settings.subcarriers);
     OfdmFormat format;
-    format.m_grid =
-        std::make_shared<OfdmGrid>(OfdmGrid::SingleBlock(settings, bytes, bitsPerElement));
+    format.m_grid = std::make_shared<OfdmGrid>(
+        OfdmGrid::SingleBlock(settings, bytes, bitsPerElement, referenceSpacing));
     CheckSymbols(format.m_grid->GetSymbols());
     return format;
 }
@@ -163,7 +169,8 @@ uint32_t
 OfdmFormat::GetSoftBytes(uint32_t mcs) const
 {
     const OfdmGrid& grid = *GetGrid();
-    return 4 + grid.GetBlockElements(CheckMcs(mcs)) * grid.GetBlockOrder(mcs) / 2; // after a scale
+    const size_t sent = size_t{grid.GetBlockElements(CheckMcs(mcs))} * grid.GetBlockOrder(mcs);
+    return 4 + std::min(sent, CountCodedBits(grid.blockBytes)) / 2; // after a scale
 }
 
 std::optional<OfdmHeader>

@@ -70,12 +70,17 @@ class OfdmFormat
 
     /**
      * Make the shortest format that holds one QPSK block and no header. It is meant for weak
-     * links: its power goes into fewer subcarriers, and its channel estimates are averaged longer.
+     * links: its channel estimates are averaged over a longer time.
      * @param mode the band's mode
      * @param bytes the size of the block, from 1 to 1,000,000
      * @param bitsPerElement the information bits in each resource element, up to 1.3
+     * @param referenceSpacing the most symbols from one reference symbol to the next, from 2 to 28.
+     *     Close ones pay far under the noise. 0 takes the places that frames with a header have.
      */
-    static OfdmFormat SingleBlock(const Mode& mode, uint32_t bytes, double bitsPerElement);
+    static OfdmFormat SingleBlock(const Mode& mode,
+                                  uint32_t bytes,
+                                  double bitsPerElement,
+                                  uint32_t referenceSpacing = 0);
 
     /// @return the information bits that an MCS puts into each resource element
     static double GetBitsPerElement(uint32_t mcs);
@@ -92,8 +97,9 @@ class OfdmFormat
     uint32_t GetMostBlocks(uint32_t mcs) const;
     /// @return the SINR at which half of the blocks decode in white noise, for choosing an MCS
     double GetThresholdDb(uint32_t mcs) const;
-    /// @return the size of one block's soft values, at four bits for each coded bit. The phasor
-    /// back end's stand-in for them is larger if it cannot fit the block and its SINRs into that.
+    /// @return the size of one block's soft values, at four bits for each coded bit that is no
+    /// repeat. The phasor back end's stand-in for them is larger if it cannot fit the block and its
+    /// SINRs into that.
     uint32_t GetSoftBytes(uint32_t mcs) const;
 
     /// @return the header that a packet starts with, if this format can carry what it announces
@@ -137,6 +143,8 @@ struct OfdmTxRequest
     /// The factor of the pilots in each training symbol, of magnitude up to 1. Empty sends none.
     std::vector<std::complex<float>> training{};
     uint32_t band{0}; ///< The band to send in.
+    /// A cyclic delay of the pilots alone, which is a phase slope across them.
+    double trainingDelayS{0};
 };
 
 /// Tells a radio which OFDM frames to look for, and what to take from them.
@@ -169,9 +177,17 @@ struct OfdmRxRequest
     /// A search need not report a frame whose linear SNR is under this. That spares a simulation
     /// the frames that cannot decode.
     double leastSnr{0};
+    /// For a scheduled frame whose time and frequency are known from other frames: how long after
+    /// `start` it is taken to begin if its sync symbols are not found. The receiver then also keeps
+    /// to `offsetHz`, unless it measures a clearly different offset.
+    std::optional<double> assumedS{};
+    /// Whether a simulation's trace source `Ofdm` reports the frame, and the waveform back end
+    /// hands on its packet tags. A MAC turns this off for its control frames.
+    bool traced{true};
 };
 
-/// An OFDM frame that was found, whether or not any of it decoded. All estimates are noisy.
+/// An OFDM frame that was found or assumed, whether or not any of it decoded. All estimates are
+/// noisy.
 struct OfdmReport
 {
     Instant arrival;        ///< The frame's start on this radio's clock, averaged over its paths.
@@ -191,6 +207,8 @@ struct OfdmReport
     /// The power of the noise and interference, on a scale that is constant for this radio. Its
     /// lowest value is the noise alone. A back end that does not measure it leaves it at 1.
     double floor{1};
+    /// False if the frame was only assumed, so that `arrival` is no measurement.
+    bool found{true};
 };
 
 } // namespace ns3::dmimo

@@ -230,11 +230,9 @@ PhasorPhy::DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found)
 }
 
 Ptr<const Packet>
-PhasorPhy::DoCombineOfdm(const OfdmRxRequest& request,
-                         uint32_t mcs,
-                         const std::vector<Ptr<const Packet>>& soft)
+PhasorPhy::DoCombineOfdm(const OfdmRxRequest& request, const std::vector<Ptr<const Packet>>& soft)
 {
-    return GetOfdm().Combine(request.format, mcs, soft);
+    return GetOfdm().Combine(request.format, soft);
 }
 
 Ptr<Emission>

@@ -45,6 +45,13 @@ SampleRadio::Demand(uint32_t /* stream */,
 {
 }
 
+void
+SampleRadio::ExpectOfdm(const OfdmRxRequest& /* request */,
+                        int64_t /* index */,
+                        int64_t /* count */)
+{
+}
+
 double
 SampleRadio::GetTxFullScaleW() const
 {

@@ -21,6 +21,8 @@
 namespace ns3::dmimo
 {
 
+struct OfdmRxRequest;
+
 namespace detail
 {
 
@@ -131,6 +133,8 @@ class SampleRadio : public Object
     /// Take a hint that some samples are wanted even if they hold only noise. `pilot` says that
     /// they are to be measured, not forwarded.
     virtual void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot);
+    /// Take a hint that some demanded samples are to hold an OFDM frame that traces report.
+    virtual void ExpectOfdm(const OfdmRxRequest& request, int64_t index, int64_t count);
     /// @return the power at which samples of magnitude 1 are sent; by default GetFullScaleW()
     virtual double GetTxFullScaleW() const;
     /// As MakePacket(), for a block that starts at least `offset` bytes into a recent OFDM frame.

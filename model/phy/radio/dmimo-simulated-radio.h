@@ -46,6 +46,7 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     void SetListening(uint32_t stream, bool listening) override;
     void SetProcessingGain(uint32_t stream, double gain) override;
     void Demand(uint32_t stream, int64_t index, int64_t count, bool pilot) override;
+    void ExpectOfdm(const OfdmRxRequest& request, int64_t index, int64_t count) override;
     double GetTxFullScaleW() const override;
     Ptr<const Packet> MakeBlock(uint32_t stream,
                                 const std::vector<uint8_t>& bytes,
@@ -62,7 +63,7 @@ class SimulatedRadio : public SampleRadio, public detail::SimulatedPort
     bool IsAudible(const Stream& stream, Instant from) const;
     void Listen(uint32_t number, const detail::Arrival& arrival);
 
-    /// Trace the pilot or the OFDM frame between two true times.
+    /// Trace the pilot between two true times.
     void TraceDemand(uint32_t number, Instant from, Instant to);
 
     /// Make the samples that are owed, up to `lag` samples before the present.

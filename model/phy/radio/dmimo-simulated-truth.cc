@@ -3,6 +3,7 @@
 // The part of SimulatedRadio that knows what was sent: for traces, and to hand on packets' tags.
 
 #include "ns3/dmimo-ofdm-air.h"
+#include "ns3/dmimo-ofdm.h"
 #include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-simulated-stream.h"
 
@@ -20,28 +21,36 @@ SimulatedRadio::TraceDemand(uint32_t number, Instant from, Instant to)
     {
         return;
     }
-    Stream& stream = GetStream(number);
-    const std::vector<Arrival>& arrivals = stream.mixer.GetArrivals();
-    const auto isOfdm = [](const Arrival& arrival) { return arrival.emission->ofdm != nullptr; };
-    const auto ofdm = std::find_if(arrivals.begin(), arrivals.end(), isOfdm);
-    if (ofdm == arrivals.end() || ofdm->emission->slot.widthHz != stream.settings.symbolRateHz)
-    {
-        const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
-        TracePilot(number, symbols, arrivals, from.PlusSeconds(to.SecondsSince(from) / 2));
-        return;
-    }
-    const OfdmAir air(arrivals,
-                      stream.settings.carrierHz,
-                      std::nullopt,
-                      from,
-                      to.PlusSeconds(-ofdm->emission->plannedS),
-                      GetNoiseW(1));
-    if (!air.GetSenders().empty())
-    {
-        stream.ofdmFrames.push_front(air.GetSenders().front().emission->frame);
-        stream.ofdmFrames.resize(std::min<size_t>(stream.ofdmFrames.size(), 2));
-    }
-    TraceOfdm(number, air);
+    const Stream& stream = GetStream(number);
+    const FrequencySlot symbols{stream.settings.carrierHz, stream.settings.symbolRateHz};
+    TracePilot(number,
+               symbols,
+               stream.mixer.GetArrivals(),
+               from.PlusSeconds(to.SecondsSince(from) / 2));
+}
+
+void
+SimulatedRadio::ExpectOfdm(const OfdmRxRequest& request, int64_t index, int64_t count)
+{
+    constexpr size_t KEPT_FRAMES = 32; // a base station combines a frame's bursts at its end
+    Stream& stream = GetStream(request.band);
+    const Instant from = GetOscillator().ToTrue(stream.clock.ToInstant(index));
+    const Instant to = GetOscillator().ToTrue(stream.clock.ToInstant(index + count));
+    Post(to.Ceil(), [this, &stream, request, from, to] {
+        const OfdmAir air(stream.mixer.GetArrivals(),
+                          stream.settings.carrierHz,
+                          request.sequence,
+                          from,
+                          to.PlusSeconds(-request.format.GetDurationS()),
+                          GetNoiseW(1),
+                          request.stream);
+        if (m_on && !air.GetSenders().empty())
+        {
+            stream.ofdmFrames.push_front(air.GetSenders().front().emission->frame);
+            stream.ofdmFrames.resize(std::min(stream.ofdmFrames.size(), +KEPT_FRAMES));
+            TraceOfdm(request.band, air);
+        }
+    });
 }
 
 Ptr<const Packet>

@@ -46,7 +46,7 @@ PackSoftValues(const std::vector<float>& soft)
     return ToPacket(bytes);
 }
 
-/// Add what PackSoftValues() made to a sum of the same length.
+/// Add what PackSoftValues() made to the beginning of a sum.
 void
 AddSoftValues(const Packet& packed, std::vector<float>& sum)
 {
@@ -58,7 +58,7 @@ AddSoftValues(const Packet& packed, std::vector<float>& sum)
     const Quantizer quantizer(
         SOFT_BITS,
         std::exp2(std::clamp((scale - SCALE_MIDDLE) / SCALE_STEPS, -60.0, 60.0)));
-    for (size_t i = 0; i < sum.size(); ++i)
+    for (size_t i = 0; i < 2 * (bytes.size() - 4); ++i)
     {
         sum[i] += quantizer.Decode(bytes[4 + i / 2] >> (i % 2 == 0 ? SOFT_BITS : 0) & 15);
     }
@@ -149,10 +149,14 @@ WaveformPhy::CaptureOfdm(const OfdmRxRequest& request,
                                     stream.carrierHz,
                                     samples,
                                     request.stream);
+        const double first =
+            request.start.SecondsSince(clock.ToInstant(index)) * stream.sampleRateHz;
         const std::optional<double> start = demodulator.Find(
-            request.start.SecondsSince(clock.ToInstant(index)) * stream.sampleRateHz,
+            first,
             std::ceil(request.searchS * stream.sampleRateHz),
-            request.offsetHz);
+            request.offsetHz,
+            request.assumedS ? std::optional(first + *request.assumedS * stream.sampleRateHz)
+                             : std::nullopt);
         if (!start)
         {
             return;
@@ -165,6 +169,7 @@ WaveformPhy::CaptureOfdm(const OfdmRxRequest& request,
                           quality.dataSinr,
                           demodulator.GetTraining()};
         report.floor = quality.floor;
+        report.found = quality.found;
         if (request.decode || request.soft)
         {
             TakeOfdmBlocks(request, demodulator, report);
@@ -172,7 +177,11 @@ WaveformPhy::CaptureOfdm(const OfdmRxRequest& request,
         found(report);
     };
     const auto count = static_cast<int64_t>(request.GetLengthS() * stream.sampleRateHz) - 1;
-    Capture(request.band, index, count, true, hear, head);
+    if (request.traced)
+    {
+        GetRadio().ExpectOfdm(request, index, count);
+    }
+    Capture(request.band, index, count, false, hear, head);
 }
 
 void
@@ -183,7 +192,10 @@ WaveformPhy::TakeOfdmBlocks(const OfdmRxRequest& request,
     const OfdmGrid& grid = *request.format.GetGrid();
     if (!grid.single)
     {
-        const std::vector<float> soft = demodulator.Demodulate(OfdmGrid::HEADER_ELEMENTS, 2);
+        const std::vector<float> soft =
+            FoldSoftBits(demodulator.Demodulate(OfdmGrid::HEADER_ELEMENTS, 2),
+                         OfdmHeader::BYTES,
+                         request.sequence);
         const Ptr<const Packet> bytes = request.header
                                             ? Ptr<const Packet>(request.header->ToPacket())
                                             : DecodeOfdmBlock(request, soft, OfdmHeader::BYTES, 0);
@@ -198,8 +210,11 @@ WaveformPhy::TakeOfdmBlocks(const OfdmRxRequest& request,
     report.soft.resize(header.blocks);
     for (uint32_t i = 0; i < header.blocks; ++i)
     {
-        const std::vector<float> soft = demodulator.Demodulate(grid.GetBlockElements(header.mcs),
-                                                               grid.GetBlockOrder(header.mcs));
+        const std::vector<float> soft =
+            FoldSoftBits(demodulator.Demodulate(grid.GetBlockElements(header.mcs),
+                                                grid.GetBlockOrder(header.mcs)),
+                         grid.blockBytes,
+                         request.sequence);
         if (request.decode)
         {
             report.blocks[i] =
@@ -221,7 +236,7 @@ WaveformPhy::DecodeOfdmBlock(const OfdmRxRequest& request,
                              uint32_t bytes,
                              uint32_t offset)
 {
-    if (const auto block = DecodeBlock(soft, bytes, request.sequence))
+    if (const auto block = DecodeFolded(soft, bytes))
     {
         return GetRadio().MakeBlock(request.band, *block, offset);
     }
@@ -230,16 +245,15 @@ WaveformPhy::DecodeOfdmBlock(const OfdmRxRequest& request,
 }
 
 Ptr<const Packet>
-WaveformPhy::DoCombineOfdm(const OfdmRxRequest& request,
-                           uint32_t mcs,
-                           const std::vector<Ptr<const Packet>>& soft)
+WaveformPhy::DoCombineOfdm(const OfdmRxRequest& request, const std::vector<Ptr<const Packet>>& soft)
 {
     const OfdmGrid& grid = *request.format.GetGrid();
-    std::vector<float> sum(size_t{grid.GetBlockOrder(mcs)} * grid.GetBlockElements(mcs));
+    std::vector<float> sum(CountCodedBits(grid.blockBytes));
     bool any = false;
     for (const Ptr<const Packet>& each : soft)
     {
-        const bool whole = each->GetSize() == request.format.GetSoftBytes(mcs);
+        const bool whole =
+            each->GetSize() > 4 + 4 * grid.blockBytes && each->GetSize() <= 4 + sum.size() / 2;
         whole ? AddSoftValues(*each, sum) : NotifyDrop(each, DropReason::MALFORMED);
         any = any || whole;
     }

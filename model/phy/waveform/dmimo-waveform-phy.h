@@ -51,7 +51,6 @@ class WaveformPhy : public Phy
     void DoReceiveOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
     void DoSearchOfdm(const OfdmRxRequest& request, const OfdmCallback& found) override;
     Ptr<const Packet> DoCombineOfdm(const OfdmRxRequest& request,
-                                    uint32_t mcs,
                                     const std::vector<Ptr<const Packet>>& soft) override;
     void DoTransmitPilot(const PilotRequest& request) override;
     void DoMeasure(const MeasureRequest& request, MeasureCallback done) override;

@@ -64,8 +64,6 @@ OfdmDemodulator::Reset(std::vector<Sample> samples)
 {
     m_samples = Clean(std::move(samples));
     m_quality = {};
-    m_channels.clear();
-    m_noise = 0;
     m_nextSymbol = 0;
     m_pending.clear();
 }
@@ -74,15 +72,15 @@ OfdmDemodulator::Symbol
 OfdmDemodulator::Transform(uint32_t symbol) const
 {
     const double prefix = OfdmSettings::PREFIX_S * m_rateHz;
-    const double from = m_start + symbol * OfdmSettings::SYMBOL_S * m_rateHz /
-                                      (1 + m_quality.offsetHz / m_carrierHz);
+    const double from =
+        m_start + symbol * OfdmSettings::SYMBOL_S * m_rateHz / (1 + m_tunedHz / m_carrierHz);
     const int64_t first = std::llround(from + (1 - OfdmSettings::EARLY_SHARE) * prefix);
     const int64_t low = std::max<int64_t>(first, 0);
     const int64_t high = std::min<int64_t>(first + m_size, m_samples.size());
     std::vector<Sample> bins(m_size);
     if (low < high)
     {
-        const double cycles = -m_quality.offsetHz / m_rateHz;
+        const double cycles = -m_tunedHz / m_rateHz;
         MixAdd(&m_samples[low],
                high - low,
                std::polar(1.0, CyclesToRad(cycles * low)),
@@ -135,7 +133,7 @@ OfdmDemodulator::Search(double start, size_t search) const
         MixAdd(Fft(std::move(pattern), m_size).data(),
                m_size,
                1,
-               TWO_PI * m_quality.offsetHz / m_rateHz,
+               TWO_PI * m_tunedHz / m_rateHz,
                shifted.data());
         pattern = Fft(std::move(shifted), block);
         const size_t origin = std::lround(
@@ -217,8 +215,7 @@ OfdmDemodulator::Tune(const std::vector<uint32_t>& symbols, double leastRad)
         last = std::move(channel);
     }
     rad = std::abs(rad) < leastRad ? 0 : rad;
-    m_quality.offsetHz +=
-        rad / TWO_PI / ((symbols.back() - symbols.front()) * OfdmSettings::SYMBOL_S);
+    m_tunedHz += rad / TWO_PI / ((symbols.back() - symbols.front()) * OfdmSettings::SYMBOL_S);
 }
 
 void
@@ -239,11 +236,15 @@ OfdmDemodulator::Estimate()
         std::vector<float> sinrs;
         for (const Sample value : channel)
         {
-            sinrs.push_back(std::norm(value) * signal / noise / (1 + m_grid.estimateNoise));
+            sinrs.push_back(m_grid.ToSinr(std::norm(value) * signal / noise));
         }
         return GetCapacitySinr(sinrs);
     };
 
+    m_channels.clear();
+    m_noise = 0;
+    m_quality.dataSinr = 0;
+    m_quality.offsetHz = m_tunedHz;
     double syncNoise = 0;
     const Symbol sync = estimate(1, syncNoise);
     m_quality.syncSinr = toSinr(sync, syncNoise);
@@ -265,11 +266,11 @@ OfdmDemodulator::Estimate()
 }
 
 std::optional<double>
-OfdmDemodulator::FindSync(double start, size_t search, double offsetHz)
+OfdmDemodulator::FindSync(double start, size_t search, double offsetHz, bool tuned)
 {
-    m_quality.offsetHz = offsetHz;
+    m_tunedHz = offsetHz;
     m_start = search > 0 ? Search(start, search) : start;
-    if (search > 0)
+    if (search > 0 && !tuned)
     {
         Tune({0, 1});
         Tune({0, 1}); // now without the offset's own leakage between subcarriers
@@ -285,9 +286,31 @@ OfdmDemodulator::GetSyncSinr() const
 }
 
 std::optional<double>
-OfdmDemodulator::Find(double start, size_t search, double offsetHz)
+OfdmDemodulator::Find(double start, size_t search, double offsetHz, std::optional<double> assumed)
 {
-    if (!FindSync(start, search, offsetHz))
+    m_quality.found = FindSync(start, search, offsetHz, assumed.has_value()).has_value();
+    if (assumed)
+    {
+        m_start = m_quality.found ? m_start : *assumed;
+        Estimate();
+        double rad = 0;
+        for (size_t i = 1; i < m_channels.size(); ++i)
+        {
+            rad += std::arg(
+                DotConj(m_channels[i].data(), m_channels[i - 1].data(), m_channels[i].size()));
+        }
+        const double errorHz =
+            rad / TWO_PI /
+            ((m_grid.references.back() - m_grid.references.front()) * OfdmSettings::SYMBOL_S);
+        if (IsClearOffset(errorHz, m_quality.frequencyVar))
+        {
+            m_tunedHz += errorHz;
+            Estimate();
+        }
+        m_quality.offsetHz = offsetHz + errorHz;
+        return m_start;
+    }
+    if (!m_quality.found)
     {
         return std::nullopt;
     }

@@ -42,7 +42,10 @@ class OfdmDemodulator
     void Reset(std::vector<Sample> samples);
 
     /// As Find(), but only the sync symbols need be among the samples, and nothing is estimated.
-    std::optional<double> FindSync(double start, size_t search, double offsetHz);
+    std::optional<double> FindSync(double start,
+                                   size_t search,
+                                   double offsetHz,
+                                   bool tuned = false);
 
     /// @return about the SINR per subcarrier of the sync symbols that were found last
     double GetSyncSinr() const;
@@ -51,9 +54,14 @@ class OfdmDemodulator
      * Find the frame, and estimate its channel.
      * @param start where it is expected; in a search, the earliest place
      * @param search how many later places to try; with none, `offsetHz` must be right within 1 kHz
-     * @return where its paths start on average, if it was found
+     * @param assumed where the frame is taken to start if it is not found. `offsetHz` is then
+     * trusted.
+     * @return where its paths start on average, if it was found or assumed
      */
-    std::optional<double> Find(double start, size_t search, double offsetHz);
+    std::optional<double> Find(double start,
+                               size_t search,
+                               double offsetHz,
+                               std::optional<double> assumed = {});
 
     // The rest needs a frame that was found.
 
@@ -94,6 +102,7 @@ class OfdmDemodulator
     std::vector<Symbol> m_known; ///< The sync symbols, the training's, and the stream's reference.
 
     double m_start{0};
+    double m_tunedHz{0};   ///< The frequency that is taken away.
     double m_symbolSnr{0}; ///< of a whole sync symbol, roughly
     OfdmQuality m_quality;
     std::vector<Symbol> m_channels; ///< at the reference symbols

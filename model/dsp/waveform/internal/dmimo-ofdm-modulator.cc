@@ -79,6 +79,13 @@ ModulateOfdm(const OfdmSignal& signal,
 
     std::vector<Sample> samples(std::ceil(start + grid.GetSymbols() * period));
     size_t element = 0;
+    std::vector<Sample> slope;
+    for (size_t k = settings.pilotSpacing / 2; k < count && !signal.training.empty();
+         k += settings.pilotSpacing)
+    {
+        slope.emplace_back(
+            std::polar(1.0, CyclesToRad(-signal.trainingDelayS * settings.GetOffsetHz(k))));
+    }
     auto nextTraining = signal.training.begin();
     for (uint32_t symbol = 0; symbol < grid.GetSymbols(); ++symbol)
     {
@@ -91,7 +98,7 @@ ModulateOfdm(const OfdmSignal& signal,
         {
             for (size_t k = settings.pilotSpacing / 2; k < count; k += settings.pilotSpacing)
             {
-                values[k] = Times(known[k], *nextTraining);
+                values[k] = Times(Times(known[k], *nextTraining), slope[k / settings.pilotSpacing]);
             }
             ++nextTraining;
         }

@@ -84,6 +84,11 @@ class ArqSender
         return m_due.empty() ? std::nullopt : std::optional(*m_due.begin());
     }
 
+    size_t CountDue() const
+    {
+        return m_due.size();
+    }
+
     void NoteSent(uint64_t number)
     {
         m_due.erase(number);

@@ -46,6 +46,20 @@ BlockSender::Next()
     return Block{number, bytes};
 }
 
+bool
+BlockSender::Repeat(uint64_t number)
+{
+    const bool due = m_arq.GetHeld().count(number) > 0 && !m_arq.IsWaiting(number);
+    m_arq.NoteSent(number);
+    return due;
+}
+
+uint64_t
+BlockSender::GetDueBytes() const
+{
+    return (m_arq.CountDue() + (m_gaveUp ? 1 : 0)) * m_blockBytes + m_cutter.GetUncutBytes();
+}
+
 std::vector<ChunkReceiver::Output>
 BlockReceiver::Take(Ptr<const Packet> block)
 {

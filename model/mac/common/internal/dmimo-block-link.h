@@ -38,6 +38,12 @@ class BlockSender : private ChunkSender
     /// @return a block that is due again, or else a new one; nothing if there is none
     std::optional<Block> Next();
 
+    /// Note that a block which is due goes out again as it was. @return false if it is not due
+    bool Repeat(uint64_t number);
+
+    /// @return the size of the blocks that are due again, and of a frame that has been begun
+    uint64_t GetDueBytes() const;
+
     using ChunkSender::Clear;
     using ChunkSender::Settle;
 

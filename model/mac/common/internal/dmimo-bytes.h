@@ -41,6 +41,23 @@ class ByteWriter
         return *this;
     }
 
+    /// Eight to a byte, from its highest bit on.
+    ByteWriter& PutBits(const std::vector<bool>& bits)
+    {
+        const size_t first = m_bytes.size();
+        m_bytes.resize(first + (bits.size() + 7) / 8);
+        for (size_t i = 0; i < bits.size(); ++i)
+        {
+            m_bytes[first + i / 8] |= bits[i] ? 128 >> i % 8 : 0;
+        }
+        return *this;
+    }
+
+    size_t GetSize() const
+    {
+        return m_bytes.size();
+    }
+
     /// Append zeros up to a size.
     ByteWriter& PadTo(size_t size)
     {
@@ -94,6 +111,17 @@ class ByteReader
         bytes.resize(size);
         m_place += size;
         return bytes;
+    }
+
+    std::vector<bool> GetBits(size_t count)
+    {
+        const std::vector<uint8_t> bytes = GetBytes((count + 7) / 8);
+        std::vector<bool> bits(count);
+        for (size_t i = 0; i < count; ++i)
+        {
+            bits[i] = (bytes[i / 8] & 128 >> i % 8) != 0;
+        }
+        return bits;
     }
 
     uint32_t GetPlace() const

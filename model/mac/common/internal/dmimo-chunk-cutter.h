@@ -39,6 +39,12 @@ class ChunkCutter
     /// @param room the bytes for the pieces and their lengths
     Cut Next(uint32_t room, uint16_t sequence);
 
+    /// @return what is left of a frame that has been begun
+    uint32_t GetUncutBytes() const
+    {
+        return m_unfinished ? m_unfinished->GetSize() - m_cutBytes : 0;
+    }
+
     bool IsCutting(Ptr<const Packet> frame) const;
 
     /// Give up the rest of a frame that has been begun. @return that frame, or null

@@ -4,7 +4,6 @@
 
 #include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-dbs-node.h"
-#include "ns3/dmimo-tx-queue.h"
 
 #include "ns3/log.h"
 
@@ -19,83 +18,45 @@ NS_LOG_COMPONENT_DEFINE("DmimoDbsGateway");
 namespace
 {
 
-/// A node that searches hears an uplink too late for the next plan, and joins with the one after.
-constexpr uint32_t UPLINKS_TO_LOCK = 2;
+/// Late reports on this many frames still teach the gateway the local link's delay.
+constexpr size_t KEPT_FRAMES = 8;
 
-constexpr uint32_t SEARCH_AFTER_UNSEEN = 4;
+constexpr double LEAST_FRAME_S = 3e-3;
 
-/// Nothing is sent to a user that has not been heard for this long. Its packets wait.
-constexpr uint32_t ABSENT_AFTER_ROUNDS = 6;
+// How often a frame is open to new users, while no user has a backlog and otherwise.
+constexpr double IDLE_OPEN_S = 0.025;
+constexpr double BUSY_OPEN_S = 0.2;
 
-/// A user's queue holds what this many frames can at most.
-constexpr uint32_t QUEUED_FRAMES = 4;
-constexpr uint64_t LEAST_QUEUE_BYTES = 32000;
-constexpr uint64_t CONTROL_BYTES = 4000;
+/// A user has left, or cannot be served, after this long and this many frames without success.
+constexpr double PATIENCE_S = 1;
+constexpr double PATIENCE_FRAMES = 20;
 
-// The offset settles where this share of the blocks fails.
-constexpr double FAILURE_TARGET = 0.04;
-constexpr double OFFSET_GAIN_DB = 0.7;
-constexpr double FIRST_MARGIN_DB = 0.5;
+constexpr uint64_t MOST_WAITING_BYTES = 256000;
+
+/// Maps at this rate cost little, so they are sent for idle users too.
+constexpr double CHEAP_BITS_PER_ELEMENT = 0.15;
+constexpr uint32_t MOST_WELCOMES = 2;
 
 } // namespace
 
 DbsGateway::DbsGateway(DbsMac& mac)
     : m_mac(mac),
-      m_users(mac.m_users),
-      m_start(mac.GetPhy()->Now().PlusSeconds(2 * mac.m_layout.switchS + mac.m_layout.planS))
+      m_cluster(mac),
+      m_downlink(mac, m_stations),
+      m_uplink(mac, m_stations, m_cluster),
+      m_frames(2)
 {
-    for (User& user : m_users)
-    {
-        const auto dequeue = [&user] {
-            const Ptr<const Packet> frame = user.queue.front();
-            user.queue.pop_front();
-            user.queuedBytes -= frame->GetSize();
-            return frame;
-        };
-        user.sender = std::make_unique<BlockSender>(
-            ChunkCutter::Source{
-                [&user] { return user.queue.empty() ? nullptr : user.queue.front(); },
-                dequeue},
-            [&mac](Ptr<const Packet> frame, DropReason reason) { mac.Drop(frame, reason); },
-            mac.m_layout.down.GetBlockBytes(),
-            mac.m_retryLimit,
-            mac.m_random.Next()());
-    }
+    m_frames.back().plan.frame = UINT32_MAX;
+    m_frames.back().lengthUs = DbsLayout::ToUs(m_cluster.GetLeadS(1000) + mac.GetSwitchS());
+    m_frames.back().mapBytes = DbsMap::HEADER_BYTES;
+    m_frames.emplace_back();
+    LayOut(m_frames[0], m_frames[1], m_frames[2]);
     Schedule();
 }
 
 DbsGateway::~DbsGateway()
 {
     m_timer.Cancel();
-}
-
-void
-DbsGateway::Schedule()
-{
-    const DbsMac::Layout& layout = m_mac.m_layout;
-    m_timer = m_mac.GetPhy()->ScheduleAt(m_start.PlusSeconds(-layout.switchS - layout.planS),
-                                         [this] { Step(); });
-}
-
-void
-DbsGateway::Enqueue(User& user, Ptr<const Packet> frame)
-{
-    const DbsMac::Layout& layout = m_mac.m_layout;
-    const uint64_t most = std::max(uint64_t{QUEUED_FRAMES} * 8 * layout.feedback.ackBytes *
-                                       layout.down.GetBlockBytes(),
-                                   LEAST_QUEUE_BYTES);
-    // Control frames go ahead of the data, and have a little room beyond them.
-    const auto isData = [](const Ptr<const Packet>& each) { return !IsControlFrame(*each); };
-    const bool data = isData(frame);
-    if (user.queuedBytes + frame->GetSize() > most + (data ? 0 : CONTROL_BYTES))
-    {
-        m_mac.Drop(frame, DropReason::QUEUE_FULL);
-        return;
-    }
-    user.queue.insert(data ? user.queue.end()
-                           : std::find_if(user.queue.begin(), user.queue.end(), isData),
-                      frame);
-    user.queuedBytes += frame->GetSize();
 }
 
 void
@@ -108,141 +69,286 @@ DbsGateway::Sort()
     }
     while (const Ptr<Packet> frame = m_mac.Dequeue())
     {
-        const uint32_t* known = m_stations.Find(PeekEthernet(*frame).GetDestination());
-        for (uint32_t index = known ? *known : 0; index < (known ? *known + 1 : m_users.size());
-             ++index)
+        const Mac48Address to = PeekEthernet(*frame).GetDestination();
+        const Mac48Address* user = m_hosts.Find(to);
+        bool copied = false;
+        for (auto& [number, station] : m_stations)
         {
-            Enqueue(m_users[index], frame);
+            if (to.IsGroup() || station.address == (user != nullptr ? *user : to))
+            {
+                station.Enqueue(frame);
+                copied = true;
+            }
+        }
+        // A broadcast also waits, for the users that are about to join.
+        if ((!copied || to.IsGroup()) && m_waitingBytes + frame->GetSize() <= MOST_WAITING_BYTES)
+        {
+            m_waiting.push_back({frame, m_cluster.GetNowS(), copied});
+            m_waitingBytes += frame->GetSize();
+        }
+        else if (!copied)
+        {
+            m_mac.Drop(frame, DropReason::QUEUE_FULL);
         }
     }
     m_sorting = false;
 }
 
 void
-DbsGateway::SwitchOff()
+DbsGateway::Release(DbsStation* joined)
 {
-    m_sent.clear();
-    m_timedUplinks = 0;
-    for (User& user : m_users)
+    const double patienceS =
+        std::max(PATIENCE_S, PATIENCE_FRAMES * 1e-6 * m_frames.back().lengthUs);
+    const double oldS = m_cluster.GetNowS() - patienceS;
+    std::deque<Waiting> kept;
+    while (!m_waiting.empty() && (joined != nullptr || m_waiting.front().sinceS < oldS))
     {
-        user.sender->Clear(DropReason::RADIO_OFF);
-        user.queuedBytes = 0;
-        user.unheard = UINT32_MAX;
-        user.trainedFrame.reset();
-        user.delayS.reset();
-        for (const Ptr<const Packet>& frame : std::exchange(user.queue, {}))
+        Waiting waiting = m_waiting.front();
+        m_waiting.pop_front();
+        const Mac48Address to = PeekEthernet(*waiting.frame).GetDestination();
+        const bool taken = joined != nullptr && (to.IsGroup() || to == joined->address);
+        waiting.copied = waiting.copied || taken;
+        if (joined != nullptr && (to.IsGroup() || !taken))
         {
-            m_mac.Drop(frame, DropReason::RADIO_OFF);
+            kept.push_back(waiting);
+        }
+        else
+        {
+            m_waitingBytes -= waiting.frame->GetSize();
+        }
+        if (taken)
+        {
+            joined->Enqueue(waiting.frame);
+        }
+        else if (joined == nullptr && !waiting.copied)
+        {
+            m_mac.Drop(waiting.frame, DropReason::NO_ROUTE);
+            if (!to.IsGroup() && !std::exchange(m_unreached.Touch(to), true))
+            {
+                NS_LOG_WARN(to << " has packets waiting, but has not joined");
+                m_mac.serviceTrace(to, false);
+            }
         }
     }
+    m_waiting.insert(m_waiting.begin(), kept.begin(), kept.end());
 }
 
 void
-DbsGateway::OnSeen(uint32_t frame, const OfdmReport& report)
+DbsGateway::DropAll()
 {
-    const double delayS = report.arrival.SecondsSince(m_start) + m_mac.m_layout.frameS;
-    if (frame + 1 == m_frame && delayS >= 0)
+    for (auto& [number, station] : m_stations)
     {
-        m_timing = {frame, delayS, report.offsetHz, report.frequencyVar};
+        station.DropAll(DropReason::RADIO_OFF);
+    }
+    m_waitingBytes = 0;
+    for (const Waiting& waiting : std::exchange(m_waiting, {}))
+    {
+        if (!waiting.copied)
+        {
+            m_mac.Drop(waiting.frame, DropReason::RADIO_OFF);
+        }
     }
 }
 
 void
 DbsGateway::OnReport(const DbsSegments::Message& message)
 {
-    if (message.frame + 1 != m_frame || m_soft.size() > m_mac.m_nodes)
+    std::optional<DbsReport> report = DbsReport::Read(*message.body);
+    if (!report || report->node >= m_mac.nodes)
+    {
+        m_mac.Drop(message.body, DropReason::MALFORMED);
+        return;
+    }
+    const uint32_t age = m_frames.back().plan.frame - message.frame;
+    DbsFrame* frame = age < m_frames.size() ? &m_frames[m_frames.size() - 1 - age] : nullptr;
+    m_cluster.OnReport(*report, frame);
+    if (report->grant >= DbsMap::MAX_GRANTS)
+    {
+        return;
+    }
+    if (frame == nullptr || frame->settled || report->grant >= frame->slots.size() ||
+        frame->slots[report->grant].reports.size() >= m_mac.nodes)
     {
         m_mac.Drop(message.body, DropReason::LATE);
+        return;
     }
-    else if (message.type == DbsSegments::SOFT)
+    DbsFrame::Slot& slot = frame->slots[report->grant];
+    if (const Ptr<const Packet> body = std::exchange(report->body, nullptr))
     {
-        m_soft.push_back(message.body);
+        report->decoded ? void(slot.decoded = body) : slot.soft.push_back(body);
     }
-    else
-    {
-        m_decoded = message.body;
-    }
+    slot.reports.push_back(*report);
+}
+
+void
+DbsGateway::Schedule()
+{
+    const DbsFrame& now = m_frames.back();
+    const DbsFrame& last = m_frames[m_frames.size() - 2];
+    const double reportedS = last.GetStartS() + last.reportedS + m_cluster.GetReportExcessS();
+    const double latestS = now.GetStartS() - m_cluster.GetLeadS(now.leastPlanBytes);
+    const double timeS =
+        std::min(std::max(reportedS, now.GetStartS() - m_cluster.GetLeadS(now.planBytes)), latestS);
+    m_timer = m_mac.GetPhy()->ScheduleAt(m_cluster.ToLocal(timeS), [this] { Step(); });
 }
 
 void
 DbsGateway::Step()
 {
-    if (m_mac.GetPhy()->IsOn())
+    DbsFrame& now = m_frames.back();
+    DbsFrame& last = m_frames[m_frames.size() - 2];
+    DbsPlan& plan = now.plan;
+    m_cluster.Update(plan);
+    TakeUplink(last, m_frames[m_frames.size() - 3]);
+    Review(last, now);
+    Sort();
+
+    // Of the bursts that the leader found, the steadiest is the one that nodes can lock to.
+    for (const DbsFrame::Slot& slot : last.slots)
     {
-        Sort();
-        TakeUplink();
+        for (const DbsReport& each : slot.reports)
+        {
+            if (each.node == plan.leader && each.found && slot.burst &&
+                (!plan.sighting || each.frequencyVar < plan.sighting->frequencyVar))
+            {
+                plan.sighting = {each.grant, each.lateS, each.offsetHz, each.frequencyVar};
+            }
+        }
     }
-    if (m_mac.GetPhy()->IsOn()) // upper layers may have switched it off
+    const double aheadS = now.GetStartS() - m_cluster.GetNowS();
+    plan.aheadUs = DbsLayout::ToUs(aheadS);
+    const Ptr<const Packet> weights = m_downlink.Fill(now, m_cluster.GetPlanBytes(aheadS));
+    const DbsMap map = LayOut(last, now, m_frames.emplace_back());
+    plan.map = map.Write(now.mapBytes);
+    DbsPointer pointer = map.next;
+    pointer.afterUs -= plan.beaconUs;
+    plan.beacon = now.beacon ? pointer.WriteBeacon() : nullptr;
+    for (const DbsFrame::Slot& slot : now.slots)
     {
-        const DbsPlan plan = Plan();
-        m_mac.SendLocally(DbsSegments::PLAN, m_frame, plan.Write(), {});
-        m_mac.m_node->Lead(plan, m_start);
+        plan.receptions.push_back(slot.reception);
     }
-    m_timing.reset();
-    m_soft.clear();
-    m_decoded = nullptr;
-    ++m_frame;
-    m_start = m_start.PlusSeconds(m_mac.m_layout.frameS);
+    for (const auto& [type, body] :
+         {std::pair(DbsSegments::WEIGHTS, weights), {DbsSegments::PLAN, plan.Write()}})
+    {
+        if (body && m_mac.IsUp())
+        {
+            const DbsSegments::Message message{type, m_mac.link, plan.frame, body};
+            m_mac.SendLocally(message);
+            m_mac.node->OnMessage(message, {});
+        }
+    }
+    plan.streams.clear();
+    last.slots.clear();
+    if (m_frames.size() > KEPT_FRAMES)
+    {
+        m_frames.pop_front();
+    }
     Schedule();
 }
 
 void
-DbsGateway::TakeUplink()
+DbsGateway::TakeUplink(DbsFrame& frame, DbsFrame& answered)
 {
-    // One is left over if a trace sink switched the radio off while its frame was being planned.
-    while (!m_sent.empty() && m_frame - m_sent.front().frame > 2)
+    const double nowS = m_cluster.GetNowS();
+    frame.settled = true;
+    m_uplink.Decode(frame);
+    for (const DbsFrame::Listener& listener : std::exchange(answered.listeners, {}))
     {
-        m_sent.pop_front();
+        const auto found = m_stations.find(listener.user);
+        const auto slot =
+            std::find_if(frame.slots.begin(),
+                         frame.slots.end(),
+                         [&listener](const DbsFrame::Slot& each) {
+                             return each.grant.user == listener.user && each.grant.ackBytes > 0;
+                         });
+        const DbsBurst* answer = slot != frame.slots.end() && slot->burst && slot->burst->answers
+                                     ? &*slot->burst
+                                     : nullptr;
+        if (found != m_stations.end() && listener.sent)
+        {
+            found->second.Settle(answered.plan.frame, *listener.sent, answer);
+        }
+        if (found != m_stations.end() && answer != nullptr && slot->grant.pilotBits > 0)
+        {
+            found->second.Learn(answered.plan, *answer, slot->grant.pilotBits);
+        }
     }
-    if (m_sent.empty() || m_sent.front().frame + 2 != m_frame)
+    std::map<uint8_t, const DbsFrame::Slot*> missed;
+    for (const DbsFrame::Slot& slot : frame.slots)
     {
-        return;
+        const auto found = m_stations.find(slot.grant.user);
+        if (slot.burst && slot.grant.user == DbsGrant::ANYONE)
+        {
+            Admit(slot);
+        }
+        else if (slot.burst && found != m_stations.end())
+        {
+            found->second.confirmed = true;
+            found->second.Hear(*slot.burst, nowS);
+            TakeBlocks(slot.grant.user, *slot.burst);
+        }
+        else if (found != m_stations.end())
+        {
+            missed.emplace(slot.grant.user, &slot);
+        }
     }
-    const Sent sent = std::move(m_sent.front());
-    m_sent.pop_front();
-    const uint32_t index = sent.frame % m_users.size();
-    User& user = m_users[index];
-    user.unseen = m_timing ? 0 : user.unseen + 1;
-    user.delayS = m_timing                            ? m_timing->delayS
-                  : user.unseen < SEARCH_AFTER_UNSEEN ? user.delayS
-                                                      : std::nullopt;
-    const bool anySeen = std::any_of(m_users.begin(), m_users.end(), [](const User& each) {
-        return each.delayS.has_value();
-    });
-    m_timedUplinks = anySeen ? std::min(m_timedUplinks + 1, UPLINKS_TO_LOCK) : 0;
+    for (const auto& [user, slot] : missed)
+    {
+        if (m_stations.at(user).heardS < nowS)
+        {
+            m_stations.at(user).Miss(slot->silent);
+        }
+    }
+}
 
-    const Ptr<const Packet> block =
-        m_soft.empty() ? m_decoded
-                       : m_mac.GetPhy()->CombineOfdm(m_mac.m_node->MakeRx(m_frame - 1), 0, m_soft);
-    const std::optional<DbsFeedback> feedback =
-        block ? DbsFeedback::Read(*block, m_mac.m_layout.feedback) : std::nullopt;
-    if (block && !feedback)
+void
+DbsGateway::Admit(const DbsFrame::Slot& slot)
+{
+    const DbsBurst& burst = slot.burst.value();
+    const double nowS = m_cluster.GetNowS();
+    auto found = std::find_if(m_stations.begin(), m_stations.end(), [&burst](const auto& each) {
+        return each.second.address == burst.address;
+    });
+    if (found == m_stations.end())
     {
-        m_mac.Drop(block, DropReason::MALFORMED);
+        const size_t avoided = std::count_if(m_stations.begin(),
+                                             m_stations.end(),
+                                             [](const auto& each) { return each.second.avoided; });
+        if (m_stations.size() == DbsMac::MAX_USERS ||
+            (burst.avoided && avoided == DbsMac::MAX_AVOIDED))
+        {
+            if (!std::exchange(m_unreached.Touch(burst.address), true))
+            {
+                NS_LOG_WARN(burst.address << " is refused: there are too many users of its kind");
+                m_mac.serviceTrace(burst.address, false);
+            }
+            return;
+        }
+        // A number is not given again soon, since its last user may still think that it has it.
+        while (++m_lastUser == DbsGrant::ANYONE || m_stations.count(m_lastUser) > 0)
+        {
+        }
+        found = m_stations.try_emplace(m_lastUser, m_mac, burst, nowS).first;
+        m_unreached.Touch(burst.address) = false;
+        Release(&found->second);
     }
-    user.unheard += user.unheard < UINT32_MAX ? 1 : 0;
-    ++user.untrained;
-    user.ack.reset();
-    for (size_t i = 0; i < sent.blocks.size(); ++i)
+    DbsStation& station = found->second;
+    station.Hear(burst, nowS);
+    station.confirmed = false;
+    m_uplink.Admit(station, slot);
+}
+
+void
+DbsGateway::TakeBlocks(uint8_t user, const DbsBurst& burst)
+{
+    for (const Ptr<Packet>& block : burst.blocks)
     {
-        user.sender->Settle(sent.blocks[i], feedback && feedback->arrived[i]);
-    }
-    if (!feedback)
-    {
-        NS_LOG_DEBUG("No feedback from user " << index << " on frame " << sent.frame);
-        return;
-    }
-    TakeFeedback(user, sent, *feedback);
-    m_stations.Touch(feedback->user) = index;
-    if (feedback->data)
-    {
-        user.ack = ByteReader(*feedback->data, 2).Get(2);
-        const std::vector<ChunkReceiver::Output> outputs = user.receiver.Take(feedback->data);
+        const std::vector<ChunkReceiver::Output> outputs = m_stations.at(user).receiver.Take(block);
         for (const auto& [frame, failure] : outputs)
         {
             if (!failure && !PeekEthernet(*frame).GetSource().IsGroup())
             {
-                m_stations.Touch(PeekEthernet(*frame).GetSource()) = index;
+                m_hosts.Touch(PeekEthernet(*frame).GetSource()) = burst.address;
             }
         }
         m_mac.Hand(outputs);
@@ -250,96 +356,171 @@ DbsGateway::TakeUplink()
 }
 
 void
-DbsGateway::TakeFeedback(User& user, const Sent& sent, const DbsFeedback& feedback)
+DbsGateway::SetServed(DbsStation& station, bool served)
 {
-    user.unheard = 0;
-    user.pooled.sinrDb = feedback.syncSinrDb;
-    Adaptation& used = sent.stage == DbsPlan::BEAM ? user.beamed : user.pooled;
-    used.sinrDb = feedback.dataSinrDb;
-    if (!sent.blocks.empty())
+    if (std::exchange(station.served, served) != served)
     {
-        const double failed = 1.0 *
-                              std::count(feedback.arrived.begin(),
-                                         feedback.arrived.begin() + sent.blocks.size(),
-                                         false) /
-                              sent.blocks.size();
-        // Success in an MCS that was lowered for a small load says nothing of the higher ones.
-        const double stepDb = OFFSET_GAIN_DB * (FAILURE_TARGET - failed);
-        used.offsetDb =
-            std::clamp(used.offsetDb + (sent.full || used.offsetDb < 0 || stepDb < 0 ? stepDb : 0),
-                       -10.0,
-                       1.0);
-    }
-    if (sent.stage != DbsPlan::ALONE && m_mac.FormsBeams())
-    {
-        user.trainedFrame = sent.frame;
-        user.untrained = 0;
-        user.pilots = feedback.pilots;
+        NS_LOG_INFO(station.address << (served ? " is served" : " cannot be served"));
+        m_mac.serviceTrace(station.address, served);
     }
 }
 
-DbsPlan
-DbsGateway::Plan()
+void
+DbsGateway::Review(const DbsFrame& last, const DbsFrame& now)
 {
-    User& user = m_users[m_frame % m_users.size()];
-    DbsPlan plan;
-    plan.frame = m_frame;
-    plan.timing = m_timing;
-    plan.uplinkDelayS =
-        m_users[(m_frame % m_users.size() + m_users.size() - 1) % m_users.size()].delayS;
-    const bool fresh = user.trainedFrame && user.untrained <= m_mac.m_staleRounds;
-    plan.stage = fresh                               ? DbsPlan::BEAM
-                 : m_timedUplinks >= UPLINKS_TO_LOCK ? DbsPlan::POOLING
-                                                     : DbsPlan::ALONE;
-    plan.trainedFrame = user.trainedFrame.value_or(0);
-    plan.pilots = std::exchange(user.pilots, {});
-    m_sent.push_back(Fill(user, plan));
-    return plan;
+    const double nowS = m_cluster.GetNowS();
+    const double patienceS = std::max(PATIENCE_S, PATIENCE_FRAMES * 1e-6 * now.lengthUs);
+    for (auto each = m_stations.begin(); each != m_stations.end();)
+    {
+        DbsStation& station = each->second;
+        station.follows =
+            (station.follows || last.beacon) && now.plan.mapCode + 8 >= station.mapCode;
+        if (station.GetBacklog() == 0 && station.served)
+        {
+            station.failedFrames = 0;
+        }
+        const bool gone = station.IsAbsent() && nowS - station.heardS > patienceS;
+        SetServed(station,
+                  !gone && (station.served || station.confirmed) &&
+                      station.failedFrames < PATIENCE_FRAMES);
+        if (!gone)
+        {
+            ++each;
+            continue;
+        }
+        // Its own packets must no longer find it while the old ones are dropped.
+        m_unreached.Touch(station.address) = true;
+        m_stations.extract(each++).mapped().DropAll(DropReason::NO_ROUTE);
+    }
+    Release(nullptr);
 }
 
-DbsGateway::Sent
-DbsGateway::Fill(User& user, DbsPlan& plan)
+void
+DbsGateway::LayOutMap(const DbsFrame& now, DbsFrame& next, bool idle)
 {
-    const OfdmFormat& format = m_mac.m_layout.down;
-    const Adaptation& adaptation =
-        plan.stage == DbsPlan::BEAM && user.beamed.sinrDb ? user.beamed : user.pooled;
-    const double sinrDb = adaptation.sinrDb.value_or(-100) + adaptation.offsetDb - FIRST_MARGIN_DB;
-    uint32_t mcs = 0;
-    while (mcs + 1 < OfdmFormat::MCS_COUNT && format.GetThresholdDb(mcs + 1) <= sinrDb)
+    const DbsLayout& layout = *m_mac.layout;
+    next.open = now.opens;
+    next.opens = m_stations.empty() || m_uplink.IsAsked() ||
+                 next.GetStartS() - m_openedS >= (idle ? IDLE_OPEN_S : BUSY_OPEN_S);
+    m_openedS = next.opens ? next.GetStartS() : m_openedS;
+    next.beacon = next.opens;
+    uint8_t& code = next.plan.mapCode;
+    code = next.open || m_stations.empty() ? layout.openCode : 0;
+    uint32_t welcomes = next.open ? 1 : 0;
+    for (const auto& [user, station] : m_stations)
     {
-        ++mcs;
+        const auto names = [number = user](const DbsFrame::Listener& each) {
+            return each.user == number;
+        };
+        const bool wanted = !station.confirmed || station.avoided || station.GetBacklog() > 0 ||
+                            station.uplink.queuedBytes > 0 || m_downlink.IsChosen(user) ||
+                            std::any_of(next.listeners.begin(), next.listeners.end(), names) ||
+                            DbsLayout::ToRate(station.mapCode) >= CHEAP_BITS_PER_ELEMENT;
+        if (wanted && !station.IsAbsent())
+        {
+            code = std::max(code, station.mapCode);
+            next.beacon = next.beacon || station.misses > 0 || (!station.follows && !now.beacon);
+        }
+        welcomes += station.confirmed ? 0 : 1;
+    }
+    const size_t listeners =
+        std::min<size_t>(m_stations.size(), 2 * m_mac.streams + DbsMac::MAX_AVOIDED);
+    const size_t grants =
+        std::min<size_t>(next.listeners.size() + m_uplink.GetWantedGrants() + (next.open ? 1 : 0),
+                         DbsMap::MAX_GRANTS);
+    next.mapBytes = DbsMap::HEADER_BYTES + DbsMap::LISTENER_BYTES * listeners +
+                    DbsMap::GRANT_BYTES * grants +
+                    DbsMap::WELCOME_BYTES * std::min(welcomes, MOST_WELCOMES);
+    next.plan.beaconUs =
+        DbsLayout::ToUs(layout.GetSingle(next.mapBytes, code).GetDurationS() + layout.gapS);
+    next.plan.dataUs =
+        next.plan.beaconUs +
+        (next.beacon ? DbsLayout::ToUs(layout.GetBeacon().GetDurationS() + layout.gapS) : 0);
+}
+
+DbsMap
+DbsGateway::LayOut(const DbsFrame& last, const DbsFrame& now, DbsFrame& next)
+{
+    const DbsLayout& layout = *m_mac.layout;
+    DbsPlan& plan = next.plan;
+    plan.frame = now.plan.frame + 1;
+    plan.spread = m_mac.interpolation == DbsMac::DENOISE;
+    plan.startUs = now.plan.startUs + now.lengthUs;
+    const double lastS = 1e-6 * now.lengthUs;
+    const bool idle = std::all_of(m_stations.begin(), m_stations.end(), [](const auto& each) {
+        return (each.second.GetBacklog() == 0 && each.second.uplink.queuedBytes == 0) ||
+               !each.second.served;
+    });
+
+    DbsMap map{static_cast<uint16_t>(now.plan.frame)};
+    m_downlink.Choose(next, lastS);
+    for (const DbsFrame::Listener& listener : next.listeners)
+    {
+        map.listeners.push_back({listener.user, listener.stream});
+    }
+    // The answers come first, then the welcomes, and then the other grants.
+    const uint32_t answerBytes = DbsMap::GRANT_BYTES * now.listeners.size();
+    for (auto& [user, station] : m_stations)
+    {
+        if (!station.confirmed && station.follows)
+        {
+            const bool fits = map.GetSize() + answerBytes + DbsMap::WELCOME_BYTES <= now.mapBytes;
+            fits ? map.welcomes.push_back({user, station.address})
+                 : void(station.uplink.grantedS = 1e-6 * plan.startUs);
+        }
     }
 
-    Sent sent{m_frame, plan.stage, true, {}};
-    std::vector<Ptr<Packet>> blocks{nullptr};
-    const uint32_t most =
-        user.unheard < ABSENT_AFTER_ROUNDS
-            ? std::min(format.GetMostBlocks(mcs), 8 * m_mac.m_layout.feedback.ackBytes)
-            : 0;
-    for (std::optional<BlockSender::Block> block;
-         sent.blocks.size() < most && (block = user.sender->Next());)
+    const double wantedS = m_downlink.GetWantedS(next);
+    const double leadS =
+        m_cluster.GetLeadS(m_downlink.GetPlanBytes(next, true, std::max(wantedS, lastS))) +
+        m_cluster.GetReportExcessS();
+    // While the downlink has little to lose by older weights, longer frames suit the uplink.
+    const double frameTimeS = m_mac.frameTime.GetSeconds();
+    const double usualS = std::max(wantedS < frameTimeS / 3 ? 2 * frameTimeS : wantedS,
+                                   4 * m_mac.GetSwitchS() + leadS);
+    m_uplink.Plan(last,
+                  now,
+                  next,
+                  {m_cluster.PlanBursts(plan),
+                   usualS - leadS,
+                   (now.mapBytes - map.GetSize()) / DbsMap::GRANT_BYTES,
+                   idle});
+    LayOutMap(now, next, idle);
+
+    // A user must have the time to follow a map or a beacon to the next map.
+    double lengthS = std::max({LEAST_FRAME_S,
+                               wantedS,
+                               next.reportedS + leadS,
+                               1e-6 * plan.dataUs + 2 * m_mac.GetSwitchS()});
+    if (!next.listeners.empty())
     {
-        sent.blocks.push_back(block->number);
-        blocks.push_back(block->bytes);
+        plan.trainingRepeats = m_downlink.GetTrainingRepeats(next);
+        const double dataS =
+            std::min(lengthS - 1e-6 * plan.dataUs, DbsLayout::MAX_FRAME_S - OfdmFormat::SYMBOL_S);
+        plan.symbols = std::ceil(dataS / OfdmFormat::SYMBOL_S);
+        const OfdmFormat format =
+            layout.GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats);
+        lengthS = std::max(lengthS, 1e-6 * plan.dataUs + format.GetDurationS() + layout.gapS);
     }
-    // A small load goes in the most robust MCS that holds it.
-    for (; mcs > 0 && sent.blocks.size() < most &&
-           format.GetMostBlocks(mcs - 1) >= sent.blocks.size();
-         --mcs)
+    next.lengthUs = DbsLayout::ToUs(lengthS);
+    next.planBytes = m_downlink.GetPlanBytes(next, false, lengthS);
+    next.leastPlanBytes = m_downlink.GetPlanBytes(next, false, 0);
+
+    map.next = {now.lengthUs, next.mapBytes, plan.mapCode};
+    map.dataUs = plan.dataUs;
+    map.symbols = plan.symbols;
+    map.trainingLength = m_mac.trainingLength;
+    map.trainingRepeats = plan.trainingRepeats;
+    map.crowd = m_uplink.GetCrowd();
+    for (size_t i = 0; i < last.slots.size(); ++i)
     {
-        sent.full = false;
+        map.decoded |= last.slots[i].burst ? 1U << i : 0;
     }
-    const uint32_t control = (DBS_VERSION << 4 | (user.ack ? 1 : 0)) << 16 | user.ack.value_or(0);
-    blocks.front() =
-        OfdmHeader{static_cast<uint8_t>(mcs), static_cast<uint16_t>(sent.blocks.size()), control}
-            .ToPacket();
-    NS_LOG_DEBUG("Frame " << m_frame << ": stage " << +plan.stage << ", " << sent.blocks.size()
-                          << " blocks at MCS " << mcs);
-    plan.payload = JoinBlocks(std::move(blocks));
-    m_mac.m_frameTrace(m_frame % m_users.size(),
-                       plan.stage,
-                       sent.blocks.empty() ? 0 : OfdmFormat::GetBitsPerElement(mcs));
-    return sent;
+    for (const DbsFrame::Slot& slot : next.slots)
+    {
+        map.grants.push_back(slot.grant);
+    }
+    return map;
 }
 
 } // namespace ns3::dmimo::detail

@@ -3,15 +3,18 @@
 #ifndef DMIMO_DBS_GATEWAY_H
 #define DMIMO_DBS_GATEWAY_H
 
-#include "ns3/dmimo-block-link.h"
-#include "ns3/dmimo-dbs-mac.h"
-
-#include <deque>
+#include "ns3/dmimo-dbs-downlink.h"
+#include "ns3/dmimo-dbs-uplink.h"
 
 namespace ns3::dmimo::detail
 {
 
-/// The node at which traffic enters. It keeps the frames' time, and plans each one for all nodes.
+/**
+ * The node at which traffic enters. It admits the users and plans each frame for all nodes.
+ *
+ * Shortly before frame f it decodes the uplink of frame f-1, which answers frame f-2. It then fills
+ * frame f, and lays out frame f+1, which the map in frame f announces.
+ */
 class DbsGateway
 {
   public:
@@ -23,76 +26,56 @@ class DbsGateway
     /// Move the device's queue into those of the users.
     void Sort();
 
-    /// This radio found the uplink in a frame.
-    void OnSeen(uint32_t frame, const OfdmReport& report);
-
-    /// A node, or this radio, has soft bits or the block of an uplink.
+    /// A node, or this radio, reports.
     void OnReport(const DbsSegments::Message& message);
 
-    void SwitchOff();
+    /// Drop every packet, because the only radio was switched off.
+    void DropAll();
 
   private:
-    /// A frame whose feedback is still to come.
-    struct Sent
+    /// A frame for a user that has not joined, or for all users.
+    struct Waiting
     {
-        uint32_t frame;
-        DbsPlan::Stage stage;
-        bool full; ///< its MCS was the highest that the link seemed to allow
-        std::vector<uint64_t> blocks;
+        Ptr<const Packet> frame;
+        double sinceS;
+        bool copied; ///< to some user's queue
     };
 
-    /// How the SINR that a user reports turns into an MCS, in one stage.
-    struct Adaptation
-    {
-        std::optional<double> sinrDb;
-        double offsetDb{0}; ///< follows the blocks that fail
-    };
-
-    struct User
-    {
-        std::deque<Ptr<const Packet>> queue;
-        uint64_t queuedBytes{0};
-        std::unique_ptr<BlockSender> sender;
-        BlockReceiver receiver;
-        std::optional<uint16_t> ack;
-        std::optional<double> delayS; ///< of its uplink
-        uint32_t unseen{0};           ///< rounds since this radio found its uplink
-        uint32_t unheard{UINT32_MAX}; ///< rounds since its feedback was decoded
-        std::optional<uint32_t> trainedFrame;
-        uint32_t untrained{0}; ///< rounds since then
-        std::vector<uint8_t> pilots;
-        Adaptation pooled;
-        Adaptation beamed;
-    };
-
-    /// Settle the frame before the last, and send the next.
     void Step();
-
-    void TakeUplink();
-    void TakeFeedback(User& user, const Sent& sent, const DbsFeedback& feedback);
-    DbsPlan Plan();
-
-    /// Fill a plan's payload. @return the record of it
-    Sent Fill(User& user, DbsPlan& plan);
-
-    void Enqueue(User& user, Ptr<const Packet> frame);
+    /// Call Step() when the last frame is due to be planned.
     void Schedule();
 
+    /// Take what the users sent in one frame, and their answers to the one before.
+    void TakeUplink(DbsFrame& frame, DbsFrame& answered);
+    void Admit(const DbsFrame::Slot& slot);
+    void TakeBlocks(uint8_t user, const DbsBurst& burst);
+
+    /// Find out whom the present map reaches, who is served, and who has left.
+    void Review(const DbsFrame& last, const DbsFrame& now);
+    void SetServed(DbsStation& station, bool served);
+    /// Queue the frames that waited for a user, and give up the old ones.
+    void Release(DbsStation* joined);
+
+    /// Lay out the frame after `now`. @return the map that announces it
+    DbsMap LayOut(const DbsFrame& last, const DbsFrame& now, DbsFrame& next);
+    /// Choose a frame's map and beacon, so that they reach the users who need them.
+    void LayOutMap(const DbsFrame& now, DbsFrame& next, bool idle);
+
     DbsMac& m_mac;
-    std::vector<User> m_users;
-    RecentMap<Mac48Address, uint32_t> m_stations; ///< the user that each lies behind
+    DbsStations m_stations;
+    DbsCluster m_cluster;
+    DbsDownlink m_downlink;
+    DbsUplink m_uplink;
+    std::deque<DbsFrame> m_frames; ///< The last is the next to be planned.
     EventId m_timer;
-    uint32_t m_frame{0}; ///< the next to plan
-    Instant m_start;     ///< of that one
-    std::deque<Sent> m_sent;
+    double m_openedS{0};
+    uint8_t m_lastUser{0};
+
+    RecentMap<Mac48Address, Mac48Address> m_hosts; ///< the user that each lies behind
+    RecentMap<Mac48Address, bool> m_unreached;     ///< whether each has been traced as such
+    std::deque<Waiting> m_waiting;
+    uint64_t m_waitingBytes{0};
     bool m_sorting{false};
-
-    // Of the uplink in the last frame.
-    std::optional<DbsPlan::UplinkTiming> m_timing;
-    std::vector<Ptr<const Packet>> m_soft;
-    Ptr<const Packet> m_decoded;
-
-    uint32_t m_timedUplinks{0}; ///< since the nodes were last without a lock, up to a few
 };
 
 } // namespace ns3::dmimo::detail

@@ -3,17 +3,21 @@
 #include "dmimo-dbs-mac.h"
 
 #include "ns3/dmimo-compat.h"
+#include "ns3/dmimo-dbs-air.h"
 #include "ns3/dmimo-dbs-gateway.h"
 #include "ns3/dmimo-dbs-node.h"
-#include "ns3/dmimo-dbs-precoder.h"
 #include "ns3/dmimo-dbs-user.h"
+#include "ns3/dmimo-factory.h"
 #include "ns3/dmimo-ofdm-mode.h"
+#include "ns3/dmimo-units.h"
 #include "ns3/dmimo-wideband-training.h"
 
 #include "ns3/abort.h"
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/enum.h"
 #include "ns3/log.h"
+#include "ns3/string.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dmimo::detail
@@ -26,12 +30,8 @@ NS_OBJECT_ENSURE_REGISTERED(DbsMac);
 namespace
 {
 
-/// A frame has no more blocks than these bytes can acknowledge.
-constexpr uint32_t MAX_ACK_BYTES = 320;
-
-/// Between frames, so that a node can move its timing a little, and a USRP can end its burst.
-constexpr double FRAME_GAP_S = 2e-6;
-constexpr double FRAME_GAP_SAMPLES = 36;
+/// ns-3's devices queue 100 packets by default.
+constexpr size_t SEGMENTS_AT_ONCE = 64;
 
 /// For headers, gaps and contention on the local link.
 constexpr double LOCAL_OVERHEAD = 1.15;
@@ -49,125 +49,180 @@ DbsMac::GetTypeId()
             .AddAttribute("Role",
                           "What this radio is. The gateway is the node at which traffic enters",
                           EnumValue(NODE),
-                          DMIMO_ENUM_ACCESSOR(Role, &DbsMac::m_role),
+                          DMIMO_ENUM_ACCESSOR(Role, &DbsMac::role),
                           MakeEnumChecker(NODE, "node", GATEWAY, "gateway", USER, "user"))
             .AddAttribute("Index",
-                          "A node's training sequence, or a user's place in the round",
+                          "A node's number, which selects its training sequence, or the number by "
+                          "which traces name a user",
                           UintegerValue(0),
-                          MakeUintegerAccessor(&DbsMac::m_index),
+                          MakeUintegerAccessor(&DbsMac::index),
                           MakeUintegerChecker<uint32_t>())
-            .AddAttribute(
-                "Nodes",
-                "How many nodes' uplink reports the frame leaves time for on the local link",
-                UintegerValue(10),
-                MakeUintegerAccessor(&DbsMac::m_nodes),
-                MakeUintegerChecker<uint32_t>(1, 1024))
+            .AddAttribute("Nodes",
+                          "How many nodes the base station has",
+                          UintegerValue(10),
+                          MakeUintegerAccessor(&DbsMac::nodes),
+                          MakeUintegerChecker<uint32_t>(1, 1024))
             .AddAttribute("Users",
-                          "How many users are served round robin",
+                          "Has no effect, since users join by themselves",
                           UintegerValue(1),
-                          MakeUintegerAccessor(&DbsMac::m_users),
+                          MakeUintegerAccessor(&DbsMac::users),
                           MakeUintegerChecker<uint32_t>(1, 64))
             .AddAttribute("LinkId",
                           "Base stations with different numbers have different known symbols",
                           UintegerValue(0),
-                          MakeUintegerAccessor(&DbsMac::m_link),
+                          MakeUintegerAccessor(&DbsMac::link),
                           MakeUintegerChecker<uint16_t>())
             .AddAttribute(
                 "Training",
                 "DOST with DFT sequences or with random ones, SDDB, or none, which pools power",
                 EnumValue(DOST),
-                DMIMO_ENUM_ACCESSOR(Training, &DbsMac::m_training),
+                DMIMO_ENUM_ACCESSOR(Training, &DbsMac::training),
                 MakeEnumChecker(DOST, "dost", RANDOM, "random", SDDB, "sddb", NONE, "none"))
             .AddAttribute(
                 "TrainingLength",
                 "The training symbols in each frame. The helper replaces 0 by the number of "
                 "nodes, four times that for random sequences, or 1 without training",
                 UintegerValue(0),
-                MakeUintegerAccessor(&DbsMac::m_trainingLength),
+                MakeUintegerAccessor(&DbsMac::trainingLength),
                 MakeUintegerChecker<uint32_t>(0, 4096))
             .AddAttribute("FeedbackBits",
                           "The bits of each pilot sample that the user feeds back; even",
                           UintegerValue(2),
-                          MakeUintegerAccessor(&DbsMac::m_feedbackBits),
+                          MakeUintegerAccessor(&DbsMac::feedbackBits),
                           MakeUintegerChecker<uint32_t>(2, 16))
             .AddAttribute("Interpolation",
                           "How a node gets from its pilots to all subcarriers",
                           EnumValue(DENOISE),
-                          DMIMO_ENUM_ACCESSOR(Interpolation, &DbsMac::m_interpolation),
+                          DMIMO_ENUM_ACCESSOR(Interpolation, &DbsMac::interpolation),
                           MakeEnumChecker(DENOISE, "denoise", LOW_PASS, "lowpass"))
+            .AddAttribute("NullFeedbackBits",
+                          "As FeedbackBits if that is less, for a user with a strong uplink that "
+                          "shares its frames, and for a protected receiver",
+                          UintegerValue(6),
+                          MakeUintegerAccessor(&DbsMac::nullFeedbackBits),
+                          MakeUintegerChecker<uint32_t>(2, 16))
+            .AddAttribute("Precoder",
+                          "The TypeId of the ns3::dmimo::Precoder that the gateway uses, with any "
+                          "attributes in brackets",
+                          StringValue("ns3::dmimo::ZeroForcingPrecoder"),
+                          MakeStringAccessor(&DbsMac::SetPrecoder, &DbsMac::GetPrecoder),
+                          MakeStringChecker())
+            .AddAttribute("Scheduler",
+                          "The TypeId of the ns3::dmimo::UserScheduler that the gateway uses, with "
+                          "any attributes in brackets",
+                          StringValue("ns3::dmimo::ProportionalFairScheduler"),
+                          MakeStringAccessor(&DbsMac::SetScheduler, &DbsMac::GetScheduler),
+                          MakeStringChecker())
+            .AddAttribute("Prediction",
+                          "Whether the gateway predicts each channel from its last two estimates, "
+                          "which the paper does not",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&DbsMac::prediction),
+                          MakeBooleanChecker())
+            .AddAttribute("Streams",
+                          "The most users that one frame serves. 1 serves them in turns",
+                          UintegerValue(8),
+                          MakeUintegerAccessor(&DbsMac::streams),
+                          MakeUintegerChecker<uint32_t>(1, MAX_STREAMS))
             .AddAttribute(
-                "Uplink",
-                "Who decodes the feedback: the gateway from all nodes' soft bits, any node "
-                "that can, or the gateway alone",
-                EnumValue(COMBINED),
-                DMIMO_ENUM_ACCESSOR(Uplink, &DbsMac::m_uplink),
-                MakeEnumChecker(COMBINED, "combined", BEST, "best", SINGLE, "single"))
+                "Protected",
+                "Whether this user asks for a null while others are served. Up to four users may",
+                BooleanValue(false),
+                MakeBooleanAccessor(&DbsMac::avoided),
+                MakeBooleanChecker())
+            .AddAttribute("FrameTime",
+                          "The length of a frame for one busy user whose channel is steady. Frames "
+                          "are shorter for a light load, a fast channel or nulls, and longer if "
+                          "their feedback needs that",
+                          TimeValue(MilliSeconds(10)),
+                          MakeTimeAccessor(&DbsMac::frameTime),
+                          MakeTimeChecker(MilliSeconds(1), MilliSeconds(100)))
+            .AddAttribute("Uplink",
+                          "Who decodes the uplink: the gateway from several nodes' soft bits, any "
+                          "node that can, or the leader alone",
+                          EnumValue(COMBINED),
+                          DMIMO_ENUM_ACCESSOR(Uplink, &DbsMac::uplink),
+                          MakeEnumChecker(COMBINED, "combined", BEST, "best", SINGLE, "single"))
             .AddAttribute("UplinkBitsPerElement",
-                          "The uplink's bits per resource element, which set the frame's length. 0 "
-                          "takes 0.9, 0.24 or 0.04 by Uplink, which suit 10 nodes at -5 dB",
+                          "Fixes the uplink's bits per resource element. 0 adapts them to each "
+                          "user's channel",
                           DoubleValue(0),
-                          MakeDoubleAccessor(&DbsMac::m_uplinkRate),
+                          MakeDoubleAccessor(&DbsMac::uplinkRate),
                           MakeDoubleChecker<double>(0, 1.3))
             .AddAttribute("UplinkBytes",
-                          "The room for the user's own packets beside each feedback",
+                          "The size of the blocks that carry a user's own packets",
                           UintegerValue(200),
-                          MakeUintegerAccessor(&DbsMac::m_uplinkBytes),
+                          MakeUintegerAccessor(&DbsMac::uplinkBytes),
                           MakeUintegerChecker<uint32_t>(16, 10000))
             .AddAttribute("Guard",
                           "The longest round trip to a user",
                           TimeValue(MicroSeconds(100)),
-                          MakeTimeAccessor(&DbsMac::m_guard),
+                          MakeTimeAccessor(&DbsMac::guard),
                           MakeTimeChecker(MicroSeconds(1), MilliSeconds(10)))
             .AddAttribute("LocalRate",
-                          "The rate of the local link that the frame is laid out for",
+                          "The rate that the gateway expects of the local link. It measures any "
+                          "further delay",
                           DataRateValue(DataRate("1Gbps")),
-                          MakeDataRateAccessor(&DbsMac::m_localRate),
+                          MakeDataRateAccessor(&DbsMac::localRate),
                           MakeDataRateChecker())
             .AddAttribute("LocalLatency",
-                          "What that link may add, each way",
+                          "The least delay that it allows for on that link, each way",
                           TimeValue(MicroSeconds(100)),
-                          MakeTimeAccessor(&DbsMac::m_localLatency),
+                          MakeTimeAccessor(&DbsMac::localLatency),
                           MakeTimeChecker(Time(), MilliSeconds(100)))
             .AddAttribute("RetryLimit",
                           "How often a block is repeated before its packets are dropped",
                           UintegerValue(8),
-                          MakeUintegerAccessor(&DbsMac::m_retryLimit),
+                          MakeUintegerAccessor(&DbsMac::retryLimit),
                           MakeUintegerChecker<uint32_t>(0, 1000))
             .AddAttribute("StaleTurns",
                           "Through how many lost feedbacks a beam is kept, before power is pooled",
                           UintegerValue(2),
-                          MakeUintegerAccessor(&DbsMac::m_staleRounds),
+                          MakeUintegerAccessor(&DbsMac::staleTurns),
                           MakeUintegerChecker<uint32_t>(0, 1000))
+            .AddAttribute("Reference",
+                          "Whether the nodes lock to bursts that they send in the uplink's band. "
+                          "Otherwise they lock to the users' bursts, and the leader must reach a "
+                          "user alone at the start",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&DbsMac::reference),
+                          MakeBooleanChecker())
             .AddAttribute("Q2Squared",
-                          "The random walk that a node expects between its oscillator and the "
-                          "gateway's. The helper replaces 0 by the sum of their attributes",
+                          "The random walk that a radio expects between its oscillator and the "
+                          "leader's. The helper replaces 0 by the sum of its own and the gateway's",
                           DoubleValue(0),
-                          MakeDoubleAccessor(&DbsMac::m_q2Squared),
+                          MakeDoubleAccessor(&DbsMac::q2Squared),
                           MakeDoubleChecker<double>(0, 1e-10))
             .AddAttribute("DopplerHz",
                           "The fading that a node expects to disturb its frequency measurements. "
                           "It notices faster fading by itself",
                           DoubleValue(5),
-                          MakeDoubleAccessor(&DbsMac::m_dopplerHz),
+                          MakeDoubleAccessor(&DbsMac::dopplerHz),
                           MakeDoubleChecker<double>(0, 1000))
             .AddAttribute(
                 "SearchPpm",
                 "A search covers this much difference between two oscillators, and at least 5 kHz",
                 DoubleValue(5),
-                MakeDoubleAccessor(&DbsMac::m_searchPpm),
+                MakeDoubleAccessor(&DbsMac::searchPpm),
                 MakeDoubleChecker<double>(0, 50))
             .AddAttribute("TimingOffset",
-                          "A node sends this much later than its lock says. One that is d farther "
-                          "from the users than the gateway arrives 2d/c late without it",
+                          "A node sends this much later than its lock says. Unless this is 0, it "
+                          "does not advance its timing by itself",
                           TimeValue(Time()),
-                          MakeTimeAccessor(&DbsMac::m_timingOffset),
+                          MakeTimeAccessor(&DbsMac::timingOffset),
                           MakeTimeChecker(MicroSeconds(-60), MicroSeconds(60)))
             .AddTraceSource(
                 "Frame",
-                "The gateway planned a frame; gives its user, its stage (0 while nodes have "
+                "The gateway planned a stream of a frame; gives its user, its stage (0 while nodes "
+                "have "
                 "yet to lock, 1 pooling, 2 beam) and its data's bits per resource element",
-                MakeTraceSourceAccessor(&DbsMac::m_frameTrace),
-                "ns3::dmimo::DbsHelper::FrameTracedCallback");
+                MakeTraceSourceAccessor(&DbsMac::frameTrace),
+                "ns3::dmimo::DbsHelper::FrameTracedCallback")
+            .AddTraceSource("Service",
+                            "The gateway or a user found that the user is served, or that it no "
+                            "longer is or cannot be",
+                            MakeTraceSourceAccessor(&DbsMac::serviceTrace),
+                            "ns3::dmimo::DbsHelper::ServiceTracedCallback");
     return tid;
 }
 
@@ -178,142 +233,134 @@ DbsMac::~DbsMac() = default;
 int64_t
 DbsMac::AssignStreams(int64_t stream)
 {
-    m_random.SetStream(stream);
+    random.SetStream(stream);
     return 1;
 }
 
-std::optional<DbsMac::Layout>
-DbsMac::MakeLayout() const
+void
+DbsMac::SetPrecoder(std::string type)
+{
+    precoder = CreateNamed<Precoder>(type);
+    m_precoderType = std::move(type);
+}
+
+std::string
+DbsMac::GetPrecoder() const
+{
+    return m_precoderType;
+}
+
+void
+DbsMac::SetScheduler(std::string type)
+{
+    scheduler = CreateNamed<UserScheduler>(type);
+    m_schedulerType = std::move(type);
+}
+
+std::string
+DbsMac::GetScheduler() const
+{
+    return m_schedulerType;
+}
+
+std::optional<double>
+DbsMac::GetUsualFrameS() const
 {
     const auto mode = DynamicCast<const OfdmMode>(GetPhy()->GetMode(0));
     NS_ABORT_MSG_UNLESS(mode && GetPhy()->GetBandCount() == 2 &&
                             GetPhy()->GetMode(1)->GetSignature() == mode->GetSignature(),
                         "A distributed base station needs two bands in one ns3::dmimo::OfdmMode");
-    NS_ABORT_MSG_IF(m_feedbackBits % 2 != 0, "ns3::dmimo::DbsMac::FeedbackBits must be even");
-    NS_ABORT_MSG_IF(m_trainingLength == 0, "ns3::dmimo::DbsMac::TrainingLength must be set");
-    const OfdmSettings settings = mode->GetSettings();
-    const double rate = m_uplinkRate > 0       ? m_uplinkRate
-                        : m_uplink == COMBINED ? 0.9
-                        : m_uplink == BEST     ? 0.24
-                                               : 0.04;
-    const auto toLocalS = [this](double bytes) {
-        return m_localLatency.GetSeconds() +
-               LOCAL_OVERHEAD * 8 * bytes / (m_localRate.GetBitRate() + 1e-9);
-    };
-
-    Layout layout{};
-    layout.guardS = m_guard.GetSeconds();
-    layout.feedback = {
-        1,
-        static_cast<uint32_t>(
-            GetFeedbackBytes(size_t{settings.GetPilots()} * m_trainingLength, m_feedbackBits)),
-        m_uplinkBytes};
-    // A longer frame has more blocks to acknowledge and to share, which lengthens it again.
-    for (uint32_t blocks = 1;;)
+    NS_ABORT_MSG_IF(feedbackBits % 2 != 0 || nullFeedbackBits % 2 != 0,
+                    "ns3::dmimo::DbsMac::FeedbackBits and NullFeedbackBits must be even");
+    const DbsLayout formats(mode, link);
+    const uint32_t bytes =
+        DbsBurst::HEADER_BYTES + uplinkBytes +
+        GetFeedbackBytes(size_t{formats.settings.GetPilots()} * trainingLength, feedbackBits);
+    const uint8_t code = DbsLayout::ToCode(uplinkRate > 0 ? uplinkRate : 1);
+    if (!formats.Fits(bytes, code) || !formats.FitsData(1, trainingLength))
     {
-        // A receiver's window is longer than a frame by a share of it, for the clocks' rates.
-        layout.switchS = GetTurnaround().GetSeconds() + 4 * OfdmRxRequest::TIME_TOLERANCE_S +
-                         (blocks > 1 ? 2e-4 * layout.down.GetDurationS() : 0);
-        layout.feedback.ackBytes = (blocks + 7) / 8;
-        const uint32_t bytes = layout.feedback.GetTotal();
-        const double uplinkSubcarriers = 1.0 * settings.subcarriers / settings.singleSpacing;
-        if (8 * bytes / rate / uplinkSubcarriers * OfdmSettings::SYMBOL_S > MAX_FRAME_S)
-        {
-            return std::nullopt;
-        }
-        layout.up = OfdmFormat::SingleBlock(*mode, bytes, rate);
-        const double reportBytes = m_uplink == COMBINED ? layout.up.GetSoftBytes(0) : bytes;
-        const double reportS = m_uplink == SINGLE ? 0 : toLocalS((m_nodes - 1) * reportBytes);
-        layout.planS = toLocalS(1.0 * blocks * settings.blockBytes + layout.feedback.pilotBytes);
-        const double leastS = 3 * layout.switchS + layout.guardS +
-                              layout.up.GetDurationS() * (1 + 1e-4) + reportS + layout.planS;
-        if (leastS > MAX_FRAME_S)
-        {
-            return std::nullopt;
-        }
-        layout.down = OfdmFormat::WithHeader(*mode,
-                                             std::ceil(leastS / OfdmSettings::SYMBOL_S),
-                                             m_trainingLength);
-        const uint32_t most =
-            std::min(layout.down.GetMostBlocks(OfdmFormat::MCS_COUNT - 1), 8 * MAX_ACK_BYTES);
-        if (most <= blocks)
-        {
-            break;
-        }
-        blocks = most;
+        return std::nullopt;
     }
-    layout.frameS = layout.down.GetDurationS() +
-                    std::max(FRAME_GAP_S, FRAME_GAP_SAMPLES / mode->GetSampleRateHz());
-    return layout.frameS <= MAX_FRAME_S ? std::optional(layout) : std::nullopt;
-}
-
-void
-DbsMac::SetPrecoder(std::unique_ptr<DbsPrecoder> precoder)
-{
-    m_precoder = std::move(precoder);
+    const OfdmFormat feedback = formats.GetSingle(bytes, code);
+    const double reportBytes = uplink == SINGLE || nodes == 1 ? 0
+                               : uplink == BEST               ? bytes
+                                                              : feedback.GetSoftBytes(0);
+    const double frameS =
+        std::max({3 * GetSwitchS() + guard.GetSeconds() + feedback.GetDurationS() +
+                      2 * localLatency.GetSeconds() +
+                      GetLocalS(reportBytes + (nodes > 1 ? formats.settings.blockBytes : 0)),
+                  formats.GetData(1, trainingLength).GetDurationS(),
+                  frameTime.GetSeconds()});
+    return frameS <= DbsLayout::MAX_FRAME_S ? std::optional(frameS) : std::nullopt;
 }
 
 bool
 DbsMac::FormsBeams() const
 {
-    return m_training != NONE || m_precoder;
+    return training != NONE || oracle;
 }
 
 void
 DbsMac::DoInitialize()
 {
-    const std::optional<Layout> layout = MakeLayout();
-    NS_ABORT_MSG_UNLESS(layout,
+    NS_ABORT_MSG_IF(role != USER && trainingLength == 0,
+                    "ns3::dmimo::DbsMac::TrainingLength must be set");
+    NS_ABORT_MSG_UNLESS(GetUsualFrameS(),
                         "A frame would last over "
-                            << MAX_FRAME_S
+                            << DbsLayout::MAX_FRAME_S
                             << " s. Shorten the feedback, or raise "
                                "ns3::dmimo::DbsMac::UplinkBitsPerElement or LocalRate");
-    NS_ABORT_MSG_IF(m_role == USER && m_index >= m_users,
-                    "ns3::dmimo::DbsMac::Users must exceed every user's Index");
-    NS_ABORT_MSG_IF(m_role != USER && (m_training == DOST || m_training == SDDB) &&
-                        m_index >= m_trainingLength,
+    NS_ABORT_MSG_IF(role != USER && index >= nodes,
+                    "ns3::dmimo::DbsMac::Nodes must exceed every node's Index");
+    NS_ABORT_MSG_IF(role != USER && (training == DOST || training == SDDB) &&
+                        index >= trainingLength,
                     "ns3::dmimo::DbsMac::TrainingLength must be at least the number of nodes");
-    NS_ABORT_MSG_IF(m_role == NODE && !GetLocalLink(), "A base station's node needs a local link");
+    NS_ABORT_MSG_IF(role == NODE && !GetLocalLink(), "A base station's node needs a local link");
     NS_ABORT_MSG_IF(GetLocalLink() && GetLocalLink()->GetMtu() < 128,
                     "A local link needs an MTU of at least 128");
     Mac::DoInitialize();
-    m_layout = *layout;
-    NS_LOG_INFO(GetAddress() << ": frames last " << m_layout.frameS << " s, and an uplink "
-                             << m_layout.up.GetDurationS() << " s");
-    if (!m_precoder && m_training != NONE)
-    {
-        m_precoder =
-            std::make_unique<FeedbackPrecoder>(m_layout.down, m_users, m_feedbackBits, [this] {
-                return m_interpolation == DENOISE;
-            });
-    }
+    layout = std::make_unique<DbsLayout>(GetPhy()->GetMode(0), link);
     for (uint32_t band = 0; band < 2; ++band)
     {
         GetPhy()->SetListenOnRequest(band, true);
     }
-    m_user = m_role == USER ? std::make_unique<DbsUser>(*this) : nullptr;
-    m_node = m_role != USER ? std::make_unique<DbsNode>(*this) : nullptr;
-    m_gateway = m_role == GATEWAY ? std::make_unique<DbsGateway>(*this) : nullptr;
+    m_user = role == USER ? std::make_unique<DbsUser>(*this) : nullptr;
+    node = role != USER ? std::make_unique<DbsNode>(*this) : nullptr;
+    gateway = role == GATEWAY ? std::make_unique<DbsGateway>(*this) : nullptr;
 }
 
 void
 DbsMac::DoDispose()
 {
-    m_gateway.reset();
-    m_node.reset();
+    m_flush.Cancel();
+    m_outbox.clear();
+    gateway.reset();
+    node.reset();
     m_user.reset();
-    m_precoder.reset();
+    oracle = nullptr;
     Mac::DoDispose();
+}
+
+bool
+DbsMac::NeedsOwnRadio() const
+{
+    return role != GATEWAY || nodes == 1 || !GetLocalLink();
+}
+
+bool
+DbsMac::IsUp() const
+{
+    return GetPhy()->IsOn() || !NeedsOwnRadio();
 }
 
 void
 DbsMac::OnQueued()
 {
-    if (m_gateway)
+    if (gateway)
     {
-        m_gateway->Sort();
+        gateway->Sort();
     }
-    else if (m_role == NODE)
+    else if (role == NODE)
     {
         DiscardQueue(DropReason::NO_OWN_TRAFFIC);
     }
@@ -332,20 +379,46 @@ DbsMac::OnSwitchOff()
     {
         m_user->SwitchOff();
     }
-    if (m_node)
+    if (node)
     {
-        m_node->SwitchOff();
+        node->SwitchOff();
     }
-    if (m_gateway)
+    if (gateway && NeedsOwnRadio())
     {
-        m_gateway->SwitchOff();
+        gateway->DropAll();
     }
 }
 
-uint32_t
-DbsMac::GetSequence(uint32_t user, bool uplink) const
+std::vector<Sample>
+DbsMac::GetTraining(uint32_t member, uint32_t frame) const
 {
-    return uint32_t{m_link} << 16 | user << 1 | (uplink ? 1 : 0);
+    // Any cyclic shift of DFT sequences is orthogonal, so the frame's number can choose one.
+    if (training == DOST)
+    {
+        return MakeDostSequence(member, trainingLength, frame);
+    }
+    FastRandom phases(MixKey(MixKey(link, member), frame));
+    std::vector<Sample> sequence(training == NONE ? 0 : trainingLength);
+    for (uint64_t l = 0; l < sequence.size(); ++l)
+    {
+        sequence[l] = training == SDDB ? Sample(l == member ? 1 : 0)
+                                       : Sample(std::polar(1.0, -TWO_PI * phases.Uniform()));
+    }
+    return sequence;
+}
+
+double
+DbsMac::GetTrainingDelayS(uint32_t member) const
+{
+    // The squares keep the quantizer's intermodulation away from the nodes' own delays.
+    return std::fmod(0.618034 * member * (member + 0.41421), 1) /
+           (OfdmSettings::SPACING_HZ * layout->settings.pilotSpacing);
+}
+
+FrequencyFilter
+DbsMac::MakeFilter(uint32_t band) const
+{
+    return {q2Squared, dopplerHz, GetPhy()->GetCarrierHz(band)};
 }
 
 double
@@ -353,7 +426,7 @@ DbsMac::GetSearchOffsetHz(uint32_t band, uint32_t attempt) const
 {
     constexpr double STEP_HZ = 10e3;
     const uint32_t steps =
-        2 * std::lround(1e-6 * m_searchPpm * GetPhy()->GetCarrierHz(band) / STEP_HZ) + 1;
+        2 * std::lround(1e-6 * searchPpm * GetPhy()->GetCarrierHz(band) / STEP_HZ) + 1;
     const uint32_t step = attempt % steps;
     return STEP_HZ / 2 * (step % 2 == 0 ? -1.0 * step : step + 1.0);
 }
@@ -364,41 +437,74 @@ DbsMac::GetLeadS() const
     return (GetTurnaround() - GetPhy()->GetLatency(0)).GetSeconds();
 }
 
-void
-DbsMac::SendLocally(DbsSegments::Type type,
-                    uint32_t frame,
-                    Ptr<const Packet> body,
-                    const Address& to)
+double
+DbsMac::GetSwitchS(double receivedS) const
 {
-    if (const Ptr<const LocalLink> link = GetLocalLink())
+    // A receiver's window is longer than a burst by a share of it, for the clocks' rates.
+    return GetTurnaround().GetSeconds() + 4 * OfdmRxRequest::TIME_TOLERANCE_S + 2e-4 * receivedS;
+}
+
+double
+DbsMac::GetLocalS(double bytes) const
+{
+    return LOCAL_OVERHEAD * 8 * bytes / (localRate.GetBitRate() + 1e-9);
+}
+
+void
+DbsMac::SendLocally(const DbsSegments::Message& message, const Address& to)
+{
+    if (!GetLocalLink() || nodes == 1)
     {
-        for (const Ptr<Packet>& segment :
-             DbsSegments::Split({type, m_link, frame, body}, link->GetMtu()))
-        {
-            link->Send(segment, to);
-        }
+        return;
+    }
+    for (const Ptr<Packet>& segment : DbsSegments::Split(message, GetLocalLink()->GetMtu()))
+    {
+        m_outbox.emplace_back(segment, to);
+    }
+    if (!m_flushing)
+    {
+        Flush();
+    }
+}
+
+void
+DbsMac::Flush()
+{
+    double bytes = 0;
+    for (size_t i = 0; i < SEGMENTS_AT_ONCE && !m_outbox.empty(); ++i)
+    {
+        const auto [segment, to] = m_outbox.front();
+        m_outbox.pop_front();
+        bytes += segment->GetSize();
+        GetLocalLink()->Send(segment, to);
+    }
+    m_flushing = !m_outbox.empty();
+    if (m_flushing)
+    {
+        m_flush = GetPhy()->ScheduleAt(GetPhy()->Now().PlusSeconds(GetLocalS(bytes)),
+                                       [this] { Flush(); });
     }
 }
 
 void
 DbsMac::OnLocalReceive(Ptr<const Packet> segment, const Address& sender)
 {
-    if (!m_node)
+    if (!node)
     {
         return;
     }
     const auto [message, malformed] = m_segments.Take(*segment, sender);
-    if (malformed || (message && message->link != m_link))
+    if (malformed || (message && message->link != link))
     {
         Drop(segment, malformed ? DropReason::MALFORMED : DropReason::OTHER_LINK);
     }
-    else if (message && m_gateway && message->type != DbsSegments::PLAN)
+    else if (message && gateway && message->type >= DbsSegments::REPORT)
     {
-        m_gateway->OnReport(*message);
+        gateway->OnReport(*message);
     }
-    else if (message && !m_gateway && message->type == DbsSegments::PLAN)
+    else if (message && !gateway && message->type < DbsSegments::REPORT)
     {
-        m_node->OnPlan(message->body, sender);
+        node->OnMessage(*message, sender);
     }
 }
 
@@ -407,8 +513,8 @@ DbsMac::Hand(const std::vector<ChunkReceiver::Output>& outputs)
 {
     for (const auto& [packet, failure] : outputs)
     {
-        failure || !GetPhy()->IsOn() ? Drop(packet, failure.value_or(DropReason::RADIO_OFF))
-                                     : Deliver(packet);
+        failure || !IsUp() ? Drop(packet, failure.value_or(DropReason::RADIO_OFF))
+                           : Deliver(packet);
     }
 }
 

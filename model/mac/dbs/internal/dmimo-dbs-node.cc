@@ -2,10 +2,10 @@
 
 #include "dmimo-dbs-node.h"
 
+#include "ns3/dmimo-bytes.h"
+#include "ns3/dmimo-dbs-air.h"
 #include "ns3/dmimo-dbs-gateway.h"
-#include "ns3/dmimo-dbs-precoder.h"
 #include "ns3/dmimo-units.h"
-#include "ns3/dmimo-wideband-training.h"
 
 #include "ns3/log.h"
 
@@ -19,206 +19,475 @@ NS_LOG_COMPONENT_DEFINE("DmimoDbsNode");
 namespace
 {
 
+/// A search needs a stronger signal, and most misses are fades, so only some lead to one.
 constexpr uint32_t SEARCH_EVERY_MISSES = 5;
+
+/// For this long a reference makes the users' bursts needless, and a user's timing is trusted.
+constexpr double TRUSTED_S = 0.5;
+
+constexpr uint32_t STATE_EVERY_FRAMES = 8;
+
+// Beacons and maps have no beam. Cyclic delays between these keep their copies from fading as one.
+constexpr double LEAST_CYCLIC_S = -0.8e-6;
+constexpr double MOST_CYCLIC_S = 1.6e-6;
+
+constexpr uint32_t LATENESS_SAMPLES = 8;
 
 } // namespace
 
 DbsNode::DbsNode(DbsMac& mac)
     : m_mac(mac),
-      m_key(mac.m_random.Next()()),
-      m_clock(MakeClock())
+      m_clock(mac.MakeFilter(1))
 {
-}
-
-FrameClock
-DbsNode::MakeClock() const
-{
-    return {m_mac.m_layout.frameS,
-            m_mac.m_q2Squared,
-            m_mac.m_dopplerHz,
-            m_mac.GetPhy()->GetCarrierHz(1)};
+    const double delayS = LEAST_CYCLIC_S + (MOST_CYCLIC_S - LEAST_CYCLIC_S) *
+                                               std::fmod(1.0 / 3 + 0.618034 * mac.index, 1);
+    for (uint32_t k = 0; k < mac.layout->settings.subcarriers; ++k)
+    {
+        m_cyclicDelay.emplace_back(
+            std::polar(1.0, CyclesToRad(-delayS * mac.layout->settings.GetOffsetHz(k))));
+    }
 }
 
 void
 DbsNode::SwitchOff()
 {
-    m_clock = MakeClock();
-    if (m_mac.m_precoder)
-    {
-        m_mac.m_precoder->Reset();
-    }
-    m_sent.clear();
-    m_seen.reset();
+    m_clock = FrameClock(m_mac.MakeFilter(1));
+    m_referenceS.reset();
+    m_seen.clear();
+}
+
+std::optional<ClockTracker>
+DbsNode::GetClock(double timeS) const
+{
+    return m_clock.IsLocked(timeS) ? std::optional(m_clock.Get(timeS)) : std::nullopt;
+}
+
+bool
+DbsNode::IsSound(const DbsPlan& plan) const
+{
+    const DbsLayout& layout = *m_mac.layout;
+    const uint32_t training = m_mac.trainingLength * plan.trainingRepeats;
+    const auto fits = [&](const DbsPlan::Reception& each) {
+        return layout.Fits(each.bytes, each.code) &&
+               each.assumedS <= 1.001 * m_mac.guard.GetSeconds();
+    };
+    const auto suits = [&](const Ptr<const Packet>& stream) {
+        return !stream || layout.GetData(plan.symbols, training).IsValid(*stream);
+    };
+    return layout.Fits(plan.map->GetSize(), plan.mapCode) &&
+           (!plan.beacon || plan.beacon->GetSize() == DbsPointer::BEACON_BYTES) &&
+           std::all_of(plan.receptions.begin(), plan.receptions.end(), fits) &&
+           (plan.symbols == 0 || (layout.FitsData(plan.symbols, training) &&
+                                  std::all_of(plan.streams.begin(), plan.streams.end(), suits)));
 }
 
 void
-DbsNode::OnPlan(Ptr<const Packet> message, const Address& gateway)
+DbsNode::OnMessage(const DbsSegments::Message& message, const Address& gateway)
 {
-    const DbsMac::Layout& layout = m_mac.m_layout;
-    const std::optional<DbsPlan> plan = DbsPlan::Read(*message, layout.feedback.pilotBytes);
-    if (!plan || !layout.down.IsValid(*plan->payload) ||
-        plan->uplinkDelayS.value_or(0) > layout.frameS)
-    {
-        m_mac.Drop(message, DropReason::MALFORMED);
-        return;
-    }
-    m_gateway = gateway;
-    m_missed += plan->timing ? 1 : 0;
-    m_timing = plan->timing;
-    Compare();
-
-    const Instant now = m_mac.GetPhy()->Now();
-    const bool locked = m_clock.IsLocked(plan->frame);
-    if (locked)
-    {
-        m_clock.Advance(plan->frame, m_mac.GetPhy()->GetCarrierHz(0));
-    }
-    else
-    {
-        NS_LOG_DEBUG(m_mac.GetAddress() << " is not locked in frame " << plan->frame);
-    }
-
-    // A plan arrives at least `switchS` before its frame starts, and at most `planS` earlier still.
-    const double aheadS = m_clock.Get().reference.SecondsSince(now);
-    if (locked && aheadS < layout.frameS)
-    {
-        Learn(*plan);
-        aheadS >= m_mac.GetLeadS() ? Send(*plan, m_clock.Get(), m_clock.GetPhaseRad())
-                                   : m_mac.Drop(plan->payload, DropReason::LATE);
-    }
-    // A search needs a stronger signal, and most misses are fades, so only some lead to one.
-    const bool tracks =
-        locked && aheadS < layout.frameS && (m_missed + 1) % SEARCH_EVERY_MISSES != 0;
-    tracks ? Listen(*plan, m_clock.Get(), 0)
-           : Listen(*plan,
-                    {now.PlusSeconds(layout.switchS),
-                     m_mac.GetSearchOffsetHz(1, m_searches++ / m_mac.m_users) /
-                         m_mac.GetPhy()->GetCarrierHz(1)},
-                    layout.planS);
-}
-
-void
-DbsNode::Lead(const DbsPlan& plan, Instant start)
-{
-    Learn(plan);
-    Send(plan, {start}, 0);
-    Listen(plan, {start}, 0);
-}
-
-std::vector<Sample>
-DbsNode::GetSequence(uint32_t frame) const
-{
-    // Any cyclic shift of DFT sequences is orthogonal, so the frame's number can choose one.
-    const uint64_t length = m_mac.m_trainingLength;
-    if (m_mac.m_training == DbsMac::DOST)
-    {
-        return MakeDostSequence(m_mac.m_index, length, frame);
-    }
-    FastRandom random(MixKey(m_key, frame));
-    std::vector<Sample> sequence(m_mac.m_training == DbsMac::NONE ? 0 : length);
-    for (uint64_t l = 0; l < sequence.size(); ++l)
-    {
-        sequence[l] = m_mac.m_training == DbsMac::SDDB
-                          ? Sample(l == m_mac.m_index ? 1 : 0)
-                          : Sample(std::polar(1.0, -TWO_PI * random.Uniform()));
-    }
-    return sequence;
-}
-
-void
-DbsNode::Learn(const DbsPlan& plan)
-{
-    if (plan.pilots.empty() || !m_mac.m_precoder ||
-        std::find(m_sent.begin(), m_sent.end(), plan.trainedFrame) == m_sent.end())
+    if (!m_mac.GetPhy()->IsOn())
     {
         return;
     }
-    m_mac.m_precoder->Learn(plan, GetSequence(plan.trainedFrame));
-}
-
-void
-DbsNode::Send(const DbsPlan& plan, const ClockTracker& clock, double phaseRad)
-{
-    OfdmTxRequest request{m_mac.m_layout.down,
-                          {{plan.payload}},
-                          clock.reference + m_mac.m_timingOffset,
-                          m_mac.GetSequence(plan.frame % m_mac.m_users, false),
-                          phaseRad,
-                          clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(0)),
-                          GetSequence(plan.frame)};
-    if (plan.stage == DbsPlan::BEAM)
+    if (message.type == DbsSegments::WEIGHTS)
     {
-        // Without weights this node still sends the sync symbols and its training.
-        std::vector<Sample> weights =
-            m_mac.m_precoder ? m_mac.m_precoder->GetWeights(plan, request) : std::vector<Sample>();
-        weights.resize(request.format.GetSubcarriers());
-        request.streams[0].weights = std::move(weights);
-    }
-    m_mac.GetPhy()->TransmitOfdm(request);
-    m_sent.push_front(plan.frame);
-    m_sent.resize(std::min(m_sent.size(), size_t{m_mac.m_users} + 2));
-}
-
-OfdmRxRequest
-DbsNode::MakeRx(uint32_t frame) const
-{
-    const uint32_t user = (frame % m_mac.m_users + m_mac.m_users - 1) % m_mac.m_users;
-    OfdmRxRequest request{m_mac.m_layout.up, m_mac.GetSequence(user, true)};
-    request.soft = m_mac.m_uplink == DbsMac::COMBINED;
-    request.decode = !request.soft && (m_mac.m_uplink == DbsMac::BEST || m_mac.m_gateway);
-    request.band = 1;
-    return request;
-}
-
-void
-DbsNode::Listen(const DbsPlan& plan, const ClockTracker& clock, double doubtS)
-{
-    OfdmRxRequest request = MakeRx(plan.frame);
-    request.start = clock.At(plan.uplinkDelayS.value_or(m_mac.m_layout.switchS));
-    request.searchS = doubtS + (plan.uplinkDelayS ? 0 : m_mac.m_layout.guardS);
-    request.offsetHz = clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(1));
-    m_mac.GetPhy()->ReceiveOfdm(request, [this, frame = plan.frame](const OfdmReport& report) {
-        OnUplink(frame, report);
-    });
-}
-
-void
-DbsNode::OnUplink(uint32_t frame, const OfdmReport& report)
-{
-    const Ptr<const Packet> soft = report.soft.empty() ? nullptr : report.soft.front();
-    const Ptr<const Packet> body = soft || report.blocks.empty() ? soft : report.blocks.front();
-    const auto type = soft ? DbsSegments::SOFT : DbsSegments::DECODED;
-    if (m_mac.m_gateway)
-    {
-        m_mac.m_gateway->OnSeen(frame, report);
-        if (body)
+        m_weights = DbsWeights::Read(*message.body, m_mac.index, m_cyclicDelay.size())
+                        .value_or(NodeGains());
+        m_weightsFrame = message.frame;
+        m_weightsBytes = message.body->GetSize();
+        if (m_weights.empty())
         {
-            m_mac.m_gateway->OnReport({type, m_mac.m_link, frame, body});
+            m_mac.Drop(message.body, DropReason::MALFORMED);
         }
         return;
     }
-    m_seen = {frame, report.arrival, report.offsetHz, report.frequencyVar};
-    Compare();
-    if (body)
+    const std::optional<DbsPlan> plan = DbsPlan::Read(*message.body);
+    if (!plan || !IsSound(*plan))
     {
-        m_mac.SendLocally(type, frame, body, m_gateway);
+        m_mac.Drop(message.body, DropReason::MALFORMED);
+        return;
+    }
+    m_gateway = gateway;
+    Follow(*plan, message.body->GetSize() + (plan->weighted ? m_weightsBytes : 0));
+}
+
+void
+DbsNode::Follow(const DbsPlan& plan, uint32_t bytes)
+{
+    const Instant now = m_mac.GetPhy()->Now();
+    const bool leads = plan.leader == m_mac.index;
+    m_frameS = 1e-6 * plan.startUs;
+    if (std::exchange(m_leader, plan.leader) != plan.leader)
+    {
+        m_roundTripS = leads && m_mac.reference ? std::optional(0.0) : std::nullopt;
+        m_lateness.clear();
+    }
+    if (plan.range && plan.range->node == m_mac.index)
+    {
+        m_roundTripS = plan.range->roundTripS;
+    }
+    leads ? m_clock.Lead(m_frameS, now.PlusSeconds(1e-6 * plan.aheadUs)) : Compare(plan);
+    m_seen.clear();
+    m_seenFrame = plan.frame;
+    Search(plan);
+
+    bool late = false;
+    if (m_clock.IsLocked(m_frameS))
+    {
+        m_clock.Advance(m_frameS, m_mac.GetPhy()->GetCarrierHz(0));
+        UpdateAdvance();
+        const double aheadS = m_clock.Get(m_frameS).reference.SecondsSince(now);
+        const double excessS =
+            1e-6 * plan.aheadUs - aheadS - m_mac.localLatency.GetSeconds() - m_mac.GetLocalS(bytes);
+        m_excessS = std::clamp(excessS, m_excessS, 1.0);
+        late =
+            aheadS - m_advanceS + std::min(m_mac.timingOffset.GetSeconds(), 0.0) < m_mac.GetLeadS();
+        late ? m_mac.Drop(plan.map, DropReason::LATE) : Send(plan);
+        if (!late)
+        {
+            Synchronize(plan);
+        }
+    }
+    else
+    {
+        NS_LOG_DEBUG(m_mac.GetAddress() << " is not locked in frame " << plan.frame);
+    }
+    for (size_t grant = 0; grant < plan.receptions.size(); ++grant)
+    {
+        Listen(plan, grant);
+    }
+    if (leads || late || (plan.frame + m_mac.index) % STATE_EVERY_FRAMES == 0)
+    {
+        Report(plan.frame, {});
     }
 }
 
 void
-DbsNode::Compare()
+DbsNode::Compare(const DbsPlan& plan)
 {
-    if (!m_seen || !m_timing || m_seen->frame != m_timing->frame)
+    if (!plan.sighting || m_frameS - m_referenceS.value_or(-1) < TRUSTED_S)
     {
         return;
     }
+    const auto seen = m_seen.find(plan.sighting->grant);
+    if (seen == m_seen.end() || m_seenFrame + 1 != plan.frame)
+    {
+        ++m_unseen;
+        return;
+    }
     const double carrierHz = m_mac.GetPhy()->GetCarrierHz(1);
-    const double error = (m_seen->offsetHz - m_timing->offsetHz) / carrierHz;
-    m_clock.Update(m_seen->frame,
-                   {ClockTracker{m_seen->arrival, error}.At(-m_timing->delayS), error},
-                   (m_seen->frequencyVar + m_timing->frequencyVar) / (carrierHz * carrierHz));
-    m_seen.reset();
-    m_missed = 0;
+    m_clock.Update(
+        seen->second.plannedS + plan.sighting->lateS,
+        {seen->second.arrival, (seen->second.offsetHz - plan.sighting->offsetHz) / carrierHz},
+        (seen->second.frequencyVar + plan.sighting->frequencyVar) / (carrierHz * carrierHz));
+    m_roundTripS.reset(); // this lock does not lag by the way from the leader
+    m_unseen = 0;
+}
+
+void
+DbsNode::Search(const DbsPlan& plan)
+{
+    const bool wanted = m_mac.reference && plan.leader != m_mac.index &&
+                        m_frameS - m_referenceS.value_or(-1) > TRUSTED_S / 4;
+    const bool changed = std::exchange(m_searching, wanted) != wanted;
+    const uint32_t step = m_searches;
+    m_searches += wanted && plan.reference ? 1 : 0;
+    const auto getOffsetHz = [this](uint32_t searches) {
+        return m_mac.GetSearchOffsetHz(1, searches / 2);
+    };
+    if (!changed && getOffsetHz(step) == getOffsetHz(m_searches))
+    {
+        return;
+    }
+    OfdmRxRequest request{m_mac.layout->GetReference(),
+                          m_mac.layout->GetSequence(DbsLayout::REFERENCE)};
+    request.offsetHz = getOffsetHz(m_searches);
+    request.band = 1;
+    request.traced = false;
+    const auto found = [this](const OfdmReport& report) {
+        ByteReader reader(report.blocks.at(0) ? *report.blocks[0] : Packet(),
+                          DbsLayout::REFERENCE_BYTES);
+        if (reader.Get(1) == DBS_BEACON_BYTE)
+        {
+            OnReference(1e-6 * reader.Get(6), report);
+        }
+    };
+    m_mac.GetPhy()->SetListenOnRequest(1, !wanted);
+    m_mac.GetPhy()->SearchOfdm(request, wanted ? Phy::OfdmCallback(found) : nullptr);
+}
+
+void
+DbsNode::OnReference(double timeS, const OfdmReport& report)
+{
+    const double carrierHz = m_mac.GetPhy()->GetCarrierHz(1);
+    m_clock.Update(timeS,
+                   {report.arrival, report.offsetHz / carrierHz},
+                   report.frequencyVar / (carrierHz * carrierHz));
+    m_referenceS = timeS;
+}
+
+void
+DbsNode::Synchronize(const DbsPlan& plan)
+{
+    const DbsLayout& layout = *m_mac.layout;
+    const bool leads = plan.leader == m_mac.index;
+    for (const bool ranging : {false, true})
+    {
+        const bool sends = ranging ? plan.ranger == m_mac.index : leads;
+        if (!plan.reference || (ranging && !(plan.ranger && (sends || leads))) ||
+            (!sends && m_searching))
+        {
+            continue;
+        }
+        const double timeS = m_frameS + (ranging ? layout.GetRangingS() : 0);
+        const ClockTracker clock = m_clock.Get(timeS);
+        const double offsetHz = clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(1));
+        const OfdmFormat format = ranging ? layout.GetSingle(1, 0) : layout.GetReference();
+        const uint32_t sequence =
+            layout.GetSequence(ranging ? DbsLayout::RANGING : DbsLayout::REFERENCE);
+        if (sends)
+        {
+            const Ptr<Packet> bytes =
+                ByteWriter().Put(DBS_BEACON_BYTE, 1).Put(plan.startUs, ranging ? 0 : 6).ToPacket();
+            m_mac.GetPhy()->TransmitOfdm(
+                {format, {{bytes}}, clock.reference, sequence, 0, offsetHz, {}, 1});
+            continue;
+        }
+        OfdmRxRequest request{format, sequence, 0, clock.reference, 0, offsetHz, false, false, 1};
+        request.traced = false;
+        request.searchS = ranging ? m_mac.guard.GetSeconds() : 0;
+        Receive(request,
+                [this, ranging, timeS, format, frame = plan.frame](const OfdmReport& report) {
+                    DbsReport measured = Measure(timeS, format, report);
+                    measured.grant = DbsReport::RANGING;
+                    ranging ? Report(frame, measured) : OnReference(timeS, report);
+                });
+    }
+}
+
+void
+DbsNode::UpdateAdvance()
+{
+    WeightedMean lateS;
+    uint32_t users = 0;
+    for (const auto& [user, lateness] : m_lateness)
+    {
+        if (lateness.count == LATENESS_SAMPLES && m_frameS - lateness.seenS < 10 * TRUSTED_S)
+        {
+            lateS.Add(lateness.meanS, 1);
+            ++users;
+        }
+    }
+    // A change spoils the weights that are under way, so what the prefix covers is left alone.
+    if (!m_mac.timingOffset.IsZero())
+    {
+        m_advanceS = 0;
+    }
+    else if (users > 0 && m_roundTripS &&
+             std::abs(lateS.Get() - m_advanceS) > OfdmSettings::PREFIX_S / 3)
+    {
+        m_advanceS = std::clamp(lateS.Get(), -m_mac.guard.GetSeconds(), m_mac.guard.GetSeconds());
+        NS_LOG_INFO(m_mac.GetAddress() << " advances its timing by " << m_advanceS << " s");
+    }
+}
+
+OfdmTxRequest
+DbsNode::MakeTx(const FrameClock& clock,
+                const OfdmFormat& format,
+                DbsLayout::Kind kind,
+                double timeS) const
+{
+    const double carrierHz = m_mac.GetPhy()->GetCarrierHz(0);
+    const ClockTracker leader = clock.Get(timeS);
+    return {format,
+            {},
+            leader.reference.PlusSeconds(-m_advanceS) + m_mac.timingOffset,
+            m_mac.layout->GetSequence(kind),
+            clock.GetPhaseRad(timeS, carrierHz),
+            leader.GetOffsetHz(carrierHz)};
+}
+
+std::optional<OfdmTxRequest>
+DbsNode::Foresee(const DbsPlan& plan) const
+{
+    const double startS = 1e-6 * plan.startUs;
+    if (!m_clock.IsLocked(startS))
+    {
+        return std::nullopt;
+    }
+    FrameClock clock = m_clock;
+    clock.Advance(startS, m_mac.GetPhy()->GetCarrierHz(0));
+    return MakeTx(clock,
+                  m_mac.layout->GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats),
+                  DbsLayout::DATA,
+                  startS + 1e-6 * plan.dataUs);
+}
+
+void
+DbsNode::Send(const DbsPlan& plan)
+{
+    const DbsLayout& layout = *m_mac.layout;
+    const auto pool = [this](OfdmTxRequest request, Ptr<const Packet> bytes) {
+        request.streams.push_back({bytes, m_cyclicDelay});
+        m_mac.GetPhy()->TransmitOfdm(request);
+    };
+    pool(MakeTx(m_clock,
+                layout.GetSingle(plan.map->GetSize(), plan.mapCode),
+                DbsLayout::MAP,
+                m_frameS),
+         plan.map);
+    if (plan.beacon)
+    {
+        pool(
+            MakeTx(m_clock, layout.GetBeacon(), DbsLayout::BEACON, m_frameS + 1e-6 * plan.beaconUs),
+            plan.beacon);
+    }
+    if (plan.symbols == 0)
+    {
+        return;
+    }
+    OfdmTxRequest request =
+        MakeTx(m_clock,
+               layout.GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats),
+               DbsLayout::DATA,
+               m_frameS + 1e-6 * plan.dataUs);
+    request.trainingDelayS = plan.spread ? m_mac.GetTrainingDelayS(m_mac.index) : 0;
+    const std::vector<Sample> sequence = m_mac.GetTraining(m_mac.index, plan.frame);
+    for (uint32_t i = 0; i < plan.trainingRepeats; ++i)
+    {
+        request.training.insert(request.training.end(), sequence.begin(), sequence.end());
+    }
+    // Without its weights this node still sends the sync symbols and its training.
+    NodeGains weights = std::exchange(m_weights, {});
+    const size_t count = std::count_if(plan.streams.begin(),
+                                       plan.streams.end(),
+                                       [](const auto& each) { return each != nullptr; });
+    const bool ready =
+        plan.weighted ? m_weightsFrame == plan.frame && weights.size() == count : count == 1;
+    double power = 0;
+    for (const std::vector<Sample>& each : weights)
+    {
+        power += MeanPower(each);
+    }
+    auto next = weights.begin();
+    for (size_t i = 0; i < plan.streams.size() && ready; ++i)
+    {
+        OfdmStream& stream = request.streams.emplace_back(OfdmStream{plan.streams[i]});
+        if (stream.frame && plan.weighted)
+        {
+            stream.weights = std::move(*next++);
+            const float scale = 1 / std::sqrt(std::max(power, 1.0)); // rounding may have added some
+            for (Sample& weight : stream.weights)
+            {
+                weight *= scale;
+            }
+        }
+    }
+    m_mac.GetPhy()->TransmitOfdm(request);
+}
+
+void
+DbsNode::Receive(const OfdmRxRequest& request, const Phy::OfdmCallback& found)
+{
+    if (m_mac.GetPhy()->Now() < request.GetFrom())
+    {
+        m_mac.GetPhy()->ReceiveOfdm(request, found);
+    }
+}
+
+void
+DbsNode::Listen(const DbsPlan& plan, uint8_t grant)
+{
+    const DbsPlan::Reception& reception = plan.receptions[grant];
+    const bool leads = plan.leader == m_mac.index;
+    const bool compares = !leads && m_frameS - m_referenceS.value_or(-1) >= TRUSTED_S;
+    const bool tracks =
+        m_clock.IsLocked(m_frameS) && !(compares && (m_unseen + 1) % SEARCH_EVERY_MISSES == 0);
+    const bool reports =
+        tracks && m_mac.index < reception.listeners.size() && reception.listeners[m_mac.index];
+    if (!reports && !compares)
+    {
+        return;
+    }
+    const double plannedS = m_frameS + reception.arrivalS;
+    const double guardS = m_mac.guard.GetSeconds();
+    const bool anyone = reception.user == DbsGrant::ANYONE;
+    OfdmRxRequest request{m_mac.layout->GetSingle(reception.bytes, reception.code),
+                          m_mac.layout->GetSequence(DbsLayout::UPLINK, plan.frame, grant)};
+    request.band = 1;
+    request.soft = reports && m_mac.uplink == DbsMac::COMBINED;
+    request.decode = reports && !request.soft;
+    if (tracks)
+    {
+        const auto known = m_lateness.find(reception.user);
+        const bool timed = known != m_lateness.end() && m_frameS - known->second.seenS < TRUSTED_S;
+        const double lateS = timed ? known->second.meanS : anyone ? 0 : -guardS / 2;
+        const ClockTracker clock = m_clock.Get(plannedS + lateS - m_roundTripS.value_or(0));
+        request.start = clock.reference;
+        request.searchS = timed ? 0 : guardS;
+        request.assumedS = anyone ? std::min(reception.assumedS, guardS) : request.searchS / 2;
+        request.offsetHz = clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(1));
+    }
+    else
+    {
+        // The frame starts at most as long from now as it did when the plan was sent.
+        request.start = m_mac.GetPhy()->Now().PlusSeconds(reception.arrivalS);
+        request.searchS = 1e-6 * plan.aheadUs + guardS;
+        request.offsetHz = m_mac.GetSearchOffsetHz(1, plan.frame);
+    }
+    Receive(request,
+            [=, node = this, frame = plan.frame, user = reception.user, format = request.format](
+                const OfdmReport& report) {
+                if (report.found && frame == node->m_seenFrame)
+                {
+                    node->m_seen.insert(
+                        {grant, {plannedS, report.arrival, report.offsetHz, report.frequencyVar}});
+                }
+                if (!reports)
+                {
+                    return;
+                }
+                DbsReport measured = node->Measure(plannedS, format, report);
+                if (report.found && !anyone)
+                {
+                    Lateness& lateness = node->m_lateness[user];
+                    lateness.count = plannedS - lateness.seenS > 10 * TRUSTED_S
+                                         ? 1
+                                         : std::min(lateness.count + 1, LATENESS_SAMPLES);
+                    lateness.meanS += (measured.lateS - lateness.meanS) / lateness.count;
+                    lateness.seenS = plannedS;
+                }
+                measured.grant = grant;
+                measured.decoded = report.blocks.at(0) != nullptr;
+                measured.body = measured.decoded ? report.blocks[0] : report.soft.at(0);
+                node->Report(frame, measured);
+            });
+}
+
+DbsReport
+DbsNode::Measure(double plannedS, const OfdmFormat& format, const OfdmReport& report) const
+{
+    // This node's clock lags by the way from the leader, and its downlink would add that again.
+    const ClockTracker clock = m_clock.Get(plannedS);
+    DbsReport measured;
+    measured.found = report.found;
+    measured.lateS = std::clamp(clock.Until(report.arrival) + m_roundTripS.value_or(0), -1.0, 1.0);
+    measured.offsetHz = report.offsetHz - clock.GetOffsetHz(m_mac.GetPhy()->GetCarrierHz(1));
+    measured.frequencyVar = report.frequencyVar;
+    measured.snr = format.GetGrid()->ToSnr(report.dataSinr);
+    return measured;
+}
+
+void
+DbsNode::Report(uint32_t frame, DbsReport report)
+{
+    report.node = m_mac.index;
+    report.locked = m_clock.IsLocked(m_frameS);
+    const double nowS = m_frameS + m_clock.Get(m_frameS).Until(m_mac.GetPhy()->Now());
+    report.nowUs = report.locked ? std::max(1e6 * nowS, 0.0) : 0;
+    report.excessS = std::exchange(m_excessS, 0);
+    const auto type = static_cast<uint8_t>(DbsSegments::REPORT + report.grant % 64);
+    const DbsSegments::Message message{type, m_mac.link, frame, report.Write()};
+    m_mac.gateway ? m_mac.gateway->OnReport(message) : m_mac.SendLocally(message, m_gateway);
 }
 
 } // namespace ns3::dmimo::detail

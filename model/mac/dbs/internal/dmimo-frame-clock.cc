@@ -32,56 +32,38 @@ constexpr double LATE_GAIN = 1.0 / 8;
 
 } // namespace
 
-FrameClock::FrameClock(double frameS, double walk, double dopplerHz, double carrierHz)
-    : m_frameS(frameS),
-      m_walk(walk),
+FrequencyFilter::FrequencyFilter(double walk, double dopplerHz, double carrierHz)
+    : m_walk(walk),
       m_fadingVar(std::pow(FADING_SHIFT * dopplerHz / carrierHz, 2)),
       m_fadingS(FADING_CYCLES / (dopplerHz + 1e-9))
 {
 }
 
-double
-FrameClock::GetAheadS(uint32_t frame) const
+void
+FrequencyFilter::Start(double error, double errorVar)
 {
-    return static_cast<int32_t>(frame - m_frame) * m_frameS;
-}
-
-bool
-FrameClock::IsLocked(uint32_t frame) const
-{
-    const int32_t frames = m_measured ? static_cast<int32_t>(frame - *m_measured) : -1;
-    return frames >= 0 && frames <= std::max(HOLDOVER_S / m_frameS, 8.0);
+    m_error = m_lastMeasured = error;
+    m_lastVar = errorVar;
+    m_errorVar = errorVar + std::max(m_fadingVar, m_scatterVar) + 1e-30;
+    m_outlier = false;
 }
 
 void
-FrameClock::Update(uint32_t frame, const ClockTracker& measured, double errorVar)
+FrequencyFilter::Update(double afterS, double error, double errorVar)
 {
-    const double error = measured.error;
-    const bool locked = IsLocked(frame);
-    const double afterS = locked ? (frame - m_measured.value_or(0)) * m_frameS : m_frameS;
     // Oscillators hardly move between two frames, so the steps between measurements show faster
-    // fading.
+    // fading. An alias must not count in full, nor a measurement that is mostly noise.
     const double step = error - std::exchange(m_lastMeasured, error);
-    const double expectedVar =
-        errorVar + m_fadingVar * std::max(1.0, m_fadingS / std::max(afterS, m_frameS));
-    // An alias must not count in full.
-    const double mostVar = OUTLIER_SIGMAS * OUTLIER_SIGMAS * std::max(m_scatterVar, expectedVar);
-    m_scatterVar += locked ? SCATTER_GAIN * (std::min(step * step / 2, mostVar) - m_scatterVar) : 0;
-    const double measuredVar = std::max(m_scatterVar, expectedVar);
-    const double lateS = measured.reference.SecondsSince(
-        ClockTracker{m_used.reference, m_error}.At(GetAheadS(frame)));
-    m_measured = frame;
-    if (!locked || std::abs(lateS) > OfdmSettings::SYMBOL_S)
-    {
-        m_frame = frame;
-        m_used = measured;
-        m_error = error;
-        m_errorVar = measuredVar;
-        m_lateS = 0;
-        return;
-    }
-    m_errorVar += m_walk * afterS;
-    // A weak uplink can give an alias. Two outliers in a row mean that the estimate is one.
+    const double noiseVar = (errorVar + std::exchange(m_lastVar, errorVar)) / 2;
+    const double fadingVar =
+        std::max(m_scatterVar, m_fadingVar * std::max(1.0, m_fadingS / std::max(afterS, 1e-3)));
+    const double mostVar = OUTLIER_SIGMAS * OUTLIER_SIGMAS * (fadingVar + noiseVar);
+    m_scatterVar += SCATTER_GAIN * fadingVar / (fadingVar + noiseVar + 1e-30) *
+                    (std::min(step * step / 2, mostVar) - noiseVar - m_scatterVar);
+    const double measuredVar = errorVar + fadingVar + 1e-30;
+
+    // A weak signal can give an alias. Two outliers in a row mean that the estimate is one.
+    m_errorVar += m_walk * std::max(afterS, 0.0);
     const double squared = (error - m_error) * (error - m_error);
     const bool outlier = squared > OUTLIER_SIGMAS * OUTLIER_SIGMAS * (m_errorVar + measuredVar);
     const bool again = std::exchange(m_outlier, outlier) && outlier;
@@ -89,35 +71,83 @@ FrameClock::Update(uint32_t frame, const ClockTracker& measured, double errorVar
     const double gain = outlier && !again ? 0 : m_errorVar / (m_errorVar + measuredVar);
     m_error += gain * (error - m_error);
     m_errorVar *= 1 - gain;
-    m_lateS += LATE_GAIN * (lateS - m_lateS);
+}
+
+double
+FrequencyFilter::Get() const
+{
+    return m_error;
+}
+
+FrameClock::FrameClock(const FrequencyFilter& filter)
+    : m_frequency(filter)
+{
+}
+
+bool
+FrameClock::IsLocked(double timeS) const
+{
+    return m_measuredS && std::abs(timeS - *m_measuredS) <= HOLDOVER_S;
 }
 
 void
-FrameClock::Advance(uint32_t frame, double carrierHz)
+FrameClock::Update(double timeS, const ClockTracker& measured, double errorVar)
+{
+    const double lateS = measured.reference.SecondsSince(
+        ClockTracker{m_used.reference, m_frequency.Get()}.At(timeS - m_frameS));
+    if (IsLocked(timeS) && std::abs(lateS) <= OfdmSettings::SYMBOL_S)
+    {
+        m_frequency.Update(timeS - m_measuredS.value_or(0), measured.error, errorVar);
+        m_lateS += LATE_GAIN * (lateS - m_lateS);
+    }
+    else
+    {
+        m_frequency.Start(measured.error, errorVar);
+        m_frameS = timeS;
+        m_used = measured;
+        m_lateS = 0;
+    }
+    m_measuredS = timeS;
+}
+
+void
+FrameClock::Lead(double timeS, Instant local)
+{
+    if (!IsLocked(timeS))
+    {
+        Update(timeS, {local}, 0);
+    }
+    m_measuredS = timeS;
+    m_lateS = 0;
+}
+
+void
+FrameClock::Advance(double timeS, double carrierHz)
 {
     const double sizeS = std::abs(m_lateS);
     const double shiftS = sizeS > HARMFUL_S    ? m_lateS
                           : sizeS > HARMLESS_S ? std::copysign(SLEW_S, m_lateS)
                                                : 0;
-    const Instant start = m_used.At(GetAheadS(frame)).PlusSeconds(shiftS);
+    const Instant start = m_used.At(timeS - m_frameS).PlusSeconds(shiftS);
     m_cycles =
         std::fmod(m_cycles + m_used.GetOffsetHz(carrierHz) * start.SecondsSince(m_used.reference),
                   1);
     m_lateS -= shiftS;
-    m_used = {start, m_error};
-    m_frame = frame;
+    m_used = {start, m_frequency.Get()};
+    m_frameS = timeS;
 }
 
-const ClockTracker&
-FrameClock::Get() const
+ClockTracker
+FrameClock::Get(double timeS) const
 {
-    return m_used;
+    return {m_used.At(timeS - m_frameS), m_used.error};
 }
 
 double
-FrameClock::GetPhaseRad() const
+FrameClock::GetPhaseRad(double timeS, double carrierHz) const
 {
-    return TWO_PI * m_cycles;
+    return CyclesToRad(m_cycles +
+                       m_used.GetOffsetHz(carrierHz) * (timeS - m_frameS) / (1 + m_used.error));
 }
 
 } // namespace ns3::dmimo::detail

@@ -10,8 +10,34 @@
 namespace ns3::dmimo::detail
 {
 
+/// A Kalman filter for the fractional frequency difference between this radio and another.
+class FrequencyFilter
+{
+  public:
+    /// `walk` is the q2^2 between the two oscillators; the measured carrier fades with `dopplerHz`.
+    FrequencyFilter(double walk, double dopplerHz, double carrierHz);
+
+    /// Forget the past, and take a measurement with its variance.
+    void Start(double error, double errorVar);
+    /// Take a measurement, some time after the last.
+    void Update(double afterS, double error, double errorVar);
+
+    double Get() const;
+
+  private:
+    double m_walk;
+    double m_fadingVar; ///< of a measured fraction
+    double m_fadingS;   ///< for which that error lasts
+    double m_error{0};
+    double m_errorVar{0};
+    double m_lastMeasured{0};
+    double m_lastVar{0};
+    double m_scatterVar{0}; ///< of the recent measurements, beyond their noise
+    bool m_outlier{false};  ///< the last measurement was one
+};
+
 /**
- * The gateway's frames and carrier, on a node's own clock.
+ * The leader's time and carrier, on a node's own clock. Times in seconds are the leader's.
  *
  * Weights are used two frames after their training. A nanosecond's change of timing meanwhile
  * rotates the band's edges by 3 degrees, so the frames follow the frequency, and measured times
@@ -20,46 +46,36 @@ namespace ns3::dmimo::detail
 class FrameClock
 {
   public:
-    /// `walk` is the q2^2 between the two oscillators; the measured carrier fades with `dopplerHz`.
-    FrameClock(double frameS, double walk, double dopplerHz, double carrierHz);
+    explicit FrameClock(const FrequencyFilter& filter);
 
     /**
      * Take a measurement.
-     * @param measured the gateway's clock, with the frame's start as its reference
+     * @param measured the leader's clock, with `timeS` as its reference
      * @param errorVar the variance of its frequency error
      */
-    void Update(uint32_t frame, const ClockTracker& measured, double errorVar);
+    void Update(double timeS, const ClockTracker& measured, double errorVar);
 
-    /// @return whether there has been a measurement lately enough for this frame
-    bool IsLocked(uint32_t frame) const;
+    /// In the leader: go on as before without measurements, or else start at this local time.
+    void Lead(double timeS, Instant local);
 
-    /// Go on to a frame. The phase stays continuous.
-    void Advance(uint32_t frame, double carrierHz);
+    /// @return whether there has been a measurement lately enough for a frame at this time
+    bool IsLocked(double timeS) const;
 
-    /// @return the gateway's clock as that frame uses it, with the frame's start as its reference
-    const ClockTracker& Get() const;
-    /// @return the carrier's phase at that start
-    double GetPhaseRad() const;
+    /// Go on to the frame that starts at this time. The phase stays continuous.
+    void Advance(double timeS, double carrierHz);
+
+    /// @return the leader's clock as the present frame uses it, with a time as its reference
+    ClockTracker Get(double timeS) const;
+    /// @return the phase of a carrier at a time, which must be the one that Advance() is given
+    double GetPhaseRad(double timeS, double carrierHz) const;
 
   private:
-    /// @return the time on the gateway's clock from the present frame's start to another's
-    double GetAheadS(uint32_t frame) const;
-
-    double m_frameS;
-    double m_walk;
-    double m_fadingVar;                 ///< of a measured fraction
-    double m_fadingS;                   ///< for which that error lasts
-    std::optional<uint32_t> m_measured; ///< the frame of the last measurement
-    uint32_t m_frame{0};
-    ClockTracker m_used; ///< In `m_frame`.
+    FrequencyFilter m_frequency; ///< The latest estimate, which the next frame uses.
+    std::optional<double> m_measuredS;
+    double m_frameS{0};  ///< the present frame's start
+    ClockTracker m_used; ///< From that start on.
     double m_cycles{0};
-
-    double m_error{0}; ///< The latest estimate, which the next frame uses.
-    double m_errorVar{0};
-    double m_lastMeasured{0};
-    double m_scatterVar{0}; ///< of the recent measurements
-    bool m_outlier{false};  ///< the last measurement was one
-    double m_lateS{0};      ///< the mean of how much later the measured starts are
+    double m_lateS{0}; ///< the mean of how much later the measured times are
 };
 
 } // namespace ns3::dmimo::detail

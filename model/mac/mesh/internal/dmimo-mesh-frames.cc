@@ -27,21 +27,11 @@ constexpr double TABLE_FIRST_DB = -30;
 constexpr double TABLE_STEP_DB = 0.125;
 constexpr double TABLE_LAST_DB = 30;
 
-/// @return the SINR that data have at a linear SNR, after the noise in the channel estimate
-double
-ToEffective(double snr, const OfdmFormat& format)
-{
-    const double error = format.GetGrid()->estimateNoise;
-    return snr * snr / (snr * (1 + error) + error);
-}
-
-/// The inverse of ToEffective(), in decibels.
+/// @return the SNR in decibels at which data have a linear SINR
 double
 FromEffectiveDb(double sinr, const OfdmFormat& format)
 {
-    const double error = format.GetGrid()->estimateNoise;
-    const double half = std::clamp(sinr, 1e-6, 1e6) * (1 + error) / 2;
-    return ToDb(half + std::sqrt(half * half + 2 * half * error / (1 + error)));
+    return ToDb(format.GetGrid()->ToSnr(std::clamp(sinr, 1e-6, 1e6)));
 }
 
 } // namespace
@@ -69,8 +59,6 @@ MeshFrames::MeshFrames(uint32_t subcarriers, uint32_t blockBytes)
                                                   "Pilots",
                                                   StringValue("block"),
                                                   "PilotSpacing",
-                                                  UintegerValue(1),
-                                                  "UplinkSpacing",
                                                   UintegerValue(1))),
       control(OfdmFormat::SingleBlock(*m_mode,
                                       MeshMessage::BYTES,
@@ -96,7 +84,7 @@ MeshFrames::MeshFrames(uint32_t subcarriers, uint32_t blockBytes)
                                         : (snrDb - m_thresholdsDb[low]) /
                                               (m_thresholdsDb[high] - m_thresholdsDb[low]);
         m_expectedTicks.push_back(part < 0 ? m_blockTicks[0] * FromDb(typical.GetThresholdDb(0)) /
-                                                 ToEffective(FromDb(snrDb), typical)
+                                                 typical.GetGrid()->ToSinr(FromDb(snrDb))
                                            : m_blockTicks[low] +
                                                  part * (m_blockTicks[high] - m_blockTicks[low]));
     }

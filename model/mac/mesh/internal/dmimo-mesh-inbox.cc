@@ -79,7 +79,7 @@ MeshInbox::Take(MeshBatch& batch,
             slot.soft.push_back(soft);
             m_softBytes += soft->GetSize();
             slot.block =
-                slot.soft.size() > 1 ? m_radio.phy.CombineOfdm(request, mcs, slot.soft) : nullptr;
+                slot.soft.size() > 1 ? m_radio.phy.CombineOfdm(request, slot.soft) : nullptr;
         }
         // Older batches make room first. If that is not enough, this block starts afresh.
         const size_t mostBytes = m_radio.settings.softBytes;

@@ -2,7 +2,6 @@
 
 #include "dmimo-mesh-messages.h"
 
-#include "ns3/dmimo-block-link.h"
 #include "ns3/dmimo-ofdm.h"
 
 namespace ns3::dmimo::detail

@@ -22,8 +22,11 @@ GetStreamPower(const OfdmStream& stream)
 }
 
 OfdmBurst::OfdmBurst(const OfdmTxRequest& request)
-    : signal(std::make_shared<OfdmSignal>(
-          OfdmSignal{request.format.GetGrid(), request.sequence, {}, request.training}))
+    : signal(std::make_shared<OfdmSignal>(OfdmSignal{request.format.GetGrid(),
+                                                     request.sequence,
+                                                     {},
+                                                     request.training,
+                                                     request.trainingDelayS}))
 {
     for (const OfdmStream& stream : request.streams)
     {

@@ -16,9 +16,6 @@ NS_OBJECT_ENSURE_REGISTERED(OfdmMode);
 namespace
 {
 
-/// A single block's data take no fewer subcarriers than this, unless the attribute says so.
-constexpr uint32_t LEAST_SINGLE_SUBCARRIERS = 120;
-
 [[noreturn]] void
 RefusePlainFrames()
 {
@@ -60,7 +57,7 @@ OfdmMode::GetTypeId()
             .AddAttribute(
                 "UplinkSpacing",
                 "One subcarrier in this many carries data in single-block frames, such as the base "
-                "station's uplink. 0 makes them about 120, or all if there are fewer",
+                "station's uplink. 0 is the same as 1",
                 UintegerValue(0),
                 MakeUintegerAccessor(&OfdmMode::m_singleSpacing),
                 MakeUintegerChecker<uint32_t>(0, 36))
@@ -83,8 +80,7 @@ OfdmMode::GetSettings() const
                     "ns3::dmimo::OfdmMode::BlockBytes must be 0, or at least 16");
     return {m_subcarriers,
             m_pattern == OfdmSettings::BLOCK ? 1 : m_pilotSpacing,
-            m_singleSpacing > 0 ? m_singleSpacing
-                                : std::max(m_subcarriers / LEAST_SINGLE_SUBCARRIERS, 1U),
+            std::max(m_singleSpacing, 1U),
             m_blockBytes > 0 ? m_blockBytes : std::max(760 * m_subcarriers / 1200, 64U),
             m_pattern};
 }

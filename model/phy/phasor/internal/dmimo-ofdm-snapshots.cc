@@ -207,13 +207,31 @@ OfdmSnapshots::GetMeasured() const
 }
 
 std::vector<Sinrs>
-OfdmSnapshots::GetActual(double offsetHz, uint32_t order) const
+OfdmSnapshots::GetActual(double offsetHz, uint32_t order, bool assumed) const
 {
+    const OfdmGrid& grid = m_air.GetGrid();
     if (!m_fast)
     {
-        return m_measured;
+        // A frequency error turns the reference symbols against each other as they are averaged.
+        std::vector<Sinrs> actual = m_measured;
+        const double radPerSymbol =
+            TWO_PI * (m_air.GetMeanOffsetHz() - offsetHz) * OfdmSettings::SYMBOL_S;
+        const double symbol = grid.GetSymbols() / 4.0;
+        float kept = 1;
+        for (const auto& [reference, weight] :
+             assumed&& grid.single ? grid.GetShares(symbol) : std::vector<OfdmGrid::Share>())
+        {
+            kept -= weight * (1 - std::cos(radPerSymbol * (grid.references[reference] - symbol)));
+        }
+        for (size_t i = 0; i < actual.size() && kept < 1; ++i)
+        {
+            for (float& signal : actual[i].signal)
+            {
+                signal *= std::max(kept, 0.0F);
+            }
+        }
+        return actual;
     }
-    const OfdmGrid& grid = m_air.GetGrid();
     std::vector<std::vector<Sample>> estimates;
     std::vector<double> along;
     std::vector<double> power;

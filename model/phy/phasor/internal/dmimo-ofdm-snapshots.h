@@ -61,8 +61,9 @@ class OfdmSnapshots
      * reference symbols in a way that the receiver's estimate does not follow.
      * @param offsetHz the frequency that the receiver has taken away
      * @param order the coded bits in each resource element
+     * @param assumed whether that frequency may come from other frames, and so be off
      */
-    std::vector<Sinrs> GetActual(double offsetHz, uint32_t order) const;
+    std::vector<Sinrs> GetActual(double offsetHz, uint32_t order, bool assumed) const;
 
   private:
     double GetTimeS(size_t snapshot) const;

@@ -76,6 +76,7 @@ HearTraining(const OfdmAir& air, double lateS, double offsetHz, double floor, ui
     const OfdmGrid& grid = air.GetGrid();
     const size_t pilots = grid.settings.GetPilots();
     const uint32_t spacing = grid.settings.pilotSpacing;
+    const uint32_t first = spacing / 2;
     std::vector<Sample> heard(grid.training.size() * pilots);
     FillNoise(key, floor, heard.size(), heard.data());
     const double middle = (grid.training.front() + grid.training.back()) / 2.0;
@@ -85,16 +86,17 @@ HearTraining(const OfdmAir& air, double lateS, double offsetHz, double floor, ui
         const std::vector<Sample> link =
             air.GetLink(sender, middle * OfdmSettings::SYMBOL_S, spacing);
         const double radPerSymbol = TWO_PI * (sender.offsetHz - offsetHz) * OfdmSettings::SYMBOL_S;
+        const double earlyS = lateS - sender.emission->ofdm->trainingDelayS;
         for (size_t l = 0; l < std::min(factors.size(), grid.training.size()); ++l)
         {
             const std::complex<double> rotation =
                 std::polar(1.0,
                            radPerSymbol * (grid.training[l] - middle) +
-                               TWO_PI * lateS * grid.settings.GetOffsetHz(spacing / 2.0));
+                               TWO_PI * earlyS * grid.settings.GetOffsetHz(first));
             MixAdd(link.data(),
                    pilots,
                    rotation * std::complex<double>(factors[l]),
-                   TWO_PI * lateS * spacing * OfdmSettings::SPACING_HZ,
+                   TWO_PI * earlyS * spacing * OfdmSettings::SPACING_HZ,
                    &heard[l * pilots]);
         }
     }
@@ -111,10 +113,15 @@ GetOwnOffsetHz(const Oscillator& oscillator, const OfdmAir& air)
            (oscillator.GetState(air.GetStart().PlusSeconds(spanS)).timeErrorS - clockS) / spanS;
 }
 
-/// @return what stands in for a block's soft values: the block, the mean of some snapshots of its
-/// SINRs, and padding up to `bytes`
+/// @return what stands in for a block's soft values: the block, its modulation and length, the mean
+/// of some snapshots of its SINRs, and padding up to `bytes`
 Ptr<const Packet>
-MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint32_t bytes)
+MakeSoftValues(const Packet& block,
+               uint32_t order,
+               uint32_t elements,
+               const Sinrs* snapshots,
+               size_t number,
+               uint32_t bytes)
 {
     const size_t count = snapshots->signal.size();
     std::vector<float> means(2 * count);
@@ -126,6 +133,7 @@ MakeSoftValues(const Packet& block, const Sinrs* snapshots, size_t number, uint3
             means[2 * i + 1] += snapshots[k].noise[i] / number;
         }
     }
+    means.insert(means.begin(), {static_cast<float>(order), static_cast<float>(elements)});
     Ptr<Packet> soft = block.Copy();
     Append(soft,
            Create<Packet>(reinterpret_cast<const uint8_t*>(means.data()),
@@ -165,7 +173,8 @@ TakeBlocks(const PhasorDemodulator& demodulator,
     const OfdmHeader header = report.header.value_or(OfdmHeader{0, grid.single});
     const uint32_t order = grid.GetBlockOrder(header.mcs);
     const uint32_t elements = grid.GetBlockElements(header.mcs);
-    const std::vector<Sinrs> snapshots = channel.GetActual(offsetHz, order);
+    const std::vector<Sinrs> snapshots =
+        channel.GetActual(offsetHz, order, request.assumedS.has_value());
     std::vector<double>
         noises; // Over the signal. Between snapshots it is the noise that grows evenly.
     for (size_t k = 0; k < snapshots.size() && !grid.single && header.blocks > 0; ++k)
@@ -200,6 +209,8 @@ TakeBlocks(const PhasorDemodulator& demodulator,
         if (request.soft && !report.blocks[i])
         {
             report.soft[i] = MakeSoftValues(*block,
+                                            order,
+                                            elements,
                                             &snapshots[first],
                                             count,
                                             request.format.GetSoftBytes(header.mcs));
@@ -226,7 +237,16 @@ PhasorDemodulator::Find(const OfdmRxRequest& request, const OfdmAir& air, bool s
         air.GetMeanOffsetHz() - GetOwnOffsetHz(oscillator, air) - request.offsetHz;
     const bool found = sync.peakSnr >= (searching ? OFDM_SEARCH_SNR : OFDM_TRACKING_SNR) &&
                        std::abs(errorHz) <= (searching ? SEARCH_HZ : TRACKING_HZ);
-    return found ? std::optional(std::move(sync)) : std::nullopt;
+    if (!found && request.assumedS)
+    {
+        // The channel estimate keeps paths from half a prefix early to a whole one late.
+        const double lateS = oscillator.ToTrue(request.start.PlusSeconds(*request.assumedS))
+                                 .SecondsSince(air.GetStart());
+        const bool fits = lateS <= OfdmSettings::PREFIX_S / 2 && -lateS <= OfdmSettings::PREFIX_S &&
+                          std::abs(errorHz) <= TRACKING_HZ;
+        sync.assumedLateS = fits ? std::optional(lateS) : std::nullopt;
+    }
+    return found || sync.assumedLateS ? std::optional(std::move(sync)) : std::nullopt;
 }
 
 OfdmReport
@@ -237,21 +257,26 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
     const std::vector<Sinrs>& measured = snapshots.GetMeasured();
     const double frequencyVar = grid.GetFrequencyVar(snapshots.GetMeanSinr() + 1e-3);
     const double heardHz = snapshots.GetOffsetHz() + std::sqrt(frequencyVar) * sync.random.Normal();
-    const double lateS =
-        FindGroupDelayS(grid, sync.response.pooled) +
-        sync.random.Normal() / std::sqrt(sync.peakSnr) / grid.settings.GetWidthHz();
+    const double lateS = sync.assumedLateS.value_or(FindGroupDelayS(grid, sync.response.pooled) +
+                                                    sync.random.Normal() / std::sqrt(sync.peakSnr) /
+                                                        grid.settings.GetWidthHz());
+    const double ownHz = GetOwnOffsetHz(oscillator, air);
+    const bool keeps =
+        request.assumedS && !IsClearOffset(heardHz - ownHz - request.offsetHz, frequencyVar);
+    const double tunedHz = keeps ? ownHz + request.offsetHz : heardHz;
 
     OfdmReport report{
         air.GetStart().PlusSeconds(oscillator.GetState(air.GetStart()).timeErrorS + lateS),
-        heardHz - GetOwnOffsetHz(oscillator, air),
+        heardHz - ownHz,
         frequencyVar,
         GetCapacitySinr(Sinrs(sync.response.pooled, sync.response.pooledFloor, grid).Get()),
         GetCapacitySinr(JoinSinrs(measured.data(), measured.size()))};
     report.floor = snapshots.GetMeanFloor();
+    report.found = !sync.assumedLateS;
     if (!grid.training.empty())
     {
         report.training =
-            HearTraining(air, lateS, heardHz, snapshots.GetLastFloor(), sync.random());
+            HearTraining(air, lateS, tunedHz, snapshots.GetLastFloor(), sync.random());
     }
     if (request.decode || request.soft)
     {
@@ -261,7 +286,7 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
                    request,
                    frame ? *frame : Packet(grid.blockBytes),
                    snapshots,
-                   heardHz,
+                   tunedHz,
                    report);
     }
     return report;
@@ -286,58 +311,86 @@ PhasorDemodulator::Draw(Ptr<const Packet> block,
 
 Ptr<const Packet>
 PhasorDemodulator::Combine(const OfdmFormat& format,
-                           uint32_t mcs,
                            const std::vector<Ptr<const Packet>>& soft) const
 {
     const OfdmGrid& grid = *format.GetGrid();
     const size_t count = grid.settings.subcarriers / OfdmSnapshots::GetStride(grid);
-    std::vector<float> values(2 * count);
+    std::vector<float> values(2 + 2 * count);
     const uint32_t size = values.size() * sizeof(float);
-    std::map<uint64_t, std::pair<Ptr<const Packet>, Sinrs>> sums; // by the block's content
+
+    struct Copies
+    {
+        Ptr<const Packet> block;
+        std::map<std::pair<uint32_t, uint32_t>, Sinrs> sums; ///< by modulation and length
+        double strength{0};
+    };
+
+    std::map<uint64_t, Copies> contents;
     for (const Ptr<const Packet>& each : soft)
     {
-        if (each->GetSize() != std::max(format.GetSoftBytes(mcs), grid.blockBytes + size))
+        const bool whole =
+            each->GetSize() >= grid.blockBytes + size &&
+            each->CreateFragment(grid.blockBytes, size)
+                    ->CopyData(reinterpret_cast<uint8_t*>(values.data()), size) == size;
+        if (!whole || (values[0] != 2 && values[0] != 4 && values[0] != 6) ||
+            !(values[1] >= 1 && values[1] < 1e9F))
         {
             drop(each, DropReason::MALFORMED);
             continue;
         }
         const Ptr<const Packet> block = each->CreateFragment(0, grid.blockBytes);
-        Sinrs& sum = sums.try_emplace(HashBytes(*block), block, Sinrs()).first->second.second;
+        Copies& copies = contents.try_emplace(HashBytes(*block), Copies{block, {}}).first->second;
+        Sinrs& sum = copies.sums[{values[0], values[1]}];
         sum.signal.resize(count);
         sum.noise.resize(count);
-        each->CreateFragment(grid.blockBytes, size)
-            ->CopyData(reinterpret_cast<uint8_t*>(values.data()), size);
-        for (size_t i = 0; i < values.size(); ++i)
+        for (size_t i = 2; i < values.size(); ++i)
         {
-            (i % 2 == 0 ? sum.signal : sum.noise)[i / 2] +=
-                values[i] >= 0 && values[i] < 1e15F ? values[i] : 0;
+            const float value = values[i] >= 0 && values[i] < 1e15F ? values[i] : 0;
+            (i % 2 == 0 ? sum.signal : sum.noise)[i / 2 - 1] += value;
+            copies.strength += i % 2 == 0 ? value : 0;
         }
     }
-    const auto getStrength = [](const auto& sum) {
-        return std::accumulate(sum.second.second.signal.begin(),
-                               sum.second.second.signal.end(),
-                               0.0);
-    };
     const auto strongest =
-        std::max_element(sums.begin(), sums.end(), [&](const auto& a, const auto& b) {
-            return getStrength(a) < getStrength(b);
+        std::max_element(contents.begin(), contents.end(), [](const auto& a, const auto& b) {
+            return a.second.strength < b.second.strength;
         });
-    if (strongest == sums.end())
+    if (strongest == contents.end())
     {
         return nullptr;
     }
 
     // The soft values of a block with other bytes are noise to the strongest one.
-    auto [block, sum] = strongest->second;
-    for (const auto& [hash, other] : sums)
+    std::vector<float> noise(count);
+    for (const auto& [hash, other] : contents)
     {
-        for (size_t i = 0; i < count && hash != strongest->first; ++i)
+        for (const auto& [scheme, sum] : other.sums)
         {
-            sum.noise[i] += other.second.noise[i] + other.second.signal[i] * other.second.signal[i];
+            for (size_t i = 0; i < count && hash != strongest->first; ++i)
+            {
+                noise[i] += sum.noise[i] + sum.signal[i] * sum.signal[i];
+            }
         }
     }
-    const uint32_t order = grid.GetBlockOrder(mcs);
-    return Draw(block, order, grid.GetBlockElements(mcs), GetEffectiveSinrDb(order, sum.Get()));
+    // Copies in different schemes each bring their share of the SINR that their scheme needs.
+    const auto getThresholdDb = [&grid](const std::pair<uint32_t, uint32_t>& scheme) {
+        const double bits = 8.0 * (grid.blockBytes + OfdmGrid::CHECK_BYTES) / scheme.second;
+        return GetOfdmThreshold({scheme.first, bits}, grid.blockBytes).meanDb;
+    };
+    double shares = 0;
+    for (auto& [scheme, sum] : strongest->second.sums)
+    {
+        std::transform(noise.begin(),
+                       noise.end(),
+                       sum.noise.begin(),
+                       sum.noise.begin(),
+                       std::plus<>());
+        shares += FromDb(GetEffectiveSinrDb(scheme.first, sum.Get()) - getThresholdDb(scheme));
+    }
+    const auto scheme = strongest->second.sums.begin()->first;
+    return Draw(strongest->second.block,
+                scheme.first,
+                scheme.second,
+                getThresholdDb(scheme) + ToDb(shares));
 }
 
 } // namespace ns3::dmimo::detail

@@ -26,9 +26,12 @@ struct PhasorDemodulator
         FastRandom random;
         double peakSnr;
         OfdmAir::Response response; ///< During the sync symbols.
+        /// If they were not found: how much later than the frame's start the assumed one is.
+        std::optional<double> assumedLateS{};
     };
 
-    /// @return the sync symbols, if the frame is the expected one and they stand out of the noise
+    /// @return the sync symbols, if the frame is the expected one, and they stand out of the noise
+    /// or lie where they are assumed
     std::optional<Sync> Find(const OfdmRxRequest& request,
                              const OfdmAir& air,
                              bool searching) const;
@@ -36,7 +39,6 @@ struct PhasorDemodulator
     OfdmReport Demodulate(const OfdmRxRequest& request, const OfdmAir& air, Sync sync) const;
     /// @return a block from several of its soft values; null if it fails
     Ptr<const Packet> Combine(const OfdmFormat& format,
-                              uint32_t mcs,
                               const std::vector<Ptr<const Packet>>& soft) const;
     /// @return a part of a frame if it decodes at this effective SINR, or else null
     Ptr<const Packet> Draw(Ptr<const Packet> block,

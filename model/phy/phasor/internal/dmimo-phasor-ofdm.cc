@@ -70,7 +70,10 @@ PhasorOfdm::Receive(const OfdmRxRequest& request, const Phy::OfdmCallback& found
                                     arrivals,
                                     from,
                                     from.PlusSeconds(request.searchS + 2 * OFDM_TRACKING_S));
-        m_phy.TraceOfdm(request.band, air);
+        if (request.traced)
+        {
+            m_phy.TraceOfdm(request.band, air);
+        }
         PhasorDemodulator demodulator = MakeDemodulator();
         if (std::optional<PhasorDemodulator::Sync> sync =
                 demodulator.Find(request, air, request.searchS > 0))
@@ -157,7 +160,10 @@ PhasorOfdm::Follow(const RunningSearch& search, Instant start)
                 lengthS,
                 [this, resolve, request, found, sync = *sync](const Superposition& arrivals) {
                     const OfdmAir air = resolve(arrivals);
-                    m_phy.TraceOfdm(request.band, air);
+                    if (request.traced)
+                    {
+                        m_phy.TraceOfdm(request.band, air);
+                    }
                     if (!air.GetSenders().empty())
                     {
                         found(MakeDemodulator().Demodulate(request, air, sync));
@@ -168,11 +174,9 @@ PhasorOfdm::Follow(const RunningSearch& search, Instant start)
 }
 
 Ptr<const Packet>
-PhasorOfdm::Combine(const OfdmFormat& format,
-                    uint32_t mcs,
-                    const std::vector<Ptr<const Packet>>& soft)
+PhasorOfdm::Combine(const OfdmFormat& format, const std::vector<Ptr<const Packet>>& soft)
 {
-    return MakeDemodulator().Combine(format, mcs, soft);
+    return MakeDemodulator().Combine(format, soft);
 }
 
 } // namespace ns3::dmimo::detail

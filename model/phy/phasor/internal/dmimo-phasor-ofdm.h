@@ -21,9 +21,7 @@ class PhasorOfdm
     void Transmit(const OfdmTxRequest& request);
     void Receive(const OfdmRxRequest& request, const Phy::OfdmCallback& found);
     void Search(const OfdmRxRequest& request, const Phy::OfdmCallback& found);
-    Ptr<const Packet> Combine(const OfdmFormat& format,
-                              uint32_t mcs,
-                              const std::vector<Ptr<const Packet>>& soft);
+    Ptr<const Packet> Combine(const OfdmFormat& format, const std::vector<Ptr<const Packet>>& soft);
 
     /// A band's search learns of an arrival that is about to start.
     void Expect(uint32_t band, const Arrival& arrival);

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef DMIMO_CHANNEL_PREDICTOR_H
+#define DMIMO_CHANNEL_PREDICTOR_H
+
+#include "ns3/dmimo-precoder.h"
+
+namespace ns3::dmimo::detail
+{
+
+/**
+ * Predicts a user's channel from its last two estimates, for the middle of the frame after the
+ * next.
+ *
+ * The prediction is h + b d, where d is the last step of the estimates. A b under 0 averages their
+ * noise, and one over 0 follows the fading. It is learned from how each step foretold the next.
+ */
+class ChannelPredictor
+{
+  public:
+    /// Take the estimate from a frame's training. @return the prediction
+    NodeGains Predict(uint32_t frame, NodeGains estimate);
+
+  private:
+    uint32_t m_frame{0};
+    NodeGains m_last;
+    NodeGains m_step;     ///< Empty unless the last two estimates are from frames in a row.
+    double m_foretold{0}; ///< the mean product of two steps in a row
+    double m_squared{0};  ///< the mean square of a step
+};
+
+} // namespace ns3::dmimo::detail
+
+#endif // DMIMO_CHANNEL_PREDICTOR_H
