@@ -163,12 +163,13 @@ main(int argc, char* argv[])
     DbsScenario usual;
     usual.AddSubcarriers(flags);
     StudyFlags common(flags, "dbs-limits");
+    common.AddDiameter(2, 2);
     common.Parse(argc, argv);
     DbsScenario::RefuseCaptures(common);
-    if (!common.IsOwn())
+    if (common.file || (sweep == "range" && !common.IsOwn()))
     {
         dmimo::Flags::Refuse(common.file ? "channelFile" : "channel",
-                             "no other channel here, since the sweeps set their own");
+                             "no file here, and no other channel with --sweep=range");
     }
     if (sweep == "oscillator" && common.oscillator != "tcxo")
     {

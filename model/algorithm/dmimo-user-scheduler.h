@@ -39,7 +39,8 @@ struct SchedulingChoice
  * Chooses whom a distributed base station serves in each downlink frame.
  *
  * The gateway asks three frames ahead, so that the chosen users can feed back their channels first.
- * The MAC's attribute `Scheduler` selects a subclass by its TypeId. The stock ones are
+ * It keeps a group of several users for six frames, unless one runs out of packets. The MAC's
+ * attribute `Scheduler` selects a subclass by its TypeId. The stock ones are
  * `ns3::dmimo::ProportionalFairScheduler` and `RoundRobinScheduler`.
  */
 class UserScheduler : public Object

@@ -3,8 +3,10 @@
 #include "../dmimo-test.h"
 
 #include "ns3/dmimo-block-link.h"
+#include "ns3/dmimo-dbs-air.h"
 #include "ns3/dmimo-dbs-messages.h"
 #include "ns3/dmimo-random.h"
+#include "ns3/dmimo-samples.h"
 
 #include <algorithm>
 #include <deque>
@@ -149,52 +151,116 @@ DMIMO_TEST(SpoiltBlocksAreCountedAndTheLinkRecovers)
     EXPECT_TRUE(malformed > 100 && last == origin.sent.back());
 }
 
-DMIMO_TEST(FeedbackAndPlansSurviveTheirFormats)
+DMIMO_TEST(MapsAndBurstsSurviveTheirFormats)
 {
     FastRandom random(3);
+    const auto draw = [&random](uint64_t values) { return random() % values; };
     uint32_t refused = 0;
     for (int trial = 0; trial < 2000; ++trial)
     {
-        const DbsFeedback::Sizes sizes{1U + trial % 9, 1U + trial % 70, 16U + trial % 31};
-        DbsFeedback feedback{Mac48Address::Allocate(),
-                             60 * random.Uniform() - 20,
-                             60 * random.Uniform() - 20};
-        std::generate_n(std::back_inserter(feedback.arrived), 8 * sizes.ackBytes, [&random] {
-            return random() % 2 == 0;
-        });
-        feedback.pilots = DrawBytes(sizes.pilotBytes, random);
-        feedback.data = trial % 2 == 0 ? Pack(DrawBytes(sizes.dataBytes, random)) : nullptr;
-        const DbsFeedback back =
-            DbsFeedback::Read(*feedback.Write(sizes), sizes).value_or(DbsFeedback{});
-        EXPECT_TRUE(back.user == feedback.user && back.arrived == feedback.arrived &&
-                    back.pilots == feedback.pilots);
-        EXPECT_TRUE(feedback.data ? back.data && Unpack(back.data) == Unpack(feedback.data)
-                                  : !back.data);
-        EXPECT_NEAR(back.syncSinrDb, feedback.syncSinrDb, 0.125);
-        EXPECT_NEAR(back.dataSinrDb, feedback.dataSinrDb, 0.125);
-        refused += !DbsFeedback::Read(*Spoil(feedback.Write(sizes), random), sizes);
+        DbsMap map;
+        map.frame = random();
+        map.next = {static_cast<uint32_t>(draw(1 << 24)),
+                    static_cast<uint16_t>(random()),
+                    static_cast<uint8_t>(random())};
+        map.decoded = random();
+        map.listeners.resize(draw(20), {7, 3});
+        map.welcomes.resize(draw(3), {9, Mac48Address::Allocate()});
+        map.grants.resize(draw(DbsMap::MAX_GRANTS + 1));
+        for (DbsGrant& grant : map.grants)
+        {
+            grant.startUs = draw(1 << 24);
+            grant.pilotBits = 2 * draw(9);
+            grant.repeats = draw(2) == 0 ? std::optional<uint8_t>(draw(32)) : std::nullopt;
+        }
+        const Ptr<Packet> written = map.Write(map.GetSize() + trial % 7);
+        const DbsMap read = DbsMap::Read(*written).value_or(DbsMap{});
+        REQUIRE(written->GetSize() == map.GetSize() + trial % 7 && read.GetSize() == map.GetSize());
+        EXPECT_TRUE(read.frame == map.frame && read.decoded == map.decoded &&
+                    Unpack(read.Write(written->GetSize())) == Unpack(written));
+        EXPECT_TRUE(map.grants.empty() || (read.grants[0].startUs == map.grants[0].startUs &&
+                                           read.grants[0].repeats == map.grants[0].repeats));
+        EXPECT_EQUAL(DbsPointer::ReadBeacon(*map.next.WriteBeacon()).value_or(DbsPointer{}).afterUs,
+                     map.next.afterUs);
+        refused += !DbsMap::Read(*Spoil(written, random));
 
-        DbsPlan plan;
-        plan.frame = random();
-        plan.stage = static_cast<DbsPlan::Stage>(trial % 3);
-        plan.trainedFrame = random();
-        plan.pilots = trial % 5 == 0 ? Bytes() : feedback.pilots;
-        const DbsPlan::UplinkTiming seen{plan.frame - 1,
-                                         0.4 * random.Uniform(),
-                                         1e3 * random.Normal(),
-                                         0.5};
-        plan.timing = seen;
-        plan.payload = Pack(DrawBytes(random() % 99, random));
-        const DbsPlan read = DbsPlan::Read(*plan.Write(), sizes.pilotBytes).value_or(DbsPlan{});
-        REQUIRE(read.payload && Unpack(read.payload) == Unpack(plan.payload));
-        EXPECT_TRUE(read.frame == plan.frame && read.stage == plan.stage &&
-                    read.trainedFrame == plan.trainedFrame && read.pilots == plan.pilots &&
-                    !read.uplinkDelayS);
-        EXPECT_NEAR(read.timing.value_or(DbsPlan::UplinkTiming{}).delayS, seen.delayS, 1e-12);
-        EXPECT_NEAR(read.timing.value_or(DbsPlan::UplinkTiming{}).offsetHz, seen.offsetHz, 1e-3);
-        refused += !DbsPlan::Read(*Spoil(plan.Write(), random), sizes.pilotBytes);
+        const uint32_t blockBytes = 16 + trial % 31;
+        DbsBurst burst{Mac48Address::Allocate(),
+                       static_cast<uint16_t>(random()),
+                       trial % 2 == 0,
+                       trial % 3 == 0,
+                       80 * random.Uniform() - 30};
+        std::generate_n(std::back_inserter(burst.arrived), 8 * draw(9), [&] {
+            return draw(2) == 0;
+        });
+        burst.pilots = DrawBytes(draw(70), random);
+        const Bytes block = DrawBytes(blockBytes, random);
+        burst.blocks.resize(draw(2), Pack(block));
+        const Ptr<Packet> sent = burst.Write(200);
+        const DbsBurst back = DbsBurst::Read(*sent, blockBytes).value_or(DbsBurst{});
+        EXPECT_TRUE(back.address == burst.address && back.index == burst.index &&
+                    back.avoided == burst.avoided && back.answers == burst.answers &&
+                    back.arrived == burst.arrived && back.pilots == burst.pilots &&
+                    back.blocks.size() == burst.blocks.size());
+        EXPECT_TRUE(back.blocks.empty() || Unpack(back.blocks[0]) == block);
+        EXPECT_NEAR(back.syncSinrDb, burst.syncSinrDb, 1.0 / 6);
+        refused += !DbsBurst::Read(*Spoil(sent, random), blockBytes);
     }
     EXPECT_BETWEEN(refused, 500, 3000);
+}
+
+DMIMO_TEST(PlansWeightsAndReportsSurviveTheirFormats)
+{
+    FastRandom random(5);
+    uint32_t refused = 0;
+    for (uint32_t trial = 0; trial < 500; ++trial)
+    {
+        DbsPlan plan;
+        plan.frame = random();
+        plan.startUs = random() >> 16;
+        plan.ranger = trial % 2 == 0 ? std::optional<uint16_t>(trial) : std::nullopt;
+        plan.sighting = {3, 1e-6 * random.Normal(), 1e3 * random.Normal(), 0.5};
+        plan.receptions.resize(
+            trial % 5,
+            {4, 0.4 * random.Uniform(), 0, 99, 7, std::vector<bool>(1 + trial, true)});
+        plan.map = Pack(DrawBytes(1 + random() % 99, random));
+        plan.streams = {nullptr, Pack(DrawBytes(1 + random() % 999, random))};
+        const DbsPlan read = DbsPlan::Read(*plan.Write()).value_or(DbsPlan{});
+        REQUIRE(read.map && read.streams.size() == 2 &&
+                read.receptions.size() == plan.receptions.size());
+        EXPECT_TRUE(read.frame == plan.frame && read.startUs == plan.startUs &&
+                    read.ranger == plan.ranger && !read.beacon && !read.streams[0] &&
+                    Unpack(read.streams[1]) == Unpack(plan.streams[1]));
+        EXPECT_TRUE(Unpack(read.Write()) == Unpack(plan.Write()));
+        refused += !DbsPlan::Read(*Spoil(plan.Write(), random));
+
+        // Weights with one or two delays, and some that jump as phase-only ones do.
+        const size_t count = 36 + 6 * (random() % 300);
+        std::vector<NodeGains> weights(2, NodeGains(3, std::vector<Sample>(count)));
+        const double first = random.Normal();
+        const double second = first + 0.3 * random.Uniform();
+        for (size_t k = 0; k < count; ++k)
+        {
+            const Sample sum(std::polar(0.4, first * k) +
+                             std::polar(0.1 * (trial % 4), second * k));
+            weights[1][2][k] = trial % 5 == 0 ? sum / std::abs(sum) : sum;
+        }
+        const Ptr<Packet> message = DbsWeights::Write(weights);
+        NodeGains own = DbsWeights::Read(*message, 2, count).value_or(NodeGains());
+        REQUIRE(own.size() == 2 && own[1].size() == count && !DbsWeights::Read(*message, 3, count));
+        MixAdd(weights[1][2].data(), count, -1, 0, own[1].data());
+        EXPECT_BETWEEN(MeanPower(own[1]) / MeanPower(weights[1][2]), 0, 1e-3);
+        refused += !DbsWeights::Read(*Spoil(message, random), 0, count);
+
+        DbsReport report{static_cast<uint16_t>(trial), 5, true, random() >> 16};
+        report.snr = random.Uniform();
+        report.body = plan.map;
+        const DbsReport back = DbsReport::Read(*report.Write()).value_or(DbsReport{});
+        REQUIRE(back.body && back.node == report.node && back.nowUs == report.nowUs && back.locked);
+        EXPECT_NEAR(back.snr, report.snr, 1e-6);
+        refused += !DbsReport::Read(*Spoil(report.Write(), random));
+    }
+    EXPECT_BETWEEN(refused, 200, 1300);
 }
 
 DMIMO_TEST(SegmentsComeTogetherInAnyOrderAfterAnyRubbish)
@@ -212,7 +278,7 @@ DMIMO_TEST(SegmentsComeTogetherInAnyOrderAfterAnyRubbish)
             segments.Take(*Spoil(segment, random), sender);
         }
         std::vector<Ptr<Packet>> parts =
-            DbsSegments::Split({DbsSegments::SOFT, 700, trial, Pack(body)}, mtu);
+            DbsSegments::Split({DbsSegments::REPORT, 700, trial, Pack(body)}, mtu);
         std::shuffle(parts.begin(), parts.end(), random);
         for (const Ptr<Packet>& part : parts)
         {

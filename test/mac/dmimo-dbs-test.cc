@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#include "../dmimo-test-link.h"
+#include "dmimo-test-station.h"
 
-#include "ns3/dmimo-dbs-stats.h"
 #include "ns3/dmimo-device-parts.h"
 #include "ns3/dmimo-truth.h"
 #include "ns3/dmimo-units.h"
 
-#include "ns3/constant-position-mobility-model.h"
 #include "ns3/flow-id-tag.h"
-#include "ns3/simple-net-device-helper.h"
 
 namespace ns3::dmimo::test::dbs_suite
 {
@@ -17,69 +14,6 @@ namespace ns3::dmimo::test::dbs_suite
 using namespace detail;
 
 Suite g_suite("dmimo-dbs");
-
-/// A base station of 72 subcarriers. Its ends are the gateway, the users, and the other nodes.
-struct Station : Link<DbsHelper>
-{
-    explicit Station(bool waveform = false,
-                     const DelayProfile& profile = DelayProfile::Epa(),
-                     double dopplerHz = 1)
-        : Link(waveform)
-    {
-        ChannelHelper channel = ChannelHelper::Default();
-        channel.SetMultipath(profile, dopplerHz);
-        helper.SetChannel(channel.Create());
-        helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(72));
-        helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.7));
-    }
-
-    void Install(uint32_t nodes, uint32_t users, double snrDb, int64_t stream = 0)
-    {
-        const NodeContainer cluster(nodes);
-        const NodeContainer far(users);
-        const NodeContainer all(cluster, far);
-        for (uint32_t i = 0; i < all.GetN(); ++i)
-        {
-            const auto place = CreateObject<ConstantPositionMobilityModel>();
-            place->SetPosition(i < nodes ? Vector(0.7 * i, 0, 0)
-                                         : Vector(1000, 300.0 * (i - nodes), 0));
-            all.Get(i)->AggregateObject(place);
-        }
-        SimpleNetDeviceHelper wire;
-        wire.SetDeviceAttribute("DataRate", StringValue("1Gbps"));
-        local = wire.Install(cluster);
-        parts = helper.Install(local, far);
-        NetDeviceContainer ordered(parts.nodes.Get(0), parts.users);
-        for (uint32_t i = 1; i < nodes; ++i)
-        {
-            ordered.Add(parts.nodes.Get(i));
-        }
-        Adopt(ordered, stream);
-        DbsHelper::SetSnr(parts, snrDb);
-        frames.Watch(parts);
-    }
-
-    /// @return the mean of a measure over the frames between two times
-    template <typename Value>
-    double GetMean(Value DbsStats::Frame::*measure, double fromS, double toS) const
-    {
-        RunningMean mean;
-        for (const DbsStats::Frame& frame : frames.GetFrames())
-        {
-            if (frame.timeS > fromS && frame.timeS < toS)
-            {
-                mean.Add(frame.*measure);
-            }
-        }
-        return mean.GetMean();
-    }
-
-    NetDeviceContainer local;
-    DbsHelper::Devices parts;
-    DbsStats frames;
-};
-
-constexpr auto RATIO = &DbsStats::Frame::amplitudeRatio;
 
 DMIMO_TEST(FadingHasItsCorrelationInTimeAndFrequency)
 {
@@ -96,33 +30,35 @@ DMIMO_TEST(FadingHasItsCorrelationInTimeAndFrequency)
                                                           {0, 200},
                                                           {2, 0},
                                                           {4, 20}};
+        std::vector<RunningMean> expected(lags.size());
         std::vector<RunningMean> products(lags.size());
-        double frameS = 0;
         for (int trial = 0; trial < 40; ++trial)
         {
             Station station(false, profile, DOPPLER_HZ);
             station.helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(300));
             station.helper.SetMacAttribute("Training", StringValue("none"));
-            station.Install(1, 1, 10, 100L * trial);
-            frameS = DbsHelper::GetFrameTime(station.devices.Get(0)).value_or(Time()).GetSeconds();
-            std::map<int64_t, std::vector<double>> sinrs;
+            station.Install(1, 1, 20, 100L * trial);
+            std::vector<OfdmTruth> frames;
             FindRadio(*station.ends[1].device)
                 ->TraceConnectWithoutContext(
                     "Ofdm",
-                    Callback<void, const OfdmTruth&>([&](const OfdmTruth& truth) {
-                        sinrs[std::lround(truth.start.SecondsSince({}) / frameS)] = truth.sinrs;
-                    }));
+                    Callback<void, const OfdmTruth&>(
+                        [&frames](const OfdmTruth& truth) { frames.push_back(truth); }));
             Station::Run(0.25);
             for (size_t i = 0; i < lags.size(); ++i)
             {
                 RunningMean product;
-                for (const auto& [frame, first] : sinrs)
+                for (size_t first = 0; first + lags[i].first < frames.size(); ++first)
                 {
-                    const auto second = sinrs.find(frame + lags[i].first);
-                    for (size_t k = 0; second != sinrs.end() && k < 100; k += 10)
+                    const OfdmTruth& second = frames[first + lags[i].first];
+                    const double kept =
+                        j0(2 * PI * DOPPLER_HZ * second.start.SecondsSince(frames[first].start));
+                    for (size_t k = 0; k < 100 && second.amplitude * frames[first].amplitude > 0;
+                         k += 10)
                     {
-                        product.Add((first[k] / 10 - 1) *
-                                    (second->second[k + lags[i].second] / 10 - 1));
+                        product.Add((frames[first].sinrs[k] / 100 - 1) *
+                                    (second.sinrs[k + lags[i].second] / 100 - 1));
+                        expected[i].Add(kept * kept);
                     }
                 }
                 products[i].Add(product.GetMean());
@@ -137,8 +73,7 @@ DMIMO_TEST(FadingHasItsCorrelationInTimeAndFrequency)
                 sum += std::polar(FromDb(tap.powerDb), 2 * PI * 15e3 * lags[i].second * tap.delayS);
                 power += FromDb(tap.powerDb);
             }
-            EXPECT_MEAN(products[i],
-                        std::norm(sum / power * j0(2 * PI * DOPPLER_HZ * lags[i].first * frameS)));
+            EXPECT_MEAN(products[i], std::norm(sum / power) * expected[i].GetMean());
         }
     }
 }
@@ -256,10 +191,10 @@ DMIMO_TEST(PowerIsPooledAtTheStartAndWhenFeedbackGoesStale)
     station.ends[0].device->GetMac()->TraceConnectWithoutContext(
         "Frame",
         Callback<void, uint32_t, uint32_t, double>(
-            [&stages](uint32_t, uint32_t stage, double) { stages += "apb"[stage]; }));
+            [&stages](uint32_t, uint32_t stage, double) { stages += " pb"[stage]; }));
     Station::Run(0.2);
     // Pilots in one frame, feedback in the next, and a beam in the third.
-    EXPECT_TRUE(stages.find("appbbb") != std::string::npos);
+    EXPECT_TRUE(stages.rfind("ppbbb", 0) == 0);
     stages.clear();
     DbsHelper::SetTxPowerDbm(station.devices.Get(1), -100);
     Station::Run(0.1);
@@ -352,7 +287,7 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
     }
 }
 
-DMIMO_TEST(ASlowLocalLinkAndRubbishOnItAreCounted)
+DMIMO_TEST(ASlowLocalLinkIsLearnedAndRubbishOnItIsCounted)
 {
     Station station;
     station.Install(3, 1, 15);
@@ -367,8 +302,9 @@ DMIMO_TEST(ASlowLocalLinkAndRubbishOnItAreCounted)
     EXPECT_EQUAL(station.ends[2].drops[DropReason::LATE], 0);
     station.local.Get(0)->GetChannel()->SetAttribute("Delay", TimeValue(MilliSeconds(1)));
     Station::Run(0.2);
-    EXPECT_BETWEEN(station.ends[2].drops[DropReason::LATE], 10, 100);
-    EXPECT_EQUAL(station.GetMean(&DbsStats::Frame::senders, 0.25, 1), 1);
+    // The gateway learns the delay from the first plans and reports that are late.
+    EXPECT_BETWEEN(station.ends[2].drops[DropReason::LATE], 1, 4);
+    EXPECT_EQUAL(station.GetMean(&DbsStats::Frame::senders, 0.3, 1), 3);
 }
 
 } // namespace ns3::dmimo::test::dbs_suite

@@ -9,7 +9,7 @@ local malformed = ProtoExpert.new("dmimo.malformed", "Malformed frame", expert.g
                                   expert.severity.ERROR)
 dmimo.experts = {malformed}
 
-local FRAME, CONTROL, BLOCK, FEEDBACK = 0, 1, 2, 3
+local FRAME, CONTROL, BLOCK, FEEDBACK, BURST = 0, 1, 2, 3, 4
 local RECORD_BYTES = 20
 local LOCAL_ETHER_TYPE = 0x88b5
 
@@ -34,7 +34,9 @@ for name, title in pairs({
     ack_sequence = "Acknowledged number", verdict = "Steering code", step = "Step", index = "Index",
     pieces = "Pieces", piece_bytes = "Length of a piece", scheme = "Scheme", blocks = "Blocks",
     oldest = "Oldest block", frame = "Frame", segment = "Segment", segments = "Segments",
-    length = "Length",
+    length = "Length", next_map_us = "Time to the next map (us)", number = "User's number",
+    stream = "Stream", start_us = "Start (us)", rate_code = "Rate code", repeats = "Repeated blocks",
+    queued_bytes = "Queued bytes",
 }) do
     define("uint32", name, title)
 end
@@ -43,7 +45,8 @@ for name, title in pairs({origin = "Origin", ack_origin = "Acknowledged origin",
     define("ether", name, title)
 end
 for name, title in pairs({sinr = "SINR (dB)", sync_sinr = "SINR of the sync symbols (dB)",
-                          data_sinr = "SINR of the data (dB)", carrier = "Carrier (Hz)"}) do
+                          data_sinr = "SINR of the data (dB)", pilot_snr = "SNR of the pilots (dB)",
+                          map_snr = "SNR of the map (dB)", carrier = "Carrier (Hz)"}) do
     define("double", name, title)
 end
 define("string", "mac", "MAC")
@@ -55,6 +58,7 @@ define("uint32", "arrived", "Arrived packets", base.HEX)
 define("uint8", "type", "Type", base.DEC, {[0] = "broadcast", "acknowledgement", "unicast"})
 define("uint8", "kind", "Kind", base.DEC, {[0] = "feedback", "up", "down"}, 3)
 define("uint8", "message_type", "Message", base.DEC, {[0] = "plan", "soft bits", "feedback"})
+define("uint8", "message_kind", "Message", base.DEC, {[0] = "plan", "weights", "report"})
 define_flag("received", "Received", 1)
 define_flag("is_ack", "Acknowledgement", 1)
 define_flag("wants_ack", "Wants an acknowledgement", 2)
@@ -247,6 +251,10 @@ end
 local function read_control(r)
     local scheme = r:number(1, "scheme")
     r:describe("dbs", "control, %d blocks in scheme %d", r:number(2, "blocks"), scheme)
+    if math.floor(r.tvb(r.at, math.min(r:left(), 1)):uint() / 16) == 2 then
+        r.tree:add(fields.repeats, r:number(3) % 4096)
+        return
+    end
     local acknowledges = has(r:number(1, "is_ack"), 1)
     r:take(2, acknowledges and "ack_sequence" or nil)
 end
@@ -274,9 +282,67 @@ local function read_feedback(r, block_bytes)
     end
 end
 
-local function read_local_segment(r)
+local function read_map(r)
+    local frame = r:number(2, "frame")
+    r:take(3, "next_map_us")
+    r:take(16)
+    local listeners, grants, welcomes = r:number(1), r:number(1), r:number(1)
+    r:describe("dbs", "map %d, %d listeners and %d grants", frame, listeners, grants)
+    for _ = 1, listeners do
+        r:take(1, "number")
+        r:take(1, "stream")
+    end
+    for _ = 1, grants do
+        r:take(1, "number")
+        r:take(3, "start_us")
+        r:take(1, "rate_code")
+        r:take(5)
+    end
+    for _ = 1, welcomes do
+        r:take(1, "number")
+        r:take(6, "user")
+    end
+end
+
+local function read_uplink(r, block_bytes)
+    r:take(6, "user")
+    r:take(2, "index")
     r:take(1)
-    r:take(1, "message_type")
+    for _, name in ipairs({"sync_sinr", "data_sinr", "pilot_snr", "map_snr"}) do
+        local range = r:take(1)
+        r.tree:add(fields[name], range, range:uint() / 3 - 30)
+    end
+    r:take(3, "queued_bytes")
+    local report_bytes, blocks = r:number(2) + r:number(3), r:number(1, "blocks")
+    r:describe("dbs", "uplink")
+    if report_bytes > 0 then
+        r:take(report_bytes, "report")
+    end
+    for _ = 1, blocks do
+        local block_end = r.at + block_bytes
+        read_block(r)
+        r.at = math.min(block_end, r.tvb:len())
+    end
+end
+
+-- Only a record on the uplink's band gives the size of blocks.
+local function read_burst(r, block_bytes)
+    local first = r:number(1)
+    if first == 0x92 then
+        (block_bytes > 0 and read_uplink or read_map)(r, block_bytes)
+    elseif first ~= 0x9a then
+        refuse("It is of no known MAC or version")
+    elseif block_bytes > 0 then
+        r:describe("dbs", r:left() > 0 and "reference" or "ranging")
+    else
+        r:describe("dbs", "beacon")
+        r:take(3, "next_map_us")
+    end
+end
+
+local function read_local_segment(r)
+    local version = r:number(1) % 16
+    r:take(1, version == 1 and "message_type" or "message_kind")
     r:take(2, "link")
     local frame, index = r:number(4, "frame"), r:number(2, "segment")
     r:describe("dbs", "local link, frame %.0f, segment %d of %d", frame, index + 1,
@@ -310,7 +376,7 @@ local function read_record(r)
     r.radio = string.format("Node %.0f %s band %d:", node, received and "got on" or "sent on", band)
     r.pinfo.cols.info = r.radio .. " "
     local read = ({[FRAME] = find_reader(r.tvb(r.at, 1):uint()), [CONTROL] = read_control,
-                   [BLOCK] = read_block, [FEEDBACK] = read_feedback})[content]
+                   [BLOCK] = read_block, [FEEDBACK] = read_feedback, [BURST] = read_burst})[content]
     if not read then
         refuse("It is of no known MAC or version")
     end
@@ -338,7 +404,8 @@ local on_ethernet = Proto("dmimo_local", "dmimo on a local link")
 
 function on_ethernet.dissector(tvb, pinfo, root)
     local read = tvb:len() > 0 and
-                     ({[0x81] = read_steered, [0x91] = read_local_segment})[tvb(0, 1):uint()]
+                     ({[0x81] = read_steered, [0x91] = read_local_segment,
+                       [0x92] = read_local_segment})[tvb(0, 1):uint()]
     if not read then
         return 0
     end

@@ -33,6 +33,15 @@ GetMissedShare(double delayS)
     return std::clamp(std::max(earlyS, lateS) * OfdmSettings::SPACING_HZ, 0.0, 1.0);
 }
 
+/// @return whether the receiver's channel estimate keeps a path, which is otherwise noise to it
+bool
+IsEstimated(double delayS)
+{
+    constexpr double ROLL_OFF_S = 1e-6;
+    return delayS > -OfdmSettings::PREFIX_S / 2 - ROLL_OFF_S &&
+           delayS < OfdmSettings::PREFIX_S + ROLL_OFF_S;
+}
+
 /// sum[i] += values[i] times the weight of its subcarrier
 void
 AddWeighted(const std::vector<Sample>& values,
@@ -310,7 +319,8 @@ OfdmAir::FindLink(const Sender& sender,
             path->GetAmplitude(time) * sender.emission->heldWeight *
             std::polar(1 / std::sqrt(m_noiseW), CyclesToRad(-settings.GetOffsetHz(first) * delayS));
         const double stepRad = CyclesToRad(-OfdmSettings::SPACING_HZ * stride * delayS);
-        const double missed = GetMissedShare(delayS);
+        // A single block is followed on too few subcarriers to find what smoothing takes away.
+        const double missed = GetGrid().single && !IsEstimated(delayS) ? 1 : GetMissedShare(delayS);
         MixAdd(ones.data(), link.size(), gain * (1 - missed), stepRad, link.data());
         // What a path loses of its power turns into interference between symbols and subcarriers.
         if (missed > 0)

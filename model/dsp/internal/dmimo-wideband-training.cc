@@ -28,6 +28,9 @@ constexpr size_t OVERSAMPLING = 4;
 /// Noise alone passes for a path about once in e to this power.
 constexpr double PATH_MARGIN = 1.5;
 
+/// Likewise where each path brings its neighbours' noise with it.
+constexpr double CLUSTER_MARGIN = 5;
+
 /// A path that is found stands for a cluster of about this half width.
 constexpr double CLUSTER_S = 50e-9;
 
@@ -194,7 +197,7 @@ struct Pursuit
 };
 
 Pursuit
-Pursue(const std::vector<Sample>& pilots, size_t most)
+Pursue(const std::vector<Sample>& pilots, size_t most, double margin)
 {
     // Take the strongest delay out of the pilots again and again, until what is left is noise.
     // Cutting the span out of one transform instead would ring at the band's edges.
@@ -207,7 +210,7 @@ Pursue(const std::vector<Sample>& pilots, size_t most)
     }
     std::vector<Sample> delays = ToDelays(pilots, size);
     double energy = DotConj(pilots.data(), pilots.data(), count).real();
-    const double threshold = std::log(count) + PATH_MARGIN;
+    const double threshold = std::log(count) + margin;
 
     Pursuit pursuit{{}, delays, pulse, 0};
     std::vector<PilotPath>& paths = pursuit.paths;
@@ -288,7 +291,7 @@ Refine(const Pursuit& pursuit, size_t pilots, uint32_t spacing)
 std::vector<PilotPath>
 FindPilotPaths(const std::vector<Sample>& pilots, size_t most)
 {
-    return Pursue(pilots, most).paths;
+    return Pursue(pilots, most, PATH_MARGIN).paths;
 }
 
 std::vector<Sample>
@@ -312,7 +315,7 @@ SumPilotPaths(const std::vector<PilotPath>& paths, size_t pilots, uint32_t spaci
 std::vector<Sample>
 InterpolateDenoising(const std::vector<Sample>& pilots, uint32_t spacing)
 {
-    return SumPilotPaths(Refine(Pursue(pilots, MAX_PATHS), pilots.size(), spacing),
+    return SumPilotPaths(Refine(Pursue(pilots, MAX_PATHS, CLUSTER_MARGIN), pilots.size(), spacing),
                          pilots.size(),
                          spacing);
 }

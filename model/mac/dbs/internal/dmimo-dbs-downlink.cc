@@ -17,7 +17,8 @@ namespace
 {
 
 /// The scheduler's averages reach over about this many frames.
-constexpr double AVERAGED_FRAMES = 32;
+constexpr double AVERAGED_FRAMES = 64;
+constexpr uint32_t HELD_FRAMES = 6;
 
 /// While no queue has packets, a user that had some within this time keeps its beam.
 constexpr double WARM_S = 0.2;
@@ -34,6 +35,8 @@ constexpr double NULL_TRAINING_SYMBOLS = 40;
 
 constexpr size_t PREDICTED_SUBCARRIERS = 60;
 constexpr double ASSUMED_LEAKAGE = 0.05;
+
+constexpr uint32_t MAP_ELEMENTS = 800; ///< of a usual map
 
 /// For the plan's fields, its map and its beacon.
 constexpr double PLAN_BYTES = 600;
@@ -202,8 +205,22 @@ DbsDownlink::Ask(uint32_t frame, double frameS, double nowS)
         return rates;
     };
     choice.getRatesBps = getRatesBps;
-    const std::vector<uint32_t> places =
-        users.empty() ? std::vector<uint32_t>() : m_mac.scheduler->Choose(choice);
+    // Users that share frames stay together for a few, which saves feedback and allows prediction.
+    std::vector<uint32_t> places;
+    for (const uint8_t user : m_groups.back())
+    {
+        if (const auto place = std::find(users.begin(), users.end(), user); place != users.end())
+        {
+            places.push_back(place - users.begin());
+        }
+    }
+    const bool holds = places.size() > 1 && places.size() == m_groups.back().size() &&
+                       places.size() <= most && ++m_heldFrames < HELD_FRAMES;
+    if (!holds)
+    {
+        m_heldFrames = 0;
+        places = users.empty() ? std::vector<uint32_t>() : m_mac.scheduler->Choose(choice);
+    }
     const std::vector<double> rates = getRatesBps(places);
     for (auto& [user, station] : m_stations)
     {
@@ -286,6 +303,11 @@ DbsDownlink::GetWantedS(const DbsFrame& frame) const
     const uint32_t streams =
         std::count_if(frame.listeners.begin(), frame.listeners.end(), isServed);
     const uint32_t receivers = streams + CountAvoided();
+    // The map, the sync and reference symbols and the header take at most a fifth of a busy frame.
+    const OfdmSettings& settings = m_mac.layout->settings;
+    const double leastS =
+        5 * (9 + 1.0 * (OfdmGrid::HEADER_ELEMENTS + MAP_ELEMENTS) / settings.subcarriers) *
+        OfdmSettings::SYMBOL_S;
     double wantedS = 0;
     for (const DbsFrame::Listener& listener : frame.listeners)
     {
@@ -293,10 +315,8 @@ DbsDownlink::GetWantedS(const DbsFrame& frame) const
         {
             // The weights age with the frames' length, which harms nulls first.
             const DbsStation& station = m_stations.at(listener.user);
-            const double steady =
-                m_mac.FormsBeams() ? std::clamp(station.GetBeamShare() / 0.55, 0.0, 1.0) : 1;
-            const double mostS = m_mac.frameTime.GetSeconds() *
-                                 (receivers > 1 ? 0.5 : std::max(steady * steady, 0.4));
+            const double share = receivers > streams ? 0.5 : station.GetSteadiness(streams);
+            const double mostS = std::max(share * m_mac.frameTime.GetSeconds(), leastS);
             wantedS = std::max(
                 wantedS,
                 std::min(8 * station.GetBacklog() / station.GetRateBps(streams, receivers), mostS));

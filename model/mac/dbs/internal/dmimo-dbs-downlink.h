@@ -46,6 +46,7 @@ class DbsDownlink
     DbsMac& m_mac;
     DbsStations& m_stations;
     std::deque<Group> m_groups{2}; ///< of the two frames after the last that has its listeners
+    uint32_t m_heldFrames{0};      ///< for which the last group has been kept
     double m_weightBytes;          ///< of one stream, lately
 };
 

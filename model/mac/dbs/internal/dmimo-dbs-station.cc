@@ -30,6 +30,7 @@ constexpr uint64_t CONTROL_BYTES = 4000;
 // The offset settles where this share of the blocks fails.
 constexpr double FAILURE_TARGET = 0.02;
 constexpr double OFFSET_GAIN_DB = 0.7;
+constexpr double OFFSET_LEAK = 0.01; ///< so that a bad spell is soon forgotten
 constexpr double FIRST_MARGIN_DB = 0.5;
 constexpr double BIAS_GAIN = 0.6;
 /// Of the slower averages, which the scheduler uses.
@@ -44,6 +45,12 @@ constexpr double SHARED_DATA_SHARE = 0.75;
 /// The leakage that is assumed at first. It drifts back there, so that sharing is tried again.
 constexpr double HOPED_LEAKAGE = 0.08;
 constexpr double HOPE_GAIN = 0.005;
+
+// Frames shorten, slowly, while a beam gives this much less than its estimate promised.
+constexpr double TOLERATED_LOSS_DB = 1.7;
+constexpr double AMPLE_DB = 21; ///< for the highest MCS
+constexpr double STEADINESS_GAIN = 0.03;
+constexpr double LEAST_STEADINESS = 0.3;
 
 constexpr uint32_t USUAL_MAP_BYTES = 50;
 
@@ -185,6 +192,11 @@ DbsStation::Adapt(const Sent& sent, const DbsBurst& answer)
     const double sinr = FromDb(answer.dataSinrDb);
     if (sent.kind == ALONE)
     {
+        const double lossDb = std::min(sent.predictedDb, AMPLE_DB) - answer.dataSinrDb;
+        m_steadiness =
+            std::clamp(m_steadiness * std::exp(STEADINESS_GAIN * (TOLERATED_LOSS_DB - lossDb)),
+                       LEAST_STEADINESS,
+                       1.0);
         m_beamShare +=
             MEAN_GAIN * (std::min(sinr / (m_pooledSnr * m_mac.nodes), 1.0) - m_beamShare);
     }
@@ -204,7 +216,8 @@ DbsStation::Adapt(const Sent& sent, const DbsBurst& answer)
                              << sent.predictedDb << ", and " << failed
                              << " of its blocks failed; the offset is " << used.offsetDb << " dB");
         // Success in an MCS that was lowered for a small load says nothing of the higher ones.
-        const double stepDb = OFFSET_GAIN_DB * (FAILURE_TARGET - failed);
+        const double stepDb =
+            OFFSET_GAIN_DB * (FAILURE_TARGET - failed) - OFFSET_LEAK * std::min(used.offsetDb, 0.0);
         used.offsetDb =
             std::clamp(used.offsetDb + (sent.full || used.offsetDb < 0 || stepDb < 0 ? stepDb : 0),
                        -10.0,
@@ -253,6 +266,10 @@ DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits)
             gain *= scale;
         }
     }
+    if (std::exchange(m_pilotBits, bits) != bits)
+    {
+        m_predictor = {}; // what it has learned of the noise no longer holds
+    }
     SetChannel(frame,
                m_mac.prediction ? m_predictor.Predict(frame, std::move(gains)) : std::move(gains));
 }
@@ -278,9 +295,12 @@ DbsStation::GetPooledSnr() const
 }
 
 double
-DbsStation::GetBeamShare() const
+DbsStation::GetSteadiness(uint32_t streams) const
 {
-    return m_beamShare;
+    // Shared frames are shortened if the other streams leak more than the noise's power.
+    return streams > 1
+               ? std::clamp(1 / (m_leakage * m_pooledSnr + 1e-9), LEAST_STEADINESS, m_steadiness)
+               : m_steadiness;
 }
 
 bool

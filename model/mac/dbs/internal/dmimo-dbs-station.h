@@ -78,8 +78,9 @@ class DbsStation
     double GetRateBps(uint32_t streams, uint32_t receivers) const;
     /// @return the SNR per subcarrier that the nodes' powers add up to
     double GetPooledSnr() const;
-    /// @return the share of the beam's power that the estimate's noise and age leave
-    double GetBeamShare() const;
+    /// @return the share of the usual frame's length at which a stream's weights are not yet too
+    /// old
+    double GetSteadiness(uint32_t streams) const;
     /// @return whether the user could decode a stream without a beam
     bool TakesPooled() const;
 
@@ -131,12 +132,14 @@ class DbsStation
     std::vector<BlockSender::Block> m_failed; ///< whose soft values the user holds
 
     ChannelPredictor m_predictor;
+    uint32_t m_pilotBits{0};
     ChannelEstimate m_channel;
     uint32_t m_trainedFrame{0};
     double m_pooledSnr{0};
     double m_syncSinrDb{0};
     double m_mapMarginDb;
-    double m_beamShare{0.7};
+    double m_beamShare{0.7}; ///< of an ideal beam's power, that the estimate's noise and age leave
+    double m_steadiness{1};
     double m_leakage; ///< the share of the other streams' pooled power that reaches the user
     std::array<Adaptation, 3> m_adaptations;
 };

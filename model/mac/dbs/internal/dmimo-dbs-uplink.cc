@@ -46,6 +46,8 @@ constexpr size_t LEAST_LISTENERS = 2;
 /// The margin covers this many standard deviations of the channel's change between two bursts.
 constexpr double MARGIN_DEVIATIONS = 2.5;
 constexpr double MOST_MARGIN_DB = 14;
+/// A lost answer costs a whole frame of the downlink.
+constexpr double ANSWER_MARGIN_DB = 0.7;
 // An offset adds to it while more than one frame in thirty has a failure.
 constexpr double FAILURE_STEP_DB = 0.6;
 constexpr double SUCCESS_STEP_DB = 0.02;
@@ -133,7 +135,10 @@ DbsUplink::Make(DbsGrant grant) const
     grant.code =
         m_mac.uplinkRate > 0 ? DbsLayout::ToCode(m_mac.uplinkRate)
         : station != nullptr
-            ? std::min<uint32_t>(layout.ChooseCode(bytes, GetMarginDb(station->uplink), snrs),
+            ? std::min<uint32_t>(layout.ChooseCode(bytes,
+                                                   GetMarginDb(station->uplink) +
+                                                       (grant.ackBytes > 0 ? ANSWER_MARGIN_DB : 0),
+                                                   snrs),
                                  layout.accessCode + 16)
             : layout.accessCode;
     if (!layout.Fits(bytes, grant.code))

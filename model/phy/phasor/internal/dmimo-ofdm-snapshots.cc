@@ -125,19 +125,29 @@ OfdmSnapshots::OfdmSnapshots(const OfdmAir& air)
         std::ceil(spanS / (m_fast || air.IsInterrupted() ? FAST_STEP_S : SLOW_STEP_S)));
     m_stepS = spanS / steps;
     const double bias = grid.single ? 0 : FindBias(grid, air.GetMiddle().weighted);
+    // What the estimate leaves out is no signal either.
+    const double power = grid.single ? 1 : MeanPower(air.GetMiddle().weighted) + 1e-30;
+    const auto kept = static_cast<float>(
+        std::sqrt(std::max(1 - bias * grid.smoother->GetResidueGain() / power, 0.0)));
+    const auto respond = [&](double intoS, double fromS, double toS) {
+        OfdmAir::Response response = air.Respond(intoS, fromS, toS, GetStride(grid));
+        for (Sample& value : response.weighted)
+        {
+            value *= kept;
+        }
+        return response;
+    };
     for (size_t i = 0; m_fast && i < grid.references.size(); ++i)
     {
         const double timeS = grid.references[i] * OfdmSettings::SYMBOL_S;
-        m_references.push_back(
-            air.Respond(timeS, timeS, timeS + OfdmSettings::SYMBOL_S, GetStride(grid)).weighted);
+        m_references.push_back(respond(timeS, timeS, timeS + OfdmSettings::SYMBOL_S).weighted);
     }
     for (size_t i = 0; i <= steps; ++i)
     {
-        OfdmAir::Response& response = m_responses.emplace_back(
-            air.Respond(GetTimeS(i),
-                        std::max(GetTimeS(i) - m_stepS / 2, GetTimeS(0)),
-                        std::min(GetTimeS(i) + m_stepS / 2, GetTimeS(steps)),
-                        GetStride(grid)));
+        OfdmAir::Response& response =
+            m_responses.emplace_back(respond(GetTimeS(i),
+                                             std::max(GetTimeS(i) - m_stepS / 2, GetTimeS(0)),
+                                             std::min(GetTimeS(i) + m_stepS / 2, GetTimeS(steps))));
         response.weightedFloor += bias;
         m_measured.emplace_back(response.weighted, response.weightedFloor, grid, response.excess);
     }
