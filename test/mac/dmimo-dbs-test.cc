@@ -34,7 +34,7 @@ DMIMO_TEST(FadingHasItsCorrelationInTimeAndFrequency)
         std::vector<RunningMean> products(lags.size());
         for (int trial = 0; trial < 40; ++trial)
         {
-            Station station(false, profile, DOPPLER_HZ);
+            BaseStation station(false, profile, DOPPLER_HZ);
             station.helper.SetMode("ns3::dmimo::OfdmMode", "Subcarriers", UintegerValue(300));
             station.helper.SetMacAttribute("Training", StringValue("none"));
             station.Install(1, 1, 20, 100L * trial);
@@ -44,7 +44,7 @@ DMIMO_TEST(FadingHasItsCorrelationInTimeAndFrequency)
                     "Ofdm",
                     Callback<void, const OfdmTruth&>(
                         [&frames](const OfdmTruth& truth) { frames.push_back(truth); }));
-            Station::Run(0.25);
+            BaseStation::Run(0.25);
             for (size_t i = 0; i < lags.size(); ++i)
             {
                 RunningMean product;
@@ -84,7 +84,7 @@ DMIMO_TEST(UsersAreServedInTurnWithTheirOwnWeights)
     {
         for (const char* uplink : {"combined", "best", "single"})
         {
-            Station station(waveform, DelayProfile::Eva(), 0.2);
+            BaseStation station(waveform, DelayProfile::Eva(), 0.2);
             station.helper.SetMacAttribute("Uplink", StringValue(uplink));
             station.Install(3, 2, 18);
             for (uint8_t user = 1; user <= 2; ++user)
@@ -94,7 +94,7 @@ DMIMO_TEST(UsersAreServedInTurnWithTheirOwnWeights)
             }
             station.ends[0].Send(0.1, Mac48Address::GetBroadcast(), 100, 2, 1);
             station.ends[3].Send(0.1, station.GetAddress(1), 200, 1, 50);
-            Station::Run(0.45);
+            BaseStation::Run(0.45);
             for (uint8_t user = 1; user <= 2; ++user)
             {
                 EXPECT_TRUE(station.ends[user].Got(20 * user, 8, 700 * user) &&
@@ -115,7 +115,7 @@ DMIMO_TEST(EveryTrainingAndPatternFormsABeam)
         for (const auto& [training, pilots] :
              {std::pair{"dost", "block"}, {"dost", "grid"}, {"random", "comb"}, {"sddb", "comb"}})
         {
-            Station station(waveform);
+            BaseStation station(waveform);
             station.helper.SetMode("ns3::dmimo::OfdmMode",
                                    "Subcarriers",
                                    UintegerValue(72),
@@ -125,7 +125,7 @@ DMIMO_TEST(EveryTrainingAndPatternFormsABeam)
             station.helper.SetMacAttribute("FeedbackBits", UintegerValue(4));
             station.Install(4, 1, 15);
             station.ends[0].Send(0.1, station.GetAddress(1), 1, 10, 1000);
-            Station::Run(0.25);
+            BaseStation::Run(0.25);
             EXPECT_TRUE(station.ends[1].Got(1, 10, 1000));
             EXPECT_BETWEEN(station.GetMean(RATIO, 0.1, 1), 0.85, 1);
         }
@@ -136,7 +136,7 @@ DMIMO_TEST(NodesAndUsersJoinAndLeave)
 {
     for (const bool waveform : GetBackEnds())
     {
-        Station station(waveform);
+        BaseStation station(waveform);
         station.helper.SetMacAttribute("FeedbackBits", UintegerValue(8));
         station.Install(4, 1, 12);
         station.ends[2].Switch(0, false);
@@ -150,7 +150,7 @@ DMIMO_TEST(NodesAndUsersJoinAndLeave)
         station.ends[0].Send(0.39, station.GetAddress(1), 1, 20, 1000);
         station.ends[0].Send(0.68, station.GetAddress(1), 30, 5, 1000);
         station.ends[0].Send(1.01, station.GetAddress(1), 40, 5, 1000);
-        Station::Run(1.3);
+        BaseStation::Run(1.3);
         for (const auto& [fromS, senders] : {std::pair{0.1, 3}, {0.3, 4}, {0.45, 3}, {1.2, 3}})
         {
             EXPECT_EQUAL(station.GetMean(&DbsStats::Frame::senders, fromS, fromS + 0.09), senders);
@@ -163,7 +163,7 @@ DMIMO_TEST(NodesAndUsersJoinAndLeave)
 
 DMIMO_TEST(ASinkMaySwitchTheGatewayOffAsAFrameIsPlanned)
 {
-    Station station;
+    BaseStation station;
     station.helper.SetMacAttribute("FeedbackBits", UintegerValue(8));
     station.Install(4, 1, 12);
     const Ptr<DmimoNetDevice> gateway = station.ends[0].device;
@@ -178,30 +178,30 @@ DMIMO_TEST(ASinkMaySwitchTheGatewayOffAsAFrameIsPlanned)
         }));
     station.ends[0].Switch(0.4, true);
     station.ends[0].Send(0.8, station.GetAddress(1), 1, 20, 1000);
-    Station::Run(1.3);
+    BaseStation::Run(1.3);
     EXPECT_BETWEEN(station.GetMean(RATIO, 1, 1.3), 0.8, 1);
     EXPECT_TRUE(station.ends[1].Got(1, 20, 1000));
 }
 
 DMIMO_TEST(PowerIsPooledAtTheStartAndWhenFeedbackGoesStale)
 {
-    Station station;
+    BaseStation station;
     station.Install(5, 1, 10);
     std::string stages;
     station.ends[0].device->GetMac()->TraceConnectWithoutContext(
         "Frame",
         Callback<void, uint32_t, uint32_t, double>(
             [&stages](uint32_t, uint32_t stage, double) { stages += " pb"[stage]; }));
-    Station::Run(0.2);
+    BaseStation::Run(0.2);
     // Pilots in one frame, feedback in the next, and a beam in the third.
     EXPECT_TRUE(stages.rfind("ppbbb", 0) == 0);
     stages.clear();
     DbsHelper::SetTxPowerDbm(station.devices.Get(1), -100);
-    Station::Run(0.1);
+    BaseStation::Run(0.1);
     EXPECT_BETWEEN(stages.find('p'), 2, 5);
     EXPECT_TRUE(stages.find('b', stages.find('p')) == std::string::npos);
     DbsHelper::SetSnr(station.parts, 10);
-    Station::Run(0.1);
+    BaseStation::Run(0.1);
     EXPECT_TRUE(stages.back() == 'b');
 }
 
@@ -209,19 +209,19 @@ DMIMO_TEST(LongFramesWorkOnFastAndSlowClocks)
 {
     for (const double ppm : {-30.0, 30.0})
     {
-        Station station(false, DelayProfile::Epa(), 0);
+        BaseStation station(false, DelayProfile::Epa(), 0);
         station.helper.SetOscillator("ns3::dmimo::StableOscillator", "OffsetPpm", DoubleValue(ppm));
         station.helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.01));
         station.Install(3, 1, 10);
         station.ends[0].Send(0, station.GetAddress(1), 1, 5, 1000);
-        Station::Run(4);
+        BaseStation::Run(4);
         EXPECT_TRUE(station.ends[1].Got(1, 5, 1000));
     }
 }
 
 DMIMO_TEST(ThousandsOfPacketsInOneFrameKeepTheirTags)
 {
-    Station station;
+    BaseStation station;
     station.helper.SetMode("ns3::dmimo::OfdmMode");
     station.helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.2));
     station.Install(2, 1, 25);
@@ -233,14 +233,14 @@ DMIMO_TEST(ThousandsOfPacketsInOneFrameKeepTheirTags)
             FlowIdTag tag;
             next += frame->FindFirstMatchingByteTag(tag) && tag.GetFlowId() == next ? 1 : 0;
         }));
-    Station::Run(0.3);
+    BaseStation::Run(0.3);
     for (uint32_t i = 0; i < PACKETS; ++i)
     {
         const auto packet = Create<Packet>(2);
         packet->AddByteTag(FlowIdTag(i));
         station.devices.Get(0)->Send(packet, station.GetAddress(1), 0x88b6);
     }
-    Station::Run(0.3);
+    BaseStation::Run(0.3);
     EXPECT_EQUAL(next, PACKETS);
 }
 
@@ -248,12 +248,12 @@ DMIMO_TEST(TcpRunsBothWays)
 {
     for (const bool waveform : GetBackEnds())
     {
-        Station station(waveform, DelayProfile::Eva(), 5);
+        BaseStation station(waveform, DelayProfile::Eva(), 5);
         station.helper.SetMacAttribute("UplinkBytes", UintegerValue(400));
         station.Install(waveform ? 2 : 6, 1, waveform ? 10 : 2);
         const uint32_t bytes = waveform ? 5000 : 100000;
         const std::vector<Ptr<PacketSink>> sinks = station.AddTcp(bytes);
-        Station::Run(waveform ? 2.8 : 12);
+        BaseStation::Run(waveform ? 2.8 : 12);
         EXPECT_EQUAL(sinks[0]->GetTotalRx(), bytes);
         EXPECT_EQUAL(sinks[1]->GetTotalRx(), bytes);
     }
@@ -266,8 +266,9 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
         std::vector<double> packets;
         for (const int lateUs : {0, 2, 20})
         {
-            Station station(waveform, {{{0, 0}}}, 0);
+            BaseStation station(waveform, {{{0, 0}}}, 0);
             station.helper.SetChannel(ChannelHelper::Default().Create());
+            station.helper.SetMacAttribute("FeedbackBits", UintegerValue(8));
             station.Install(4, 1, 10);
             for (const uint32_t end : {2, 4})
             {
@@ -278,7 +279,7 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
             {
                 station.ends[0].Send(0.1 + 0.01 * step, station.GetAddress(1), 1, 10, 1000);
             }
-            Station::Run(0.25);
+            BaseStation::Run(0.25);
             packets.push_back(station.ends[1].received.size());
         }
         EXPECT_BETWEEN(packets[0], 25, 90);
@@ -289,7 +290,7 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
 
 DMIMO_TEST(ASlowLocalLinkIsLearnedAndRubbishOnItIsCounted)
 {
-    Station station;
+    BaseStation station;
     station.Install(3, 1, 15);
     for (uint32_t size = 1; size <= 50; ++size)
     {
@@ -297,11 +298,11 @@ DMIMO_TEST(ASlowLocalLinkIsLearnedAndRubbishOnItIsCounted)
             station.local.Get(0)->Send(Create<Packet>(size), Mac48Address::GetBroadcast(), 0x88b5);
         });
     }
-    Station::Run(0.2);
+    BaseStation::Run(0.2);
     EXPECT_EQUAL(station.ends[2].drops[DropReason::MALFORMED], 50);
     EXPECT_EQUAL(station.ends[2].drops[DropReason::LATE], 0);
     station.local.Get(0)->GetChannel()->SetAttribute("Delay", TimeValue(MilliSeconds(1)));
-    Station::Run(0.2);
+    BaseStation::Run(0.2);
     // The gateway learns the delay from the first plans and reports that are late.
     EXPECT_BETWEEN(station.ends[2].drops[DropReason::LATE], 1, 4);
     EXPECT_EQUAL(station.GetMean(&DbsStats::Frame::senders, 0.3, 1), 3);

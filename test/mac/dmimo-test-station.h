@@ -14,11 +14,11 @@ namespace ns3::dmimo::test
 {
 
 /// A base station of 72 subcarriers. Its ends are the gateway, the users, and the other nodes.
-struct Station : Link<DbsHelper>
+struct BaseStation : Link<DbsHelper>
 {
-    explicit Station(bool waveform = false,
-                     const DelayProfile& profile = DelayProfile::Epa(),
-                     double dopplerHz = 1)
+    explicit BaseStation(bool waveform = false,
+                         const DelayProfile& profile = DelayProfile::Epa(),
+                         double dopplerHz = 1)
         : Link(waveform)
     {
         ChannelHelper channel = ChannelHelper::Default();

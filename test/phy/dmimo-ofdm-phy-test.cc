@@ -4,6 +4,7 @@
 
 #include "../dmimo-test-bench.h"
 
+#include "ns3/dmimo-ofdm-grid.h"
 #include "ns3/dmimo-packet-bytes.h"
 #include "ns3/dmimo-running-mean.h"
 
@@ -160,7 +161,7 @@ DMIMO_TEST(ZeroForcingSeparatesTwoStreamsAndAPhaseErrorLeaks)
                 RunningMean sinr;
                 for (const OfdmReport& report : reports[i])
                 {
-                    sinr.Add(report.dataSinr);
+                    sinr.Add(bench.format.GetGrid()->ToSnr(report.dataSinr)); // before estimation
                 }
                 EXPECT_NEAR(10 * std::log10(sinr.GetMean()),
                             10 * std::log10(peak * (1 - leak) / (1 + peak * leak)),

@@ -90,6 +90,7 @@ DbsCluster::OnReport(const DbsReport& report, const DbsFrame* frame)
     if (report.grant == DbsReport::RANGING && frame != nullptr && frame->plan.ranger)
     {
         m_range = {*frame->plan.ranger, report.lateS};
+        m_members[m_range->node].ranged = true;
     }
     if (report.node == m_mac.index)
     {
@@ -170,7 +171,7 @@ DbsCluster::PlanBursts(DbsPlan& plan)
             (!m_members[node].ranged || startS - m_rangedS >= RANGING_EVERY_S))
         {
             plan.ranger = m_ranger = node;
-            m_members[node].ranged = true;
+
             m_rangedS = startS;
         }
     }

@@ -123,6 +123,11 @@ DbsNode::Follow(const DbsPlan& plan, uint32_t bytes)
     }
     if (plan.range && plan.range->node == m_mac.index)
     {
+        // Each user's lateness includes the round trip.
+        for (auto& [user, lateness] : m_lateness)
+        {
+            lateness.meanS += plan.range->roundTripS - m_roundTripS.value_or(0);
+        }
         m_roundTripS = plan.range->roundTripS;
     }
     leads ? m_clock.Lead(m_frameS, now.PlusSeconds(1e-6 * plan.aheadUs)) : Compare(plan);
@@ -271,7 +276,7 @@ DbsNode::UpdateAdvance()
     uint32_t users = 0;
     for (const auto& [user, lateness] : m_lateness)
     {
-        if (lateness.count == LATENESS_SAMPLES && m_frameS - lateness.seenS < 10 * TRUSTED_S)
+        if (lateness.count >= LATENESS_SAMPLES / 2 && m_frameS - lateness.seenS < 10 * TRUSTED_S)
         {
             lateS.Add(lateness.meanS, 1);
             ++users;
@@ -456,6 +461,7 @@ DbsNode::Listen(const DbsPlan& plan, uint8_t grant)
                     lateness.meanS += (measured.lateS - lateness.meanS) / lateness.count;
                     lateness.seenS = plannedS;
                 }
+                measured.lateS -= node->m_advanceS;
                 measured.grant = grant;
                 measured.decoded = report.blocks.at(0) != nullptr;
                 measured.body = measured.decoded ? report.blocks[0] : report.soft.at(0);

@@ -49,7 +49,8 @@ class DbsStation
         double wantedBytes{0};      ///< in the frame that is being laid out
         double usedBytes{0};        ///< in a frame, lately
         double airS{0};             ///< lately
-        double grantedS{0};         ///< the time of the last grant
+        uint32_t grants{0};
+        double grantedS{0}; ///< the time of the last grant
     };
 
     DbsStation(DbsMac& mac, const DbsBurst& first, double nowS);

@@ -63,14 +63,18 @@ GetMarginDb(const DbsStation::Uplink& uplink)
                     MOST_MARGIN_DB);
 }
 
-/// @return the mean lateness at the nodes that found a burst
+/// @return a burst's lateness at the leader, or else its mean at the nodes that found it
 std::optional<double>
-GetLateS(const DbsFrame::Slot& slot)
+GetLateS(const DbsFrame::Slot& slot, uint32_t leader)
 {
     WeightedMean lateS;
     bool found = false;
     for (const DbsReport& report : slot.reports)
     {
+        if (report.found && report.node == leader)
+        {
+            return report.lateS;
+        }
         lateS.Add(report.lateS, report.found ? 1 : 0);
         found = found || report.found;
     }
@@ -117,7 +121,8 @@ DbsUplink::ChooseListeners(const DbsStation* station, std::vector<double>& snrs)
         listeners[order[i]] = true;
         sum += snrs.emplace_back(known[order[i]]);
     }
-    listeners[m_turn % listeners.size()] = true;
+    // One more listens in turn, so that every node is measured now and then.
+    listeners[station->uplink.grants % listeners.size()] = true;
     return listeners;
 }
 
@@ -194,11 +199,12 @@ DbsUplink::Add(DbsFrame& next, const std::optional<DbsFrame::Slot>& slot, double
     }
     m_reportedS = GetReportedS(*slot);
     m_freeS = GetEndS(*slot) + m_mac.layout->gapS + UPLINK_GAP_S;
-    ++m_turn;
+
     if (const auto found = m_stations.find(slot->grant.user); found != m_stations.end())
     {
         DbsStation::Uplink& uplink = found->second.uplink;
         uplink.grantedS = next.GetStartS();
+        ++uplink.grants;
         uplink.airS += slot->grant.blocks > 1 ? GetEndS(*slot) - slot->reception.arrivalS : 0;
     }
     next.slots.push_back(*slot);
@@ -381,7 +387,7 @@ DbsUplink::Decode(DbsFrame& frame)
         {
             sinr += request.format.GetGrid()->ToSinr(report.snr);
         }
-        slot.silent = !slot.decoded && !GetLateS(slot) &&
+        slot.silent = !slot.decoded && !GetLateS(slot, m_cluster.GetLeader()) &&
                       ToDb(sinr + 1e-12) < request.format.GetThresholdDb(0) - 6;
         const Ptr<const Packet> block = slot.silent || slot.soft.empty()
                                             ? slot.decoded
@@ -452,7 +458,7 @@ DbsUplink::Learn(DbsStation& station, const DbsFrame::Slot& slot, bool first) co
     }
     const double changeDb = std::clamp(ToDb(measured / expected), -10.0, 5.0);
     uplink.changeDb2 += first ? (changeDb * changeDb - uplink.changeDb2) / 16 : 0;
-    if (const std::optional<double> lateS = GetLateS(slot))
+    if (const std::optional<double> lateS = GetLateS(slot, m_cluster.GetLeader()))
     {
         const double measuredS = slot.reception.arrivalS + *lateS - 1e-6 * slot.grant.startUs;
         uplink.roundTripS +=
@@ -469,7 +475,7 @@ void
 DbsUplink::LearnCrowd(const DbsFrame::Slot& slot)
 {
     // Rivest's pseudo-Bayesian estimate of the backlog in slotted ALOHA.
-    const std::optional<double> lateS = GetLateS(slot);
+    const std::optional<double> lateS = GetLateS(slot, m_cluster.GetLeader());
     const size_t finders = std::count_if(slot.reports.begin(),
                                          slot.reports.end(),
                                          [](const DbsReport& each) { return each.found; });
@@ -487,7 +493,8 @@ DbsUplink::LearnCrowd(const DbsFrame::Slot& slot)
 void
 DbsUplink::Admit(DbsStation& station, const DbsFrame::Slot& slot) const
 {
-    station.uplink.roundTripS = GetLateS(slot).value_or(slot.reception.assumedS);
+    station.uplink.roundTripS =
+        GetLateS(slot, m_cluster.GetLeader()).value_or(slot.reception.assumedS);
     station.uplink.grantedS = -1;
     for (const DbsReport& report : slot.reports)
     {

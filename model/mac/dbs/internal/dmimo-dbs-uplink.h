@@ -70,7 +70,6 @@ class DbsUplink
     uint32_t m_room{0};
     uint32_t m_wanted{0};
 
-    uint32_t m_turn{0}; ///< of the node that listens only to be measured
     double m_assumedS{0};
     double m_crowd{1};
     uint32_t m_unasked{0}; ///< grants for anyone in a row that nobody took
