@@ -40,20 +40,27 @@ def time_clusters(build: Path) -> None:
     print("The phasor back end with TCXOs and UDP traffic. Equal figures mean linear growth.")
 
 
-def time_base_station(build: Path) -> None:
-    def lte(seconds: int) -> tuple[float, float]:
+def cost_of_cell(build: Path, lte: bool, users: int) -> tuple[float, float]:
+    """Nanoseconds per delivered bit, and the goodput: 5 s less 1 s, each the best of three."""
+    def run(seconds: int) -> tuple[float, float]:
+        if not lte:
+            with tempfile.TemporaryDirectory() as out:
+                time = processor_time(build, "dbs", f"--duration={seconds}s", f"--users={users}",
+                                      f"--out={out}")
+                return time, json.loads(Path(out, "summary.json").read_text())["goodputBps"]
         before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-        output = subprocess.run([build / "dmimo-lte-baseline", f"--seconds={seconds}"], check=True,
-                                capture_output=True, text=True).stdout
+        output = subprocess.check_output(
+            [build / "dmimo-lte-baseline", f"--seconds={seconds}", f"--users={users}"], text=True)
         return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before, float(output)
 
-    def dbs(seconds: int) -> tuple[float, float]:
-        with tempfile.TemporaryDirectory() as out:
-            time = processor_time(build, "dbs", f"--duration={seconds}s", f"--out={out}")
-            return time, json.loads(Path(out, "summary.json").read_text())["goodputBps"]
+    short, long = (min(run(seconds) for _ in range(3)) for seconds in (1, 5))
+    return 1e9 * (long[0] - short[0]) / (5 * long[1] - short[1]), long[1]
 
-    print(f"\n{'One 20 MHz cell, one saturated user':42} seconds per simulated second  Mb/s")
-    for title, run in (("dmimo: 10 nodes, EPA at 5 Hz, TCXOs", dbs),
-                       ("ns-3's LTE, without fading", lte)):
-        short, long = (min(run(seconds) for _ in range(3)) for seconds in (1, 6))
-        print(f"{title:42} {(long[0] - short[0]) / 5:28.3f} {long[1] / 1e6:5.1f}", flush=True)
+
+def time_base_station(build: Path) -> None:
+    print(f"\n{'One saturated 20 MHz cell':42} users  ns per delivered bit  Mb/s")
+    for users in (1, 8):
+        for lte, title in ((False, "dmimo: 10 nodes, EPA at 5 Hz, TCXOs"),
+                           (True, "ns-3's LTE, without fading")):
+            nanoseconds, bps = cost_of_cell(build, lte, users)
+            print(f"{title:42} {users:5} {nanoseconds:21.1f} {bps / 1e6:5.1f}", flush=True)

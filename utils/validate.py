@@ -17,6 +17,7 @@ from pathlib import Path
 from validate_cascade import check_cascade, check_waveform
 from validate_channels import check_channels
 from validate_dbs import check_dbs
+from validate_dbs_users import check_dbs_users
 from validate_field import check_field
 from validate_mesh import check_mesh, check_mesh_field
 from validate_steering import check_beamform, check_relay
@@ -41,7 +42,7 @@ def check_bridge(build: Path) -> Iterator[Row]:
 
 CHECKS: dict[str, Check] = {
     "cascade": check_cascade, "beamform": check_beamform, "relay": check_relay, "dbs": check_dbs,
-    "zero-feedback": check_zero_feedback, "waveform": check_waveform,
+    "dbs-users": check_dbs_users, "zero-feedback": check_zero_feedback, "waveform": check_waveform,
     "two-senders": check_two_senders, "channels": check_channels, "sweep": check_sweep,
     "field": check_field, "mesh": check_mesh, "mesh-field": check_mesh_field,
     "bridge": check_bridge}

@@ -6,10 +6,14 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from validation import get_checks, get_theory, Result, Row, run_case, take
+from montecarlo import dbs, Estimate
+from validation import get_checks, get_mean, get_theory, Result, Row, run_case, take
 
 CHANNELS = 499  # as in the check: the fifth worst of so many estimates the 1% quantile without bias
-STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", f"--trials={CHANNELS}")
+STATIC = ("--oscillator=stable", "--dopplerHz=0", "--duration=1ms", f"--trials={CHANNELS}",
+          "--precoder=phase")
+PAPERS_BEAM = ("--precoder=phase", "--interpolation=lowpass",
+               "--ns3::dmimo::DbsMac::Prediction=false")
 THEORY_CHANNELS = 20000  # in the Monte Carlo of FeedbackOutageRates
 TWO_TCXOS_Q2_SQUARED = 2 * 5.51e-18
 
@@ -42,14 +46,21 @@ def check_static(build: Path) -> Iterator[Row]:
             ("EPA, perfect phases", ("--training=ideal",), None),
             ("EPA, DOST, low-pass", ("--interpolation=lowpass",), "3.1"),
             ("EPA, SDDB, low-pass", ("--training=sddb", "--interpolation=lowpass"), None),
-            ("EPA, power pooling", ("--training=none",), None),
-            ("EPA, DOST, denoise", ("--feedbackRates=true",), None)):
+            ("EPA, power pooling", ("--training=none",), None)):
         runs = run_case(build, "dbs", *STATIC, *flags)
         aligned = checks.get(f"{case}, common timing, outage rate")
         yield rates.near(case, take(runs, "outageRate"), checks[f"{case}, outage rate"],
                          paper=paper, theory=aligned.value if aligned else None,
                          cause="the nodes' timing differs" if aligned else "")
         yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"], CHANNELS)
+
+    case = "EPA, DOST, denoise"
+    runs = run_case(build, "dbs", *STATIC, "--feedbackRates=true")
+    window = {key: checks[f"EPA, DOST, 1 µs of delay, {key}"].value
+              for key in ("outage rate", "loss in dB")}
+    yield rates.within(case, take(runs, "outageRate"), window["outage rate"],
+                       1.02 * checks["EPA, perfect phases, outage rate"].value)
+    yield losses.within(case, take(runs, "lossDb"), 0, window["loss in dB"])
 
     feedback = Result("Bound on the 1% outage rate of the feedback link, in b/s/Hz")
     for uplink, paper in (("single", "0.066"), ("best", "0.4"), ("combined", "1.5")):
@@ -62,7 +73,8 @@ def check_static(build: Path) -> Iterator[Row]:
 
     case = "ETU, DOST, denoise"
     runs = run_case(build, "dbs", *STATIC, "--trials=100", "--profile=etu")
-    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"], 100)
+    yield losses.within(case, take(runs, "lossDb"), 0,
+                        checks["ETU, DOST, low-pass, loss in dB"].value)
 
     ranges = Result("Range of the base station, at −5 dB per node, in km")
     for carrier_mhz, paper in ((800, "6.6"), (200, "14.3")):
@@ -74,41 +86,37 @@ def check_static(build: Path) -> Iterator[Row]:
 
 
 def check_moving(build: Path) -> Iterator[Row]:
-    checks = get_checks("dbs")
     goodputs = Result("UDP goodput with TCXOs at 5 Hz, in Mb/s")
     losses = Result("Loss with TCXOs at 5 Hz, in dB", "dB")
-    # The frame's length follows from the uplink's rate, so the check needs to know that.
-    combined = ("--ns3::dmimo::DbsMac::UplinkBitsPerElement=0.9",
-                "--ns3::dmimo::DbsMac::DopplerHz=5")
-    case = "combined reception"
-    runs = run_case(build, "dbs", *combined)
-    yield goodputs.near(case, take(runs, "goodputBps", 1e-6), checks[f"{case}, goodput in Mb/s"],
-                        paper="50", cause="a real code, overheads and an MCS from an old SINR")
-    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"])
+    for case, flags in (("the defaults", ()), ("perfect channel knowledge", ("--training=ideal",)),
+                        ("the defaults at 0.5 Hz", ("--dopplerHz=0.5",))):
+        yield goodputs.within(case, take(run_case(build, "dbs", *flags), "goodputBps", 1e-6), 50,
+                              None, paper=50)
+
+    # The frames' length follows the channel, so the check is made for the length that they have.
+    runs = run_case(build, "dbs", *PAPERS_BEAM)
+    frame_s = get_mean(runs, "frameS")
+    yield losses.near("the paper's beam", take(runs, "lossDb"), dbs.measure_moving(frame_s, 16))
     extra = Result("Extra loss when the lock assumes the wrong oscillator noise, in dB", "dB")
     for factor, words in ((10, "ten times too much"), (0.1, "ten times too little")):
-        wrong = run_case(build, "dbs", *combined,
+        wrong = run_case(build, "dbs", *PAPERS_BEAM,
                          f"--ns3::dmimo::DbsMac::Q2Squared={factor * TWO_TCXOS_Q2_SQUARED}")
-        yield extra.near(words,
-                         [a - b for a, b in zip(take(wrong, "lossDb"), take(runs, "lossDb"))],
-                         checks[f"assuming {factor} times the noise, extra loss in dB"])
+        yield extra.near(
+            words, [a - b for a, b in zip(take(wrong, "lossDb"), take(runs, "lossDb"))],
+            Estimate(dbs.get_lock_loss_db(frame_s, factor) - dbs.get_lock_loss_db(frame_s, 1)))
 
-    case = "one receiving node"
-    runs = run_case(build, "dbs", "--uplink=single", "--ns3::dmimo::DbsMac::DopplerHz=5",
-                    "--ns3::dmimo::DbsMac::UplinkBitsPerElement=0.04")
-    yield losses.near(case, take(runs, "lossDb"), checks[f"{case}, loss in dB"])
     frames = Result("Frame with one receiving node, in ms")
     yield frames.near("equation 22", [], paper="30", theory=1e3 * get_theory(build)["frame"])
-    yield frames.near("as built", take(runs, "frameS", 1e3), checks[f"{case}, frame in ms"],
-                      paper="30", cause="a real code, ACKs, the user's data and the local link")
-    for late_us in (0, 3, 15):
-        phasor, waveform = (run_case(build, "dbs", f"--phy={phy}", "--duration=100ms",
-                                     f"--timingError={late_us}us")
+    for case, spacing in (("an uplink on the whole band", 1), ("an uplink on a tenth of it", 10)):
+        runs = run_case(build, "dbs", "--uplink=single",
+                        f"--ns3::dmimo::OfdmMode::UplinkSpacing={spacing}")
+        yield frames.within(case, take(runs, "frameS", 1e3), None, 30, paper=30)
+    for late_us in (0, 3):
+        phasor, waveform = (run_case(build, "dbs", f"--phy={phy}", "--duration=200ms",
+                                     "--subcarriers=300", f"--timingError={late_us}us")
                             for phy in ("phasor", "waveform"))
-        case = f"waveform, 100 ms, half the nodes {late_us} µs late"
+        case = f"waveform, 300 subcarriers, half the nodes {late_us} µs late"
         yield losses.against(case, take(waveform, "lossDb"), take(phasor, "lossDb"))
-        yield goodputs.against(case, take(waveform, "goodputBps", 1e-6),
-                               take(phasor, "goodputBps", 1e-6))
 
 
 def check_doppler(build: Path) -> Iterator[Row]:

@@ -5,12 +5,10 @@ The ranges are the project's aims for the mesh. Runs that are compared have the 
 the same positions and flows.
 """
 
-import math
-import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from validation import Result, Row, run_case, Summary, take
+from validation import compare, Result, Row, run_case, Summary, take
 
 SEEDS = 5
 
@@ -29,16 +27,6 @@ def run(build: Path, *flags: str) -> list[Summary]:
 
 def get_mbps(runs: list[Summary]) -> list[float]:
     return take(runs, "goodputBps", 1e-6)
-
-
-def compare(case: str, mbps: list[float], references: list[float], low: float,
-            high: float | None = None) -> Row:
-    """The ratio of two mean goodputs. Its interval comes from the scatter of the pairs of runs."""
-    mean, reference = statistics.fmean(mbps), statistics.fmean(references)
-    ratios = [mean / reference + (a - mean / reference * b) / reference if reference else math.nan
-              for a, b in zip(mbps, references)]
-    return Result("One goodput over another").within(
-        f"{case}: `{mean:.3g} and {reference:.3g} Mb/s`", ratios, low, high)
 
 
 def check_chain(build: Path) -> Iterator[Row]:

@@ -124,6 +124,16 @@ class Result:
                          Estimate(reference.value, 0, math.sqrt(2) * reference.scatter))
 
 
+def compare(case: str, mbps: list[float], references: list[float], low: float,
+            high: float | None = None) -> Row:
+    """The ratio of two mean goodputs. Its interval comes from the scatter of the pairs of runs."""
+    mean, reference = statistics.fmean(mbps), statistics.fmean(references)
+    ratios = [mean / reference + (a - mean / reference * b) / reference if reference else math.nan
+              for a, b in zip(mbps, references)]
+    return Result("One goodput over another").within(
+        f"{case}: `{mean:.3g} and {reference:.3g} Mb/s`", ratios, low, high)
+
+
 def plan_trials(check: Estimate, least: int, most: int) -> int:
     """The trials in each run at which the check expects an interval of half the widest range."""
     wanted = (STUDENT_T_95[RUNS] * check.scatter / (WIDEST / 2 * check.value)) ** 2 / RUNS

@@ -196,7 +196,9 @@ main(int argc, char* argv[])
             DbsScenario scenario = usual;
             curve.set(scenario, x);
             dmimo::RunningMean& bps = curve.goodputsBps.emplace_back();
-            for (uint32_t trial = 0; trial < common.trials; ++trial)
+            // A run is about one fade long, and few nodes do not average their fades.
+            const uint32_t trials = common.trials * std::max(16 / scenario.nodes, 1U);
+            for (uint32_t trial = 0; trial < trials; ++trial)
             {
                 dmimo::DbsHelper helper;
                 dmimo::DbsStats stats;
@@ -207,7 +209,7 @@ main(int argc, char* argv[])
                                  [](double) {});
                 bps.Add(span.GetSeconds() > 0 ? span.GetBits() / span.GetSeconds() : 0);
                 progress.Update(
-                    (number + (means.size() + (trial + 1.0) / common.trials) / curve.xs.size()) /
+                    (number + (means.size() + (trial + 1.0) / trials) / curve.xs.size()) /
                     curves.size());
             }
             means.push_back(bps.GetMean());

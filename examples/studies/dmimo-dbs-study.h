@@ -265,8 +265,8 @@ struct DbsScenario
     };
 
     /**
-     * Run the traffic, and destroy the simulation. It counts from when every user with traffic has
-     * a beam, or from a second after the first has.
+     * Run the traffic, and destroy the simulation. It counts from when all users have joined and
+     * those with traffic have a beam, or else from a second after the last that could.
      * @param duration how long it counts, in whole frames; 0 is 2 s, or 60 frames if that is longer
      * @param update gets the share of the duration that has passed
      */
@@ -281,9 +281,11 @@ struct DbsScenario
         const Time usual = dmimo::DbsHelper::GetFrameTime(gateway).value_or(Time());
         duration = duration.IsZero() ? std::max(Seconds(2), 60 * usual) : duration;
         Span span;
+        Time joined; // when the last user did
         gateway->GetMac()->TraceConnectWithoutContext(
             "Service",
-            Callback<void, Mac48Address, bool>([&span](Mac48Address user, bool served) {
+            Callback<void, Mac48Address, bool>([&](Mac48Address user, bool served) {
+                joined = served ? Simulator::Now() : joined;
                 served ? void(span.served.insert(user)) : void(span.served.erase(user));
             }));
 
@@ -299,8 +301,10 @@ struct DbsScenario
             {
                 begun.insert(user);
             }
-            if ((begun.size() == activeUsers || now - Seconds(1) >= first) &&
-                (plans.empty() || plans.back() < now))
+            const bool ready =
+                begun.size() == activeUsers && span.served.size() == devices.users.GetN();
+            if (plans.empty() ? ready || now - Seconds(1) >= std::max(first, joined)
+                              : plans.back() < now)
             {
                 plans.push_back(now);
                 if (plans.size() > 2 && now - plans[1] >= duration)
@@ -322,10 +326,9 @@ struct DbsScenario
         const auto getPassed = [&plans] {
             return plans.size() > 1 ? Simulator::Now() - plans[1] : Time();
         };
-        while (plans.size() > 1
-                   ? (plans.size() < 3 || plans.back() - plans[1] < duration) &&
-                         getPassed() < duration + patience
-                   : Simulator::Now() < (first == Time::Max() ? patience : first + patience))
+        while (plans.size() > 1 ? (plans.size() < 3 || plans.back() - plans[1] < duration) &&
+                                      getPassed() < duration + patience
+                                : Simulator::Now() < joined + patience)
         {
             Simulator::Stop(MilliSeconds(50));
             Simulator::Run();
@@ -336,12 +339,16 @@ struct DbsScenario
         if (plans.size() > 2)
         {
             span.beginS = plans[1].GetSeconds();
+            span.endS = std::max(plans.back(), plans[1] + duration).GetSeconds();
             span.frameS = (plans.back() - plans[1]).GetSeconds() / (plans.size() - 2);
             span.streams = loaded / plans.size();
         }
         Simulator::Destroy();
         span.sent = traffic.sent;
-        span.arrivals = std::move(traffic.arrivals);
+        std::copy_if(traffic.arrivals.begin(),
+                     traffic.arrivals.end(),
+                     std::back_inserter(span.arrivals),
+                     [&span](const DbsTraffic::Arrival& each) { return each.timeS <= span.endS; });
         return span;
     }
 };

@@ -318,6 +318,10 @@ main(int argc, char* argv[])
         dmimo::Flags::Refuse("feedbackBits", "an even number, half for I and half for Q");
     }
     CheckUserFlags(scenario, common);
+    if (scenario.gatewayOff >= (study.duration.IsZero() ? Seconds(2) : study.duration))
+    {
+        dmimo::Flags::Refuse("gatewayOff", "a time within --duration");
+    }
     if (precoder != "zero-forcing")
     {
         flags.Reserve("ns3::dmimo::DbsMac::Precoder");
@@ -437,7 +441,7 @@ main(int argc, char* argv[])
     }
     if (study.unserved > 0)
     {
-        std::printf("%u of %u users with traffic could not be served: their links are too weak.\n",
+        std::printf("%u of %u users with traffic could not be served.\n",
                     study.unserved,
                     scenario.activeUsers * common.trials);
     }

@@ -11,7 +11,6 @@
 #include "ns3/string.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace ns3::dmimo
 {
@@ -83,9 +82,7 @@ DbsStats::Watch(const DbsHelper::Devices& devices, const std::function<void()>& 
             Connect(devices.users.Get(user), [this](const OfdmTruth& truth) {
                 if (truth.amplitude > 0)
                 {
-                    m_protectedSnr.Add(
-                        std::accumulate(truth.sinrs.begin(), truth.sinrs.end(), 0.0) /
-                        truth.sinrs.size());
+                    m_protectedSnr.Add(truth.power);
                 }
             });
             continue;

@@ -74,8 +74,8 @@ class DbsStats
      */
     double GetLossDb() const;
 
-    /// Return the mean SNR per subcarrier that the first stream gives protected receivers, over the
-    /// frames in which it was sent. It is NaN if there were none.
+    /// Return the mean SNR per subcarrier that all streams together give protected receivers, over
+    /// the frames that had data. It is NaN if there were none.
     double GetProtectedSnr() const;
 
     /// Return the downlink's outage rate in b/s/Hz: the `outage` quantile of the counted frames.

@@ -435,6 +435,7 @@ SimulatedPort::TraceOfdm(uint32_t band, const OfdmAir& air) const
         const double excess = response.excess.empty() ? 0 : response.excess[truth.sinrs.size()];
         truth.sinrs.push_back(power / std::max(response.weightedFloor + excess, 1.0));
     }
+    truth.power = MeanPower(response.weighted) + response.weightedFloor - 1;
     m_ofdmTrace(truth);
 }
 

@@ -47,6 +47,7 @@ struct OfdmTruth
     double amplitude;          ///< The data's mean amplitude, where the noise has power 1.
     double amplitudeSum;       ///< What that would be if all were in phase and in time.
     std::vector<double> sinrs; ///< The SINR of each subcarrier that carries data.
+    double power{0}; ///< The mean power of all streams and of any interference, over the noise.
 };
 
 } // namespace ns3::dmimo

@@ -128,7 +128,7 @@ DMIMO_TEST(APredictionFollowsMotionAndAveragesNoise)
             {
                 estimate[i % 32][i / 32] += own * getTruth(frame, i % 32, i / 32);
             }
-            const NodeGains predicted = predictor.Predict(frame, estimate);
+            const NodeGains predicted = predictor.Predict(frame, frame, estimate, frame + 1.5);
             for (size_t i = 0; i < 32 * SUBCARRIERS && frame > 10; ++i)
             {
                 error.Add(std::norm(predicted[i % 32][i / 32] -

@@ -76,7 +76,8 @@ class Macs(LabTest):
         nodes[0].reach(user)
         self.assertEqual(len(nodes[0].ping(user, 3, 1000)), 3)
         wait_for(lambda: len(user.beams(2)) > 200, "the second node joins")
-        self.assertGreater(statistics.median(user.beams(2)[-100:]), 0.9)
+        # Only the data bursts are beams. Maps and beacons pool the nodes' power.
+        self.assertGreater(statistics.quantiles(user.beams(2)[-100:], n=10)[7], 0.9)
 
     def test_a_mesh_relays_at_its_narrow_bandwidth(self):
         flags = ("--mac=mesh", "--turnaround=5ms", "--txGainDb=25")

@@ -30,7 +30,7 @@ class Channels(StudyTest):
                 summary, printed, warnings = self.run_study(name, f"--channel={preset}", *small)
                 self.assertEqual((summary["parameters"]["channel"], warnings), (preset, []))
                 self.assertNotIn("nan", printed)
-                if name in ("beam-map", "dbs-doppler"):
+                if name in ("beam-map", "cell-free", "dbs-doppler", "dbs-limits"):
                     self.assert_refused([f"--channelFile={mesh}"], "--channelFile", name)
                 else:
                     if name == "mesh":  # A file's nodes are no chain.

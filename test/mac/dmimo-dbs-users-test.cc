@@ -90,6 +90,84 @@ DMIMO_TEST(UsersComeAndGoUnannounced)
     EXPECT_TRUE(station.ends[1].Got(5, 2, 100) && gateway.said[station.GetAddress(1)] == "+-+");
 }
 
+DMIMO_TEST(AUserThatWasForgottenTakesAnyNewBlockNumbers)
+{
+    // One start in eight lies just behind the old numbers, where blocks would pass for repeats.
+    BaseStation station;
+    station.Install(1, 1, 30);
+    constexpr uint8_t RETURNS = 24;
+    for (uint8_t i = 0; i < RETURNS; ++i)
+    {
+        station.ends[1].Switch(1.5 * i, true);
+        station.ends[0].Send(1.5 * i + 0.1, station.GetAddress(1), 1 + i, 1, 100);
+        station.ends[1].Switch(1.5 * i + 0.4, false);
+    }
+    BaseStation::Run(1.5 * RETURNS);
+    EXPECT_TRUE(station.ends[1].Got(1, RETURNS, 100));
+}
+
+DMIMO_TEST(AnUnknownHostIsSoughtBehindBridges)
+{
+    BaseStation station;
+    station.Install(2, 2, 20);
+    uint32_t passed = 0;
+    station.devices.Get(2)->SetPromiscReceiveCallback(NetDevice::PromiscReceiveCallback(
+        [&passed](Ptr<NetDevice>,
+                  Ptr<const Packet>,
+                  uint16_t,
+                  const Address&,
+                  const Address&,
+                  NetDevice::PacketType) { return ++passed > 0; }));
+    const Address host = Mac48Address::Allocate();
+    station.ends[0].Send(0, host, 1, 2, 100);
+    station.ends[0].Send(0.3, host, 1, 3, 100);
+    BaseStation::Run(1.5);
+    EXPECT_EQUAL(passed, 5);
+    EXPECT_EQUAL(station.ends[0].drops[DropReason::NO_ROUTE], 0);
+}
+
+DMIMO_TEST(UploadsShareTheAirWhateverTheirBlocks)
+{
+    for (const uint32_t bytes : {100, 4000})
+    {
+        BaseStation station;
+        station.SetSubcarriers(300);
+        station.helper.SetMacAttribute("UplinkBytes", UintegerValue(bytes));
+        station.helper.SetMacAttribute("UplinkBitsPerElement", DoubleValue(0.25));
+        station.Install(3, 3, 10);
+        for (uint8_t user = 1; user <= 3; ++user)
+        {
+            station.ends[user].Send(0.3, station.GetAddress(0), 80 * (user - 1), 80, 1000);
+        }
+        BaseStation::Run(1.8);
+        std::array<double, 3> counts{};
+        for (const std::vector<uint8_t>& data : station.ends[0].received)
+        {
+            ++counts.at(data[0] / 80);
+        }
+        const auto [least, most] = std::minmax_element(counts.begin(), counts.end());
+        EXPECT_BETWEEN(*most, 10, 79);
+        EXPECT_BETWEEN(*least / *most, 0.7, 1);
+    }
+}
+
+DMIMO_TEST(ALocalLinkThatIsSlowerThanTheAirLimitsOnlyTheGoodput)
+{
+    BaseStation station;
+    station.SetSubcarriers(1200);
+    station.helper.SetMacAttribute("LocalRate", StringValue("30Mbps"));
+    station.makeLocal = [](const NodeContainer& nodes) {
+        SimpleNetDeviceHelper wire;
+        wire.SetDeviceAttribute("DataRate", StringValue("30Mbps"));
+        return wire.Install(nodes);
+    };
+    station.Install(4, 1, 15);
+    station.Saturate(0, 1, 1, 2, 50);
+    BaseStation::Run(2);
+    EXPECT_BETWEEN(station.frames.GetFrames().size(), 60, 700);
+    EXPECT_BETWEEN(8e3 * station.ends[1].received.size(), 10e6, 30e6);
+}
+
 DMIMO_TEST(TheLinkOutlivesEachLeader)
 {
     for (const bool waveform : GetBackEnds())

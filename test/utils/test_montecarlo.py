@@ -80,7 +80,7 @@ class ClosedForms(unittest.TestCase):
         taps = common.gaussian(common.seed(), 20, len(dbs.EPA))
         pilots, wanted = (taps @ dbs.get_responses(dbs.EPA, each)
                           for each in (dbs.PILOTS, dbs.MEASURED))
-        for interpolate in (dbs.low_pass, dbs.keep_microsecond, dbs.pursue_paths):
+        for interpolate in (dbs.low_pass, dbs.keep_microsecond):
             self.assertLess(np.mean(abs(interpolate(pilots) - wanted) ** 2), 0.01)
 
     def test_zero_feedback_without_offsets_is_one_rayleigh_fade(self):

@@ -68,28 +68,6 @@ def keep_microsecond(estimates: Array) -> Array:
     return estimates @ right[:19].conj().T @ basis
 
 
-def pursue_paths(estimates: Array) -> Array:
-    """The manual's `denoise`: takes out the strongest delay until the next could be noise."""
-    size, count = 1024, len(PILOTS)
-    turns = np.arange(-size // 8, size - size // 8) / size  # from one pilot to the next
-    at_pilots, wanted = (np.exp(-2j * np.pi * np.outer(turns, each / 6))
-                         for each in (PILOTS, MEASURED))
-    rest = estimates.reshape(-1, count) * at_pilots[0].conj()
-    at_pilots *= at_pilots[0].conj()
-    channels = np.zeros((len(rest), len(MEASURED)), complex)
-    active = np.arange(len(rest))
-    for path in range(64):
-        delays = np.fft.ifft(rest, size) * (size / count)
-        peak = abs(delays).argmax(1)
-        gain = np.take_along_axis(delays, peak[:, None], 1)
-        rest = rest - gain * at_pilots[peak]
-        real = (path == 0) | (count * abs(gain[:, 0]) ** 2
-                              > (math.log(count) + 1.5) * np.mean(abs(rest) ** 2, 1))
-        rest, active = rest[real], active[real]
-        channels[active] += gain[real] * wanted[peak[real]]
-    return channels.reshape(*estimates.shape[:-1], -1)
-
-
 def get_outage(rates: Array) -> Estimate:
     return Estimate.of(np.sort(rates.reshape(-1, BATCH))[:, 4])
 
@@ -106,7 +84,7 @@ def measure_narrowband(dost: bool, snr: float, quantized: bool, trials: int = 10
 
 
 def follow_uplink(random: Random, profile: Profile) -> Array:
-    """Each node's phase by subcarrier, if it times its frames by its own uplink's mean delay."""
+    """Each node's phase by subcarrier, if it times its frames by one faded link's mean delay."""
     powers = abs(gaussian(random, BATCH, NODES, len(profile))
                  * get_responses(profile, np.zeros(1))[:, 0]) ** 2
     late_s = 1e-9 * powers @ np.array(profile)[:, 0] / powers.sum(2)
@@ -158,50 +136,25 @@ def get_range_km(carrier_mhz: float, allowances_db: float) -> Estimate:
 
 # The rest is the link of the dbs example, from the manual, with TCXOs and 5 Hz of Doppler.
 DOPPLER_HZ = 5
-CODE_GAP_DB = 2  # of the turbo code, from Shannon's rate
-ESTIMATION_DB = 0.2  # the user's channel estimate keeps the noise within the cyclic prefix
-MCS_BITS = np.array([1.8, 2.05, 2.3, 2.55, 2.8, 3.05, 3.3, 3.55, 3.8, 4.1, 4.4, 4.8, 5.2])
-FAILING = 0.04  # the share of blocks that the choice of MCS aims at
-MARGIN_STEP_DB = 0.7  # by which a frame that fails raises its margin
-BLOCK_BYTES = 760
+REFERENCE_S = 0.02  # between the measurements of a node's lock
 
 
-def get_data_share(symbols: float) -> float:
-    """Less the sync and the reference symbols, and the training."""
-    return 1 - (2 + 2 + math.ceil((symbols - 8) / 28) + NODES / 6) / symbols
-
-
-def get_frame_s(uplink_bits: float, combined: bool) -> float:
-    """The feedback's air time on 120 subcarriers, the local link's at 1 Gb/s with 15% of
-    overhead, and the waits."""
-    frame_s = 0.01
-    for _ in range(20):
-        symbols = frame_s / SYMBOL_S
-        blocks = symbols * get_data_share(symbols) * 1200 * MCS_BITS[-1] / (8 * (BLOCK_BYTES + 4))
-        # Pilots, ACKs, and the user's 200 bytes with the header and the CRC.
-        elements = (2 * len(PILOTS) * NODES + blocks + 8 * (200 + 10 + 4)) / uplink_bits
-        local_bits = 8 * BLOCK_BYTES * blocks + combined * (NODES - 1) * 2 * 4 * elements
-        frame_s = ((elements / 120 * 28 / 27 + 4) * SYMBOL_S + 1.15 * local_bits / 1e9
-                   + 3 * 250e-6 + (2 + combined) * 100e-6)
-    return frame_s
-
-
-def get_lock_var(frame_s: float, assumed: float) -> float:
+def get_lock_var(assumed: float) -> float:
     """The variance in Hz² of a node's carrier against the gateway's, when its Kalman filter assumes
     a multiple of the true random walk. Fading, not noise, limits each measurement."""
-    walk = 2 * TCXO.q2_squared * 800e6**2 * frame_s
-    noise = (0.6 * DOPPLER_HZ) ** 2 * max(1, 0.4 / DOPPLER_HZ / frame_s)
+    walk = 2 * TCXO.q2_squared * 800e6**2 * REFERENCE_S
+    noise = (0.6 * DOPPLER_HZ) ** 2 * max(1, 0.4 / DOPPLER_HZ / REFERENCE_S)
     believed = true = noise
     for _ in range(2000):
         gain = (believed + assumed * walk) / (believed + assumed * walk + noise)
         believed = gain * noise
         true = (1 - gain) ** 2 * (true + walk) + gain**2 * noise
-    return true + 2 * walk  # it is two frames old when it is used
+    return true + walk  # it is about one measurement old when it is used
 
 
 def get_lock_loss_db(frame_s: float, assumed: float) -> float:
     """What a node's own half of that variance costs, with weights one to two frames old."""
-    phase_var = (2 * math.pi * frame_s) ** 2 * 7 / 3 * get_lock_var(frame_s, assumed) / 2
+    phase_var = (2 * math.pi * frame_s) ** 2 * 7 / 3 * get_lock_var(assumed) / 2
     return 10 * math.log10(math.e) * phase_var
 
 
@@ -213,23 +166,8 @@ def fade(random: Random, times_s: Array) -> Array:
     return np.exp(2j * np.pi * cycles).sum(-1) / math.sqrt(shape[-1])
 
 
-def adapt(random: Random, sinrs: Array) -> float:
-    """The mean bits that arrive in an element, when the MCS follows the SINR of two frames
-    before, less a margin that grows with each block that fails."""
-    reported_db = 10 * np.log10(2 ** np.log2(1 + sinrs).mean(1) - 1)
-    effective_db = 10 * np.log10(2 ** np.log2(1 + sinrs / from_db(CODE_GAP_DB)).mean(1) - 1)
-    needed_db = 10 * np.log10(2**MCS_BITS - 1)
-    margin_db, bits, failed = CODE_GAP_DB + 0.5, [], [FAILING] * 2
-    for frame in range(2, len(sinrs)):
-        margin_db += MARGIN_STEP_DB * (failed[-2] - FAILING)
-        mcs = max(np.searchsorted(needed_db, reported_db[frame - 2] - margin_db) - 1, 0)
-        failed.append(np.mean(random.normal(needed_db[mcs], 0.15, 50) > effective_db[frame]))
-        bits.append(MCS_BITS[mcs] * (1 - failed[-1]))
-    return float(np.mean(bits))
-
-
-def measure_moving(frame_s: float, trials: int) -> tuple[Estimate, Estimate]:
-    """The loss, and the goodput in Mb/s. Here a trial is a run of 2 s, and at least 60 frames.
+def measure_moving(frame_s: float, trials: int) -> Estimate:
+    """The loss with low-pass interpolation. Here a trial is a run of 2 s, and at least 60 frames.
 
     A frame's weights come from the end of the frame before the last.
     """
@@ -243,17 +181,11 @@ def measure_moving(frame_s: float, trials: int) -> tuple[Estimate, Estimate]:
         pilots = train(random, trained @ get_responses(EPA, PILOTS), True, SNR)
         gains = used @ get_responses(EPA, MEASURED)
         # Half of the variance is the gateway's, which is common to the other nodes.
-        offsets_hz = random.normal(0, math.sqrt(get_lock_var(frame_s, 1) / 2), (frames, NODES, 1))
+        offsets_hz = random.normal(0, math.sqrt(get_lock_var(1) / 2), (frames, NODES, 1))
         amplitudes = beam(gains * np.exp(2j * np.pi * offsets_hz * ages_s[:, None, None]),
-                          pursue_paths(pilots))
-        results.append([amplitudes.mean(), abs(gains).sum(1).mean(),
-                        adapt(random, SNR * amplitudes**2 / from_db(ESTIMATION_DB))])
-    amplitudes, perfect, bits = np.array(results).T
-    payload = 1472 / (1472 + 28 + 14) * (BLOCK_BYTES - 8) / (BLOCK_BYTES + 4)
-    # The header has 10 bytes in the lowest MCS, and on average half a block's room stays empty.
-    elements = 1200 * frame_s / SYMBOL_S * get_data_share(frame_s / SYMBOL_S) - 80 / 0.15
-    goodputs = (elements * bits - 4 * BLOCK_BYTES) * payload / frame_s / 1e6
-    return get_loss_db(amplitudes, perfect), Estimate.of(goodputs)
+                          low_pass(pilots))
+        results.append([amplitudes.mean(), abs(gains).sum(1).mean()])
+    return get_loss_db(*np.array(results).T)
 
 
 def run() -> Iterator[tuple[str, Estimate]]:
@@ -268,11 +200,10 @@ def run() -> Iterator[tuple[str, Estimate]]:
             ("power pooling", "none, locked", 60, low_pass),
             ("power pooling, common timing", "none", 60, low_pass),
             ("DOST, low-pass", "dost", 16, low_pass), ("SDDB, low-pass", "sddb", 16, low_pass),
-            ("DOST, 1 µs of delay", "dost", 16, keep_microsecond),
-            ("DOST, denoise", "dost", 12, pursue_paths)):
+            ("DOST, 1 µs of delay", "dost", 16, keep_microsecond)):
         rate, loss = measure_static(EPA, training, batches, interpolate)
         yield from ((f"EPA, {case}, outage rate", rate), (f"EPA, {case}, loss in dB", loss))
-    yield "ETU, DOST, denoise, loss in dB", measure_static(ETU, "dost", 2, pursue_paths)[1]
+    yield "ETU, DOST, low-pass, loss in dB", measure_static(ETU, "dost", 2)[1]
     for case, stride in (("spread across the band", 9), ("in one block", 1)):
         for uplink, rate in zip(("single", "best", "combined"), measure_feedback(stride)):
             yield f"{uplink}, {case}, outage rate", rate
@@ -280,14 +211,3 @@ def run() -> Iterator[tuple[str, Estimate]]:
         yield f"{carrier_mhz} MHz, range in km", get_range_km(carrier_mhz, 6 + 5)
         yield (f"{carrier_mhz} MHz, no noise figure or margin, range in km",
                get_range_km(carrier_mhz, 0))
-
-    single_s, combined_s = get_frame_s(0.04, False), get_frame_s(0.9, True)
-    yield "one receiving node, frame in ms", Estimate(1e3 * single_s)
-    yield "one receiving node, loss in dB", measure_moving(single_s, 20)[0]
-    loss, goodput = measure_moving(combined_s, 16)
-    yield "combined reception, frame in ms", Estimate(1e3 * combined_s)
-    yield "combined reception, loss in dB", loss
-    yield "combined reception, goodput in Mb/s", goodput
-    for factor in (10, 0.1):
-        yield (f"assuming {factor} times the noise, extra loss in dB",
-               Estimate(get_lock_loss_db(combined_s, factor) - get_lock_loss_db(combined_s, 1)))

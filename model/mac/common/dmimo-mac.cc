@@ -39,6 +39,12 @@ Mac::NeedsOwnRadio() const
     return true;
 }
 
+bool
+Mac::IsPromiscuous() const
+{
+    return m_promiscuous != nullptr && !m_promiscuous->IsNull();
+}
+
 uint32_t
 Mac::GetQueuedBytes() const
 {

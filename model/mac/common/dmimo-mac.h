@@ -37,6 +37,8 @@ class Mac : public Object
 
     /// @return the device's address
     Mac48Address GetAddress() const;
+    /// @return whether the device passes on frames for other addresses too, as a bridge's port does
+    bool IsPromiscuous() const;
     /// @return how far ahead a transmission must be requested: the attribute `Turnaround`
     Time GetTurnaround() const;
     /// @return the link to the other members of the cluster; null unless the user has installed one
@@ -83,6 +85,7 @@ class Mac : public Object
 
     Time m_turnaround;
     bool m_discarding{false};
+    const NetDevice::PromiscReceiveCallback* m_promiscuous{nullptr}; ///< The device's.
     Mac48Address m_address;
     Ptr<Phy> m_phy;
     Ptr<const LocalLink> m_localLink;

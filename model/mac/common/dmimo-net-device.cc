@@ -96,6 +96,7 @@ DmimoNetDevice::Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<Queue<Packet>> queue, Pt
 
     mac->m_phy = phy;
     mac->m_queue = queue;
+    mac->m_promiscuous = &m_promiscReceive;
     mac->m_address = m_address;
     mac->m_deliver = MakeCallback(&DmimoNetDevice::Receive, this);
     mac->m_drop = MakeCallback(&DmimoNetDevice::Drop, this);

@@ -179,7 +179,8 @@ struct OfdmRxRequest
     double leastSnr{0};
     /// For a scheduled frame whose time and frequency are known from other frames: how long after
     /// `start` it is taken to begin if its sync symbols are not found. The receiver then also keeps
-    /// to `offsetHz`, unless it measures a clearly different offset.
+    /// to `offsetHz`, unless it demodulates the data and measures a clearly different offset on
+    /// them.
     std::optional<double> assumedS{};
     /// Whether a simulation's trace source `Ofdm` reports the frame, and the waveform back end
     /// hands on its packet tags. A MAC turns this off for its control frames.

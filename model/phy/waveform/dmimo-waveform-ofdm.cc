@@ -156,7 +156,8 @@ WaveformPhy::CaptureOfdm(const OfdmRxRequest& request,
             std::ceil(request.searchS * stream.sampleRateHz),
             request.offsetHz,
             request.assumedS ? std::optional(first + *request.assumedS * stream.sampleRateHz)
-                             : std::nullopt);
+                             : std::nullopt,
+            request.decode || request.soft);
         if (!start)
         {
             return;

@@ -286,7 +286,11 @@ OfdmDemodulator::GetSyncSinr() const
 }
 
 std::optional<double>
-OfdmDemodulator::Find(double start, size_t search, double offsetHz, std::optional<double> assumed)
+OfdmDemodulator::Find(double start,
+                      size_t search,
+                      double offsetHz,
+                      std::optional<double> assumed,
+                      bool retunes)
 {
     m_quality.found = FindSync(start, search, offsetHz, assumed.has_value()).has_value();
     if (assumed)
@@ -302,7 +306,7 @@ OfdmDemodulator::Find(double start, size_t search, double offsetHz, std::optiona
         const double errorHz =
             rad / TWO_PI /
             ((m_grid.references.back() - m_grid.references.front()) * OfdmSettings::SYMBOL_S);
-        if (IsClearOffset(errorHz, m_quality.frequencyVar))
+        if (retunes && IsClearOffset(errorHz, m_quality.frequencyVar))
         {
             m_tunedHz += errorHz;
             Estimate();

@@ -56,12 +56,14 @@ class OfdmDemodulator
      * @param search how many later places to try; with none, `offsetHz` must be right within 1 kHz
      * @param assumed where the frame is taken to start if it is not found. `offsetHz` is then
      * trusted.
+     * @param retunes whether a clearly different frequency overrules a trusted one
      * @return where its paths start on average, if it was found or assumed
      */
     std::optional<double> Find(double start,
                                size_t search,
                                double offsetHz,
-                               std::optional<double> assumed = {});
+                               std::optional<double> assumed = {},
+                               bool retunes = true);
 
     // The rest needs a frame that was found.
 

@@ -89,15 +89,31 @@ BlockReceiver::Take(Ptr<const Packet> block)
         outputs.push_back({block->Copy(), DropReason::DUPLICATE});
     }
     m_next = std::max(*m_next, base);
-    while (!m_waiting.empty() && m_waiting.begin()->first <= *m_next)
+    Pass(outputs);
+    return outputs;
+}
+
+std::vector<ChunkReceiver::Output>
+BlockReceiver::Flush()
+{
+    std::vector<ChunkReceiver::Output> outputs;
+    m_next = m_waiting.empty() ? 0 : m_waiting.rbegin()->first;
+    Pass(outputs);
+    *this = {};
+    return outputs;
+}
+
+void
+BlockReceiver::Pass(std::vector<ChunkReceiver::Output>& outputs)
+{
+    while (!m_waiting.empty() && m_waiting.begin()->first <= m_next.value_or(0))
     {
         const auto next = m_waiting.extract(m_waiting.begin());
-        m_next = std::max(*m_next, next.key() + 1);
+        m_next = std::max(m_next.value_or(0), next.key() + 1);
         const std::vector<ChunkReceiver::Output> more =
             m_chunks.Take({}, next.mapped().first, next.mapped().second);
         outputs.insert(outputs.end(), more.begin(), more.end());
     }
-    return outputs;
 }
 
 } // namespace ns3::dmimo::detail

@@ -63,7 +63,13 @@ class BlockReceiver
     /// @return the frames that a block completes, in the order of sending, and what to drop
     std::vector<ChunkReceiver::Output> Take(Ptr<const Packet> block);
 
+    /// Start anew for another sender. @return what the blocks that were held back complete
+    std::vector<ChunkReceiver::Output> Flush();
+
   private:
+    /// Pass on the blocks up to the next one that is missing.
+    void Pass(std::vector<ChunkReceiver::Output>& outputs);
+
     using Waiting = std::pair<ChunkInfo, Ptr<Packet>>;
 
     std::optional<uint64_t> m_next; ///< the first block that has not been passed on

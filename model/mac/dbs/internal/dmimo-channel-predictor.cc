@@ -11,9 +11,12 @@ namespace ns3::dmimo::detail
 {
 
 NodeGains
-ChannelPredictor::Predict(uint32_t frame, NodeGains estimate)
+ChannelPredictor::Predict(uint32_t frame, double timeS, NodeGains estimate, double laterS)
 {
     constexpr double KEPT = 0.9;
+    constexpr double MOST_STEPS = 2.5;
+    const double stepS = timeS - std::exchange(m_timeS, timeS);
+    const double stretch = std::exchange(m_stepS, stepS) / stepS;
     if (std::exchange(m_frame, frame) + 1 != frame || m_last.empty())
     {
         m_step.clear();
@@ -48,15 +51,19 @@ ChannelPredictor::Predict(uint32_t frame, NodeGains estimate)
             before[k] = Times(m_step[n][k], std::conj(turns[k]));
             m_step[n][k] = estimate[n][k] - Times(m_last[n][k], std::conj(turns[k]));
         }
-        m_foretold += stepped ? DotConj(m_step[n].data(), before.data(), count).real() : 0;
+        m_foretold +=
+            stepped ? stretch * DotConj(m_step[n].data(), before.data(), count).real() : 0;
         m_squared += stepped ? DotConj(before.data(), before.data(), count).real() : 0;
     }
     m_last = estimate;
 
-    // Noise alone makes the best b for one frame ahead -1/2, and steady motion alone makes it 1.
-    // The motion has half a frame more to go.
+    // Noise alone makes the best b for one step ahead -1/2, and steady motion alone makes it 1.
+
     const double oneAhead = std::clamp(m_foretold / (m_squared + 1e-30), -0.5, 1.0);
-    const double factor = m_squared > 0 ? oneAhead + (2 * oneAhead + 1) / 6 : 0;
+    const double motion = (2 * oneAhead + 1) / 3;
+    const double factor =
+        m_squared > 0 ? motion * std::min((laterS - timeS) / stepS, MOST_STEPS) - (1 - motion) / 2
+                      : 0;
     for (size_t n = 0; n < estimate.size(); ++n)
     {
         MixAdd(m_step[n].data(), count, factor, 0, estimate[n].data());

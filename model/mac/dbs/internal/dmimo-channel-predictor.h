@@ -9,8 +9,7 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * Predicts a user's channel from its last two estimates, for the middle of the frame after the
- * next.
+ * Predicts a user's channel from its last two estimates.
  *
  * The prediction is h + b d, where d is the last step of the estimates. A b under 0 averages their
  * noise, and one over 0 follows the fading. It is learned from how each step foretold the next.
@@ -18,11 +17,13 @@ namespace ns3::dmimo::detail
 class ChannelPredictor
 {
   public:
-    /// Take the estimate from a frame's training. @return the prediction
-    NodeGains Predict(uint32_t frame, NodeGains estimate);
+    /// Take the estimate from a frame's training at a time. @return the prediction for a later time
+    NodeGains Predict(uint32_t frame, double timeS, NodeGains estimate, double laterS);
 
   private:
     uint32_t m_frame{0};
+    double m_timeS{0};
+    double m_stepS{0}; ///< that the last step took
     NodeGains m_last;
     NodeGains m_step;     ///< Empty unless the last two estimates are from frames in a row.
     double m_foretold{0}; ///< the mean product of two steps in a row

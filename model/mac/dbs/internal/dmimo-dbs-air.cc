@@ -20,6 +20,7 @@ constexpr double STEPS_PER_DB = 3;
 // A burst's flags.
 constexpr uint8_t ASKS_FOR_NULL = 1;
 constexpr uint8_t HAS_ANSWER = 2;
+constexpr uint8_t IS_BRIDGE = 4;
 
 void
 PutAddress(ByteWriter& writer, Mac48Address address)
@@ -158,7 +159,9 @@ DbsBurst::Write(uint32_t bytes) const
 {
     ByteWriter writer;
     PutAddress(writer.Put(DBS_FIRST_BYTE, 1), address);
-    writer.Put(index, 2).Put((avoided ? ASKS_FOR_NULL : 0) | (answers ? HAS_ANSWER : 0), 1);
+    writer.Put(index, 2).Put((avoided ? ASKS_FOR_NULL : 0) | (answers ? HAS_ANSWER : 0) |
+                                 (bridges ? IS_BRIDGE : 0),
+                             1);
     for (const double db : {syncSinrDb, dataSinrDb, pilotSnrDb, mapSnrDb})
     {
         writer.Put(std::lround(std::clamp(STEPS_PER_DB * (db - LOWEST_SINR_DB), 0.0, 255.0)), 1);
@@ -185,6 +188,7 @@ DbsBurst::Read(const Packet& block, uint32_t blockBytes)
     burst.index = reader.Get(2);
     const uint64_t flags = reader.Get(1);
     burst.avoided = (flags & ASKS_FOR_NULL) != 0;
+    burst.bridges = (flags & IS_BRIDGE) != 0;
     burst.answers = (flags & HAS_ANSWER) != 0;
     for (double* db : {&burst.syncSinrDb, &burst.dataSinrDb, &burst.pilotSnrDb, &burst.mapSnrDb})
     {
@@ -194,7 +198,7 @@ DbsBurst::Read(const Packet& block, uint32_t blockBytes)
     const uint64_t ackBytes = reader.Get(2);
     const uint64_t pilotBytes = reader.Get(3);
     const uint64_t blocks = reader.Get(1);
-    if (!known || flags > (ASKS_FOR_NULL | HAS_ANSWER) || burst.address.IsGroup() ||
+    if (!known || flags >= 2 * IS_BRIDGE || burst.address.IsGroup() ||
         HEADER_BYTES + ackBytes + pilotBytes + blocks * blockBytes > block.GetSize())
     {
         return std::nullopt;

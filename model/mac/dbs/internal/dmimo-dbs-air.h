@@ -114,6 +114,7 @@ struct DbsBurst
     double dataSinrDb{0};
     double pilotSnrDb{0};
     double mapSnrDb{0};
+    bool bridges{false}; ///< Other hosts may lie behind it.
     uint32_t queuedBytes{0};
     std::vector<bool> arrived{}; ///< by block; empty if the header failed
     std::vector<uint8_t> pilots{};

@@ -315,7 +315,7 @@ DbsDownlink::GetWantedS(const DbsFrame& frame) const
         {
             // The weights age with the frames' length, which harms nulls first.
             const DbsStation& station = m_stations.at(listener.user);
-            const double share = receivers > streams ? 0.5 : station.GetSteadiness(streams);
+            const double share = receivers > streams ? 0.3 : station.GetSteadiness(streams);
             const double mostS = std::max(share * m_mac.frameTime.GetSeconds(), leastS);
             wantedS = std::max(
                 wantedS,
@@ -357,16 +357,20 @@ DbsDownlink::GetPlanBytes(const DbsFrame& frame, bool following, double lengthS)
         }
     }
     // One user may take an empty frame, and a rate may come out higher than expected.
-    double bytes = PLAN_BYTES + 4.0 * m_mac.layout->settings.blockBytes;
+    double fixedBytes = PLAN_BYTES + 4.0 * m_mac.layout->settings.blockBytes;
+    double bytes = 0;
     for (const uint8_t user : group)
     {
-        const auto found = m_stations.find(user);
-        bytes += found == m_stations.end()
-                     ? 0
-                     : m_weightBytes + 1.25 * found->second.GetRateBps(group.size(), group.size()) *
-                                           lengthS / 8;
+        if (const auto found = m_stations.find(user); found != m_stations.end())
+        {
+            const double fullBytes =
+                1.25 * found->second.GetRateBps(group.size(), group.size()) * lengthS / 8;
+            fixedBytes += m_weightBytes;
+            bytes += std::min(fullBytes, found->second.GetBacklog() + fullBytes / 4);
+        }
     }
-    return bytes;
+    // A local link that is slower than the air must not lengthen the frames without end.
+    return fixedBytes + std::min(bytes, lengthS / m_mac.GetLocalS(1));
 }
 
 Ptr<const Packet>
@@ -406,9 +410,12 @@ DbsDownlink::Fill(DbsFrame& frame, double mostBytes)
         }
     }
     // Nothing is sent that a protected receiver could not be spared.
-    if (served.empty() ||
-        (!avoided.empty() &&
-         (beamed.empty() || std::count(avoided.begin(), avoided.end(), nullptr) > 0)))
+    const bool blocked = std::count(avoided.begin(), avoided.end(), nullptr) > 0;
+    for (const DbsFrame::Listener* listener : served)
+    {
+        m_stations.at(listener->user).failedFrames += blocked ? 1 : 0;
+    }
+    if (served.empty() || blocked || (!avoided.empty() && beamed.empty()))
     {
         return nullptr;
     }

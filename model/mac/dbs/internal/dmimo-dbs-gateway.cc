@@ -70,18 +70,23 @@ DbsGateway::Sort()
     while (const Ptr<Packet> frame = m_mac.Dequeue())
     {
         const Mac48Address to = PeekEthernet(*frame).GetDestination();
-        const Mac48Address* user = m_hosts.Find(to);
+        const Mac48Address* host = m_hosts.Find(to);
+        const auto isOwn = [user = host != nullptr ? *host : to](const auto& each) {
+            return each.second.address == user;
+        };
+        const bool known = std::any_of(m_stations.begin(), m_stations.end(), isOwn);
         bool copied = false;
-        for (auto& [number, station] : m_stations)
+        for (auto& each : m_stations)
         {
-            if (to.IsGroup() || station.address == (user != nullptr ? *user : to))
+            // An unknown host may lie behind any user that is a bridge.
+            if (to.IsGroup() || (known ? isOwn(each) : each.second.bridges))
             {
-                station.Enqueue(frame);
+                each.second.Enqueue(frame);
                 copied = true;
             }
         }
-        // A broadcast also waits, for the users that are about to join.
-        if ((!copied || to.IsGroup()) && m_waitingBytes + frame->GetSize() <= MOST_WAITING_BYTES)
+        // It also waits for the users that are about to join.
+        if (!known && m_waitingBytes + frame->GetSize() <= MOST_WAITING_BYTES)
         {
             m_waiting.push_back({frame, m_cluster.GetNowS(), copied});
             m_waitingBytes += frame->GetSize();
@@ -106,9 +111,10 @@ DbsGateway::Release(DbsStation* joined)
         Waiting waiting = m_waiting.front();
         m_waiting.pop_front();
         const Mac48Address to = PeekEthernet(*waiting.frame).GetDestination();
-        const bool taken = joined != nullptr && (to.IsGroup() || to == joined->address);
+        const bool taken =
+            joined != nullptr && (to.IsGroup() || joined->bridges || to == joined->address);
         waiting.copied = waiting.copied || taken;
-        if (joined != nullptr && (to.IsGroup() || !taken))
+        if (joined != nullptr && to != joined->address)
         {
             kept.push_back(waiting);
         }
@@ -250,6 +256,8 @@ void
 DbsGateway::TakeUplink(DbsFrame& frame, DbsFrame& answered)
 {
     const double nowS = m_cluster.GetNowS();
+    const DbsFrame& next = m_frames.back();
+    const double usedS = next.GetStartS() + 1e-6 * (next.plan.dataUs + next.lengthUs) / 2;
     frame.settled = true;
     m_uplink.Decode(frame);
     for (const DbsFrame::Listener& listener : std::exchange(answered.listeners, {}))
@@ -270,7 +278,7 @@ DbsGateway::TakeUplink(DbsFrame& frame, DbsFrame& answered)
         }
         if (found != m_stations.end() && answer != nullptr && slot->grant.pilotBits > 0)
         {
-            found->second.Learn(answered.plan, *answer, slot->grant.pilotBits);
+            found->second.Learn(answered.plan, *answer, slot->grant.pilotBits, usedS);
         }
     }
     std::map<uint8_t, const DbsFrame::Slot*> missed;
@@ -315,11 +323,13 @@ DbsGateway::Admit(const DbsFrame::Slot& slot)
                                              m_stations.end(),
                                              [](const auto& each) { return each.second.avoided; });
         if (m_stations.size() == DbsMac::MAX_USERS ||
-            (burst.avoided && avoided == DbsMac::MAX_AVOIDED))
+            (burst.avoided &&
+             (avoided == DbsMac::MAX_AVOIDED || avoided + 1 >= m_mac.nodes || !m_mac.FormsBeams())))
         {
             if (!std::exchange(m_unreached.Touch(burst.address), true))
             {
-                NS_LOG_WARN(burst.address << " is refused: there are too many users of its kind");
+                NS_LOG_WARN(burst.address
+                            << " is refused: there is no room for it, or for its null");
                 m_mac.serviceTrace(burst.address, false);
             }
             return;
@@ -390,7 +400,9 @@ DbsGateway::Review(const DbsFrame& last, const DbsFrame& now)
         }
         // Its own packets must no longer find it while the old ones are dropped.
         m_unreached.Touch(station.address) = true;
-        m_stations.extract(each++).mapped().DropAll(DropReason::NO_ROUTE);
+        const auto left = m_stations.extract(each++);
+        left.mapped().DropAll(DropReason::NO_ROUTE);
+        m_mac.Hand(left.mapped().receiver.Flush());
     }
     Release(nullptr);
 }
@@ -471,9 +483,9 @@ DbsGateway::LayOut(const DbsFrame& last, const DbsFrame& now, DbsFrame& next)
     }
 
     const double wantedS = m_downlink.GetWantedS(next);
-    const double leadS =
-        m_cluster.GetLeadS(m_downlink.GetPlanBytes(next, true, std::max(wantedS, lastS))) +
-        m_cluster.GetReportExcessS();
+    const double expectedS = std::max(wantedS, now.reportedS + m_cluster.GetLeadS(0));
+    const double leadS = m_cluster.GetLeadS(m_downlink.GetPlanBytes(next, true, 1.1 * expectedS)) +
+                         m_cluster.GetReportExcessS();
     // While the downlink has little to lose by older weights, longer frames suit the uplink.
     const double frameTimeS = m_mac.frameTime.GetSeconds();
     const double usualS = std::max(wantedS < frameTimeS / 3 ? 2 * frameTimeS : wantedS,
@@ -502,6 +514,7 @@ DbsGateway::LayOut(const DbsFrame& last, const DbsFrame& now, DbsFrame& next)
             layout.GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats);
         lengthS = std::max(lengthS, 1e-6 * plan.dataUs + format.GetDurationS() + layout.gapS);
     }
+    lengthS = std::min(lengthS, 1.9 * DbsLayout::MAX_FRAME_S); // for which users still wait
     next.lengthUs = DbsLayout::ToUs(lengthS);
     next.planBytes = m_downlink.GetPlanBytes(next, false, lengthS);
     next.leastPlanBytes = m_downlink.GetPlanBytes(next, false, 0);

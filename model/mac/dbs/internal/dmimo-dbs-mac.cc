@@ -211,13 +211,11 @@ DbsMac::GetTypeId()
                           TimeValue(Time()),
                           MakeTimeAccessor(&DbsMac::timingOffset),
                           MakeTimeChecker(MicroSeconds(-60), MicroSeconds(60)))
-            .AddTraceSource(
-                "Frame",
-                "The gateway planned a stream of a frame; gives its user, its stage (0 while nodes "
-                "have "
-                "yet to lock, 1 pooling, 2 beam) and its data's bits per resource element",
-                MakeTraceSourceAccessor(&DbsMac::frameTrace),
-                "ns3::dmimo::DbsHelper::FrameTracedCallback")
+            .AddTraceSource("Frame",
+                            "The gateway planned a stream of a frame; gives its user, its stage (1 "
+                            "pooling, 2 beam) and its data's bits per resource element",
+                            MakeTraceSourceAccessor(&DbsMac::frameTrace),
+                            "ns3::dmimo::DbsHelper::FrameTracedCallback")
             .AddTraceSource("Service",
                             "The gateway or a user found that the user is served, or that it no "
                             "longer is or cannot be",

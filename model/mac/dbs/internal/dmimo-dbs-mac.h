@@ -148,6 +148,7 @@ class DbsMac : public Mac, public DbsSettings
     using Mac::Drop;
     using Mac::GetAddress;
     using Mac::GetQueuedBytes;
+    using Mac::IsPromiscuous;
     using Mac::Peek;
 
     RandomSource random;

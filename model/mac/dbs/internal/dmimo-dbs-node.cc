@@ -282,15 +282,17 @@ DbsNode::UpdateAdvance()
             ++users;
         }
     }
+    // No node is earlier than the leader, or later by more than the round trip between them.
+    const double wantedS = std::max(std::min(lateS.Get(), m_roundTripS.value_or(0)), 0.0);
     // A change spoils the weights that are under way, so what the prefix covers is left alone.
     if (!m_mac.timingOffset.IsZero())
     {
         m_advanceS = 0;
     }
     else if (users > 0 && m_roundTripS &&
-             std::abs(lateS.Get() - m_advanceS) > OfdmSettings::PREFIX_S / 3)
+             std::abs(wantedS - m_advanceS) > OfdmSettings::PREFIX_S / 3)
     {
-        m_advanceS = std::clamp(lateS.Get(), -m_mac.guard.GetSeconds(), m_mac.guard.GetSeconds());
+        m_advanceS = wantedS;
         NS_LOG_INFO(m_mac.GetAddress() << " advances its timing by " << m_advanceS << " s");
     }
 }

@@ -136,6 +136,7 @@ DbsStation::Hear(const DbsBurst& burst, double nowS)
 {
     const DbsLayout& layout = *m_mac.layout;
     const double mapSnr = FromDb(burst.mapSnrDb);
+    bridges = burst.bridges;
     misses = 0;
     heardS = nowS;
     m_pooledSnr += (m_pooledSnr > 0 ? MEAN_GAIN : 1) * (mapSnr - m_pooledSnr);
@@ -226,7 +227,7 @@ DbsStation::Adapt(const Sent& sent, const DbsBurst& answer)
 }
 
 void
-DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits)
+DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits, double usedS)
 {
     const OfdmSettings& settings = m_mac.layout->settings;
     if (answer.pilots.size() !=
@@ -270,8 +271,15 @@ DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits)
     {
         m_predictor = {}; // what it has learned of the noise no longer holds
     }
+    const std::vector<uint32_t> symbols =
+        m_mac.layout->GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats)
+            .GetGrid()
+            ->training;
+    const double trainedS = 1e-6 * (plan.startUs + plan.dataUs) +
+                            (symbols.front() + symbols.back()) * OfdmSettings::SYMBOL_S / 2;
     SetChannel(frame,
-               m_mac.prediction ? m_predictor.Predict(frame, std::move(gains)) : std::move(gains));
+               m_mac.prediction ? m_predictor.Predict(frame, trainedS, std::move(gains), usedS)
+                                : std::move(gains));
 }
 
 void

@@ -68,8 +68,9 @@ class DbsStation
     void Miss(bool silent);
     /// Take the answer to a stream; null if it was lost.
     void Settle(uint32_t frame, const Sent& sent, const DbsBurst* answer);
-    /// Estimate the channel from the pilots in an answer.
-    void Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits);
+    /// Estimate the channel from the pilots in an answer, which are about `plan`, for use at a
+    /// time.
+    void Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits, double usedS);
 
     /// @return the channel, unless it is too old for a beam in this frame
     const ChannelEstimate* GetChannel(uint32_t frame) const;
@@ -96,7 +97,8 @@ class DbsStation
 
     const Mac48Address address;
     const uint16_t index;
-    bool avoided;
+    const bool avoided;
+    bool bridges{false};
     BlockReceiver receiver;
     Uplink uplink;
 

@@ -205,7 +205,7 @@ DbsUplink::Add(DbsFrame& next, const std::optional<DbsFrame::Slot>& slot, double
         DbsStation::Uplink& uplink = found->second.uplink;
         uplink.grantedS = next.GetStartS();
         ++uplink.grants;
-        uplink.airS += slot->grant.blocks > 1 ? GetEndS(*slot) - slot->reception.arrivalS : 0;
+        uplink.airS += slot->grant.ackBytes == 0 ? GetEndS(*slot) - slot->reception.arrivalS : 0;
     }
     next.slots.push_back(*slot);
     return true;

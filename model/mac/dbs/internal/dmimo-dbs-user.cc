@@ -61,6 +61,7 @@ DbsUser::SwitchOff()
     m_sent.clear();
     m_failed.clear();
     m_sender.Clear(DropReason::RADIO_OFF);
+    SetNumber(DbsGrant::ANYONE);
 }
 
 void
@@ -161,6 +162,12 @@ void
 DbsUser::SetNumber(uint8_t number)
 {
     const bool served = number != DbsGrant::ANYONE;
+    if (served && std::exchange(m_lastNumber, number) != number)
+    {
+        // The gateway had forgotten this user, and numbers its blocks anew.
+        m_failed.clear();
+        m_mac.Hand(m_receiver.Flush());
+    }
     if (served != (std::exchange(m_number, number) != DbsGrant::ANYONE))
     {
         NS_LOG_INFO(m_mac.GetAddress()
@@ -244,8 +251,7 @@ DbsUser::Listen(const DbsMap& map, uint8_t stream)
         MakeRx(m_mac.layout->GetData(map.symbols, training), DbsLayout::DATA, 1e-6 * map.dataUs);
     request.decode = request.soft = stream < OfdmTxRequest::MAX_STREAMS;
     request.traced = stream != DbsMap::Listener::PILOTS_ONLY;
-    // Nobody sends the last stream, so that it cannot lead the receiver to another frequency.
-    request.stream = request.decode ? stream : request.traced ? 0 : OfdmTxRequest::MAX_STREAMS - 1;
+    request.stream = request.decode ? stream : 0;
     m_mac.GetPhy()->ReceiveOfdm(
         request,
         [this, request, frame = map.frame + 1, repeats = map.trainingRepeats](
@@ -363,6 +369,7 @@ DbsUser::Send(const DbsMap& map, uint8_t grant, Instant start, std::optional<Sen
     if (possible && !repeated)
     {
         DbsBurst burst{m_mac.GetAddress(), static_cast<uint16_t>(m_mac.index), m_mac.avoided};
+        burst.bridges = m_mac.IsPromiscuous();
         burst.mapSnrDb = ToDb(m_mapSnr + 1e-9);
         if (granted.ackBytes > 0 && m_answer && m_answer->frame == map.frame)
         {

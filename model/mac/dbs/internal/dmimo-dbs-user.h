@@ -90,7 +90,8 @@ class DbsUser
     double m_noise{1};
 
     uint8_t m_number{DbsGrant::ANYONE};
-    Instant m_named; ///< when a map last had that number
+    uint8_t m_lastNumber{DbsGrant::ANYONE}; ///< that it has had
+    Instant m_named;                        ///< when a map last had that number
     std::optional<Answer> m_answer;
     std::deque<std::pair<uint8_t, Failed>> m_failed; ///< by the low byte of the frame's number
     std::vector<Sent> m_sent;

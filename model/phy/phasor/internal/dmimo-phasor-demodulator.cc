@@ -262,7 +262,8 @@ PhasorDemodulator::Demodulate(const OfdmRxRequest& request, const OfdmAir& air, 
                                                         grid.settings.GetWidthHz());
     const double ownHz = GetOwnOffsetHz(oscillator, air);
     const bool keeps =
-        request.assumedS && !IsClearOffset(heardHz - ownHz - request.offsetHz, frequencyVar);
+        request.assumedS && !((request.decode || request.soft) &&
+                              IsClearOffset(heardHz - ownHz - request.offsetHz, frequencyVar));
     const double tunedHz = keeps ? ownHz + request.offsetHz : heardHz;
 
     OfdmReport report{
