@@ -84,7 +84,7 @@ def get_peak_kb(build: Path, nodes: int) -> int:
             _, status, usage = os.wait4(program.pid, 0)
     if status != 0:
         raise subprocess.CalledProcessError(status, ["dmimo-dbs", f"--nodes={nodes}"])
-    return usage.ru_maxrss
+    return int(usage.ru_maxrss)
 
 
 def check_cost(build: Path) -> Iterator[Row]:

@@ -22,6 +22,7 @@ WHOLE_PROGRAMS = {
     "extending/mac.md": 2,
     "extending/steering.md": 2,
     "extending/relay-policy.md": 2,
+    "extending/base-station.md": 2,
     "extending/back-end.md": 2,
     "extending/link-model.md": 2,
 }
@@ -94,6 +95,7 @@ class Installed(OutsideTest):
         self.assertAlmostEqual(  # over a plane earth
             float(self.call("./link-model").split("=")[1]),
             20 * math.log10(2 * math.sin(2 * math.pi * 10 * 2 / 2000 * 915e6 / 299792458)), 2)
+        self.assertEqual(self.call("./base-station"), "2 packets arrived\n")
         self.assertRegex(self.call("./relay-policy"), r"reached=39 silent=[1-9]")
         self.assertEqual(self.call("./relay-policy", "--EdgePolicy::MaxSinrDb=100"),
                          "reached=39 silent=0\n")

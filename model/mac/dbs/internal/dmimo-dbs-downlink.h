@@ -36,7 +36,7 @@ class DbsDownlink
   private:
     using Group = std::vector<uint8_t>;
 
-    /// @return the users whose backlog the scheduler is asked about, less what is promised to them
+    /// @return the users of a frame, as the scheduler chooses them from those with a backlog
     Group Ask(uint32_t frame, double frameS, double nowS);
     /// @return the user that has waited longest of those with the highest rank above 0, if any
     Group Pick(const std::function<int(const DbsStation&)>& getRank) const;

@@ -2,7 +2,6 @@
 
 #include "dmimo-dbs-gateway.h"
 
-#include "ns3/dmimo-bytes.h"
 #include "ns3/dmimo-dbs-node.h"
 
 #include "ns3/log.h"
@@ -31,11 +30,28 @@ constexpr double BUSY_OPEN_S = 0.2;
 constexpr double PATIENCE_S = 1;
 constexpr double PATIENCE_FRAMES = 20;
 
-constexpr uint64_t MOST_WAITING_BYTES = 256000;
-
 /// Maps at this rate cost little, so they are sent for idle users too.
 constexpr double CHEAP_BITS_PER_ELEMENT = 0.15;
 constexpr uint32_t MOST_WELCOMES = 2;
+
+/// @return the steadiest of the bursts that the leader found in a frame, which nodes can lock to
+std::optional<DbsPlan::Sighting>
+FindSighting(const DbsFrame& frame, uint16_t leader)
+{
+    std::optional<DbsPlan::Sighting> best;
+    for (const DbsFrame::Slot& slot : frame.slots)
+    {
+        for (const DbsReport& each : slot.reports)
+        {
+            if (each.node == leader && each.found && slot.burst &&
+                (!best || each.frequencyVar < best->frequencyVar))
+            {
+                best = {each.grant, each.lateS, each.offsetHz, each.frequencyVar};
+            }
+        }
+    }
+    return best;
+}
 
 } // namespace
 
@@ -57,103 +73,6 @@ DbsGateway::DbsGateway(DbsMac& mac)
 DbsGateway::~DbsGateway()
 {
     m_timer.Cancel();
-}
-
-void
-DbsGateway::Sort()
-{
-    // Dequeuing lets upper layers queue again, which must not nest without end.
-    if (std::exchange(m_sorting, true))
-    {
-        return;
-    }
-    while (const Ptr<Packet> frame = m_mac.Dequeue())
-    {
-        const Mac48Address to = PeekEthernet(*frame).GetDestination();
-        const Mac48Address* host = m_hosts.Find(to);
-        const auto isOwn = [user = host != nullptr ? *host : to](const auto& each) {
-            return each.second.address == user;
-        };
-        const bool known = std::any_of(m_stations.begin(), m_stations.end(), isOwn);
-        bool copied = false;
-        for (auto& each : m_stations)
-        {
-            // An unknown host may lie behind any user that is a bridge.
-            if (to.IsGroup() || (known ? isOwn(each) : each.second.bridges))
-            {
-                each.second.Enqueue(frame);
-                copied = true;
-            }
-        }
-        // It also waits for the users that are about to join.
-        if (!known && m_waitingBytes + frame->GetSize() <= MOST_WAITING_BYTES)
-        {
-            m_waiting.push_back({frame, m_cluster.GetNowS(), copied});
-            m_waitingBytes += frame->GetSize();
-        }
-        else if (!copied)
-        {
-            m_mac.Drop(frame, DropReason::QUEUE_FULL);
-        }
-    }
-    m_sorting = false;
-}
-
-void
-DbsGateway::Release(DbsStation* joined)
-{
-    const double patienceS =
-        std::max(PATIENCE_S, PATIENCE_FRAMES * 1e-6 * m_frames.back().lengthUs);
-    const double oldS = m_cluster.GetNowS() - patienceS;
-    std::deque<Waiting> kept;
-    while (!m_waiting.empty() && (joined != nullptr || m_waiting.front().sinceS < oldS))
-    {
-        Waiting waiting = m_waiting.front();
-        m_waiting.pop_front();
-        const Mac48Address to = PeekEthernet(*waiting.frame).GetDestination();
-        const bool taken =
-            joined != nullptr && (to.IsGroup() || joined->bridges || to == joined->address);
-        waiting.copied = waiting.copied || taken;
-        if (joined != nullptr && to != joined->address)
-        {
-            kept.push_back(waiting);
-        }
-        else
-        {
-            m_waitingBytes -= waiting.frame->GetSize();
-        }
-        if (taken)
-        {
-            joined->Enqueue(waiting.frame);
-        }
-        else if (joined == nullptr && !waiting.copied)
-        {
-            m_mac.Drop(waiting.frame, DropReason::NO_ROUTE);
-            if (!to.IsGroup() && !std::exchange(m_unreached.Touch(to), true))
-            {
-                NS_LOG_WARN(to << " has packets waiting, but has not joined");
-                m_mac.serviceTrace(to, false);
-            }
-        }
-    }
-    m_waiting.insert(m_waiting.begin(), kept.begin(), kept.end());
-}
-
-void
-DbsGateway::DropAll()
-{
-    for (auto& [number, station] : m_stations)
-    {
-        station.DropAll(DropReason::RADIO_OFF);
-    }
-    m_waitingBytes = 0;
-    for (const Waiting& waiting : std::exchange(m_waiting, {}))
-    {
-        if (!waiting.copied)
-        {
-            m_mac.Drop(waiting.frame, DropReason::RADIO_OFF);
-        }
-    }
 }
 
 void
@@ -209,18 +128,7 @@ DbsGateway::Step()
     Review(last, now);
     Sort();
 
-    // Of the bursts that the leader found, the steadiest is the one that nodes can lock to.
-    for (const DbsFrame::Slot& slot : last.slots)
-    {
-        for (const DbsReport& each : slot.reports)
-        {
-            if (each.node == plan.leader && each.found && slot.burst &&
-                (!plan.sighting || each.frequencyVar < plan.sighting->frequencyVar))
-            {
-                plan.sighting = {each.grant, each.lateS, each.offsetHz, each.frequencyVar};
-            }
-        }
-    }
+    plan.sighting = FindSighting(last, plan.leader);
     const double aheadS = now.GetStartS() - m_cluster.GetNowS();
     plan.aheadUs = DbsLayout::ToUs(aheadS);
     const Ptr<const Packet> weights = m_downlink.Fill(now, m_cluster.GetPlanBytes(aheadS));
@@ -348,21 +256,10 @@ DbsGateway::Admit(const DbsFrame::Slot& slot)
     m_uplink.Admit(station, slot);
 }
 
-void
-DbsGateway::TakeBlocks(uint8_t user, const DbsBurst& burst)
+double
+DbsGateway::GetPatienceS() const
 {
-    for (const Ptr<Packet>& block : burst.blocks)
-    {
-        const std::vector<ChunkReceiver::Output> outputs = m_stations.at(user).receiver.Take(block);
-        for (const auto& [frame, failure] : outputs)
-        {
-            if (!failure && !PeekEthernet(*frame).GetSource().IsGroup())
-            {
-                m_hosts.Touch(PeekEthernet(*frame).GetSource()) = burst.address;
-            }
-        }
-        m_mac.Hand(outputs);
-    }
+    return std::max(PATIENCE_S, PATIENCE_FRAMES * 1e-6 * m_frames.back().lengthUs);
 }
 
 void
@@ -379,7 +276,7 @@ void
 DbsGateway::Review(const DbsFrame& last, const DbsFrame& now)
 {
     const double nowS = m_cluster.GetNowS();
-    const double patienceS = std::max(PATIENCE_S, PATIENCE_FRAMES * 1e-6 * now.lengthUs);
+
     for (auto each = m_stations.begin(); each != m_stations.end();)
     {
         DbsStation& station = each->second;
@@ -389,7 +286,7 @@ DbsGateway::Review(const DbsFrame& last, const DbsFrame& now)
         {
             station.failedFrames = 0;
         }
-        const bool gone = station.IsAbsent() && nowS - station.heardS > patienceS;
+        const bool gone = station.IsAbsent() && nowS - station.heardS > GetPatienceS();
         SetServed(station,
                   !gone && (station.served || station.confirmed) &&
                       station.failedFrames < PATIENCE_FRAMES);

@@ -52,6 +52,8 @@ class DbsGateway
 
     /// Find out whom the present map reaches, who is served, and who has left.
     void Review(const DbsFrame& last, const DbsFrame& now);
+    /// @return after how long without success a user counts as gone
+    double GetPatienceS() const;
     void SetServed(DbsStation& station, bool served);
     /// Queue the frames that waited for a user, and give up the old ones.
     void Release(DbsStation* joined);

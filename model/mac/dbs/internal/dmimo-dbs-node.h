@@ -36,6 +36,11 @@ class DbsNode
     std::optional<OfdmTxRequest> Foresee(const DbsPlan& plan) const;
 
   private:
+    /// For this long a reference makes the users' bursts needless, and a user's timing is trusted.
+    static constexpr double TRUSTED_S = 0.5;
+
+    static constexpr uint32_t LATENESS_SAMPLES = 8;
+
     /// What this node saw of an uplink burst.
     struct Seen
     {
