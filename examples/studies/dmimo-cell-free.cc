@@ -197,7 +197,7 @@ RunTrial(const Field& field,
         }
         Simulator::Schedule(MilliSeconds(1),
                             &CellFreeRadio::Lead,
-                            radios[field.side / 2 * (field.side + 1)]);
+                            radios[(size_t{field.side} + 1) * (field.side / 2)]);
         Simulator::Stop(MilliSeconds(40));
         Simulator::Run();
         Combine(receivers, sent, scale, sinrsDb);

@@ -397,9 +397,10 @@ main(int argc, char* argv[])
     results.Set("bestOutageRate", uplink.best);
     results.Set("combinedOutageRate", uplink.combined);
     results.Set("sent", study.sent);
-    results.Set("delivered",
-                study.deliveredBytes /
-                    (scenario.transport == "tcp" ? DbsTraffic::TCP_BYTES : DbsTraffic::UDP_BYTES));
+    const uint64_t delivered =
+        study.deliveredBytes /
+        (scenario.transport == "tcp" ? DbsTraffic::TCP_BYTES : DbsTraffic::UDP_BYTES);
+    results.Set("delivered", delivered);
     results.Commit();
 
     std::printf("%s\n", title.str().c_str());

@@ -77,7 +77,7 @@ uint32_t
 DbsGrant::GetBytes(size_t pilots, uint32_t blockBytes) const
 {
     return DbsBurst::HEADER_BYTES + ackBytes + GetFeedbackBytes(pilots, pilotBits) +
-           blocks * blockBytes;
+           size_t{blocks} * blockBytes;
 }
 
 uint32_t
@@ -198,7 +198,7 @@ DbsBurst::Read(const Packet& block, uint32_t blockBytes)
     const uint64_t ackBytes = reader.Get(2);
     const uint64_t pilotBytes = reader.Get(3);
     const uint64_t blocks = reader.Get(1);
-    if (!known || flags >= 2 * IS_BRIDGE || burst.address.IsGroup() ||
+    if (!known || flags > (ASKS_FOR_NULL | HAS_ANSWER | IS_BRIDGE) || burst.address.IsGroup() ||
         HEADER_BYTES + ackBytes + pilotBytes + blocks * blockBytes > block.GetSize())
     {
         return std::nullopt;

@@ -265,7 +265,7 @@ DbsDownlink::Choose(DbsFrame& next, double usualS)
     }
     else if (const Group waiting = Pick([frame](const DbsStation& each) {
                  return each.served && each.GetBacklog() > 0 &&
-                        (each.GetChannel(frame) != nullptr || each.TakesPooled());
+                        (each.GetEstimate(frame) != nullptr || each.TakesPooled());
              });
              !waiting.empty())
     {
@@ -392,9 +392,9 @@ DbsDownlink::Fill(DbsFrame& frame, double mostBytes)
         const bool avoids = !serves && station.avoided && station.confirmed && plan.symbols > 0;
         if (m_mac.oracle && (serves || avoids))
         {
-            station.SetChannel(plan.frame, m_mac.oracle(station.address, plan));
+            station.SetEstimate(plan.frame, m_mac.oracle(station.address, plan));
         }
-        const ChannelEstimate* channel = station.GetChannel(plan.frame);
+        const ChannelEstimate* channel = station.GetEstimate(plan.frame);
         if (serves)
         {
             served.push_back(&*listener);

@@ -32,7 +32,7 @@ constexpr double PATIENCE_FRAMES = 20;
 
 /// Maps at this rate cost little, so they are sent for idle users too.
 constexpr double CHEAP_BITS_PER_ELEMENT = 0.15;
-constexpr uint32_t MOST_WELCOMES = 2;
+constexpr size_t MOST_WELCOMES = 2;
 
 /// @return the steadiest of the bursts that the leader found in a frame, which nodes can lock to
 std::optional<DbsPlan::Sighting>
@@ -263,7 +263,7 @@ DbsGateway::GetPatienceS() const
 }
 
 void
-DbsGateway::SetServed(DbsStation& station, bool served)
+DbsGateway::SetServed(DbsStation& station, bool served) const
 {
     if (std::exchange(station.served, served) != served)
     {
@@ -315,7 +315,7 @@ DbsGateway::LayOutMap(const DbsFrame& now, DbsFrame& next, bool idle)
     next.beacon = next.opens;
     uint8_t& code = next.plan.mapCode;
     code = next.open || m_stations.empty() ? layout.openCode : 0;
-    uint32_t welcomes = next.open ? 1 : 0;
+    size_t welcomes = next.open ? 1 : 0;
     for (const auto& [user, station] : m_stations)
     {
         const auto names = [number = user](const DbsFrame::Listener& each) {

@@ -54,7 +54,7 @@ class DbsGateway
     void Review(const DbsFrame& last, const DbsFrame& now);
     /// @return after how long without success a user counts as gone
     double GetPatienceS() const;
-    void SetServed(DbsStation& station, bool served);
+    void SetServed(DbsStation& station, bool served) const;
     /// Queue the frames that waited for a user, and give up the old ones.
     void Release(DbsStation* joined);
 

@@ -70,7 +70,8 @@ PutWeights(ByteWriter& writer, const std::vector<Sample>& weights)
             const Sample miss = level[k + step / 2] - (level[k] + level[k + step]) * 0.5F;
             error += Times(miss, std::conj(miss)).real();
         }
-        if (error <= allowed * ((count - 1) / step))
+        const size_t spans = (count - 1) / step;
+        if (error <= allowed * spans)
         {
             break;
         }

@@ -24,7 +24,7 @@ constexpr double SUCCESS_STEP_DB = 0.02;
 constexpr double MOST_OFFSET_DB = 7;
 
 /// Frames stay open until so many grants for anyone have gone unused.
-constexpr uint32_t ASKED_GRANTS = 8;
+constexpr uint32_t ASKED_GRANTS = 4;
 
 /// @return a burst's lateness at the leader, or else its mean at the nodes that found it
 std::optional<double>

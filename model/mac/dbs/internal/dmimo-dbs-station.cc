@@ -277,20 +277,20 @@ DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits, do
             ->training;
     const double trainedS = 1e-6 * (plan.startUs + plan.dataUs) +
                             (symbols.front() + symbols.back()) * OfdmSettings::SYMBOL_S / 2;
-    SetChannel(frame,
-               m_mac.prediction ? m_predictor.Predict(frame, trainedS, std::move(gains), usedS)
-                                : std::move(gains));
+    SetEstimate(frame,
+                m_mac.prediction ? m_predictor.Predict(frame, trainedS, std::move(gains), usedS)
+                                 : std::move(gains));
 }
 
 void
-DbsStation::SetChannel(uint32_t frame, NodeGains gains)
+DbsStation::SetEstimate(uint32_t frame, NodeGains gains)
 {
     m_channel = {std::move(gains), m_mac.oracle ? 0 : m_leakage};
     m_trainedFrame = frame;
 }
 
 const ChannelEstimate*
-DbsStation::GetChannel(uint32_t frame) const
+DbsStation::GetEstimate(uint32_t frame) const
 {
     return !m_channel.gains.empty() && frame - m_trainedFrame <= 2 + m_mac.staleTurns ? &m_channel
                                                                                       : nullptr;

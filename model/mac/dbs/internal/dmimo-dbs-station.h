@@ -73,8 +73,8 @@ class DbsStation
     void Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits, double usedS);
 
     /// @return the channel, unless it is too old for a beam in this frame
-    const ChannelEstimate* GetChannel(uint32_t frame) const;
-    void SetChannel(uint32_t frame, NodeGains gains);
+    const ChannelEstimate* GetEstimate(uint32_t frame) const;
+    void SetEstimate(uint32_t frame, NodeGains gains);
 
     /// @return the rate that the user would get in a frame with so many streams and receivers
     double GetRateBps(uint32_t streams, uint32_t receivers) const;

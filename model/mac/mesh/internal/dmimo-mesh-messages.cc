@@ -184,7 +184,7 @@ MeshBlock::ToPacket(uint32_t bytes) const
     ByteWriter header;
     header.Put(hops, 1).Put(origin, 3).Put(destination, 3).Put(stream, 2).Put(number, 4);
     WritePieces(chunk, header);
-    Ptr<Packet> block = header.ToPacket();
+    const Ptr<Packet> block = header.ToPacket();
     block->AddAtEnd(pieces);
     block->AddAtEnd(Create<Packet>(bytes - block->GetSize()));
     return block;
@@ -218,7 +218,7 @@ MeshBlock::AddHops(const Packet& packet, uint32_t hops)
     {
         return nullptr;
     }
-    Ptr<Packet> block = ByteWriter().Put(hops, 1).ToPacket();
+    const Ptr<Packet> block = ByteWriter().Put(hops, 1).ToPacket();
     block->AddAtEnd(packet.CreateFragment(1, packet.GetSize() - 1));
     return block;
 }
