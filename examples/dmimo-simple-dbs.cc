@@ -2,7 +2,7 @@
 
 // A distributed base station sends 10 Mb/s of UDP to a user, over 20 MHz of OFDM and through
 // multipath. Its nodes coordinate over Ethernet and beamform on each subcarrier. One node alone
-// (--radios=1) carries only a small part of that load. See doc/schemes/dbs.md.
+// (--radios=1) carries about half of that load. See doc/schemes/dbs.md.
 
 #include "ns3/dmimo-module.h"
 
@@ -49,8 +49,7 @@ main(int argc, char* argv[])
             {10 * std::cos(angle), 10 * std::sin(angle), 0});
     }
 
-    // The local link must be as fast as the MAC's LocalRate and LocalLatency say: 1 Gb/s and 100
-    // us.
+    // The MAC expects a local link of its LocalRate, which is 1 Gb/s.
     CsmaHelper ethernet;
     ethernet.SetChannelAttribute("DataRate", StringValue("1Gbps"));
     NetDeviceContainer localLink = ethernet.Install(nodes);

@@ -64,7 +64,8 @@ def check_cell_free(build: Path) -> Iterator[Row]:
         # With as many pilots as users, each estimate's error adds at most the noise's own power.
         yield sinrs.within("estimated channels", take(runs, "estimated" + key), book_db - 3.5,
                            book_db)
-        yield sinrs.within("estimated, with TCXOs", take(runs, "real" + key), None, book_db)
+        yield sinrs.within("estimated, with TCXOs", take(runs, "real" + key), book_db - 3.5,
+                           book_db)
 
 
 def check_back_ends(build: Path) -> Iterator[Row]:
@@ -73,7 +74,8 @@ def check_back_ends(build: Path) -> Iterator[Row]:
                                                        "--timingError=15us")),
                         ("5 of 10 nodes 15 µs late", ("--timingError=15us",))):
         phasor, waveform = (get_mbps(build, *flags, "--subcarriers=300", "--duration=1s",
-                                     f"--phy={phy}") for phy in ("phasor", "waveform"))
+                                     "--trials=3", f"--phy={phy}")
+                            for phy in ("phasor", "waveform"))
         yield compare(f"{case}, waveform over phasor", waveform, phasor, 0.9, 1.1)
 
 

@@ -42,9 +42,19 @@ class CellFreeRadio : public ns3::dmimo::Mac
         Follow(start, 0);
     }
 
-    uint32_t symbols{0}; ///< of training in the users' frame
-    bool tunes{true};    ///< False if all oscillators are known to be exact.
-    Factors factors;     ///< What a user sends next. A node has none.
+    /// Before a first reference: try a frequency, since a search covers only 5 kHz to each side.
+    void Try(double offsetHz)
+    {
+        if (!m_found)
+        {
+            Search(offsetHz);
+        }
+    }
+
+    uint32_t followed{0}; ///< references so far
+    uint32_t symbols{0};  ///< of training in the users' frame
+    bool tunes{true};     ///< False if all oscillators are known to be exact.
+    Factors factors;      ///< What a user sends next. A node has none.
     Factors
         received; ///< What a node received last, by symbol and pilot, where the noise has power 1.
 
@@ -57,10 +67,21 @@ class CellFreeRadio : public ns3::dmimo::Mac
         Mac::DoInitialize();
         m_reference = ns3::dmimo::OfdmFormat::WithHeader(*GetPhy()->GetMode(0), REFERENCE_SYMBOLS);
         m_uplink = ns3::dmimo::OfdmFormat::WithHeader(*GetPhy()->GetMode(0), 0, symbols);
+        Search(0);
+    }
+
+    /// Look for references around a frequency, and stay with the one at which they are found.
+    void Search(double offsetHz)
+    {
         ns3::dmimo::OfdmRxRequest request{m_reference, REFERENCE};
         request.decode = false;
+        request.offsetHz = offsetHz;
         GetPhy()->SearchOfdm(request, [this](const ns3::dmimo::OfdmReport& report) {
             Follow(report.arrival, tunes ? report.offsetHz : 0);
+            if (!std::exchange(m_found, true))
+            {
+                Search(report.offsetHz);
+            }
         });
     }
 
@@ -68,6 +89,7 @@ class CellFreeRadio : public ns3::dmimo::Mac
     {
         const ns3::dmimo::Instant start =
             reference.PlusSeconds(WAIT_S / (1 + offsetHz / GetPhy()->GetCarrierHz(0)));
+        ++followed;
         if (!factors.empty())
         {
             GetPhy()->TransmitOfdm({m_uplink, {}, start, UPLINK, 0, offsetHz, factors});
@@ -97,6 +119,7 @@ class CellFreeRadio : public ns3::dmimo::Mac
     {
     }
 
+    bool m_found{false};
     ns3::dmimo::OfdmFormat m_reference;
     ns3::dmimo::OfdmFormat m_uplink;
 };

@@ -116,7 +116,8 @@ Combine(const std::vector<Ptr<CellFreeRadio>>& nodes,
     }
 }
 
-void
+/// @return how often a radio missed a reference, and so took no part in the frame
+uint64_t
 RunTrial(const Field& field,
          const StudyFlags& common,
          Case kind,
@@ -177,6 +178,23 @@ RunTrial(const Field& field,
     }
     const std::vector<Ptr<CellFreeRadio>> receivers(radios.begin(), radios.begin() + nodes.GetN());
     const auto scale = static_cast<float>(std::pow(10, -boostDb / 20));
+    const auto runFrame = [leader = radios[(size_t{field.side} + 1) * (field.side / 2)]] {
+        Simulator::Schedule(MilliSeconds(1), &CellFreeRadio::Lead, leader);
+        Simulator::Stop(MilliSeconds(40));
+        Simulator::Run();
+    };
+    for (const double offsetHz : {0.0, 8e3, -8e3, 16e3, -16e3})
+    {
+        for (const Ptr<CellFreeRadio>& radio : radios)
+        {
+            Simulator::ScheduleNow(&CellFreeRadio::Try, radio, offsetHz);
+        }
+        runFrame();
+    }
+    for (const Ptr<CellFreeRadio>& radio : radios)
+    {
+        radio->followed = 0;
+    }
     for (uint32_t drop = 0; drop < field.drops; ++drop)
     {
         const Eigen::MatrixXcf sent = MakeSymbols(field.users, *random);
@@ -195,14 +213,16 @@ RunTrial(const Field& field,
         {
             node->received.clear();
         }
-        Simulator::Schedule(MilliSeconds(1),
-                            &CellFreeRadio::Lead,
-                            radios[(size_t{field.side} + 1) * (field.side / 2)]);
-        Simulator::Stop(MilliSeconds(40));
-        Simulator::Run();
+        runFrame();
         Combine(receivers, sent, scale, sinrsDb);
     }
+    uint64_t missed = 0;
+    for (const Ptr<CellFreeRadio>& radio : radios)
+    {
+        missed += field.drops - std::min(radio->followed, field.drops);
+    }
     Simulator::Destroy();
+    return missed;
 }
 
 } // namespace
@@ -244,6 +264,7 @@ main(int argc, char* argv[])
          {"real", "estimated, " + common.oscillator + " oscillators"}}};
     std::array<std::vector<double>, 3> sinrsDb;
     dmimo::Progress progress;
+    uint64_t missed = 0;
     dmimo::Panel panel{"", "SINR (dB)", "share of the users under it"};
     panel.legendOnTop = true;
 
@@ -252,7 +273,8 @@ main(int argc, char* argv[])
         std::vector<double>& all = sinrsDb[kind];
         for (uint32_t trial = 0; trial < common.trials; ++trial)
         {
-            RunTrial(field, common, kind, 10000L * trial, all); // each case has the same users
+            missed +=
+                RunTrial(field, common, kind, 10000L * trial, all); // each case has the same users
             progress.Update((kind + (trial + 1.0) / common.trials) / sinrsDb.size());
         }
         std::sort(all.begin(), all.end());
@@ -265,6 +287,7 @@ main(int argc, char* argv[])
         results.Set(names[kind].first + "MedianDb", all[all.size() / 2]);
         results.Set(names[kind].first + "FifthPercentileDb", all[all.size() / 20]);
     }
+    results.Set("missedReferences", missed);
     results.AddTable("sinrs", {"share", "idealDb", "estimatedDb", "realDb"});
     for (size_t i = 0; i < sinrsDb[0].size(); ++i)
     {
@@ -295,6 +318,11 @@ main(int argc, char* argv[])
                     names[kind].second.c_str(),
                     sinrsDb[kind][sinrsDb[kind].size() / 2],
                     sinrsDb[kind][sinrsDb[kind].size() / 20]);
+    }
+    if (missed > 0)
+    {
+        std::printf("Radios missed the leader's reference %.0f times, which lowers the SINRs.\n",
+                    1.0 * missed);
     }
     common.PrintFooter(results);
     return 0;

@@ -106,14 +106,16 @@ DrawRange(const std::vector<Curve>& curves)
     for (const Curve& curve : curves)
     {
         AddCurve(panel,
-                 ToSeries(curve, curve.name.substr(5) + " nodes", panel.series.size() / 2, true));
+                 ToSeries(curve, "N = " + curve.name.substr(5), panel.series.size() / 2, true));
     }
     panel.series.push_back({"paper: 1 node, 10 pooled, 10 in a beam",
                             dmimo::Series::MARKERS,
                             5,
                             {{2.3, 50}, {4.2, 50}, {6.6, 50}}});
     panel.xLabel += ", by the paper's link budget";
-    panel.yMin = -25; // room for the legend
+    panel.legendOnTop = true;
+    panel.yMin = 0;
+    panel.yMax = 120; // room for the legend
     return {"The range of a distributed base station", {panel}};
 }
 
@@ -138,7 +140,8 @@ DrawSharing(const std::vector<Curve>& curves, bool doppler)
                            dmimo::Series::DASHES,
                            0,
                            {{ratios.points.front().x, 1}, {ratios.points.back().x, 1}}});
-    goodput.logX = gain.logX = true;
+    goodput.logX = gain.logX = goodput.legendOnTop = true;
+    goodput.yMax = 350;
     return {std::string("16 nodes and 4 users at 5 dB, with ") +
                 (doppler ? "TCXOs" : "1 Hz of Doppler"),
             {goodput, gain}};

@@ -111,14 +111,18 @@ DMIMO_TEST(ZeroForcingNullsWithinEachNodesPower)
 
 DMIMO_TEST(APredictionFollowsMotionAndAveragesNoise)
 {
-    for (const auto& [radPerFrame, noise] : {std::pair{0.1, 0.0}, {0.0, 0.1}})
+    // With noise alone, the estimates have the weights 1/2, 1/2, or else 1/4, 3/8, 3/16 and so on.
+    for (const auto& [radPerFrame, noise, memory, share] : {std::tuple{0.1, 0.0, 0.0F, 0.0},
+                                                            {0.1, 0.0, 0.5F, 0.0},
+                                                            {0.0, 0.1, 0.0F, 0.5},
+                                                            {0.0, 0.1, 0.5F, 0.25}})
     {
         FastRandom random(3);
         const ChannelEstimate start = DrawChannel(32, 1, random);
         const auto getTruth = [&start, step = radPerFrame](double frame, size_t n, size_t k) {
             return start.gains[n][k] * Sample(std::polar(1.0, (n % 2 == 0 ? step : -step) * frame));
         };
-        ChannelPredictor predictor;
+        ChannelPredictor predictor(memory);
         RunningMean error;
         for (uint32_t frame = 1; frame < 40; ++frame)
         {
@@ -137,8 +141,8 @@ DMIMO_TEST(APredictionFollowsMotionAndAveragesNoise)
         }
         // The last estimate alone would be off by the noise, or by (1.5 x)^2.
         EXPECT_BETWEEN(error.GetMean(),
-                       0.45 * noise,
-                       0.55 * noise + 0.1 * std::pow(1.5 * radPerFrame, 2));
+                       0.9 * share * noise,
+                       1.1 * share * noise + 0.1 * std::pow(1.5 * radPerFrame, 2));
     }
 }
 

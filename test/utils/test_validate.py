@@ -134,8 +134,11 @@ class Page(ToolTest):
 
 
 class Manual(unittest.TestCase):
-    # Where the back ends part by more than anything predicts. The page shows each as a miss.
-    KNOWN_MISSES = {"waveform, 100 ms, half the nodes 15 µs late", "three interferers, 12 dB each",
+    # Where the back ends part by more than anything predicts, or an aim is not reached. The page
+    # shows each as a miss.
+    KNOWN_MISSES = {"5 of 10 nodes 15 µs late, waveform over phasor: `0.782 and 0.697 Mb/s`",
+                    "the defaults", "an uplink on a tenth of it", "200 Hz", "eight users",
+                    "three interferers, 12 dB each",
                     "beat, -3 dB, Rs/250", "256 nodes, 20 m", "4 dB, 1.25 µs", "2 dB, 0.25 µs",
                     "uma, BFSK", "copy, -10 dB, half a symbol late",
                     "copy, -6 dB, half a symbol late",

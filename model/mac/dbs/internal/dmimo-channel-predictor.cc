@@ -10,6 +10,11 @@
 namespace ns3::dmimo::detail
 {
 
+ChannelPredictor::ChannelPredictor(float memory)
+    : m_memory(memory)
+{
+}
+
 NodeGains
 ChannelPredictor::Predict(uint32_t frame, double timeS, NodeGains estimate, double laterS)
 {
@@ -54,16 +59,20 @@ ChannelPredictor::Predict(uint32_t frame, double timeS, NodeGains estimate, doub
         m_foretold +=
             stepped ? stretch * DotConj(m_step[n].data(), before.data(), count).real() : 0;
         m_squared += stepped ? DotConj(before.data(), before.data(), count).real() : 0;
+        for (size_t k = 0; k < count && stepped && m_memory > 0; ++k)
+        {
+            m_step[n][k] += m_memory * (before[k] / static_cast<float>(stretch) - m_step[n][k]);
+        }
     }
     m_last = estimate;
 
-    // Noise alone makes the best b for one step ahead -1/2, and steady motion alone makes it 1.
-
-    const double oneAhead = std::clamp(m_foretold / (m_squared + 1e-30), -0.5, 1.0);
-    const double motion = (2 * oneAhead + 1) / 3;
-    const double factor =
-        m_squared > 0 ? motion * std::min((laterS - timeS) / stepS, MOST_STEPS) - (1 - motion) / 2
-                      : 0;
+    // Noise alone makes the best b for one step ahead negative, and steady motion alone makes it 1.
+    const double forNoise = -(1 + m_memory) / (1 - m_memory) / 2;
+    const double oneAhead = std::clamp(m_foretold / (m_squared + 1e-30), forNoise, 1.0);
+    const double motion = (oneAhead - forNoise) / (1 - forNoise);
+    const double factor = m_squared > 0 ? motion * std::min((laterS - timeS) / stepS, MOST_STEPS) +
+                                              (1 - motion) * forNoise
+                                        : 0;
     for (size_t n = 0; n < estimate.size(); ++n)
     {
         MixAdd(m_step[n].data(), count, factor, 0, estimate[n].data());

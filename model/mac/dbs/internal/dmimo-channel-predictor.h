@@ -9,7 +9,7 @@ namespace ns3::dmimo::detail
 {
 
 /**
- * Predicts a user's channel from its last two estimates.
+ * Predicts a user's channel from its last estimates.
  *
  * The prediction is h + b d, where d is the last step of the estimates. A b under 0 averages their
  * noise, and one over 0 follows the fading. It is learned from how each step foretold the next.
@@ -17,10 +17,14 @@ namespace ns3::dmimo::detail
 class ChannelPredictor
 {
   public:
+    /// With a `memory` over 0, d is a running mean of the steps, in which the past has that weight.
+    /// It then has less noise but lags more, which suits short frames.
+    explicit ChannelPredictor(float memory = 0);
     /// Take the estimate from a frame's training at a time. @return the prediction for a later time
     NodeGains Predict(uint32_t frame, double timeS, NodeGains estimate, double laterS);
 
   private:
+    float m_memory;
     uint32_t m_frame{0};
     double m_timeS{0};
     double m_stepS{0}; ///< that the last step took

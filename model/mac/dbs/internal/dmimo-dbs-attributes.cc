@@ -93,7 +93,7 @@ DbsMac::GetTypeId()
                           MakeStringAccessor(&DbsMac::SetScheduler, &DbsMac::GetScheduler),
                           MakeStringChecker())
             .AddAttribute("Prediction",
-                          "Whether the gateway predicts each channel from its last two estimates, "
+                          "Whether the gateway predicts each channel from its last estimates, "
                           "which the paper does not",
                           BooleanValue(true),
                           MakeBooleanAccessor(&DbsMac::prediction),

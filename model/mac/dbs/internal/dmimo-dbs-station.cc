@@ -52,6 +52,9 @@ constexpr double AMPLE_DB = 21; ///< for the highest MCS
 constexpr double STEADINESS_GAIN = 0.03;
 constexpr double LEAST_STEADINESS = 0.3;
 
+/// For the coarsest feedback and for short frames, where noise harms a prediction more than lag.
+constexpr float PREDICTOR_MEMORY = 0.5;
+
 constexpr uint32_t USUAL_MAP_BYTES = 50;
 
 /// @return the least margin of a map. A narrow band fades as a whole.
@@ -269,7 +272,8 @@ DbsStation::Learn(const DbsPlan& plan, const DbsBurst& answer, uint32_t bits, do
     }
     if (std::exchange(m_pilotBits, bits) != bits)
     {
-        m_predictor = {}; // what it has learned of the noise no longer holds
+        // What it has learned of the noise no longer holds.
+        m_predictor = ChannelPredictor(avoided || bits == 2 ? PREDICTOR_MEMORY : 0);
     }
     const std::vector<uint32_t> symbols =
         m_mac.layout->GetData(plan.symbols, m_mac.trainingLength * plan.trainingRepeats)
