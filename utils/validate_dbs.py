@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from montecarlo import dbs, Estimate
+from montecarlo import Estimate
 from validation import get_checks, get_mean, get_theory, Result, Row, run_case, take
 
 CHANNELS = 499  # as in the check: the fifth worst of so many estimates the 1% quantile without bias
@@ -86,6 +86,8 @@ def check_static(build: Path) -> Iterator[Row]:
 
 
 def check_moving(build: Path) -> Iterator[Row]:
+    from montecarlo import dbs  # it needs NumPy, which reading the tables does not
+
     goodputs = Result("UDP goodput with TCXOs at 5 Hz, in Mb/s")
     losses = Result("Loss with TCXOs at 5 Hz, in dB", "dB")
     for case, flags in (("the defaults", ()), ("perfect channel knowledge", ("--training=ideal",)),
