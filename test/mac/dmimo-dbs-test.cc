@@ -275,14 +275,11 @@ DMIMO_TEST(LatenessHurtsOnlyPastThePrefix)
                 station.ends[end].device->GetMac()->SetAttribute("TimingOffset",
                                                                  TimeValue(MicroSeconds(lateUs)));
             }
-            for (int step = 0; step < 15; ++step)
-            {
-                station.ends[0].Send(0.1 + 0.01 * step, station.GetAddress(1), 1, 10, 1000);
-            }
-            BaseStation::Run(0.25);
+            station.Saturate(0, 1, 0.15, 0.6, 10);
+            BaseStation::Run(0.6);
             packets.push_back(station.ends[1].received.size());
         }
-        EXPECT_BETWEEN(packets[0], 25, 90);
+        EXPECT_BETWEEN(packets[0], 75, 270);
         EXPECT_BETWEEN(packets[1] / packets[0], 0.85, 1.1);
         EXPECT_BETWEEN(packets[2] / packets[0], 0, 0.6);
     }

@@ -16,7 +16,7 @@ namespace
 
 /// Fading shifts a measured frequency by this share of its Doppler, for this share of a cycle.
 constexpr double FADING_SHIFT = 0.6;
-constexpr double FADING_CYCLES = 0.4;
+constexpr double SHIFT_CYCLES = 0.4;
 
 constexpr double OUTLIER_SIGMAS = 4;
 constexpr double SCATTER_GAIN = 1.0 / 16;
@@ -35,7 +35,7 @@ constexpr double LATE_GAIN = 1.0 / 8;
 FrequencyFilter::FrequencyFilter(double walk, double dopplerHz, double carrierHz)
     : m_walk(walk),
       m_fadingVar(std::pow(FADING_SHIFT * dopplerHz / carrierHz, 2)),
-      m_fadingS(FADING_CYCLES / (dopplerHz + 1e-9))
+      m_fadingS(SHIFT_CYCLES / (dopplerHz + 1e-9))
 {
 }
 
